@@ -1,0 +1,70 @@
+//! What a `[[figure]]` table asks for, once its names are resolved against the plan.
+
+use serde::Serialize;
+use strum::{Display, EnumString, VariantNames};
+
+/// What a figure shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames, Serialize)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+pub enum FigureKind {
+    /// |J_k|, the distance with the r* line, and the gap along k, with M and k_r marked.
+    Trace,
+    /// M (or the column `y`) and each bound against a swept key.
+    Bounds,
+    /// M against a bound, with the diagonal.
+    Scatter,
+    /// The distribution of bound/observed.
+    Slack,
+    /// Which coordinates are nonzero, along k.
+    Support,
+    /// For n = 3: level sets, the path and the r* ball.
+    Simplex,
+    /// Performance profiles of the solvers.
+    Profile,
+}
+
+impl FigureKind {
+    /// Whether the figure follows single runs along k, and so needs their traces.
+    pub fn follows_runs(self) -> bool {
+        matches!(self, Self::Trace | Self::Support | Self::Simplex)
+    }
+}
+
+/// A file format for figures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames, Serialize)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+pub enum ImageFormat {
+    /// Always written.
+    Svg,
+    /// On request.
+    Png,
+    /// On request.
+    Pdf,
+}
+
+/// One figure to draw.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Figure {
+    /// What it shows.
+    pub kind: FigureKind,
+    /// The file stem: unique in the experiment, and safe as a file name.
+    pub name: String,
+    /// The user's heading, if any.
+    pub title: Option<String>,
+    /// `bounds`: the column of `runs.csv` along the horizontal axis. Numbers or names.
+    pub x: Option<String>,
+    /// `bounds` and `profile`: the measured column, `identified_at` unless the user names another.
+    pub y: String,
+    /// The columns whose values tell curves apart. Runs that agree in these and in `x` are pooled.
+    pub by: Vec<String>,
+    /// The checks and claims whose bounds are drawn.
+    pub checks: Vec<String>,
+    /// Only runs whose cell in each named column is the given text are drawn.
+    pub filter: Vec<(String, String)>,
+    /// `trace`, `support` and `simplex`: the ids of the one to four runs that are followed.
+    pub runs: Vec<String>,
+    /// Formats to write beside SVG.
+    pub formats: Vec<ImageFormat>,
+}

@@ -1,0 +1,4 @@
+//! From a spec to stored results.
+
+pub mod figure;
+pub mod trace;

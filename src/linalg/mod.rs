@@ -1,0 +1,3 @@
+//! Fixed-order kernels and factorisations.
+
+pub mod sparse;
