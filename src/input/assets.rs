@@ -1,0 +1,62 @@
+//! The moments of asset returns, whatever their format.
+
+use ndarray::Array2;
+use strum::{Display, EnumString, VariantNames};
+
+use super::error::{Notices, Parsed, Remark};
+use super::{decode, or_library, prices};
+
+/// What the numbers in a table of assets are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Values {
+    /// Prices, from which simple returns are taken.
+    Prices,
+    /// Returns, as fractions.
+    Returns,
+}
+
+/// Assets with the first two moments of their returns.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Assets {
+    /// In the file's order.
+    pub names: Vec<String>,
+    /// The mean return for one period.
+    pub mean: Vec<f64>,
+    /// Exactly symmetric.
+    pub covariance: Array2<f64>,
+}
+
+pub(super) fn read(bytes: Vec<u8>, values: Values, notices: &mut Notices) -> Parsed<Assets> {
+    let text = decode::text(bytes, notices)?;
+    or_library::refuse_frontier(&text)?;
+    let assets = if or_library::is(&text) { or_library::read(&text)? } else { prices::read(&text, values, notices)? };
+    if !assets.mean.iter().chain(&assets.covariance).all(|value| value.is_finite()) {
+        return Err(Remark::new("the covariance overflows; check the scale of the numbers"));
+    }
+    Ok(assets)
+}
+
+impl Assets {
+    /// The mean and the sample covariance of at least two periods, stored one after the other.
+    pub(super) fn from_returns(names: Vec<String>, returns: &[f64]) -> Self {
+        let n = names.len();
+        let periods = (returns.len() / n) as f64;
+        let mean: Vec<f64> = (0..n).map(|i| returns[i..].iter().step_by(n).sum::<f64>() / periods).collect();
+        let centred: Vec<f64> = returns.iter().zip(mean.iter().cycle()).map(|(value, mean)| value - mean).collect();
+        let mut covariance = Array2::zeros((n, n));
+        for i in 0..n {
+            // Each sum runs over the periods in order, so vector code cannot change its bits.
+            let mut sums = vec![0.0; i + 1];
+            for period in centred.chunks_exact(n) {
+                let own = period[i];
+                sums.iter_mut().zip(period).for_each(|(sum, other)| *sum += own * other);
+            }
+            for (j, sum) in sums.into_iter().enumerate() {
+                covariance[[i, j]] = sum / (periods - 1.0);
+                covariance[[j, i]] = covariance[[i, j]];
+            }
+        }
+        Self { names, mean, covariance }
+    }
+}

@@ -1,0 +1,65 @@
+//! What a reader says about a file: faults that stop it, and notices that do not.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// A file that cannot be read, shown as `path:line: what is wrong; how to fix it`.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}{}", path.display(), remark)]
+pub struct InputError {
+    path: PathBuf,
+    remark: Remark,
+}
+
+/// A fault or a notice. Parsers work on bytes, so the path is added last.
+#[derive(Clone, Debug)]
+pub(super) struct Remark {
+    line: Option<usize>,
+    text: String,
+}
+
+pub(super) type Parsed<T> = Result<T, Remark>;
+pub(super) type Notices = Vec<Remark>;
+
+impl Remark {
+    /// A remark on the file as a whole.
+    pub fn new(text: impl Into<String>) -> Self {
+        Self { line: None, text: text.into() }
+    }
+
+    /// A remark on one line, counted from 1.
+    pub fn at(line: usize, text: impl Into<String>) -> Self {
+        Self { line: Some(line), text: text.into() }
+    }
+
+    /// The same remark, placed on `line`.
+    pub fn on(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    pub fn in_file(self, path: &Path) -> InputError {
+        InputError { path: path.to_owned(), remark: self }
+    }
+}
+
+impl fmt::Display for Remark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, ":{line}: {}", self.text),
+            None => write!(f, ": {}", self.text),
+        }
+    }
+}
+
+/// Text from a file, made short and safe for a terminal.
+pub(super) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let mut chars = text.trim().chars().map(|c| if c.is_control() { ' ' } else { c });
+    let shown: String = chars.by_ref().take(LONGEST).collect();
+    format!("`{shown}{}`", if chars.next().is_some() { "…" } else { "" })
+}
+
+/// "1 row" or "2 rows".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

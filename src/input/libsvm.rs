@@ -1,0 +1,70 @@
+//! LIBSVM and SVMlight files: a line `label index:value index:value …` for each sample.
+
+use super::error::{Notices, Parsed, Remark, quoted};
+use super::limits;
+use super::number::{self, is_digits};
+use super::rows::{Row, lines, numbered};
+use super::samples::{Response, Samples};
+use crate::linalg::sparse::Sparse;
+
+/// The lines with their comments cut off.
+fn samples(text: &str) -> impl Iterator<Item = Row<'_>> {
+    let cut = lines(text).map(|row| Row { text: row.text.split('#').next().unwrap_or(""), ..row });
+    cut.filter(|row| !row.text.is_empty())
+}
+
+/// A sample of zeros is a bare label, so the first line with more decides.
+pub(super) fn is(text: &str) -> bool {
+    let is_label = |word: &str| word.split(',').all(|label| label.parse::<f64>().is_ok());
+    let is_pair = |word: &str| word.split_once(':').is_some_and(|(index, _)| is_digits(index) || index == "qid");
+    samples(text).filter(|row| row.text.parse::<f64>().is_err()).take(5).any(|row| {
+        let mut words = row.text.split_whitespace();
+        words.next().is_some_and(|word| is_label(word) || is_pair(word)) && words.next().is_some_and(is_pair)
+    })
+}
+
+pub(super) fn read(text: &str, response: Response, notices: &mut Notices) -> Parsed<Samples> {
+    let (mut labels, mut entries) = (Vec::new(), Vec::new());
+    let mut line_with_zero = None;
+    for row in samples(text) {
+        let (line, start) = (row.line, entries.len());
+        let sample = limits::dimension(labels.len() as u64 + 1, "samples")? as u32 - 1;
+        let mut words = row.text.split_whitespace();
+        let label = words.next().unwrap_or("");
+        if label.contains([',', ':']) {
+            return Err(Remark::at(line, format!("{} is not one label; begin each line with one", quoted(label))));
+        }
+        labels.push((line, number::real(label, line)?));
+        for word in words.filter(|word| !word.starts_with("qid:")) {
+            let Some((index, value)) = word.split_once(':').filter(|(_, value)| !value.is_empty()) else {
+                let fix = "write `index:value`, or get the whole file if it was cut short";
+                return Err(Remark::at(line, format!("{} is not a feature; {fix}", quoted(word))));
+            };
+            let index = limits::dimension(number::whole(index, line)?, "features").map_err(|fault| fault.on(line))?;
+            entries.push((sample, index as u32, number::real(value, line)?));
+        }
+        limits::entries(entries.len() as u64, "entries")?;
+        let own = &mut entries[start..];
+        own.sort_by_key(|entry| entry.1);
+        if let Some([twice, _]) = own.array_windows().find(|[a, b]| a.1 == b.1) {
+            return Err(Remark::at(line, format!("feature {} is given twice; keep one value", twice.1)));
+        }
+        if own.first().is_some_and(|entry| entry.1 == 0) {
+            line_with_zero.get_or_insert(line);
+        }
+    }
+    let Some(last) = entries.iter().map(|entry| entry.1).max() else {
+        return Err(Remark::new("no sample has a feature; write lines like `1 1:0.5 3:2`"));
+    };
+    let first = u32::from(line_with_zero.is_none());
+    if let Some(line) = line_with_zero {
+        notices.push(Remark::at(line, "there is a feature 0, so features are numbered from 0"));
+    }
+    entries.iter_mut().for_each(|entry| entry.1 -= first);
+    let count = limits::dimension(u64::from(last + 1 - first), "features")?;
+    Ok(Samples {
+        targets: response.targets(&labels, notices)?,
+        features: Sparse::from_entries((labels.len(), count), entries),
+        names: numbered(first as usize, count),
+    })
+}

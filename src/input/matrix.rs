@@ -1,0 +1,59 @@
+//! Matrices and vectors, whatever their format.
+
+use ndarray::Array2;
+
+use super::error::{Notices, Parsed, Remark};
+use super::{decode, dense, market, npy};
+use crate::linalg::sparse::Sparse;
+
+/// A matrix, stored as its file stored it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Matrix {
+    /// In standard layout.
+    Dense(Array2<f64>),
+    /// From a Matrix Market coordinate file.
+    Sparse(Sparse),
+}
+
+/// A matrix of finite numbers, with at least one row and one column.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Labelled {
+    /// The numbers.
+    pub matrix: Matrix,
+    /// The column labels, or else the row labels.
+    pub names: Option<Vec<String>>,
+}
+
+impl Matrix {
+    pub(super) fn size(&self) -> (usize, usize) {
+        match self {
+            Self::Dense(dense) => dense.dim(),
+            Self::Sparse(sparse) => sparse.shape(),
+        }
+    }
+}
+
+pub(super) fn read(bytes: Vec<u8>, notices: &mut Notices) -> Parsed<Labelled> {
+    if npy::is(&bytes) {
+        return Ok(Labelled { matrix: npy::read(&bytes)?, names: None });
+    }
+    let text = decode::text(bytes, notices)?;
+    if market::is(&text) {
+        return Ok(Labelled { matrix: market::read(&text, notices)?, names: None });
+    }
+    dense::read(&text, notices)
+}
+
+pub(super) fn read_vector(bytes: Vec<u8>, notices: &mut Notices) -> Parsed<Vec<f64>> {
+    let matrix = read(bytes, notices)?.matrix;
+    let (rows, columns) = matrix.size();
+    if rows != 1 && columns != 1 {
+        let commas = if columns == 2 { ", with decimal points and not commas" } else { "" };
+        let text = format!("this is a {rows} x {columns} matrix, not a vector; keep one row or one column{commas}");
+        return Err(Remark::new(text));
+    }
+    Ok(match matrix {
+        Matrix::Dense(dense) => dense.into_iter().collect(),
+        Matrix::Sparse(sparse) => sparse.to_dense().into_iter().collect(),
+    })
+}

@@ -1,0 +1,160 @@
+//! The dialect of a delimited table: its separator, its columns and its decimal mark.
+
+use std::ops::Range;
+
+use super::error::{Notices, Parsed, Remark, counted, quoted};
+use super::limits;
+use super::number::Mark;
+use super::rows::{Row, Separator};
+
+/// Rows that decide the separator and the width.
+const SAMPLE: usize = 64;
+
+pub(super) struct Table<'a> {
+    pub rows: Vec<Row<'a>>,
+    pub separator: Separator,
+    pub mark: Mark,
+    /// Spreadsheets pad a table with empty columns, which lie outside this range.
+    columns: Range<usize>,
+}
+
+impl<'a> Table<'a> {
+    /// A table with decimal points.
+    pub fn new(mut rows: Vec<Row<'a>>) -> Parsed<Self> {
+        // Excel's hint names a separator that the rows show anyway.
+        if rows.first().is_some_and(|row| row.text.trim_matches('"').starts_with("sep=")) {
+            rows.remove(0);
+        }
+        if rows.is_empty() {
+            return Err(Remark::new("the file holds no data; check that it was saved in full"));
+        }
+        // Titles are at the top, so the later rows speak for the table.
+        let later = &rows[rows.len() / 2..];
+        let sample = &later[..later.len().min(SAMPLE)];
+        let separator = separator(sample);
+        let widths: Vec<usize> = sample.iter().map(|row| separator.cells(row.text).count()).collect();
+        let votes = |&width: &usize| (widths.iter().filter(|&&other| other == width).count(), width);
+        let width = widths.iter().copied().max_by_key(votes).unwrap_or(0);
+        limits::dimension(width as u64, "columns")?;
+
+        let is_unused = |column: usize| {
+            let mut full = rows.iter().rev().filter_map(|row| separator.cells(row.text).nth(column));
+            full.all(str::is_empty)
+        };
+        let mut columns = 0..width;
+        // Each test may read the whole table, so their number is bounded.
+        while columns.len() > 1 && width - columns.end < SAMPLE && is_unused(columns.end - 1) {
+            columns.end -= 1;
+        }
+        while columns.len() > 1 && columns.start < SAMPLE && is_unused(columns.start) {
+            columns.start += 1;
+        }
+        Ok(Self { rows, separator, mark: Mark::Point, columns })
+    }
+
+    /// A table whose decimal mark is taken from its numbers.
+    pub fn of_numbers(rows: Vec<Row<'a>>, notices: &mut Notices) -> Parsed<Self> {
+        let table = Self::new(rows)?;
+        Ok(Self { mark: table.decimal_mark(notices)?, ..table })
+    }
+
+    pub fn width(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// The cells of a row, however many.
+    pub fn cells(&self, row: Row<'a>) -> Vec<&'a str> {
+        let mut cells = Vec::with_capacity(self.width());
+        cells.extend(self.separator.cells(row.text).skip(self.columns.start));
+        while cells.len() > self.width() && cells.last() == Some(&"") {
+            cells.pop();
+        }
+        cells
+    }
+
+    /// The cells of a row that must have the table's width.
+    pub fn full_row(&self, row: Row<'a>) -> Parsed<Vec<&'a str>> {
+        let cells = self.cells(row);
+        if cells.len() == self.width() {
+            return Ok(cells);
+        }
+        let fix = match self.separator {
+            _ if cells.len() < self.width() && self.rows.last().is_some_and(|last| last.line == row.line) => {
+                "complete it, or get the whole file if it was cut short"
+            }
+            Separator::Comma => "give every row the same number, and write numbers without commas",
+            _ => "give every row the same number",
+        };
+        let (found, width) = (counted(cells.len(), "cell"), self.width());
+        Err(Remark::at(row.line, format!("{} has {found} where other rows have {width}; {fix}", quoted(row.text))))
+    }
+
+    /// One cell, empty where the row is too short.
+    pub fn cell(&self, row: Row<'a>, column: usize) -> &'a str {
+        self.separator.cells(row.text).nth(self.columns.start + column).unwrap_or("")
+    }
+
+    /// A number like 1,5 or 0.125 settles the mark. One like 1,234 or 1.234 can be read both ways.
+    fn decimal_mark(&self, notices: &mut Notices) -> Parsed<Mark> {
+        let semicolons = self.separator == Separator::Semicolon;
+        let sign_of_commas = if self.separator == Separator::Comma { '"' } else { ',' };
+        if !semicolons && !self.rows.iter().any(|row| row.text.contains(sign_of_commas)) {
+            return Ok(Mark::Point);
+        }
+        let (mut settled, mut with_point, mut with_comma) = (None, None, None);
+        // From the end, so that a version number in a title does not decide.
+        for row in self.rows.iter().rev() {
+            for cell in self.separator.cells(row.text) {
+                if is_ambiguous(cell, Mark::Point) {
+                    with_point = Some((row.line, cell));
+                } else if is_ambiguous(cell, Mark::Comma) {
+                    with_comma = Some((row.line, cell));
+                } else if settled.is_none() && cell.contains(['.', ',']) {
+                    settled = [Mark::Point, Mark::Comma].into_iter().find(|mark| mark.is_number(cell));
+                }
+            }
+        }
+        let (mark, doubtful) = match (settled, with_point, with_comma) {
+            (Some(Mark::Point), _, doubtful) => (Mark::Point, doubtful),
+            (Some(Mark::Comma), doubtful, _) => (Mark::Comma, doubtful),
+            (None, doubtful, None) => (Mark::Point, doubtful.filter(|_| semicolons)),
+            (None, None, doubtful) if semicolons => (Mark::Comma, doubtful),
+            (None, _, Some((line, cell))) => {
+                let fix = "save the file with decimal points and no thousands separators";
+                return Err(Remark::at(line, format!("the comma in `{cell}` may mark decimals or thousands; {fix}")));
+            }
+        };
+        if let Some((line, cell)) = doubtful
+            && let Ok(value) = mark.finite(cell)
+        {
+            let fix = "if that is wrong, save the file with decimal points and no thousands separators";
+            notices.push(Remark::at(line, format!("`{cell}` and its like were read as {value}; {fix}")));
+        }
+        Ok(mark)
+    }
+}
+
+fn is_ambiguous(cell: &str, mark: Mark) -> bool {
+    let tail = cell.len().checked_sub(4).and_then(|at| cell.get(at..));
+    tail.is_some_and(|tail| tail.starts_with(mark.symbol())) && mark.other().is_number(cell) && mark.is_number(cell)
+}
+
+/// Commas come last, because they also stand inside numbers.
+fn separator(sample: &[Row]) -> Separator {
+    let mostly = |test: &dyn Fn(&str) -> bool| 2 * sample.iter().filter(|row| test(row.text)).count() >= sample.len();
+    let splits = |separator: Separator| mostly(&|row| separator.cells(row.trim()).nth(1).is_some());
+    let spaced_decimal_commas = |row: &str| {
+        let mut cells = Separator::Spaces.cells(row).skip(1).peekable();
+        cells.peek().is_some_and(|cell| cell.contains(',')) && cells.all(|cell| Mark::Comma.is_number(cell))
+    };
+    let has_tab = |row: &Row| row.text.contains('\t');
+    if sample.iter().all(has_tab) && splits(Separator::Tab) {
+        Separator::Tab
+    } else if splits(Separator::Semicolon) {
+        Separator::Semicolon
+    } else if splits(Separator::Comma) && !sample.iter().all(|row| spaced_decimal_commas(row.text)) {
+        Separator::Comma
+    } else {
+        Separator::Spaces
+    }
+}
