@@ -1,0 +1,143 @@
+//! `checks.csv` in memory. It is streamed, since its notes are most of its size and few of them are shown.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+use serde::Deserialize;
+use strum::{Display, VariantArray};
+
+use super::ReportError;
+use super::runs::Runs;
+
+/// Per check, so that one check cannot crowd out another.
+const VIOLATIONS_KEPT: usize = 25;
+const REASONS_KEPT: usize = 200;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Display, VariantArray)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Verdict {
+    Holds,
+    Violated,
+    Inconclusive,
+    #[default]
+    NotApplicable,
+}
+
+/// What one check said of one run.
+#[derive(Clone, Copy, Default)]
+pub struct Outcome {
+    /// `None` where the file has no row for the run.
+    pub verdict: Option<Verdict>,
+    pub observed: Option<f64>,
+    pub bound: Option<f64>,
+}
+
+impl Outcome {
+    pub fn applies(&self) -> bool {
+        self.verdict.unwrap_or_default() != Verdict::NotApplicable
+    }
+
+    /// The observed value and the bound, where they decided the verdict.
+    pub fn decided(&self) -> Option<(f64, f64)> {
+        self.observed.zip(self.bound).filter(|_| matches!(self.verdict, Some(Verdict::Holds | Verdict::Violated)))
+    }
+
+    /// bound/observed. It is infinite where nothing was observed, and means nothing for negative values.
+    pub fn slack(&self) -> Option<f64> {
+        let (observed, bound) = self.decided().filter(|&(observed, bound)| observed >= 0.0 && bound >= 0.0)?;
+        Some((bound / observed).abs()).filter(|slack| !slack.is_nan())
+    }
+}
+
+pub struct Violation {
+    pub run: String,
+    pub outcome: Outcome,
+    pub note: String,
+}
+
+/// Notes of inconclusive runs that differ only in their numbers.
+pub struct Reason {
+    pub runs: usize,
+    pub first_run: String,
+    pub first_note: String,
+}
+
+/// One check or claim, over all runs.
+#[derive(Default)]
+pub struct Check {
+    pub name: String,
+    /// By row of `runs.csv`.
+    pub outcomes: Vec<Outcome>,
+    /// The first few.
+    pub violations: Vec<Violation>,
+    /// By the note without its numbers.
+    pub reasons: BTreeMap<String, Reason>,
+}
+
+/// Every check, in the order of the file.
+pub struct Checks(pub Vec<Check>);
+
+#[derive(Deserialize)]
+struct Row<'a> {
+    run: &'a str,
+    check: &'a str,
+    verdict: Verdict,
+    observed: Option<f64>,
+    bound: Option<f64>,
+    note: &'a str,
+}
+
+impl Checks {
+    pub fn read(path: &Path, runs: &Runs) -> Result<Self, ReportError> {
+        let unreadable = |error: csv::Error| ReportError::unreadable(path, error);
+        let ids = runs.column("run")?;
+        let rows: HashMap<&str, usize> = (0..runs.count()).map(|row| (ids.text(row), row)).collect();
+        let mut reader = csv::Reader::from_path(path).map_err(unreadable)?;
+        let header = reader.headers().map_err(unreadable)?.clone();
+        let mut record = csv::StringRecord::new();
+        let mut checks: Vec<Check> = Vec::new();
+        while reader.read_record(&mut record).map_err(unreadable)? {
+            let row: Row = record.deserialize(Some(&header)).map_err(unreadable)?;
+            let Some(&index) = rows.get(row.run) else {
+                return Err(ReportError::unreadable(path, format!("run {:?} is not in runs.csv", row.run)));
+            };
+            let position = checks.iter().position(|check| check.name == row.check).unwrap_or_else(|| {
+                let outcomes = vec![Outcome::default(); runs.count()];
+                checks.push(Check { name: row.check.to_owned(), outcomes, ..Check::default() });
+                checks.len() - 1
+            });
+            checks[position].record(index, &row);
+        }
+        Ok(Self(checks))
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Check> {
+        self.0.iter().find(|check| check.name == name)
+    }
+}
+
+impl Check {
+    fn record(&mut self, index: usize, row: &Row) {
+        let value = |cell: Option<f64>| cell.filter(|value| !value.is_nan() && row.verdict != Verdict::NotApplicable);
+        let outcome = Outcome { verdict: Some(row.verdict), observed: value(row.observed), bound: value(row.bound) };
+        self.outcomes[index] = outcome;
+        match row.verdict {
+            Verdict::Violated if self.violations.len() < VIOLATIONS_KEPT => {
+                self.violations.push(Violation { run: row.run.to_owned(), outcome, note: row.note.to_owned() });
+            }
+            Verdict::Inconclusive => self.count_reason(row),
+            _ => {}
+        }
+    }
+
+    fn count_reason(&mut self, row: &Row) {
+        let wording: String = row.note.split(' ').filter(|word| !word.contains(|c: char| c.is_ascii_digit())).collect();
+        if let Some(reason) = self.reasons.get_mut(&wording) {
+            reason.runs += 1;
+        } else if self.reasons.len() < REASONS_KEPT {
+            let reason = Reason { runs: 1, first_run: row.run.to_owned(), first_note: row.note.to_owned() };
+            self.reasons.insert(wording, reason);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Maps values to positions along an axis.
+
+/// The share of a logarithmic axis below its least positive value, where it also shows 0.
+pub const ZERO_ROOM: f64 = 0.1;
+/// Where 0 lies within that share.
+const ZERO_LEVEL: f64 = 0.035;
+/// The room beyond the data at each end, as a share of its range.
+const PADDING: f64 = 0.05;
+/// The ratio of greatest to least from which a logarithmic scale is the clearer one.
+const WIDE_RATIO: f64 = 15.0;
+/// Beyond this a range could overflow.
+const HUGE: f64 = 1e300;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Scale {
+    /// Ticks stay on whole numbers if the data does.
+    Linear { low: f64, high: f64, whole: bool },
+    /// `low` and `high` are decimal logarithms.
+    Log { low: f64, high: f64, zero: bool },
+    /// The value i stands for the i-th name.
+    Named(Vec<String>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Axis {
+    pub label: String,
+    pub scale: Scale,
+}
+
+impl Axis {
+    /// Logarithmic if the values span enough and none is negative, and linear otherwise.
+    pub fn fitted(label: impl Into<String>, values: &[f64]) -> Self {
+        let positive = extent(values.iter().copied().filter(|&value| value > 0.0));
+        match positive {
+            Some((least, greatest)) if greatest >= WIDE_RATIO * least && values.iter().all(|&value| value >= 0.0) => {
+                let (low, high) = (libm::log10(least), libm::log10(greatest));
+                let (padding, zero) = (PADDING * (high - low), values.contains(&0.0));
+                Self { label: label.into(), scale: Scale::Log { low: low - padding, high: high + padding, zero } }
+            }
+            _ => Self::linear(label, values),
+        }
+    }
+
+    pub fn linear(label: impl Into<String>, values: &[f64]) -> Self {
+        let (mut low, mut high) = extent(values.iter().copied()).unwrap_or((0.0, 1.0));
+        let whole = values.iter().all(|value| value.fract() == 0.0);
+        let size = low.abs().max(high.abs());
+        if size < 1.0 / HUGE {
+            (low, high) = (0.0, 1.0);
+        } else if high - low <= 1e-12 * size {
+            let reach = if whole { (0.1 * size).max(1.0) } else { 0.1 * size };
+            (low, high) = (low - reach, high + reach);
+        }
+        let padding = PADDING * (high - low);
+        Self { label: label.into(), scale: Scale::Linear { low: low - padding, high: high + padding, whole } }
+    }
+
+    pub fn named(label: impl Into<String>, names: Vec<String>) -> Self {
+        Self { label: label.into(), scale: Scale::Named(names) }
+    }
+
+    /// Iterations from 0 to `last`. A long run is drawn logarithmically, since it identifies early.
+    pub fn iterations(last: f64) -> Self {
+        let choose = if last > 150.0 { Self::fitted } else { Self::linear };
+        choose("iteration k", &[0.0, 1.0, last])
+    }
+
+    /// From 0 at the start of the axis to 1 at its end.
+    pub fn position(&self, value: f64) -> f64 {
+        let position = match self.scale {
+            Scale::Linear { low, high, .. } => (value - low) / (high - low),
+            Scale::Log { zero: true, .. } if value <= 0.0 => ZERO_LEVEL,
+            Scale::Log { low, high, zero } => {
+                let start = if zero { ZERO_ROOM } else { 0.0 };
+                start + (1.0 - start) * (libm::log10(value.max(0.0)) - low) / (high - low)
+            }
+            Scale::Named(ref names) => (value + 0.5) / names.len().max(1) as f64,
+        };
+        position.clamp(0.0, 1.0)
+    }
+
+    /// Where the scale is broken, between 0 and the positive values.
+    pub fn break_position(&self) -> Option<f64> {
+        matches!(self.scale, Scale::Log { zero: true, .. }).then_some(0.8 * ZERO_ROOM)
+    }
+}
+
+fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+    let finite = values.filter(|value| value.is_finite()).map(|value| value.clamp(-HUGE, HUGE));
+    finite.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_geometric_mean_lies_halfway_along_a_wide_axis() {
+        assert!((Axis::fitted("", &[1e-4, 1.0]).position(1e-2) - 0.5).abs() < 1e-12);
+    }
+
+    #[test]
+    fn zero_has_its_own_level_below_the_break_of_a_log_axis() {
+        let axis = Axis::fitted("", &[0.0, 1e-300, 1.0]);
+        let broken_at = axis.break_position().unwrap();
+        assert!(0.0 < axis.position(0.0) && axis.position(0.0) < broken_at && broken_at < axis.position(1e-300));
+    }
+
+    #[test]
+    fn equal_values_lie_in_the_middle() {
+        for value in [7.0, -0.25, 1e-35, 1e200] {
+            assert!((Axis::fitted("", &[value, value]).position(value) - 0.5).abs() < 1e-9, "{value}");
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! A figure as a list of shapes. It has a fixed width and grows downwards, so nothing is squeezed or cut.
+
+use plotters::style::RGBColor;
+
+use super::font;
+use super::style::{BLACK, GREY, Marker, Pen};
+
+/// In pixels of 1/96 inch from the top left corner.
+pub type Point = (f64, f64);
+
+/// 127 mm, about a journal's text width, at which text is 8 to 9 pt.
+pub const WIDTH: f64 = 480.0;
+pub const MARGIN: f64 = 6.0;
+pub const TEXT_SIZE: f64 = 11.5;
+pub const SMALL_SIZE: f64 = 10.5;
+/// The distance between lines, in ems.
+pub const LEADING: f64 = 1.25;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
+/// A line of text. `at` is halfway up its height.
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub text: String,
+    pub at: Point,
+    pub align: Align,
+    pub size: f64,
+    pub colour: RGBColor,
+    /// Whether it reads from bottom to top.
+    pub upright: bool,
+}
+
+impl Label {
+    pub fn new(text: impl Into<String>, at: Point, align: Align) -> Self {
+        Self { text: text.into(), at, align, size: TEXT_SIZE, colour: BLACK, upright: false }
+    }
+
+    pub fn small(self) -> Self {
+        Self { size: SMALL_SIZE, ..self }
+    }
+
+    pub fn turned(self) -> Self {
+        Self { upright: true, ..self }
+    }
+}
+
+#[derive(Debug)]
+pub enum Shape {
+    Line(Vec<Point>, Pen),
+    /// A polygon, its colour and its opacity.
+    Area(Vec<Point>, RGBColor, f64),
+    Marker(Point, Marker),
+    Text(Label),
+}
+
+pub struct Canvas {
+    pub shapes: Vec<Shape>,
+    /// Where the next part starts.
+    pub bottom: f64,
+}
+
+impl Canvas {
+    pub fn new(heading: Option<&str>) -> Self {
+        let mut canvas = Self { shapes: Vec::new(), bottom: MARGIN };
+        if let Some(heading) = heading {
+            canvas.paragraph(heading, Align::Centre, 13.0, BLACK);
+            canvas.bottom += 4.0;
+        }
+        canvas
+    }
+
+    pub fn line(&mut self, points: impl IntoIterator<Item = Point>, pen: Pen) {
+        self.shapes.push(Shape::Line(points.into_iter().collect(), pen));
+    }
+
+    pub fn outline(&mut self, corners: &[Point], pen: Pen) {
+        // Going on past the start joins the last corner too.
+        self.line(corners.iter().chain(corners.iter().take(2)).copied(), pen);
+    }
+
+    pub fn area(&mut self, corners: impl IntoIterator<Item = Point>, colour: RGBColor, opacity: f64) {
+        self.shapes.push(Shape::Area(corners.into_iter().collect(), colour, opacity));
+    }
+
+    pub fn marker(&mut self, at: Point, marker: Marker) {
+        self.shapes.push(Shape::Marker(at, marker));
+    }
+
+    pub fn text(&mut self, label: Label) {
+        self.shapes.push(Shape::Text(label));
+    }
+
+    /// The corners of the upright rectangle with opposite corners `a` and `b`.
+    pub fn rectangle(a: Point, b: Point) -> [Point; 4] {
+        [a, (b.0, a.1), b, (a.0, b.1)]
+    }
+
+    /// Names the panel that follows.
+    pub fn subheading(&mut self, text: &str) {
+        self.bottom += 4.0;
+        self.paragraph(text, Align::Centre, TEXT_SIZE, BLACK);
+        self.bottom -= 3.0;
+    }
+
+    /// Says below the figure what a reader could not tell from it.
+    pub fn note(&mut self, text: &str) {
+        self.paragraph(text, Align::Left, 9.5, GREY);
+    }
+
+    fn paragraph(&mut self, text: &str, align: Align, size: f64, colour: RGBColor) {
+        let x = if align == Align::Centre { WIDTH / 2.0 } else { MARGIN };
+        for line in font::wrap(text, size, WIDTH - 2.0 * MARGIN, 4) {
+            self.text(Label { size, colour, ..Label::new(line, (x, self.bottom + size * LEADING / 2.0), align) });
+            self.bottom += size * LEADING;
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! PNG and PDF, both made from the SVG.
+
+use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::usvg::Tree;
+use svg2pdf::{ConversionOptions, PageOptions};
+
+use super::font;
+use crate::experiment::figure::ImageFormat;
+
+/// 384 dots per inch at the figure's own size: above the 300 that journals ask for.
+const PNG_SCALE: u16 = 4;
+
+/// SVG and the formats asked for, each once.
+pub fn with_svg(asked: &[ImageFormat]) -> impl Iterator<Item = ImageFormat> {
+    let all = [ImageFormat::Svg, ImageFormat::Png, ImageFormat::Pdf];
+    all.into_iter().filter(|format| *format == ImageFormat::Svg || asked.contains(format))
+}
+
+pub fn convert(svg: &str, format: ImageFormat) -> Result<Vec<u8>, String> {
+    let tree = || font::parse(svg).map_err(|error| error.to_string());
+    match format {
+        ImageFormat::Svg => Ok(svg.as_bytes().to_vec()),
+        ImageFormat::Png => png(&tree()?),
+        ImageFormat::Pdf => svg2pdf::to_pdf(&tree()?, ConversionOptions::default(), PageOptions { dpi: 96.0 })
+            .map(sort_resources)
+            .map_err(|error| error.to_string()),
+    }
+}
+
+fn png(tree: &Tree) -> Result<Vec<u8>, String> {
+    let (size, scale) = (tree.size().to_int_size(), u32::from(PNG_SCALE));
+    let mut pixels = Pixmap::new(size.width() * scale, size.height() * scale).ok_or("the picture is too large")?;
+    resvg::render(tree, Transform::from_scale(PNG_SCALE.into(), PNG_SCALE.into()), &mut pixels.as_mut());
+    pixels.encode_png().map_err(|error| error.to_string())
+}
+
+/// svg2pdf lists a page's resources in hash order, one to a line. Sorting the lines in place moves no object.
+fn sort_resources(mut pdf: Vec<u8>) -> Vec<u8> {
+    let find = |bytes: &[u8], wanted: &[u8]| bytes.windows(wanted.len()).position(|window| window == wanted);
+    for opening in [b"/XObject <<\n".as_slice(), b"/ExtGState <<\n"] {
+        let mut start = 0;
+        while let Some(offset) = find(&pdf[start..], opening) {
+            start += offset + opening.len();
+            let lines = pdf[start..].split_inclusive(|&byte| byte == b'\n');
+            let mut entries: Vec<&[u8]> = lines.take_while(|line| line.ends_with(b" R\n")).collect();
+            entries.sort_unstable();
+            let sorted = entries.concat();
+            pdf[start..start + sorted.len()].copy_from_slice(&sorted);
+        }
+    }
+    pdf
+}

@@ -1,0 +1,87 @@
+//! Chooses the ticks of an axis.
+
+use super::axis::{Axis, Scale};
+use crate::report::number::{self, decimal};
+
+/// A minor tick has no label.
+pub struct Tick {
+    pub position: f64,
+    pub label: Option<String>,
+}
+
+impl Axis {
+    /// Ascending, with about `wanted` labels at most. Every name gets one.
+    pub fn ticks(&self, wanted: usize) -> Vec<Tick> {
+        let values = match self.scale {
+            Scale::Linear { low, high, whole } => linear(low, high, whole, wanted),
+            Scale::Log { low, high, zero } => {
+                zero.then(|| (0.0, plain(0.0))).into_iter().chain(logarithmic(low, high, wanted)).collect()
+            }
+            Scale::Named(ref names) => (0..).map(f64::from).zip(names.iter().cloned().map(Some)).collect(),
+        };
+        values.into_iter().map(|(value, label)| Tick { position: self.position(value), label }).collect()
+    }
+}
+
+fn plain(value: f64) -> Option<String> {
+    Some(number::unicode(&number::exact(value)))
+}
+
+/// Multiples of 1, 2 or 5 times a power of ten.
+fn linear(low: f64, high: f64, whole: bool, wanted: usize) -> Vec<(f64, Option<String>)> {
+    let least_step = ((high - low) / wanted as f64).max(if whole { 1.0 } else { 0.0 });
+    let exponent = libm::log10(least_step).floor() as i32;
+    let digits = [1, 2, 5].into_iter().find(|&digits| decimal(digits, exponent) >= least_step).unwrap_or(10);
+    let step = decimal(digits, exponent);
+    let multiples = (low / step).ceil() as i64..=(high / step).floor() as i64;
+    multiples.map(|multiple| decimal(multiple * digits, exponent)).map(|value| (value, plain(value))).collect()
+}
+
+/// Powers of ten, and their doubles and quintuples where there are too few of those.
+fn logarithmic(low: f64, high: f64, wanted: usize) -> Vec<(f64, Option<String>)> {
+    let decades = (high.floor() - low.ceil()) as i32 + 1;
+    let stride = [1, 2, 3, 4, 5, 10, 20, 50, 100].into_iter().find(|stride| decades <= stride * wanted as i32);
+    let stride = stride.unwrap_or(200);
+    let is_short = decades < 2 || (decades == 2 && wanted >= 6);
+    let mut ticks = Vec::new();
+    for exponent in low.floor() as i32..=high.floor() as i32 {
+        for digit in 1..=if stride == 1 { 9 } else { 1 } {
+            let value = decimal(digit, exponent);
+            let label = match digit {
+                1 | 2 | 5 if is_short => plain(value),
+                1 if exponent % stride == 0 => Some(number::unicode(&format!("1e{exponent}"))),
+                _ => None,
+            };
+            if (low..=high).contains(&libm::log10(value)) && (label.is_some() || stride <= 5) {
+                ticks.push((value, label));
+            }
+        }
+    }
+    ticks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(values: &[f64]) -> Vec<String> {
+        Axis::fitted("", values).ticks(7).into_iter().filter_map(|tick| tick.label).collect()
+    }
+
+    #[test]
+    fn a_log_axis_is_labelled_with_powers_of_ten() {
+        assert_eq!(labels(&[0.0, 1e-3, 0.1]), ["0", "10⁻³", "10⁻²", "10⁻¹"]);
+        assert_eq!(labels(&[1e-30, 1.0]), ["10⁻³⁰", "10⁻²⁵", "10⁻²⁰", "10⁻¹⁵", "10⁻¹⁰", "10⁻⁵", "10⁰"]);
+    }
+
+    #[test]
+    fn a_short_log_axis_is_labelled_with_ones_twos_and_fives() {
+        assert_eq!(labels(&[10.0, 200.0]), ["10", "20", "50", "100", "200"]);
+    }
+
+    #[test]
+    fn linear_ticks_are_short_decimals_and_whole_for_counts() {
+        assert_eq!(labels(&[0.1, 0.6]), ["0.1", "0.2", "0.3", "0.4", "0.5", "0.6"]);
+        assert_eq!(labels(&[3.0]), ["2", "3", "4"]);
+    }
+}

@@ -1,0 +1,226 @@
+//! `bounds`: a measured column and each bound against a swept key, as medians with quartiles.
+
+use std::collections::BTreeMap;
+
+use super::selection::{Cut, Group, NO_DATA, Selection};
+use crate::report::draw::{Axis, BLACK, Canvas, Dash, Entry, Panel, Pen, Style, Swatch};
+use crate::report::number::{self, counted};
+use crate::report::stats::{Spread, sorted, thin};
+use crate::report::{ReportError, names};
+
+const SERIES_LIMIT: usize = 24;
+const LEVEL_LIMIT: usize = 60;
+/// With more points than this, a curve carries a marker on only some of them.
+const MARKER_LIMIT: usize = 12;
+
+/// The horizontal axis, and where each run lies on it.
+struct Levels {
+    axis: Axis,
+    /// The value on the axis of each level that is drawn, ascending.
+    values: Vec<f64>,
+    /// The level of each row that is drawn.
+    of_row: BTreeMap<usize, usize>,
+    /// How many levels there were before thinning.
+    total: usize,
+    /// Whether the levels are numbers, to be joined by curves.
+    ordered: bool,
+}
+
+/// One quantity over one group of runs.
+struct Series {
+    group: usize,
+    /// 0 for the measured column, and from 1 for the bounds.
+    quantity: usize,
+    /// By level.
+    spreads: Vec<Option<Spread>>,
+}
+
+pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
+    let (figure, groups, levels) = (selection.figure, selection.groups()?, levels(selection)?);
+    let measured = selection.runs.column(&figure.y)?;
+    let value = |quantity: usize, row| match quantity.checked_sub(1) {
+        None => measured.finite(row),
+        Some(check) => selection.checks[check].outcomes[row].bound.filter(|bound| bound.is_finite()),
+    };
+    let mut pairs: Vec<_> = (0..groups.len()).flat_map(|g| (0..=selection.checks.len()).map(move |q| (g, q))).collect();
+    let is_drawn = |quantity, row: &usize| levels.of_row.contains_key(row) && value(quantity, *row).is_some();
+    pairs.retain(|&(group, quantity)| groups[group].rows.iter().any(|row| is_drawn(quantity, row)));
+    let cut = Cut::new(&mut pairs, SERIES_LIMIT);
+    let pool = |(group, quantity): (usize, usize)| Series {
+        group,
+        quantity,
+        spreads: levels.spreads(&groups[group], |row| value(quantity, row)),
+    };
+    let series: Vec<Series> = pairs.into_iter().map(pool).collect();
+
+    let spreads = || series.iter().flat_map(|series| series.spreads.iter().flatten());
+    let extremes: Vec<f64> = spreads().flat_map(|spread| [spread.lower, spread.median, spread.upper]).collect();
+    let symbol = names::symbol(&figure.y).plain;
+    let has_bounds = series.iter().any(|series| series.quantity > 0);
+    let y = Axis::fitted(
+        if has_bounds { format!("{symbol} and its bounds") } else { names::axis_label(&figure.y) },
+        &extremes,
+    );
+    let panel = Panel::single(canvas, &levels.axis, &y);
+
+    let mut quantities = vec![format!("measured {symbol}")];
+    quantities.extend(selection.checks.iter().map(|check| names::check_label(&check.name)));
+    let (styles, legends) = styles(&series, &groups, &quantities, levels.ordered);
+    if series.is_empty() {
+        panel.excuse(canvas, NO_DATA);
+    } else if levels.ordered {
+        draw_curves(canvas, &panel, &levels.values, &series, &styles);
+    } else {
+        draw_whiskers(canvas, &panel, &series, &styles);
+    }
+    if series.len() > 1 || groups.len() > 1 {
+        legends.iter().for_each(|entries| canvas.legend(entries));
+    }
+
+    if spreads().any(|spread| spread.least < spread.greatest) {
+        canvas.note(&format!("Medians, with {} between the quartiles.", if levels.ordered { "bands" } else { "bars" }));
+    }
+    note_missing(canvas, &groups, &symbol, |row| measured.finite(row).is_none());
+    if levels.values.len() < levels.total {
+        canvas.note(&format!("{} of {} values on the horizontal axis are drawn.", levels.values.len(), levels.total));
+    } else if levels.of_row.len() < selection.rows.len() {
+        let unplaced = counted(selection.rows.len() - levels.of_row.len(), "run");
+        canvas.note(&format!("Left out: {unplaced} with no finite value on the horizontal axis."));
+    }
+    cut.note(canvas);
+    Ok(())
+}
+
+fn levels(selection: &Selection) -> Result<Levels, ReportError> {
+    let Some(x) = &selection.figure.x else {
+        return Ok(Levels::named(String::new(), &[("all runs".to_owned(), selection.rows.clone())]));
+    };
+    let (cells, label) = (selection.runs.column(x)?, names::axis_label(x));
+    let mut parts = selection.partition(std::slice::from_ref(x))?;
+    parts.retain(|rows| !cells.text(rows[0]).is_empty());
+    if parts.len() == 1 || parts.iter().any(|rows| cells.number(rows[0]).is_none()) {
+        let named: Vec<_> = parts.into_iter().map(|rows| (number::key(cells.text(rows[0])), rows)).collect();
+        return Ok(Levels::named(label, &named));
+    }
+    let mut all = sorted(parts.iter().filter_map(|rows| cells.finite(rows[0])));
+    all.dedup();
+    let values = thin(&all, LEVEL_LIMIT);
+    let level = |row: usize| Some((row, values.iter().position(|&value| Some(value) == cells.finite(row))?));
+    let of_row = selection.rows.iter().copied().filter_map(level).collect();
+    Ok(Levels { axis: Axis::fitted(label, &values), values, of_row, total: all.len(), ordered: true })
+}
+
+impl Levels {
+    fn named(label: String, parts: &[(String, Vec<usize>)]) -> Self {
+        let kept = &parts[..parts.len().min(LEVEL_LIMIT / 2)];
+        Self {
+            axis: Axis::named(label, kept.iter().map(|(name, _)| name.clone()).collect()),
+            values: (0..kept.len()).map(|level| level as f64).collect(),
+            of_row: kept
+                .iter()
+                .enumerate()
+                .flat_map(|(level, (_, rows))| rows.iter().map(move |&row| (row, level)))
+                .collect(),
+            total: parts.len(),
+            ordered: false,
+        }
+    }
+
+    fn spreads(&self, group: &Group, value: impl Fn(usize) -> Option<f64>) -> Vec<Option<Spread>> {
+        let mut samples = vec![Vec::new(); self.values.len()];
+        for row in &group.rows {
+            if let Some(&level) = self.of_row.get(row) {
+                samples[level].extend(value(*row));
+            }
+        }
+        samples.into_iter().map(Spread::of).collect()
+    }
+}
+
+/// Where curves differ in both group and quantity, colour and marker tell the group and the dash tells the quantity.
+/// That keeps the legend a sum and not a product.
+fn styles(series: &[Series], groups: &[Group], quantities: &[String], ordered: bool) -> (Vec<Style>, [Vec<Entry>; 2]) {
+    let has_bounds = series.iter().any(|series| series.quantity > 0);
+    let factored = ordered && has_bounds && groups.len() > 1;
+    let (mut styles, mut entries, mut dashes) = (Vec::new(), Vec::new(), BTreeMap::new());
+    for (index, one) in series.iter().enumerate() {
+        let group = &groups[one.group];
+        let mut style = Style::nth(if factored || !has_bounds { one.group } else { index });
+        if !factored {
+            style.marker.filled = one.quantity == 0;
+            let swatch = if ordered { Swatch::Marked(style.pen, style.marker) } else { Swatch::Marker(style.marker) };
+            let text = if has_bounds { group.qualify(&quantities[one.quantity], groups) } else { group.label.clone() };
+            entries.push((swatch, text));
+        } else {
+            if index == 0 || series[index - 1].group != one.group {
+                entries.push((Swatch::Marker(style.marker), group.label.clone()));
+            }
+            (style.marker.filled, style.pen.dash) = (one.quantity == 0, Dash::nth(one.quantity));
+            dashes.insert(one.quantity, Swatch::Line(Pen { colour: BLACK, ..style.pen }));
+        }
+        styles.push(style);
+    }
+    let dashes = dashes.into_iter().map(|(quantity, swatch)| (swatch, quantities[quantity].clone())).collect();
+    (styles, [entries, dashes])
+}
+
+fn draw_curves(canvas: &mut Canvas, panel: &Panel, xs: &[f64], series: &[Series], styles: &[Style]) {
+    // A level with no value breaks the curve: a line across it would invent one.
+    let mut stretches: Vec<(Vec<(f64, Spread)>, Style)> = Vec::new();
+    for (series, &style) in series.iter().zip(styles) {
+        let points: Vec<_> = xs.iter().zip(&series.spreads).map(|(&x, spread)| Some((x, (*spread)?))).collect();
+        stretches.extend(points.split(Option::is_none).map(|part| (part.iter().flatten().copied().collect(), style)));
+    }
+    for (points, style) in &stretches {
+        match points.as_slice() {
+            [] => {}
+            [(x, spread)] => whisker(canvas, panel, *x, spread, style),
+            _ if points.iter().all(|(_, spread)| spread.lower == spread.upper) => {}
+            _ => {
+                let upper = points.iter().map(|(x, spread)| panel.at((*x, spread.upper)));
+                let lower = points.iter().rev().map(|(x, spread)| panel.at((*x, spread.lower)));
+                canvas.area(upper.chain(lower), style.pen.colour, 0.16);
+            }
+        }
+    }
+    // In reverse, so that the measured column is on top.
+    for (points, style) in stretches.iter().rev().filter(|(points, _)| points.len() > 1) {
+        let medians: Vec<_> = points.iter().map(|(x, spread)| (*x, spread.median)).collect();
+        panel.curve(canvas, medians.clone(), style.pen);
+        thin(&medians, MARKER_LIMIT).into_iter().for_each(|point| canvas.marker(panel.at(point), style.marker));
+    }
+}
+
+/// Names have no order, so series stand side by side and are not joined.
+fn draw_whiskers(canvas: &mut Canvas, panel: &Panel, series: &[Series], styles: &[Style]) {
+    let spacing = (0.7 / series.len() as f64).min(0.14);
+    for (index, (one, style)) in series.iter().zip(styles).enumerate() {
+        let shift = spacing * (index as f64 - (series.len() - 1) as f64 / 2.0);
+        for (level, spread) in one.spreads.iter().enumerate() {
+            if let Some(spread) = spread {
+                whisker(canvas, panel, level as f64 + shift, spread, style);
+            }
+        }
+    }
+}
+
+fn whisker(canvas: &mut Canvas, panel: &Panel, x: f64, spread: &Spread, style: &Style) {
+    panel.curve(canvas, [(x, spread.lower), (x, spread.upper)], Pen::solid(style.pen.colour, 1.5));
+    canvas.marker(panel.at((x, spread.median)), style.marker);
+}
+
+fn note_missing(canvas: &mut Canvas, groups: &[Group], symbol: &str, is_missing: impl Fn(usize) -> bool) {
+    let missing = |group: &Group| group.rows.iter().filter(|&&row| is_missing(row)).count();
+    let affected: Vec<_> = groups.iter().map(|group| (group, missing(group))).filter(|(_, count)| *count > 0).collect();
+    if affected.is_empty() {
+        return;
+    }
+    let total = counted(groups.iter().map(|group| group.rows.len()).sum(), "run");
+    let count: usize = affected.iter().map(|(_, count)| count).sum();
+    let mut whose = String::new();
+    if groups.len() > 1 && affected.len() <= 4 {
+        let parts: Vec<_> = affected.iter().map(|(group, count)| format!("{}: {count}", group.label)).collect();
+        whose = format!(" ({})", parts.join("; "));
+    }
+    canvas.note(&format!("Left out: {count} of {total} with no {symbol}{whose}."));
+}

@@ -1,0 +1,121 @@
+//! The single runs that `trace`, `support` and `simplex` follow.
+
+use plotters::style::RGBColor;
+
+use super::selection::Selection;
+use crate::experiment::trace::Trace;
+use crate::report::ReportError;
+use crate::report::draw::{Axis, Canvas, Dash, Marker, Panel, Pen, Style, Symbol};
+use crate::report::number::counted;
+use crate::report::runs::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
+
+const RUN_LIMIT: usize = 4;
+
+pub struct Followed<'a> {
+    pub label: String,
+    pub style: Style,
+    pub trace: &'a Trace,
+    /// Possibly infinite.
+    pub r_star: Option<f64>,
+    identified_at: Option<f64>,
+    radius_entered_at: Option<f64>,
+}
+
+/// An iteration that is marked.
+#[derive(Clone, Copy)]
+pub enum Event {
+    Identified,
+    RadiusEntered,
+}
+
+impl Event {
+    pub const ALL: [Self; 2] = [Self::Identified, Self::RadiusEntered];
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Identified => "M",
+            Self::RadiusEntered => "kᵣ",
+        }
+    }
+
+    pub fn pen(self, colour: RGBColor) -> Pen {
+        match self {
+            Self::Identified => Pen::guide(colour, Dash::Solid),
+            Self::RadiusEntered => Pen::guide(colour, Dash::Dotted),
+        }
+    }
+
+    pub fn marker(self, colour: RGBColor) -> Marker {
+        match self {
+            Self::Identified => Marker::new(Symbol::Diamond, colour).sized(3.6),
+            Self::RadiusEntered => Marker::new(Symbol::Circle, colour).hollow(),
+        }
+    }
+}
+
+impl Followed<'_> {
+    pub fn when(&self, event: Event) -> Option<f64> {
+        match event {
+            Event::Identified => self.identified_at,
+            Event::RadiusEntered => self.radius_entered_at,
+        }
+    }
+
+    pub fn last_iteration(&self) -> f64 {
+        let sampled = self.trace.samples.last().map(|sample| sample.k);
+        self.trace.spells.iter().map(|spell| spell.to).chain(sampled).max().unwrap_or(0) as f64
+    }
+
+    /// The label with the run's M and k_r.
+    pub fn caption(&self) -> String {
+        let state = |event: Event| match self.when(event) {
+            Some(k) => format!("{} = {k}", event.symbol()),
+            None => format!("no {}", event.symbol()),
+        };
+        format!("{} ({})", self.label, Event::ALL.map(state).join(", "))
+    }
+
+    /// Draws a vertical line at M and at k_r.
+    pub fn mark_events(&self, canvas: &mut Canvas, panel: &Panel, colour: RGBColor) {
+        for event in Event::ALL {
+            if let Some(k) = self.when(event) {
+                panel.vertical(canvas, k, event.pen(colour));
+            }
+        }
+    }
+}
+
+/// An axis that reaches `beyond` past the last iteration of every run.
+pub fn iteration_axis(runs: &[Followed], beyond: f64) -> Axis {
+    let events = runs.iter().flat_map(|run| Event::ALL.map(|event| run.when(event))).flatten();
+    Axis::iterations(runs.iter().map(Followed::last_iteration).chain(events).fold(0.0, f64::max) + beyond)
+}
+
+impl<'a> Selection<'a> {
+    /// Those of the figure's runs that have a history.
+    pub fn followed(&self) -> Result<Vec<Followed<'a>>, ReportError> {
+        let (ids, seeds) = (self.runs.column("run")?, self.runs.column("seed")?);
+        let mut followed = Vec::new();
+        for id in self.figure.runs.iter().take(RUN_LIMIT) {
+            let row = (0..self.runs.count()).find(|&row| ids.text(row) == id);
+            let Some((row, trace)) = row.zip(self.stored.traces.get(id)) else { continue };
+            let label = self.label(row)?;
+            followed.push(Followed {
+                label: if label.is_empty() { format!("seed {}", seeds.text(row)) } else { label },
+                style: Style::nth(followed.len()),
+                trace,
+                r_star: self.runs.column("r_star")?.number(row),
+                identified_at: self.runs.column(IDENTIFIED_AT)?.finite(row),
+                radius_entered_at: self.runs.column(RADIUS_ENTERED_AT)?.finite(row),
+            });
+        }
+        Ok(followed)
+    }
+
+    /// Says how many of the figure's runs are not among the `drawn`.
+    pub fn note_undrawn(&self, canvas: &mut Canvas, drawn: usize) {
+        if drawn < self.figure.runs.len() {
+            canvas.note(&format!("Not drawn: {} with no history.", counted(self.figure.runs.len() - drawn, "run")));
+        }
+    }
+}

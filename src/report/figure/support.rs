@@ -1,0 +1,143 @@
+//! `support`: a bar wherever a coordinate is nonzero, in one panel per run.
+
+use std::collections::BTreeMap;
+
+use super::followed::{Event, Followed, iteration_axis};
+use super::selection::{NO_DATA, Selection};
+use crate::experiment::trace::Trace;
+use crate::report::ReportError;
+use crate::report::draw::{Axis, BLACK, BLUE, Canvas, GREY, ORANGE, Panel, Placement, Swatch};
+use crate::report::stats::thin;
+
+const ROW_LIMIT: usize = 200;
+/// Per figure. Beyond it the narrowest gaps between bars are closed.
+const BAR_LIMIT: usize = 900;
+/// The least height of a row that carries its index.
+const LABELLED_ROW: f64 = 11.0;
+const ENDED_OPACITY: f64 = 0.12;
+
+#[derive(Clone)]
+struct Row {
+    index: usize,
+    in_face: bool,
+    /// From the first iteration at which the coordinate is nonzero to the next at which it is not.
+    bars: Vec<(f64, f64)>,
+}
+
+pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
+    let runs = selection.followed()?;
+    let x = iteration_axis(&runs, 1.0);
+    let height = [240.0, 240.0, 160.0, 125.0, 110.0][runs.len().min(4)];
+    let mut rows: Vec<Vec<Row>> = runs.iter().map(|run| rows(run.trace)).collect();
+    let merged = close_gaps(&mut rows, &x);
+    let axes: Vec<Axis> = rows.iter().map(|rows| coordinate_axis(rows, height)).collect();
+    let placement = Placement::beside(&axes, height);
+
+    if runs.is_empty() {
+        Panel::single(canvas, &x, &coordinate_axis(&[], height)).excuse(canvas, NO_DATA);
+    }
+    for (index, run) in runs.iter().enumerate() {
+        canvas.subheading(&run.caption());
+        let panel = Panel::new(canvas, &x, &axes[index], Placement { labels_x: index + 1 == runs.len(), ..placement });
+        draw_bars(canvas, &panel, &rows[index], height);
+        if ends_early(run, &runs) {
+            let corners = [(run.last_iteration() + 1.0, f64::NEG_INFINITY), (f64::INFINITY, f64::INFINITY)];
+            canvas.area(Canvas::rectangle(panel.at(corners[0]), panel.at(corners[1])), GREY, ENDED_OPACITY);
+        }
+        run.mark_events(canvas, &panel, BLACK);
+    }
+    legend(canvas, &runs);
+    if runs.iter().zip(&rows).any(|(run, rows)| rows.len() < dimension_seen(run.trace)) {
+        canvas.note("A selection of the coordinates is shown.");
+    }
+    if merged {
+        canvas.note("The shortest spells at zero are not resolved.");
+    }
+    selection.note_undrawn(canvas, runs.len());
+    Ok(())
+}
+
+/// The rest of such a run's panel is shaded, or it would read as a zero iterate.
+fn ends_early(run: &Followed, runs: &[Followed]) -> bool {
+    runs.iter().any(|other| other.last_iteration() > run.last_iteration())
+}
+
+fn dimension_seen(trace: &Trace) -> usize {
+    trace.coordinates.last().map_or(0, |last| last + 1)
+}
+
+/// From the bottom: the face, then the others with the last to leave first, so that the drops form a staircase.
+fn rows(trace: &Trace) -> Vec<Row> {
+    let mut bars: BTreeMap<usize, Vec<(f64, f64)>> =
+        trace.coordinates.iter().map(|&index| (index, Vec::new())).collect();
+    for spell in &trace.spells {
+        bars.entry(spell.index).or_default().push((spell.from as f64, spell.to as f64 + 1.0));
+    }
+    let row = |(index, mut bars): (usize, Vec<(f64, f64)>)| {
+        bars.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Row { index, in_face: trace.face.contains(&index), bars }
+    };
+    let mut rows: Vec<Row> = bars.into_iter().map(row).collect();
+    let end = |row: &Row| row.bars.last().map_or(0.0, |bar| bar.1);
+    rows.sort_by(|a, b| b.in_face.cmp(&a.in_face).then(end(b).total_cmp(&end(a))));
+    thin(&rows, ROW_LIMIT)
+}
+
+/// Joins bars across ever wider gaps until few enough are left. Returns whether any were joined.
+fn close_gaps(panels: &mut [Vec<Row>], x: &Axis) -> bool {
+    let count = |panels: &[Vec<Row>]| panels.iter().flatten().map(|row| row.bars.len()).sum::<usize>();
+    let before = count(panels);
+    let mut tolerance = 1e-3;
+    while count(panels) > BAR_LIMIT && tolerance < 2.0 {
+        for row in panels.iter_mut().flatten() {
+            row.bars.dedup_by(|next, kept| {
+                let joins = x.position(next.0) - x.position(kept.1) < tolerance;
+                if joins {
+                    kept.1 = next.1;
+                }
+                joins
+            });
+        }
+        tolerance *= 2.0;
+    }
+    count(panels) < before
+}
+
+fn coordinate_axis(rows: &[Row], height: f64) -> Axis {
+    if rows.len() as f64 * LABELLED_ROW <= height {
+        Axis::named("coordinate i", rows.iter().map(|row| (row.index + 1).to_string()).collect())
+    } else {
+        Axis::named(format!("{} coordinates", rows.len()), vec![String::new(); rows.len()])
+    }
+}
+
+fn draw_bars(canvas: &mut Canvas, panel: &Panel, rows: &[Row], height: f64) {
+    // Thin rows touch, since gaps between them would shimmer.
+    let half = if rows.len() as f64 * 4.0 <= height { 0.38 } else { 0.5 };
+    for (level, row) in (0..).map(f64::from).zip(rows) {
+        for &(from, to) in &row.bars {
+            let (start, end) = (panel.at((from, level - half)), panel.at((to, level + half)));
+            let visible_end = (end.0.max(start.0 + 0.6), end.1);
+            canvas.area(Canvas::rectangle(start, visible_end), if row.in_face { BLUE } else { ORANGE }, 1.0);
+        }
+    }
+}
+
+fn legend(canvas: &mut Canvas, runs: &[Followed]) {
+    let mut entries = Vec::new();
+    if runs.iter().any(|run| !run.trace.face.is_empty()) {
+        entries.push((Swatch::Area(BLUE, 1.0), "xₖ,ᵢ > 0, i ∈ I".to_owned()));
+        entries.push((Swatch::Area(ORANGE, 1.0), "xₖ,ᵢ > 0, i ∉ I".to_owned()));
+    } else if !runs.is_empty() {
+        entries.push((Swatch::Area(ORANGE, 1.0), "xₖ,ᵢ > 0".to_owned()));
+    }
+    for event in Event::ALL {
+        if runs.iter().any(|run| run.when(event).is_some()) {
+            entries.push((Swatch::Line(event.pen(BLACK)), event.symbol().to_owned()));
+        }
+    }
+    if runs.iter().any(|run| ends_early(run, runs)) {
+        entries.push((Swatch::Area(GREY, ENDED_OPACITY), "run has ended".to_owned()));
+    }
+    canvas.legend(&entries);
+}

@@ -1,0 +1,107 @@
+//! `trace`: |J_k|, the distance to x* and the gap along k, in three stacked panels.
+
+use super::followed::{Event, Followed, iteration_axis};
+use super::selection::{NO_DATA, Selection};
+use crate::experiment::trace::Sample;
+use crate::report::ReportError;
+use crate::report::draw::{Axis, BLACK, Canvas, Dash, Entry, Panel, Pen, Placement, Point, Swatch};
+use crate::report::stats::thin;
+
+const PANEL_HEIGHT: f64 = 108.0;
+const SAMPLE_LIMIT: usize = 600;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Quantity {
+    Stray,
+    Distance,
+    Gap,
+}
+
+impl Quantity {
+    fn points(self, run: &Followed) -> Vec<Point> {
+        let value = |sample: &Sample| match self {
+            Self::Stray => sample.stray.map(|count| count as f64),
+            Self::Distance => sample.distance,
+            Self::Gap => Some(sample.gap),
+        };
+        let point = |sample: &Sample| Some((sample.k as f64, value(sample)?));
+        thin(&run.trace.samples, SAMPLE_LIMIT).iter().filter_map(point).collect()
+    }
+
+    fn axis(self, runs: &[Followed]) -> Axis {
+        let mut values: Vec<f64> = runs.iter().flat_map(|run| self.points(run)).map(|point| point.1).collect();
+        match self {
+            Self::Stray => Axis::linear("|Jₖ|", &[values.as_slice(), &[0.0]].concat()),
+            Self::Distance => {
+                values.extend(runs.iter().filter_map(finite_radius));
+                Axis::fitted("‖xₖ − x*‖₁", &values)
+            }
+            Self::Gap => Axis::fitted("gap g(xₖ)", &values),
+        }
+    }
+}
+
+pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
+    let runs = selection.followed()?;
+    let quantities = [Quantity::Stray, Quantity::Distance, Quantity::Gap];
+    let (x, axes) = (iteration_axis(&runs, 0.0), quantities.map(|quantity| quantity.axis(&runs)));
+    let placement = Placement::beside(&axes, PANEL_HEIGHT);
+    for (quantity, y) in quantities.into_iter().zip(&axes) {
+        let panel = Panel::new(canvas, &x, y, Placement { labels_x: quantity == Quantity::Gap, ..placement });
+        draw_panel(canvas, &panel, quantity, &runs);
+    }
+    canvas.legend(&runs.iter().map(|run| (Swatch::Line(run.style.pen), run.caption())).collect::<Vec<_>>());
+    canvas.legend(&marks(&runs));
+    if runs.iter().any(|run| run.r_star == Some(f64::INFINITY)) {
+        canvas.note("r* = ∞ where the face is the whole domain; it has no line.");
+    }
+    selection.note_undrawn(canvas, runs.len());
+    Ok(())
+}
+
+fn draw_panel(canvas: &mut Canvas, panel: &Panel, quantity: Quantity, runs: &[Followed]) {
+    if runs.iter().all(|run| quantity.points(run).is_empty()) {
+        return panel
+            .excuse(canvas, if runs.is_empty() || quantity == Quantity::Gap { NO_DATA } else { "x* is unknown" });
+    }
+    let shared_radius = runs.iter().all(|run| run.r_star == runs[0].r_star);
+    for run in runs {
+        run.mark_events(canvas, panel, run.style.pen.colour);
+        if let (Quantity::Distance, Some(radius)) = (quantity, finite_radius(run)) {
+            panel.horizontal(
+                canvas,
+                radius,
+                Pen::guide(if shared_radius { BLACK } else { run.style.pen.colour }, Dash::Long),
+            );
+        }
+    }
+    for run in runs {
+        match quantity.points(run).as_slice() {
+            [only] => canvas.marker(panel.at(*only), run.style.marker),
+            points if quantity == Quantity::Stray => panel.steps(canvas, points, run.style.pen),
+            points => panel.curve(canvas, points.iter().copied(), Pen { width: 1.2, ..run.style.pen }),
+        }
+    }
+    for run in runs {
+        let (event, level) = match quantity {
+            Quantity::Stray => (Event::Identified, Some(0.0)),
+            Quantity::Distance => (Event::RadiusEntered, finite_radius(run)),
+            Quantity::Gap => continue,
+        };
+        if let Some(point) = run.when(event).zip(level) {
+            canvas.marker(panel.at(point), event.marker(run.style.pen.colour));
+        }
+    }
+}
+
+fn marks(runs: &[Followed]) -> Vec<Entry> {
+    let events = Event::ALL.into_iter().filter(|&event| runs.iter().any(|run| run.when(event).is_some()));
+    let entry = |event: Event| (Swatch::Marked(event.pen(BLACK), event.marker(BLACK)), event.symbol().to_owned());
+    let radius =
+        runs.iter().find_map(finite_radius).map(|_| (Swatch::Line(Pen::guide(BLACK, Dash::Long)), "r*".to_owned()));
+    events.map(entry).chain(radius).collect()
+}
+
+fn finite_radius(run: &Followed) -> Option<f64> {
+    run.r_star.filter(|radius| radius.is_finite())
+}

@@ -1,0 +1,76 @@
+//! Numbers as text: first as ASCII, such as `1.2e7`, and from that in print.
+
+/// Whether a magnitude reads well without an exponent.
+fn is_moderate(value: f64) -> bool {
+    value == 0.0 || (1e-3..1e6).contains(&value.abs())
+}
+
+/// The shortest text that reads back as `value`.
+pub fn exact(value: f64) -> String {
+    if is_moderate(value) { format!("{}", value + 0.0) } else { format!("{value:e}") }
+}
+
+/// Three significant digits, but counts of iterations stay whole and their medians keep their half.
+pub fn rounded(value: f64) -> String {
+    let text = match value.abs() {
+        size if (1e3..1e6).contains(&size) => format!("{value:.0}"),
+        size if (1e2..1e3).contains(&size) => format!("{value:.1}"),
+        _ => format!("{value:.2e}"),
+    };
+    exact(text.parse().unwrap_or(value))
+}
+
+/// 10ᵉ times a whole number, correctly rounded.
+pub fn decimal(digits: i64, exponent: i32) -> f64 {
+    format!("{digits}e{exponent}").parse().unwrap_or(0.0)
+}
+
+/// A swept value in print, whether it is a number or a name.
+pub fn key(text: &str) -> String {
+    match text.parse::<f64>() {
+        Ok(value) if text.contains(['.', 'e']) => unicode(&exact(value)),
+        _ => text.to_owned(),
+    }
+}
+
+/// `-1.2e-7` as −1.2×10⁻⁷.
+pub fn unicode(ascii: &str) -> String {
+    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
+    typeset(ascii, "×", "∞", |exponent| exponent.chars().map(raise).collect()).replace('-', "−")
+}
+
+/// `-1.2e-7` in LaTeX.
+pub fn latex(ascii: &str) -> String {
+    format!("${}$", typeset(ascii, r"{\times}", r"\infty", |exponent| format!("^{{{exponent}}}")))
+}
+
+fn typeset(ascii: &str, times: &str, infinity: &str, raise: impl Fn(&str) -> String) -> String {
+    match ascii.split_once('e') {
+        Some(("1", exponent)) => format!("10{}", raise(exponent)),
+        Some((mantissa, exponent)) => format!("{mantissa}{times}10{}", raise(exponent)),
+        None => ascii.replace("inf", infinity),
+    }
+}
+
+/// `1 run`, `2 runs`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_keeps_counts_whole_and_shortens_the_rest() {
+        let texts = [0.0, 123.5, 54321.0, 1.0 / 3.0, 12_345_678.0, 1e-35, f64::INFINITY].map(rounded);
+        assert_eq!(texts, ["0", "123.5", "54321", "0.333", "1.23e7", "1e-35", "inf"]);
+    }
+
+    #[test]
+    fn exponents_are_raised_in_print() {
+        assert_eq!(["1e-3", "-2.5e10", "inf"].map(unicode), ["10⁻³", "−2.5×10¹⁰", "∞"]);
+        assert_eq!(["1e-3", "2.5e10"].map(latex), ["$10^{-3}$", r"$2.5{\times}10^{10}$"]);
+    }
+}

@@ -1,0 +1,142 @@
+//! The numbers that every summary shows, per grid point and per check.
+
+use super::checks::{Check, Checks, Outcome, Verdict};
+use super::names::Statement;
+use super::number::counted;
+use super::runs::{Ending, IDENTIFIED_AT, RADIUS_ENTERED_AT, Runs};
+use super::stats::{Spread, median};
+use super::{ReportError, Stored};
+
+/// How often each verdict was given.
+#[derive(Clone, Copy, Default)]
+pub struct Tally([usize; 4]);
+
+impl Tally {
+    fn new<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> Self {
+        let mut tally = Self::default();
+        for verdict in outcomes.into_iter().filter_map(|outcome| outcome.verdict) {
+            tally.0[verdict as usize] += 1;
+        }
+        tally
+    }
+
+    pub fn of(self, verdict: Verdict) -> usize {
+        self.0[verdict as usize]
+    }
+
+    pub fn applicable(self) -> usize {
+        self.0.iter().sum::<usize>() - self.of(Verdict::NotApplicable)
+    }
+}
+
+/// The runs that differ only in their seed.
+pub struct GridPoint<'a> {
+    /// The value on each axis.
+    pub keys: Vec<&'a str>,
+    pub runs: usize,
+    pub identified: usize,
+    pub certified: usize,
+    pub failed: usize,
+    /// Over the runs that identified.
+    pub identified_at: Option<Spread>,
+    /// The median.
+    pub radius_entered_at: Option<f64>,
+    /// The median of each of [`Summary::bounds`].
+    pub bounds: Vec<Option<f64>>,
+    pub verdicts: Tally,
+}
+
+pub struct CheckSummary<'a> {
+    pub name: &'a str,
+    pub verdicts: Tally,
+    /// The median of bound/observed.
+    pub slack: Option<f64>,
+}
+
+pub struct Summary<'a> {
+    pub title: &'a str,
+    pub axes: &'a [String],
+    /// The checks that bound M on some run, each with its short name.
+    pub bounds: Vec<(&'a Check, &'static str)>,
+    pub points: Vec<GridPoint<'a>>,
+    pub checks: Vec<CheckSummary<'a>>,
+    /// Runs that stopped at the iteration limit before they identified.
+    cut_short: usize,
+}
+
+impl<'a> Summary<'a> {
+    pub fn new(stored: &Stored<'a>, runs: &'a Runs, checks: &'a Checks) -> Result<Self, ReportError> {
+        let keys = runs.columns(stored.axes)?;
+        let (m, k_r) = (runs.column(IDENTIFIED_AT)?, runs.column(RADIUS_ENTERED_AT)?);
+        let (status, evidence) = (runs.column("status")?, runs.column("evidence")?);
+        let ending = |row| Ending::of(status.text(row));
+        let bounds: Vec<_> = checks.0.iter().filter_map(as_bound_on_m).collect();
+
+        let point = |rows: &Vec<usize>| {
+            let each = || rows.iter().copied();
+            let median_bound = |check: &Check| median(each().filter_map(|row| check.outcomes[row].bound));
+            GridPoint {
+                keys: keys.iter().map(|key| key.text(rows[0])).collect(),
+                runs: rows.len(),
+                identified: each().filter_map(|row| m.number(row)).count(),
+                certified: each().filter(|&row| evidence.text(row) == "certified").count(),
+                failed: each().filter(|&row| ending(row) == Ending::Failed).count(),
+                identified_at: Spread::of(each().filter_map(|row| m.number(row))),
+                radius_entered_at: median(each().filter_map(|row| k_r.number(row))),
+                bounds: bounds.iter().map(|(check, _)| median_bound(check)).collect(),
+                verdicts: Tally::new(checks.0.iter().flat_map(|check| each().map(|row| &check.outcomes[row]))),
+            }
+        };
+        let per_check = |check: &'a Check| CheckSummary {
+            name: &check.name,
+            verdicts: Tally::new(&check.outcomes),
+            slack: median(check.outcomes.iter().filter_map(Outcome::slack)),
+        };
+        let is_cut_short = |&row: &usize| ending(row) == Ending::IterationLimit && m.number(row).is_none();
+        Ok(Self {
+            title: if stored.title.trim().is_empty() { stored.name } else { stored.title },
+            axes: stored.axes,
+            points: runs.groups(stored.axes)?.iter().map(point).collect(),
+            bounds,
+            checks: checks.0.iter().map(per_check).collect(),
+            cut_short: (0..runs.count()).filter(is_cut_short).count(),
+        })
+    }
+
+    pub fn total(&self, count: impl Fn(&GridPoint) -> usize) -> usize {
+        self.points.iter().map(count).sum()
+    }
+
+    /// The outcome in a few sentences, with whatever the medians would hide.
+    pub fn sentences(&self) -> Vec<String> {
+        let (runs, identified) = (self.total(|point| point.runs), self.total(|point| point.identified));
+        let (certified, failed) = (self.total(|point| point.certified), self.total(|point| point.failed));
+        let mut sentences = vec![format!("{}: {identified} identified, {certified} certified.", counted(runs, "run"))];
+        if failed > 0 {
+            sentences.push(format!("{} failed: see the status and reason in runs.csv.", counted(failed, "run")));
+        }
+        if identified < runs {
+            let cause = match self.cut_short {
+                0 => String::new(),
+                count => format!(" ({count} stopped at the iteration limit)"),
+            };
+            let missing = counted(runs - identified, "run");
+            sentences.push(format!("{missing} did not identify{cause}; M is taken over those that did."));
+        }
+        sentences.push(match self.total(|point| point.verdicts.of(Verdict::Violated)) {
+            0 if self.total(|point| point.verdicts.applicable()) == 0 => "No check applies.".to_owned(),
+            0 => "No check is violated.".to_owned(),
+            count => format!("{}: see checks.csv.", counted(count, "violation")),
+        });
+        sentences
+    }
+}
+
+fn as_bound_on_m(check: &Check) -> Option<(&Check, &'static str)> {
+    match Statement::of(&check.name) {
+        Statement::BoundOnM(name) if check.outcomes.iter().any(|outcome| outcome.bound.is_some()) => {
+            Some((check, name))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,171 @@
+//! The summary as tables: their content here, and one file per format.
+
+pub mod csv;
+pub mod latex;
+pub mod markdown;
+mod split;
+pub mod terminal;
+
+use strum::VariantArray;
+
+use super::checks::Verdict;
+use super::names::{self, Name, Statement};
+use super::number;
+use super::runs::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
+use super::summary::{CheckSummary, GridPoint, Summary};
+
+/// What the columns of [`Table::grid`] mean, for formats that have room to say it.
+pub const GRID_CAPTION: &str = "Medians over the seeds. M is the iteration from which the face stays identified, \
+    with its range, and kᵣ the one from which the iterates stay within the radius. Each bound is a bound on M.";
+/// The same for [`Table::checks`].
+pub const CHECKS_CAPTION: &str = "Runs by verdict. Slack is bound/observed, over the runs that hold or are violated.";
+
+/// Numbers are kept as ASCII, for each format to typeset.
+#[derive(Clone)]
+pub enum Cell {
+    Empty,
+    Text(String),
+    Number(String),
+    Range(String, String),
+}
+
+impl Cell {
+    pub fn text(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+
+    pub fn count(count: usize) -> Self {
+        Self::Number(count.to_string())
+    }
+
+    pub fn rounded(value: Option<f64>) -> Self {
+        value.map_or(Self::Empty, |value| Self::Number(number::rounded(value)))
+    }
+
+    /// A swept value, which is never rounded.
+    fn key(text: &str) -> Self {
+        match text.parse::<f64>() {
+            Ok(value) if value.is_finite() => Self::Number(number::exact(value)),
+            _ if text.is_empty() => Self::Empty,
+            _ => Self::text(text),
+        }
+    }
+
+    /// The cell, given how a format writes text and numbers.
+    pub fn show(&self, text: impl Fn(&str) -> String, number: impl Fn(&str) -> String) -> String {
+        match self {
+            Self::Empty => text("–"),
+            Self::Text(content) => text(content),
+            Self::Number(value) => number(value),
+            Self::Range(least, greatest) => number(least) + &text("–") + &number(greatest),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Column {
+    pub heading: Name,
+    pub cells: Vec<Cell>,
+}
+
+impl Column {
+    pub fn new<T>(heading: Name, items: &[T], cell: impl Fn(&T) -> Cell) -> Self {
+        Self { heading, cells: items.iter().map(cell).collect() }
+    }
+
+    /// Text is set flush left, and numbers flush right.
+    pub fn is_text(&self) -> bool {
+        self.cells.iter().any(|cell| matches!(cell, Cell::Text(_)))
+    }
+}
+
+/// How much a table says.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    Brief,
+    Full,
+}
+
+pub struct Table {
+    pub columns: Vec<Column>,
+    /// How many leading columns tell the rows apart.
+    pub keys: usize,
+    /// How many rows did not fit.
+    pub omitted: usize,
+}
+
+impl Table {
+    /// A row for each of the first `limit` grid points.
+    pub fn grid(summary: &Summary, detail: Detail, limit: usize) -> Self {
+        let points = &summary.points[..summary.points.len().min(limit)];
+        let counts = |heading: &str, count: &dyn Fn(&GridPoint) -> usize| {
+            Column::new(Name::text(heading), points, |point| Cell::count(count(point)))
+        };
+        let medians = |heading, value: &dyn Fn(&GridPoint) -> Option<f64>| {
+            Column::new(heading, points, |point| Cell::rounded(value(point)))
+        };
+
+        let mut columns = Vec::new();
+        for (index, axis) in summary.axes.iter().enumerate() {
+            columns.push(Column::new(names::symbol(axis), points, |point| Cell::key(point.keys[index])));
+        }
+        columns.push(counts("runs", &|point| point.runs));
+        if summary.total(|point| point.failed) > 0 {
+            columns.push(counts("failed", &|point| point.failed));
+        }
+        if detail == Detail::Full || summary.total(|point| point.runs - point.identified) > 0 {
+            columns.push(counts("identified", &|point| point.identified));
+        }
+        if detail == Detail::Full {
+            columns.push(counts("certified", &|point| point.certified));
+        }
+        columns.push(medians(names::symbol(IDENTIFIED_AT), &|point| Some(point.identified_at?.median)));
+        columns.push(Column::new(Name::math("range of M", "range of $M$"), points, |point| {
+            match point.identified_at {
+                Some(spread) => Cell::Range(number::rounded(spread.least), number::rounded(spread.greatest)),
+                None => Cell::Empty,
+            }
+        }));
+        columns.push(medians(names::symbol(RADIUS_ENTERED_AT), &|point| point.radius_entered_at));
+        for (index, &(_, name)) in summary.bounds.iter().enumerate() {
+            columns.push(medians(Name::text(name), &|point| point.bounds[index]));
+        }
+        if detail == Detail::Full {
+            for verdict in [Verdict::Holds, Verdict::Violated, Verdict::Inconclusive] {
+                columns.push(counts(&verdict.to_string(), &|point| point.verdicts.of(verdict)));
+            }
+        }
+        Self { columns, keys: summary.axes.len(), omitted: summary.points.len() - points.len() }
+    }
+
+    /// A row for each check, the violated ones first. A brief table leaves out those that never apply.
+    pub fn checks(summary: &Summary, detail: Detail) -> Self {
+        let is_shown = |check: &&CheckSummary| detail == Detail::Full || check.verdicts.applicable() > 0;
+        let mut checks: Vec<_> = summary.checks.iter().filter(is_shown).collect();
+        checks.sort_by_key(|check| (check.verdicts.of(Verdict::Violated) == 0, check.verdicts.applicable() == 0));
+
+        let mut columns = vec![
+            Column::new(Name::text("check"), &checks, |check| Cell::text(check.name)),
+            Column::new(Name::text("source"), &checks, |check| Cell::text(Statement::of(check.name).source())),
+        ];
+        for &verdict in Verdict::VARIANTS {
+            let heading = if verdict == Verdict::NotApplicable { "n/a".to_owned() } else { verdict.to_string() };
+            columns.push(Column::new(Name::text(heading), &checks, |check| Cell::count(check.verdicts.of(verdict))));
+        }
+        columns.push(Column::new(Name::text("median slack"), &checks, |check| Cell::rounded(check.slack)));
+        Self { columns, keys: 1, omitted: 0 }
+    }
+
+    pub fn height(&self) -> usize {
+        self.columns.first().map_or(0, |column| column.cells.len())
+    }
+
+    pub fn row(&self, index: usize) -> impl Iterator<Item = &Cell> {
+        self.columns.iter().map(move |column| &column.cells[index])
+    }
+
+    /// A sentence on the rows that did not fit, and the file that has them.
+    pub fn omission(&self, file: &str) -> Option<String> {
+        (self.omitted > 0).then(|| format!("... and {}: see {file}", number::counted(self.omitted, "more row")))
+    }
+}

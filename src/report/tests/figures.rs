@@ -1,0 +1,150 @@
+use resvg::usvg::roxmltree::Document;
+use strum::VariantNames;
+
+use super::fixture::{Experiment, HOSTILE, figure, id, strings};
+use crate::experiment::figure::{Figure, FigureKind, ImageFormat};
+use crate::report::draw::{Align, Canvas, Label, Point, Shape, WIDTH, text_width, to_svg};
+
+fn every_kind(adjust: impl Fn(Figure) -> Figure) -> Vec<Figure> {
+    FigureKind::VARIANTS.iter().map(|kind| adjust(figure(kind.parse().unwrap()))).collect()
+}
+
+/// Each with figures of every kind.
+pub fn awkward_experiments() -> Vec<(&'static str, Experiment)> {
+    let single = |m| {
+        let mut experiment = Experiment::empty(&["delta", "method"]);
+        experiment.run(0, &["0.1", "away"], Some(m));
+        experiment.bound("entry-bound", m, m);
+        experiment
+    };
+    let mut crowd = Experiment::empty(&["delta", "method"]);
+    for index in 0..3000 {
+        let m = index * 7919 % 997;
+        let keys = [format!("1e-{}", index % 100), format!("{}-blended-pairwise", index / 100)];
+        crowd.run(0, &[&keys[0], &keys[1]], Some(m));
+        crowd.bound("entry-bound", m, 990 + index * index);
+    }
+    let by_method = |figure| Figure { by: strings(&["method"]), runs: [0, 5, 10, 19].map(id).to_vec(), ..figure };
+    let wordy = |figure| Figure { title: Some(format!("{HOSTILE} and so on ").repeat(30)), ..by_method(figure) };
+    let named = |figure| Figure { x: Some("method".to_owned()), ..figure };
+    let cases = [
+        ("plain", Experiment::sweep(), every_kind(|figure| figure)),
+        ("grouped", Experiment::sweep(), every_kind(by_method)),
+        ("named", Experiment::sweep(), every_kind(named)),
+        ("single", single(7), every_kind(|figure| figure)),
+        ("zero", single(0), every_kind(|figure| figure)),
+        ("empty", Experiment::empty(&["delta", "method"]), every_kind(by_method)),
+        ("crowded", crowd.clone(), every_kind(wordy)),
+        ("many-names", crowd, every_kind(named)),
+    ];
+    let with_figures = |(name, mut experiment, figures): (_, Experiment, _)| {
+        experiment.figures = figures;
+        (name, experiment)
+    };
+    cases.into_iter().map(with_figures).collect()
+}
+
+fn labels(canvas: &Canvas) -> Vec<&Label> {
+    canvas.shapes.iter().filter_map(|shape| if let Shape::Text(label) = shape { Some(label) } else { None }).collect()
+}
+
+fn words(canvas: &Canvas) -> String {
+    labels(canvas).iter().map(|label| label.text.as_str()).collect::<Vec<_>>().join(" ")
+}
+
+/// The top left and bottom right corners.
+fn extent(label: &Label) -> (Point, Point) {
+    let (length, half, (x, y)) = (text_width(&label.text, label.size), label.size / 2.0, label.at);
+    let before = match label.align {
+        Align::Left => 0.0,
+        Align::Centre => length / 2.0,
+        Align::Right => length,
+    };
+    if label.upright {
+        ((x - half, y + before - length), (x + half, y + before))
+    } else {
+        ((x - before, y - half), (x - before + length, y + half))
+    }
+}
+
+#[test]
+fn every_figure_is_small_and_has_no_clipped_or_overlapping_text() {
+    for (case, experiment) in awkward_experiments() {
+        for figure in &experiment.figures {
+            let (canvas, place) = (experiment.draw(figure), format!("{case} {}", figure.name));
+            let labels = labels(&canvas);
+            for (index, label) in labels.iter().enumerate() {
+                let (from, to) = extent(label);
+                assert!(from.0 >= 0.0 && from.1 >= 0.0 && to.0 <= WIDTH && to.1 <= canvas.bottom, "{place}: {label:?}");
+                for other in &labels[..index] {
+                    let (start, end) = extent(other);
+                    let apart = to.0 <= start.0 || end.0 <= from.0 || to.1 <= start.1 || end.1 <= from.1;
+                    assert!(apart, "{place}: {label:?} overlaps {other:?}");
+                }
+            }
+            let svg = to_svg(&canvas, "").unwrap();
+            assert!(Document::parse(&svg).is_ok() && svg.len() < 100_000, "{place}: {} bytes", svg.len());
+        }
+    }
+}
+
+#[test]
+fn runs_with_no_m_are_counted_and_checks_that_never_apply_are_left_out() {
+    let words = words(&Experiment::sweep().draw(&Figure { by: strings(&["method"]), ..figure(FigureKind::Bounds) }));
+    assert!(words.contains("15 of 45 runs with no M (vanilla: 15)"), "{words}");
+    assert!(words.contains("Prop. 4.1 bound") && !words.contains("Thm 5.4"), "{words}");
+}
+
+#[test]
+fn a_filter_leaves_only_its_runs() {
+    let filter = vec![("method".to_owned(), "pairwise".to_owned())];
+    let words = words(&Experiment::sweep().draw(&Figure { filter, ..figure(FigureKind::Bounds) }));
+    assert!(words.contains("identification iteration M") && !words.contains("Left out"), "{words}");
+}
+
+#[test]
+fn an_m_of_zero_is_drawn_at_the_level_marked_zero() {
+    let mut experiment = Experiment::empty(&["delta"]);
+    for (delta, m) in [("0.1", 0), ("0.01", 1), ("0.001", 1000)] {
+        experiment.run(0, &[delta], Some(m));
+    }
+    let canvas = experiment.draw(&figure(FigureKind::Bounds));
+    let level = |text| labels(&canvas).iter().find(|label| label.text == text).unwrap().at.1;
+    let heights =
+        canvas.shapes.iter().filter_map(|shape| if let Shape::Marker(at, _) = shape { Some(at.1) } else { None });
+    assert_eq!(heights.collect::<Vec<_>>(), ["10³", "10⁰", "0"].map(level));
+}
+
+#[test]
+fn a_profile_counts_problems_by_the_other_axes_and_the_seed() {
+    let profile = Figure { by: strings(&["method"]), y: "iterations".to_owned(), ..figure(FigureKind::Profile) };
+    let words = words(&Experiment::sweep().draw(&profile));
+    assert!(words.contains("15 problems. Counted as failures: 15 runs"), "{words}");
+}
+
+#[test]
+fn a_hostile_heading_stays_text_in_the_svg() {
+    let mut experiment = Experiment::sweep();
+    experiment.figures = vec![Figure { title: Some(format!("{HOSTILE}\u{0}")), ..figure(FigureKind::Slack) }];
+    let report = experiment.render().unwrap();
+    let svg = Document::parse(report.text("slack.svg")).unwrap();
+    assert!(!svg.descendants().any(|node| node.has_tag_name("script")));
+    let heading = svg.descendants().find(|node| node.has_tag_name("text")).unwrap();
+    assert_eq!(heading.text(), Some(format!("{HOSTILE}\u{fffd}").as_str()));
+}
+
+#[test]
+fn png_and_pdf_carry_the_built_in_font_and_the_same_bytes_each_time() {
+    let mut experiment = Experiment::sweep();
+    let formats = vec![ImageFormat::Pdf, ImageFormat::Svg, ImageFormat::Png];
+    experiment.figures = vec![Figure { formats, ..figure(FigureKind::Bounds) }];
+    experiment.parquet = true;
+    let (report, again) = (experiment.render().unwrap(), experiment.render().unwrap());
+    assert!(report.figures == again.figures && report.results == again.results);
+    assert!(report.figures.iter().map(|(name, _)| name).eq(["bounds.svg", "bounds.png", "bounds.pdf"]));
+    assert!(String::from_utf8_lossy(report.bytes("bounds.pdf")).contains("DejaVuSans"));
+
+    // Only the label of the vertical axis reaches the left margin.
+    let picture = resvg::tiny_skia::Pixmap::decode_png(report.bytes("bounds.png")).unwrap();
+    assert!((100..1000).any(|y| picture.pixel(48, y).unwrap().red() == 0));
+}

@@ -1,0 +1,77 @@
+//! Keeps a user's text as text, in each format.
+
+/// One printable line. Control characters would end a table row, drive a terminal or make XML ill-formed.
+pub fn clean(text: &str) -> String {
+    let printable = |c: char| match c {
+        '\t' | '\n' | '\r' | '\u{2028}' | '\u{2029}' => ' ',
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER,
+        _ if c.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    };
+    text.chars().map(printable).collect()
+}
+
+/// At most `limit` ≥ 1 characters. The middle goes, since similar names tend to differ at an end.
+pub fn shorten(text: &str, limit: usize) -> String {
+    let chars: Vec<char> = text.chars().collect();
+    if chars.len() <= limit {
+        return text.to_owned();
+    }
+    let tail = (limit - 1) / 3;
+    chars[..limit - 1 - tail].iter().chain(&['…']).chain(&chars[chars.len() - tail..]).collect()
+}
+
+pub fn xml(text: &str) -> String {
+    clean(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+pub fn markdown(text: &str) -> String {
+    let escape = |c: char| if r"\`*_[]|~$#@".contains(c) { format!("\\{c}") } else { c.to_string() };
+    xml(text).chars().map(escape).collect()
+}
+
+/// Needs no package and no font encoding. A character that pdflatex lacks is spelt as its code point.
+pub fn latex(text: &str) -> String {
+    clean(text).chars().map(latex_char).collect::<String>().replace("--", "-{}-")
+}
+
+const ACCENTED: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßœčšžłőűÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝŒČŠŽŁŐŰ–—‘’“”…";
+
+/// Each character, followed by its spelling in mathematics.
+const MATHEMATICS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ζ\zeta η\eta θ\theta ι\iota κ\kappa λ\lambda
+    μ\mu ν\nu ξ\xi π\pi ρ\rho σ\sigma τ\tau υ\upsilon φ\varphi χ\chi ψ\psi ω\omega Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda
+    Π\Pi Σ\Sigma Φ\Phi Ψ\Psi Ω\Omega ℓ\ell ≤\le ≥\ge ≠\ne ≈\approx ×\times ·\cdot ±\pm −- ∞\infty √\surd ∈\in →\to ‖\|
+    ∇\nabla ²^2 ³^3 ₀_0 ₁_1 ₂_2 ₖ_k ᵣ_r $\$ << >> || \\backslash {\{ }\} ~\sim";
+
+fn latex_char(c: char) -> String {
+    match c {
+        '&' | '%' | '#' | '_' => format!("\\{c}"),
+        // Braced, or a row that starts with one would be read as an argument of `\\`; and to break ligatures.
+        '[' | '*' | '`' => format!("{{{c}}}"),
+        '^' => r"\^{}".to_owned(),
+        '"' => r"\texttt{\char34}".to_owned(),
+        _ => match MATHEMATICS.split_whitespace().find_map(|entry| entry.strip_prefix(c)) {
+            Some(spelling) => format!("${{{spelling}}}$"),
+            None if c.is_ascii() || ACCENTED.contains(c) => c.to_string(),
+            None => format!("{{[}}U+{:04X}]", u32::from(c)),
+        },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn markup_is_escaped_in_each_format() {
+        assert_eq!(xml("<b>&\u{1b}\n"), "&lt;b&gt;&amp;\u{fffd} ");
+        assert_eq!(markdown("<b>|_$"), r"&lt;b&gt;\|\_\$");
+        assert_eq!(latex(r"<&_%$\δ中"), r"${<}$\&\_\%${\$}$${\backslash}$${\delta}${[}U+4E2D]");
+    }
+
+    #[test]
+    fn a_long_name_loses_its_middle() {
+        assert_eq!(shorten("abcdefghij", 7), "abcd…ij");
+        assert_eq!(shorten("abcdefg", 7), "abcdefg");
+    }
+}
