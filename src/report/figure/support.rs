@@ -80,7 +80,11 @@ fn rows(trace: &Trace) -> Vec<Row> {
     let mut rows: Vec<Row> = bars.into_iter().map(row).collect();
     let end = |row: &Row| row.bars.last().map_or(0.0, |bar| bar.1);
     rows.sort_by(|a, b| b.in_face.cmp(&a.in_face).then(end(b).total_cmp(&end(a))));
-    thin(&rows, ROW_LIMIT)
+    // Thinned apart, or a small face could vanish.
+    let (face, rest) = rows.split_at(rows.partition_point(|row| row.in_face));
+    let face = thin(face, (ROW_LIMIT / 2).max(ROW_LIMIT.saturating_sub(rest.len())));
+    let rest = thin(rest, (ROW_LIMIT - face.len()).max(2));
+    [face, rest].concat()
 }
 
 /// Joins bars across ever wider gaps until few enough are left. Returns whether any were joined.
@@ -112,13 +116,14 @@ fn coordinate_axis(rows: &[Row], height: f64) -> Axis {
 }
 
 fn draw_bars(canvas: &mut Canvas, panel: &Panel, rows: &[Row], height: f64) {
-    // Thin rows touch, since gaps between them would shimmer.
-    let half = if rows.len() as f64 * 4.0 <= height { 0.38 } else { 0.5 };
+    // Thin rows overlap, since seams between them would shimmer.
+    let half = if rows.len() as f64 * 4.0 <= height { 0.38 } else { 0.5 + 0.15 * rows.len() as f64 / height };
+    let elsewhere = if rows.iter().any(|row| row.in_face) { ORANGE } else { GREY };
     for (level, row) in (0..).map(f64::from).zip(rows) {
         for &(from, to) in &row.bars {
             let (start, end) = (panel.at((from, level - half)), panel.at((to, level + half)));
             let visible_end = (end.0.max(start.0 + 0.6), end.1);
-            canvas.area(Canvas::rectangle(start, visible_end), if row.in_face { BLUE } else { ORANGE }, 1.0);
+            canvas.area(Canvas::rectangle(start, visible_end), if row.in_face { BLUE } else { elsewhere }, 1.0);
         }
     }
 }
@@ -128,8 +133,9 @@ fn legend(canvas: &mut Canvas, runs: &[Followed]) {
     if runs.iter().any(|run| !run.trace.face.is_empty()) {
         entries.push((Swatch::Area(BLUE, 1.0), "xₖ,ᵢ > 0, i ∈ I".to_owned()));
         entries.push((Swatch::Area(ORANGE, 1.0), "xₖ,ᵢ > 0, i ∉ I".to_owned()));
-    } else if !runs.is_empty() {
-        entries.push((Swatch::Area(ORANGE, 1.0), "xₖ,ᵢ > 0".to_owned()));
+    }
+    if runs.iter().any(|run| run.trace.face.is_empty()) {
+        entries.push((Swatch::Area(GREY, 1.0), "xₖ,ᵢ > 0, I unknown".to_owned()));
     }
     for event in Event::ALL {
         if runs.iter().any(|run| run.when(event).is_some()) {

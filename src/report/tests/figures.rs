@@ -3,6 +3,7 @@ use strum::VariantNames;
 
 use super::fixture::{Experiment, HOSTILE, figure, id, strings};
 use crate::experiment::figure::{Figure, FigureKind, ImageFormat};
+use crate::experiment::trace::{Spell, Triangle};
 use crate::report::draw::{Align, Canvas, Label, Point, Shape, WIDTH, text_width, to_svg};
 
 fn every_kind(adjust: impl Fn(Figure) -> Figure) -> Vec<Figure> {
@@ -31,6 +32,7 @@ pub fn awkward_experiments() -> Vec<(&'static str, Experiment)> {
         ("plain", Experiment::sweep(), every_kind(|figure| figure)),
         ("grouped", Experiment::sweep(), every_kind(by_method)),
         ("named", Experiment::sweep(), every_kind(named)),
+        ("irregular", irregular(), every_kind(by_method)),
         ("single", single(7), every_kind(|figure| figure)),
         ("zero", single(0), every_kind(|figure| figure)),
         ("empty", Experiment::empty(&["delta", "method"]), every_kind(by_method)),
@@ -42,6 +44,22 @@ pub fn awkward_experiments() -> Vec<(&'static str, Experiment)> {
         (name, experiment)
     };
     cases.into_iter().map(with_figures).collect()
+}
+
+/// Runs with an infinite radius, different objectives, many flickering coordinates, and no x*.
+fn irregular() -> Experiment {
+    let mut experiment = Experiment::sweep();
+    experiment.runs = experiment.runs.replacen(",0.2,", ",inf,", 1);
+    let flickering = experiment.traces.get_mut(&id(19)).unwrap();
+    flickering.coordinates = (0..300).collect();
+    let spells = |index: usize| (0..index as u64).step_by(3).map(move |k| Spell { index, from: 3 * k, to: 3 * k + 6 });
+    flickering.spells = (0..300).flat_map(spells).collect();
+    flickering.triangle.as_mut().unwrap().values.iter_mut().for_each(|row| row.reverse());
+    let unsolved = experiment.traces.get_mut(&id(10)).unwrap();
+    unsolved.face.clear();
+    unsolved.samples.iter_mut().for_each(|sample| (sample.stray, sample.distance) = (None, None));
+    unsolved.triangle = Some(Triangle { path: vec![[1.0, 0.0, 0.0]], solution: None, values: Vec::new() });
+    experiment
 }
 
 fn labels(canvas: &Canvas) -> Vec<&Label> {
