@@ -6,6 +6,9 @@ use strum::{Display, EnumString, VariantNames};
 use super::error::{Notices, Parsed, Remark};
 use super::{decode, or_library, prices};
 
+/// Rows of the covariance that are summed together.
+const BLOCK: usize = 16;
+
 /// What the numbers in a table of assets are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
@@ -44,19 +47,17 @@ impl Assets {
         let periods = (returns.len() / n) as f64;
         let mean: Vec<f64> = (0..n).map(|i| returns[i..].iter().step_by(n).sum::<f64>() / periods).collect();
         let centred: Vec<f64> = returns.iter().zip(mean.iter().cycle()).map(|(value, mean)| value - mean).collect();
-        let mut covariance = Array2::zeros((n, n));
-        for i in 0..n {
-            // Each sum runs over the periods in order, so vector code cannot change its bits.
-            let mut sums = vec![0.0; i + 1];
+        let mut sums = vec![0.0; n * n];
+        // A block of rows stays in the cache. Each sum runs over the periods in order, which fixes its bits.
+        for (block, first) in sums.chunks_mut(BLOCK * n).zip((0..).step_by(BLOCK)) {
             for period in centred.chunks_exact(n) {
-                let own = period[i];
-                sums.iter_mut().zip(period).for_each(|(sum, other)| *sum += own * other);
-            }
-            for (j, sum) in sums.into_iter().enumerate() {
-                covariance[[i, j]] = sum / (periods - 1.0);
-                covariance[[j, i]] = covariance[[i, j]];
+                for (row, i) in block.chunks_exact_mut(n).zip(first..) {
+                    let own = period[i];
+                    row.iter_mut().zip(&period[..=i]).for_each(|(sum, other)| *sum += own * other);
+                }
             }
         }
+        let covariance = Array2::from_shape_fn((n, n), |(i, j)| sums[i.max(j) * n + i.min(j)] / (periods - 1.0));
         Self { names, mean, covariance }
     }
 }

@@ -36,6 +36,12 @@ pub(super) fn is_date(cell: &str) -> bool {
     cell.len() < 48 && cell.parse::<f64>().is_err() && CALENDAR.iter().any(|reading| reading.instant(cell).is_some())
 }
 
+/// Whether a number reads as a date like 20240131.
+pub(super) fn is_compact(cell: &str) -> bool {
+    let is_valid = |n: u32| (1900..2100).contains(&(n / 10_000)) && (1..=12).contains(&(n / 100 % 100));
+    cell.parse().is_ok_and(|number| is_valid(number) && (1..=31).contains(&(number % 100)))
+}
+
 /// The positions of `(line, date)` pairs, oldest first.
 pub(super) fn order(dates: &[(usize, &str)], notices: &mut Notices) -> Parsed<Vec<usize>> {
     let mut readings = Vec::new();
@@ -51,6 +57,9 @@ pub(super) fn order(dates: &[(usize, &str)], notices: &mut Notices) -> Parsed<Ve
     }
     let fix = "write dates like 2024-01-31";
     if let Some(&(line, date)) = dates.get(most_read) {
+        if date.is_empty() {
+            return Err(Remark::at(line, "the date is missing; fill it in, or delete the row"));
+        }
         let what = if is_date(date) { "is written unlike the dates above it" } else { "is not a date" };
         return Err(Remark::at(line, format!("{} {what}; {fix}, and delete rows that have none", quoted(date))));
     }
@@ -112,13 +121,18 @@ impl Reading {
             (2, year) => 2000 + year,
             _ => return None,
         };
-        Some((year, month(m)?, d.parse().ok()?))
+        Some((year, month(m)?, two_digits(d)?))
     }
+}
+
+/// No more digits, or the price 1.001,25 would be a date.
+fn two_digits(text: &str) -> Option<u32> {
+    text.parse().ok().filter(|_| text.len() <= 2)
 }
 
 fn month(text: &str) -> Option<u32> {
     let begins = |name: &str| text.len() >= 3 && name.get(..text.len()).is_some_and(|s| s.eq_ignore_ascii_case(text));
-    text.parse().ok().or_else(|| MONTHS.iter().zip(1..).find(|(name, _)| begins(name)).map(|(_, number)| number))
+    two_digits(text).or_else(|| MONTHS.iter().zip(1..).find(|(name, _)| begins(name)).map(|(_, number)| number))
 }
 
 /// Seconds since midnight. A time zone is ignored.

@@ -3,7 +3,8 @@
 use ndarray::Array2;
 
 use super::error::{Notices, Parsed, Remark, quoted};
-use super::layout::{Layout, counts_up};
+use super::header::counts_up;
+use super::layout::Layout;
 use super::limits;
 use super::matrix::{Labelled, Matrix};
 use super::number::is_digits;
@@ -17,7 +18,7 @@ pub(super) fn read(text: &str, notices: &mut Notices) -> Parsed<Labelled> {
         layout.header = Some(table.cells(layout.body[0]));
         layout.body = &layout.body[1..];
     }
-    let first = usize::from(layout.has_row_labels(notices));
+    let first = usize::from(layout.has_row_labels(notices)?);
     let shape = limits::dense(layout.body.len() as u64, (table.width() - first) as u64)?;
     // The text bounds the allocation, since rows may turn out shorter than the width.
     let mut values = Vec::with_capacity((shape.0 * shape.1).min(text.len()));

@@ -42,8 +42,10 @@ fn adjacency_table(text: &str) -> Option<Labelled> {
     let table = dense::read(text, &mut Notices::new()).ok()?;
     let Matrix::Dense(a) = &table.matrix else { return None };
     let is_binary = || a.iter().all(|&value| value == 0.0 || value == 1.0);
-    let is_undirected = || a == a.t() && a.diag().iter().all(|&value| value == 0.0);
-    (a.is_square() && a.nrows() > 2 && (is_binary() || is_undirected())).then_some(table)
+    let (is_symmetric, is_hollow) = (a == a.t(), a.diag().iter().all(|&value| value == 0.0));
+    // A list of weighted edges has up to four columns, and may be square by chance.
+    let is_weighted = if a.ncols() > 4 { is_symmetric || is_hollow } else { is_symmetric && is_hollow };
+    (a.is_square() && a.ncols() > 2 && (is_weighted || is_binary())).then_some(table)
 }
 
 impl Graph {

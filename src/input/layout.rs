@@ -4,12 +4,10 @@ use std::collections::HashSet;
 
 use super::dates;
 use super::error::{Notices, Parsed, Remark, counted, quoted};
-use super::number::{Cell, is_digits};
+use super::header::{TOP, are_distinct, counts_up, fits, has_letter, is_blank_corner, text_above_numbers};
+use super::number::Cell;
 use super::rows::{Row, Separator, name};
 use super::table::Table;
-
-/// How far down a header is looked for by name.
-pub(super) const TOP: usize = 50;
 
 /// Names of a first column that counts the rows.
 const COUNTERS: [&str; 9] = ["index", "id", "row", "iteration", "iter", "it", "k", "t", "step"];
@@ -41,7 +39,7 @@ impl<'t, 'a> Layout<'t, 'a> {
         if body.is_empty() {
             let first = table.rows[0];
             let fix = "check that the file is complete and in a format that is read here";
-            return Err(Remark::at(first.line, format!("no row of numbers follows {}; {fix}", quoted(first.text))));
+            return Err(Remark::at(first.line, format!("no data follows {}; {fix}", quoted(first.text))));
         }
         let mut titles = above.iter().enumerate().filter(|(at, _)| Some(*at) != header);
         if let Some((_, first)) = titles.next() {
@@ -66,7 +64,7 @@ impl<'t, 'a> Layout<'t, 'a> {
         let may_be_decimals = self.table.separator == Separator::Comma && self.table.width() == 2;
         if !(is_quoted || self.is_text(0) || counts_up(self.column(0)) && !may_be_decimals) {
             let (names, width) = (counted(cells.len(), "name"), self.table.width());
-            let fix = "name every column, and write numbers without commas";
+            let fix = "name every column or delete the line, and write numbers without commas";
             return Err(Remark::at(header.line, format!("the header has {names} for {width} columns; {fix}")));
         }
         cells.insert(0, "");
@@ -83,13 +81,24 @@ impl<'t, 'a> Layout<'t, 'a> {
         !cells().any(|cell| matches!(cell, Cell::Number(_))) && cells().any(|cell| cell == Cell::Text)
     }
 
-    /// Whether the first column labels the rows.
-    pub fn has_row_labels(&self, notices: &mut Notices) -> bool {
+    /// Whether the first column labels the rows. A last row labelled as their total is refused.
+    pub fn has_row_labels(&self, notices: &mut Notices) -> Parsed<bool> {
+        let last = self.body[self.body.len() - 1];
+        let label = self.table.cell(last, 0);
+        let names_a_column = self.header.as_ref().is_some_and(|header| header.contains(&label));
+        if ["total", "totals", "sum"].iter().any(|total| total.eq_ignore_ascii_case(label)) && !names_a_column {
+            return Err(Remark::at(last.line, format!("the row {} sums the data; delete it", quoted(label))));
+        }
+        Ok(self.starts_with_labels(notices))
+    }
+
+    fn starts_with_labels(&self, notices: &mut Notices) -> bool {
         let corner = self.header.as_ref().map(|header| header[0]);
         if self.table.width() < 2 {
             return false;
         }
-        if corner.is_some_and(is_blank_corner) || self.is_text(0) && are_distinct(self.column(0)) {
+        let are_names = || self.column(0).any(|cell| has_letter(cell) || dates::is_date(cell));
+        if corner.is_some_and(is_blank_corner) || self.is_text(0) && are_names() && are_distinct(self.column(0)) {
             return true;
         }
         let Some(header) = &self.header else { return false };
@@ -121,7 +130,13 @@ impl<'t, 'a> Layout<'t, 'a> {
 
     /// The finite number in a cell.
     pub fn number(&self, row: Row, column: usize, cell: &str) -> Parsed<f64> {
-        self.table.mark.finite(cell).map_err(|fault| self.fault(row, column, &fault))
+        self.table.mark.finite(cell).map_err(|fault| {
+            if self.is_text(column) && has_letter(cell) {
+                let fix = "code it as numbers, or delete it";
+                return self.fault(row, column, &format!("the whole column is text, like {}; {fix}", quoted(cell)));
+            }
+            self.fault(row, column, &fault)
+        })
     }
 
     pub fn fault(&self, row: Row, column: usize, fault: &str) -> Remark {
@@ -129,74 +144,4 @@ impl<'t, 'a> Layout<'t, 'a> {
         let name = header.map_or(String::new(), |name| format!(" ({})", quoted(name)));
         Remark::at(row.line, format!("column {}{name}: {fault}", column + 1))
     }
-}
-
-/// The header, if any, and the first row of data.
-fn text_above_numbers(table: &Table) -> (Option<usize>, usize) {
-    let mut header = None;
-    for (at, &row) in table.rows.iter().enumerate() {
-        let cells = table.cells(row);
-        if is_header_of_numbers(table, &cells, &table.rows[at + 1..]) {
-            return (Some(at), at + 1);
-        }
-        let kinds = || cells.iter().filter(|cell| !cell.is_empty()).map(|cell| table.mark.read(cell));
-        let numbers = kinds().filter(|kind| matches!(kind, Cell::Number(_))).count();
-        let words = kinds().filter(|&kind| kind == Cell::Text).count();
-        let is_full = cells.len() == table.width();
-        // A title or a line like `Rows,3` has few numbers, and comes before the header.
-        let is_data = words == 0
-            || is_full && dates::is_date(cells[0])
-            || numbers > 0 && (is_full && (header.is_some() || table.width() == 2) || numbers >= words.max(2));
-        if is_data {
-            return (header, at);
-        }
-        let next_is_adjacent = table.rows.get(at + 1).is_some_and(|next| next.line == row.line + 1);
-        let could_be_title = !is_full && !next_is_adjacent || cells.last() == Some(&"");
-        if numbers == 0 && fits(table, &cells) && !could_be_title && !cells.iter().any(|cell| dates::is_date(cell)) {
-            header = Some(at);
-        }
-    }
-    (header, table.rows.len())
-}
-
-/// Whole numbers label the columns where the corner cell shows that they are no data.
-fn is_header_of_numbers(table: &Table, cells: &[&str], below: &[Row]) -> bool {
-    let [corner, labels @ ..] = cells else { return false };
-    let is_label = |cell: &&str| is_digits(cell) || table.mark.read(cell) == Cell::Text;
-    let labels_in_order = || labels.iter().copied();
-    let first_column = || below.iter().map(|&row| table.cell(row, 0));
-    if below.is_empty() || !labels.iter().all(is_label) || !cells.iter().any(|cell| is_digits(cell)) {
-        return false;
-    }
-    if cells.len() + 1 == table.width() {
-        return first_column().eq(cells.iter().copied());
-    }
-    let is_named_corner = table.mark.read(corner) == Cell::Text && !dates::is_date(corner);
-    let counts_columns = labels.len() > 1 && counts_up(labels_in_order()) && first_column().all(is_digits);
-    cells.len() == table.width()
-        && are_distinct(labels_in_order())
-        && (is_blank_corner(corner) || is_named_corner && (counts_columns || first_column().eq(labels_in_order())))
-}
-
-/// Whether the cells could name every column but the first.
-fn fits(table: &Table, cells: &[&str]) -> bool {
-    let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
-    cells.len() <= table.width() && filled + 1 >= table.width()
-}
-
-/// pandas writes `Unnamed: 0` when it saves a table whose empty corner it had read as a column.
-pub(super) fn is_blank_corner(cell: &str) -> bool {
-    cell.is_empty() || cell == "Unnamed: 0"
-}
-
-/// Whether the cells are 0, 1, 2, … or 1, 2, 3, …
-pub(super) fn counts_up<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    let mut cells = cells.peekable();
-    let first = usize::from(cells.peek() == Some(&"1"));
-    cells.zip(first..).all(|(cell, number)| is_digits(cell) && cell.parse() == Ok(number))
-}
-
-fn are_distinct<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
-    let mut seen = HashSet::new();
-    cells.all(|cell| seen.insert(cell))
 }

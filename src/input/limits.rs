@@ -5,7 +5,7 @@ use super::error::{Parsed, Remark};
 /// Bytes in a file, after gunzip.
 pub(super) const FILE_BYTES: u64 = 4 << 30;
 const DENSE_SIDE: u64 = 20_000;
-const DIMENSION: u64 = 10_000_000;
+pub(super) const DIMENSION: u64 = 10_000_000;
 const ENTRIES: u64 = 200_000_000;
 
 /// Memory for an entry of a sparse matrix while it is read: two indices and a value.

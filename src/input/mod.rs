@@ -10,6 +10,7 @@ mod dimacs;
 mod edge_list;
 mod error;
 mod graph;
+mod header;
 mod layout;
 mod libsvm;
 mod limits;
@@ -26,6 +27,7 @@ mod source;
 mod table;
 #[cfg(test)]
 mod tests;
+mod vertices;
 
 use std::path::Path;
 

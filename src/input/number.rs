@@ -15,12 +15,12 @@ pub(super) enum Cell {
     Number(f64),
     /// Empty, or a word for no value.
     Missing,
-    /// An infinity, or a spreadsheet's error.
+    /// An infinity, a spreadsheet's error, or a number with the wrong mark: none may pass for a name.
     Invalid,
     Text,
 }
 
-const MISSING: [&str; 9] = ["", "na", "n/a", "nan", "#n/a", "<na>", "null", "none", "missing"];
+const MISSING: [&str; 10] = ["", "-", "na", "n/a", "nan", "#n/a", "<na>", "null", "none", "missing"];
 const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
 const THOUSANDS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
@@ -33,7 +33,7 @@ impl Mark {
         match self.parse(text) {
             Some(value) if value.is_finite() => Cell::Number(value),
             _ if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) => Cell::Missing,
-            None if !starts_with_spreadsheet_error(text) => Cell::Text,
+            None if !starts_with_spreadsheet_error(text) && self.other().parse(text).is_none() => Cell::Text,
             _ => Cell::Invalid,
         }
     }
@@ -48,10 +48,10 @@ impl Mark {
             Cell::Number(value) => return Ok(value),
             Cell::Missing if text.is_empty() => return Err("the cell is empty; fill it in".into()),
             Cell::Missing => "is a missing value; fill it in",
-            Cell::Invalid => "is not a finite number; replace it with one",
-            Cell::Text if self.other().is_number(text) => {
+            Cell::Invalid if self.other().parse(text).is_some_and(f64::is_finite) => {
                 "has another decimal mark than the rest of the file; use the same mark throughout"
             }
+            Cell::Invalid => "is not a finite number; replace it with one",
             Cell::Text => "is not a number; write it like -1234.5 or 1.5e-3",
         };
         Err(format!("{} {fault}", quoted(text)))

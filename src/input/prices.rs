@@ -23,15 +23,17 @@ pub(super) fn read(text: &str, values: Values, notices: &mut Notices) -> Parsed<
             "Open, High and Low are quotes of one asset; give one column of prices for each asset",
         ));
     }
-    let labels = layout.has_row_labels(notices).then_some(0);
+    let labels = layout.has_row_labels(notices)?.then_some(0);
     let named = header.iter().position(|name| is_date_name(name));
     let dated = || (0..table.width()).zip(table.cells(layout.body[0])).find(|(_, cell)| dates::is_date(cell));
-    let date = dated().map(|(column, _)| column).or(named).or(labels);
+    let compact = || layout.column(0).all(dates::is_compact).then_some(0);
+    let date = dated().map(|(column, _)| column).or(named).or(labels).or_else(compact);
 
     let mut columns: Vec<usize> = (0..table.width()).filter(|&c| Some(c) != date && Some(c) != labels).collect();
-    let first_row = table.full_row(layout.body[0])?;
+
     columns.retain(|&column| {
-        let is_text = table.mark.read(first_row[column]) == Cell::Text && layout.is_text(column);
+        // A column of $5 or 5% is an asset, and must be refused.
+        let is_text = layout.is_text(column) && !layout.column(column).all(|cell| is_valued(cell, &table));
         if is_text {
             notices.push(Remark::new(format!("column {} holds no number and was left out", quoted(header[column]))));
         }
@@ -55,6 +57,11 @@ pub(super) fn read(text: &str, values: Values, notices: &mut Notices) -> Parsed<
 
 fn is_date_name(name: &str) -> bool {
     DATE_NAMES.iter().any(|known| known.eq_ignore_ascii_case(name))
+}
+
+/// Whether a cell is a value of some kind or a gap, and no remark.
+fn is_valued(cell: &str, table: &Table) -> bool {
+    cell.contains(char::is_numeric) || table.mark.read(cell) == Cell::Missing
 }
 
 fn oldest_first<'a>(layout: &Layout<'_, 'a>, date: Option<usize>, notices: &mut Notices) -> Parsed<Vec<Row<'a>>> {

@@ -1,7 +1,8 @@
 //! A table of samples: a row a sample, a column a feature, and one column of targets.
 
 use super::error::{Notices, Parsed, Remark, quoted};
-use super::layout::{Layout, TOP, is_blank_corner};
+use super::header::{TOP, is_blank_corner};
+use super::layout::Layout;
 use super::limits;
 use super::number::Cell;
 use super::rows::{self, Row};
@@ -18,9 +19,10 @@ pub(super) fn read(text: &str, target: &str, response: Response, notices: &mut N
         layout.header = commented_header(text, &table).filter(|names| names.iter().any(|name| is_target(name)));
     }
     let target = target_column(&layout, target, is_target)?;
-    let labelled = target != 0 && layout.has_row_labels(notices);
-    if labelled {
-        check_labels(&layout, notices)?;
+    let labelled = target != 0 && layout.has_row_labels(notices)?;
+    let corner = layout.header.as_ref().map_or("", |header| header[0]);
+    if labelled && !is_blank_corner(corner) && layout.is_text(0) {
+        notices.push(Remark::new(format!("column {} was read as the names of the samples", quoted(corner))));
     }
     let columns: Vec<usize> = (usize::from(labelled)..table.width()).filter(|&column| column != target).collect();
     if columns.is_empty() {
@@ -72,18 +74,6 @@ fn target_column(layout: &Layout, target: &str, is_target: impl Fn(&str) -> bool
     }
 }
 
-fn check_labels(layout: &Layout, notices: &mut Notices) -> Parsed<()> {
-    if let Some(&last) = layout.body.last()
-        && ["total", "sum"].contains(&layout.table.cell(last, 0).to_lowercase().as_str())
-    {
-        return Err(Remark::at(last.line, "a row of totals is not a sample; delete it"));
-    }
-    if let Some(header) = layout.header.as_ref().filter(|header| !is_blank_corner(header[0]) && layout.is_text(0)) {
-        notices.push(Remark::new(format!("column {} was read as the names of the samples", quoted(header[0]))));
-    }
-    Ok(())
-}
-
 /// pandas and R write indicator columns as true and false.
 fn value(layout: &Layout, row: Row, column: usize, cell: &str) -> Parsed<f64> {
     match ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(cell)) {
@@ -101,7 +91,8 @@ fn targets(
 ) -> Parsed<Vec<f64>> {
     if response == Response::Binary && layout.is_text(column) {
         let word = |&(row, cell): &(Row, &str)| match layout.table.mark.read(cell) {
-            Cell::Missing if !cell.eq_ignore_ascii_case("none") => {
+            // These two also name classes.
+            Cell::Missing if cell != "-" && !cell.eq_ignore_ascii_case("none") => {
                 Err(layout.fault(row, column, "the label is missing; fill it in, or delete the row"))
             }
             _ => Ok((row.line, cell.to_lowercase())),

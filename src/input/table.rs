@@ -31,7 +31,7 @@ impl<'a> Table<'a> {
         // Titles are at the top, so the later rows speak for the table.
         let later = &rows[rows.len() / 2..];
         let sample = &later[..later.len().min(SAMPLE)];
-        let separator = separator(sample);
+        let separator = separator(sample, &rows);
         let widths: Vec<usize> = sample.iter().map(|row| separator.cells(row.text).count()).collect();
         let votes = |&width: &usize| (widths.iter().filter(|&&other| other == width).count(), width);
         let width = widths.iter().copied().max_by_key(votes).unwrap_or(0);
@@ -65,7 +65,7 @@ impl<'a> Table<'a> {
     /// The cells of a row, however many.
     pub fn cells(&self, row: Row<'a>) -> Vec<&'a str> {
         let mut cells = Vec::with_capacity(self.width());
-        cells.extend(self.separator.cells(row.text).skip(self.columns.start));
+        cells.extend(self.separator.cells(row.text).skip(self.columns.start).take(limits::DIMENSION as usize + 1));
         while cells.len() > self.width() && cells.last() == Some(&"") {
             cells.pop();
         }
@@ -140,7 +140,7 @@ fn is_ambiguous(cell: &str, mark: Mark) -> bool {
 }
 
 /// Commas come last, because they also stand inside numbers.
-fn separator(sample: &[Row]) -> Separator {
+fn separator(sample: &[Row], rows: &[Row]) -> Separator {
     let mostly = |test: &dyn Fn(&str) -> bool| 2 * sample.iter().filter(|row| test(row.text)).count() >= sample.len();
     let splits = |separator: Separator| mostly(&|row| separator.cells(row.trim()).nth(1).is_some());
     let spaced_decimal_commas = |row: &str| {
@@ -148,7 +148,9 @@ fn separator(sample: &[Row]) -> Separator {
         cells.peek().is_some_and(|cell| cell.contains(',')) && cells.all(|cell| Mark::Comma.is_number(cell))
     };
     let has_tab = |row: &Row| row.text.contains('\t');
-    if sample.iter().all(has_tab) && splits(Separator::Tab) {
+    // Tabs and spaces get mixed in files that are typed by hand.
+    let is_spaced = |row: &Row| !has_tab(row) && row.text.split_whitespace().all(|word| Mark::Point.is_number(word));
+    if sample.iter().all(has_tab) && splits(Separator::Tab) && !rows.iter().any(is_spaced) {
         Separator::Tab
     } else if splits(Separator::Semicolon) {
         Separator::Semicolon

@@ -1,0 +1,123 @@
+//! On damaged input each reader gives a well-formed value or an error, and never panics.
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::input::{Response, Values, assets, graph, matrix, samples, text, vector};
+
+const FILES: [&str; 12] = [
+    ",a,b\na,2,1\nb,1,4\n",
+    "0,1,2\n0.5,0.25,1e-17\n",
+    "Title\n\n\"x\" \"y\"\n\"1\" 2,5 1\n\"2\" 1 4\n",
+    "%%MatrixMarket matrix coordinate real symmetric\n2 2 3\n1 1 2\n2 1 1\n2 2 4\n",
+    "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n",
+    "date;A;B\n02.01.2024 9:30;1.001,5;8\n03.01.2024 9:30;2;4\n04.01.2024 9:30;2;5\n",
+    "2\n.25 2\n-.5 3\n1 1 1\n1 2 -.5\n2 2 1\n",
+    "c graph\np edge 3 2\nn 1 2\ne 1 2\ne 2 3\n",
+    "from,to,weight\nann,bob,1\nbob,cy,2\n",
+    "1 2\n2 3\n",
+    "+1 1:0.5 3:1\n-1 2:2\n",
+    "id\ta\ttarget\n1\t0.5\tyes\n2\t2\tno\n",
+];
+
+const PIECES: [&str; 30] = [
+    "",
+    "\n",
+    "\r",
+    ",",
+    ";",
+    "\t",
+    " ",
+    "\"",
+    "\"\"",
+    "#",
+    "%",
+    ":",
+    ".",
+    "-",
+    "/",
+    "0",
+    "1",
+    "e",
+    "é",
+    "−",
+    "\u{a0}",
+    "nan",
+    "1e308",
+    "99999999999999999999",
+    "target",
+    "date",
+    "2024-01-31",
+    "u v",
+    " {}",
+    "sep=",
+];
+
+fn config() -> ProptestConfig {
+    ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() }
+}
+
+/// One of the files, with a few spans replaced and perhaps its end cut off.
+fn damaged() -> impl Strategy<Value = Vec<u8>> {
+    let mut files: Vec<Vec<u8>> = FILES.map(Vec::from).into();
+    files.extend([npy::file(1, "<f4", "True", "(2, 2)", &[0; 16]), gzip(FILES[0])]);
+    let piece = prop_oneof![9 => select(&PIECES[..]).prop_map(Vec::from), 1 => any::<[u8; 1]>().prop_map(Vec::from)];
+    let edits = prop::collection::vec((any::<Index>(), 0..4_usize, piece), 0..4);
+    (select(files), edits, prop::option::weighted(0.2, any::<Index>())).prop_map(|(mut bytes, edits, cut)| {
+        for (at, length, piece) in edits {
+            let at = at.index(bytes.len() + 1);
+            bytes.splice(at..bytes.len().min(at + length), piece);
+        }
+        bytes.truncate(cut.map_or(bytes.len(), |cut| cut.index(bytes.len() + 1)));
+        bytes
+    })
+}
+
+fn scraps() -> impl Strategy<Value = Vec<u8>> {
+    prop::collection::vec(select(&PIECES[..]), 0..16).prop_map(|pieces| pieces.concat().into_bytes())
+}
+
+fn assert_sound<T>(outcome: Outcome<T>, is_well_formed: impl FnOnce(&T) -> bool) {
+    match outcome {
+        Ok(loaded) => assert!(is_well_formed(&loaded.value)),
+        Err(error) => assert!(error.to_string().contains("; "), "{error} gives no fix"),
+    }
+}
+
+fn assert_every_reader_is_sound(bytes: &[u8]) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let path = file.path();
+    std::fs::write(path, bytes).unwrap();
+    assert_sound(text(path), |text| !text.contains(['\r', '\0']));
+    assert_sound(vector(path), |vector| !vector.is_empty() && vector.iter().all(|v| v.is_finite()));
+    assert_sound(matrix(path), |labelled| match &labelled.matrix {
+        Matrix::Dense(dense) => !dense.is_empty() && dense.iter().all(|v| v.is_finite()),
+        Matrix::Sparse(sparse) => sparse.values().iter().all(|v| v.is_finite()),
+    });
+    assert_sound(graph(path), |graph| {
+        let is_edge = |&(i, j): &(u32, u32)| i < j && (j as usize) < graph.names.len();
+        !graph.names.is_empty() && graph.edges.is_sorted_by(|a, b| a < b) && graph.edges.iter().all(is_edge)
+    });
+    for values in [Values::Prices, Values::Returns] {
+        assert_sound(assets(path, values), |a| a.covariance == a.covariance.t() && a.mean.len() == a.names.len());
+    }
+    for response in [Response::Real, Response::Binary] {
+        assert_sound(samples(path, None, response), |s| s.features.shape() == (s.targets.len(), s.names.len()));
+    }
+}
+
+proptest! {
+    #![proptest_config(config())]
+
+    #[test]
+    fn no_reader_panics_on_a_damaged_file(bytes in damaged()) {
+        assert_every_reader_is_sound(&bytes);
+    }
+
+    #[test]
+    fn no_reader_panics_on_scraps_of_syntax(bytes in scraps()) {
+        assert_every_reader_is_sound(&bytes);
+    }
+}

@@ -1,0 +1,84 @@
+use super::*;
+use crate::input::{Graph, graph};
+
+/// A triangle, with a fourth vertex joined to the third.
+fn paw(names: [&str; 4]) -> Graph {
+    Graph { names: names.map(String::from).into(), edges: vec![(0, 1), (0, 2), (1, 2), (2, 3)] }
+}
+
+#[test]
+fn every_format_gives_the_same_graph() {
+    for saved in [
+        "c a comment\np edge 4 4\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n",
+        "p col 4 8\ne 1 2\ne 2 1\ne 1 3\ne 3 1\ne 2 3\ne 3 2\ne 3 4\ne 4 3\n",
+        "%%MatrixMarket matrix coordinate pattern symmetric\n4 4 4\n2 1\n3 1\n3 2\n4 3\n",
+        "%%MatrixMarket matrix coordinate real general\n4 4 6\n1 2 .5\n3 1 2\n2 3 1\n4 3 1\n1 4 0\n2 2 1\n",
+        "0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n",
+        "# FromNodeId\tToNodeId\n4\t3\n3\t2\n2\t3\n1\t3\n2\t1\n",
+        "1 2 {'weight': 1, 'colour': 'red'}\n1 3 {}\n2 3 {}\n3 4 {}\n",
+        "1 2 # first\n1 3\n2 3\n3 4\n",
+        "1.0e+00 2.0e+00\n1.0 3.0\n2 3\n3 4\n",
+        "Weight;Target;Source\n0,5;1;2\n1;1;3\n1;2;3\n1;3;4\n",
+        "Friends\n\nleft,right\n1,2\n1,3\n2,3\n3,4\n",
+        ",0,1\n0,1,2\n1,1,3\n2,2,3\n3,3,4\n",
+        "\"V1\" \"V2\"\n\"1\" 1 2\n\"2\" 1 3\n\"3\" 2 3\n\"4\" 3 4\n",
+        "from,to\n1,2\n1,3\nfrom,to\n2,3\n3,4\n",
+        "4 5\n1 2\n2 1\n1 3\n2 3\n3 4\n",
+    ] {
+        assert_eq!(accepted(graph, saved).value, paw(["1", "2", "3", "4"]), "{saved:?}");
+    }
+}
+
+#[test]
+fn vertices_keep_their_labels_in_an_order_that_the_edges_do_not_affect() {
+    assert_eq!(accepted(graph, "100 10\n10 9\n0 9\n10 0\n").value, paw(["0", "9", "10", "100"]));
+    for saved in ["ann,bob\nann,cy\nbob,cy\ncy,d e\n", "source target\n\"d e\" cy\ncy bob\nbob cy\nbob ann\ncy ann\n"] {
+        assert_eq!(accepted(graph, saved).value, paw(["ann", "bob", "cy", "d e"]));
+    }
+}
+
+#[test]
+fn vertices_named_like_a_header_or_a_dimacs_line_stay_vertices() {
+    assert_eq!(accepted(graph, "u v\nu w\nv w\nw x\n").value, paw(["u", "v", "w", "x"]));
+    assert_eq!(accepted(graph, "c e\nc i\ne i\ni j\n").value, paw(["c", "e", "i", "j"]));
+    assert_eq!(accepted(graph, "a,b,\na,c,2\nb,c,1\nc,d,1\n").value, paw(["a", "b", "c", "d"]));
+}
+
+#[test]
+fn both_encodings_of_an_accent_name_one_vertex() {
+    assert_eq!(accepted(graph, "a,b\na,é\nb,e\u{301}\né,ü\n").value, paw(["a", "b", "é", "ü"]));
+}
+
+#[test]
+fn what_is_ignored_or_doubtful_gets_a_notice() {
+    for (saved, notice) in [
+        ("p edge 2 1\nn 1 5\nn 2 7\ne 1 2\n", "ignored 2 vertex weights"),
+        ("p edge 2 2\ne 1 2\n", "the header counts 2 edges, but the file lists 1"),
+        ("1 2\n2 2\n", "ignored 1 edge from a vertex to itself"),
+        ("1 2 0.5\n2 3 0\n", "weights and other columns were ignored"),
+        ("ann,bob\nAnn,cy\n", "`Ann` and `ann` were read as two vertices"),
+        ("left,right\nann,bob\n", "data:1: `left,right` was read as an edge"),
+        ("3 2\n1 2\n1 3\n", "delete it if it counts the vertices and edges"),
+        ("ann,bob\n#tag,bob\n", "data:2: skipped 1 comment"),
+    ] {
+        assert_notice(&accepted(graph, saved), notice);
+    }
+}
+
+#[test]
+fn a_dimacs_file_keeps_its_isolated_vertices() {
+    assert_eq!(accepted(graph, "p edge 3 1\ne 3 1\n").value.names, ["1", "2", "3"]);
+}
+
+#[test]
+fn a_damaged_graph_is_refused() {
+    assert_refused(graph, "p edge 3 3\ne 1 2\n", "data:1: the header counts 3 edges, but the file lists 1");
+    assert_refused(graph, "p edge 3 1\ne 1 4\n", "data:2: vertex 4 is outside 1 to 3");
+    assert_refused(graph, "p edge 4000000000 1\ne 1 2\n", "data:1: 4000000000 vertices would need at least 29.8 GiB");
+    assert_refused(graph, "e 1 2\ne 2 3\n", "write `p edge vertices edges`");
+    assert_refused(graph, "1 2\n2 3\n3 4\n4", "data:4: `4` has 1 cell");
+    assert_refused(graph, "1,2\n2,NA\n2,3\n", "data:2: `NA` is not a vertex number");
+    assert_refused(graph, "0.5 2\n2 3\n", "data:1: `0.5` is not a vertex number");
+    assert_refused(graph, "New York Boston\n", "quote names with spaces");
+    assert_refused(graph, "%%MatrixMarket matrix coordinate pattern general\n2 3 0\n", "2 x 3 matrix");
+}
