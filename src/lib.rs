@@ -1,10 +1,60 @@
-//! Reproducible experiments on the away-step Frank–Wolfe algorithm.
+//! The away-step Frank–Wolfe algorithm, with the identification results of Bomze, Rinaldi and Zeffiro
+//! (arXiv:1912.11492) as checks on a run.
+//!
+//! Build a [`Problem`] from a matrix or from your own [`Objective`]. Then [`Problem::solve`] gives its answer, and
+//! [`Problem::check`] measures when the support was identified and compares that with each proved bound.
+//!
+//! ```
+//! use awaystep::ndarray::array;
+//! use awaystep::{Check, Evidence, Options, Problem, Verdict};
+//!
+//! // ½‖x − p‖² on the simplex, for p = (0.9, 0.5, −0.3).
+//! let identity = array![[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+//! let problem = Problem::quadratic(identity, vec![-0.9, -0.5, 0.3])?;
+//! assert_eq!(problem.solve().support, [0, 1]);
+//!
+//! let outcome = problem.check(&Options::default())?;
+//! assert_eq!(outcome.evidence, Evidence::Certified);
+//! assert_eq!(outcome.finding(Check::EntryBound).map(|found| found.verdict), Some(Verdict::Holds));
+//! # Ok::<(), awaystep::Error>(())
+//! ```
+//!
+//! The default feature `harness` adds the command line, with its file readers, experiments and reports. Turn it off
+//! to depend on the solver and the theory alone.
 
-pub mod linalg;
+// The generators and readers that use the rest of the numerical core belong to the harness.
+#![cfg_attr(not(feature = "harness"), allow(dead_code))]
 
-pub mod input;
+// Each module uses only those above it.
+mod linalg;
+
+mod problem;
+
+mod solver;
+
+mod theory;
+
+mod library;
 
 #[cfg(feature = "harness")]
-pub mod experiment;
+mod input;
+
 #[cfg(feature = "harness")]
-pub mod report;
+mod family;
+
+#[cfg(feature = "harness")]
+mod experiment;
+
+#[cfg(feature = "harness")]
+mod report;
+
+#[cfg(feature = "harness")]
+#[doc(hidden)]
+pub mod cli;
+
+pub use library::{Answer, Error};
+pub use ndarray;
+pub use problem::objective::Objective;
+pub use problem::{Domain, Problem};
+pub use solver::{Method, Status, StepRule};
+pub use theory::{Check, Evidence, Finding, Options, Outcome, Route, Start, Verdict};

@@ -1,2 +1,5 @@
-//! The command.
-fn main() {}
+//! The `awaystep` command.
+
+fn main() -> std::process::ExitCode {
+    awaystep::cli::main()
+}

@@ -1,6 +1,6 @@
 //! What a `[[figure]]` table asks for, once its names are resolved against the plan.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString, VariantNames};
 
 /// What a figure shows.
@@ -32,7 +32,7 @@ impl FigureKind {
 }
 
 /// A file format for figures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 pub enum ImageFormat {

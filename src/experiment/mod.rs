@@ -1,4 +1,72 @@
 //! From a spec to stored results.
 
+pub mod claim;
+pub mod compare;
+pub mod export;
+mod expression;
+pub mod falsify;
 pub mod figure;
+mod limits;
+pub mod output;
+pub mod plan;
+pub mod record;
+pub mod runner;
+pub mod shard;
+pub mod slurm;
+pub mod spec;
+pub mod store;
+pub mod tables;
 pub mod trace;
+
+use std::fmt::Display;
+use std::path::Path;
+
+/// The version of every stored format: the store, the tables and the manifest.
+pub const FORMAT_VERSION: u64 = 1;
+
+/// Raised with any change to what a run computes, so that stored runs are not reused across it.
+pub const ALGORITHM_VERSION: u64 = 1;
+
+/// Why a command cannot go on. The message names the file, the place and the fix.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(pub String);
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl From<crate::input::InputError> for Error {
+    fn from(error: crate::input::InputError) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// Names the file in an error about it.
+pub trait AtPath<T> {
+    /// `action` completes "cannot …".
+    fn at(self, path: &Path, action: &str) -> Result<T>;
+}
+
+impl<T, E: Display> AtPath<T> for std::result::Result<T, E> {
+    fn at(self, path: &Path, action: &str) -> Result<T> {
+        self.map_err(|error| Error(format!("{}: cannot {action}: {error}", path.display())))
+    }
+}
+
+/// The end of a message about an unknown name: the nearest known one, or all of them.
+pub fn suggest<S: AsRef<str>>(unknown: &str, known: &[S]) -> String {
+    let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
+    let unknown: String = unknown.chars().take(100).flat_map(char::to_lowercase).collect();
+    let likeness = |name: &str| strsim::jaro_winkler(&unknown, &name.to_lowercase());
+    let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    match nearest {
+        Some(nearest) if likeness(nearest) > 0.8 => format!("did you mean `{nearest}`?"),
+        Some(nearest) if known.len() > 12 => format!("the nearest is `{nearest}`"),
+        _ => format!("use one of `{}`", known.join("`, `")),
+    }
+}
+
+/// The SHA-256 of some bytes, in hexadecimal.
+pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
+    use sha2::Digest;
+    format!("{:x}", sha2::Sha256::digest(bytes))
+}

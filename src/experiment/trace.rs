@@ -2,6 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::problem::oracle::Direction;
+use crate::problem::{Domain, Problem};
+use crate::theory::{Sighting, Witness};
+
 /// The state at one iteration. Every number is finite.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sample {
@@ -50,4 +54,108 @@ pub struct Trace {
     pub spells: Vec<Spell>,
     /// Present for n = 3 on the simplex.
     pub triangle: Option<Triangle>,
+}
+
+/// The most coordinates, spells and points of a path that a trace holds.
+const COORDINATES: usize = 60;
+const SPELLS: usize = 3_000;
+const PATH: usize = 200;
+/// The side of the lattice on which f is sampled for n = 3.
+const LATTICE: usize = 48;
+
+/// Builds a [`Trace`] as a run goes.
+pub struct Recorder<'a> {
+    problem: &'a Problem,
+    trace: Trace,
+    last: Option<Sample>,
+    support_size: usize,
+    /// For each of the trace's coordinates, the iteration since which it has been nonzero.
+    since: Vec<Option<u64>>,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self { problem, trace: Trace::default(), last: None, support_size: 0, since: Vec::new() }
+    }
+
+    pub fn finish(mut self) -> Trace {
+        let end = self.last.as_ref().map_or(0, |last| last.k);
+        let open = self.trace.coordinates.iter().zip(&self.since);
+        self.trace.spells.extend(open.filter_map(|(&index, from)| Some(Spell { index, from: (*from)?, to: end })));
+        self.trace.samples.extend(self.last.filter(|last| self.trace.samples.last() != Some(last)));
+        self.trace
+    }
+
+    /// Picks the coordinates: the face first, up to half of them, and then others evenly.
+    fn begin(&mut self, sighting: &Sighting) {
+        let (n, domain) = (self.problem.dimension(), self.problem.domain);
+        let on_face = |&i: &usize| match (sighting.solution, domain) {
+            (None, _) => false,
+            (Some(solution), Domain::Cube { .. }) => solution.gradient[i] == 0.0,
+            (Some(solution), _) => solution.multipliers.iter().skip(i).step_by(n).any(|lambda| *lambda == 0.0),
+        };
+        let (face, others): (Vec<usize>, Vec<usize>) = (0..n).partition(on_face);
+        let spread = |list: &[usize], most: usize| {
+            list.iter().copied().step_by(list.len().div_ceil(most).max(1)).collect::<Vec<_>>()
+        };
+        self.trace.face = spread(&face, COORDINATES - others.len().min(COORDINATES / 2));
+        self.trace.coordinates =
+            [spread(&others, (COORDINATES - self.trace.face.len()).max(1)), self.trace.face.clone()].concat();
+        self.trace.coordinates.sort_unstable();
+        self.since = vec![None; self.trace.coordinates.len()];
+        if n == 3 && domain == Domain::Simplex {
+            let (function, share) = (&self.problem.function, |i: usize| i as f64 / LATTICE as f64);
+            let value =
+                |i: usize, j: usize| function.value(&function.imaged(vec![share(i), share(j), share(LATTICE - i - j)]));
+            let values = (0..=LATTICE).map(|i| (0..=LATTICE - i).map(|j| value(i, j)).collect()).collect();
+            let solution = sighting.solution.and_then(|solution| solution.point.y[..].try_into().ok());
+            self.trace.triangle = Some(Triangle { path: Vec::new(), solution, values });
+        }
+    }
+
+    /// Whether the step that led here can have changed one of the trace's coordinates.
+    fn may_have_changed(&self, sighting: &Sighting) -> bool {
+        let Some(step) = sighting.step else { return true };
+        let cube = matches!(self.problem.domain, Domain::Cube { .. });
+        let followed =
+            |slot: usize| cube || self.trace.coordinates.binary_search(&(slot % self.problem.dimension())).is_ok();
+        (step.maximal || sighting.support_size != self.support_size)
+            && match step.direction {
+                Direction::Toward(i) => step.maximal || followed(i),
+                Direction::Away(j) => followed(j),
+                Direction::Pair { from, to } => followed(from) || followed(to),
+            }
+    }
+}
+
+impl Witness for Recorder<'_> {
+    fn see(&mut self, sighting: &Sighting) {
+        let (k, domain) = (sighting.k, self.problem.domain);
+        if k == 0 {
+            self.begin(sighting);
+        }
+        let point = || domain.point(self.problem.dimension(), &(sighting.x)());
+        if self.may_have_changed(sighting) {
+            let y = point();
+            for (&index, since) in self.trace.coordinates.iter().zip(&mut self.since) {
+                // On the cube the coordinates that count are those off their bounds.
+                let active =
+                    if let Domain::Cube { radius } = domain { y[index].abs() < radius } else { y[index] != 0.0 };
+                if active {
+                    since.get_or_insert(k);
+                } else if let Some(from) = since.take().filter(|_| self.trace.spells.len() < SPELLS) {
+                    self.trace.spells.push(Spell { index, from, to: k - 1 });
+                }
+            }
+        }
+        if let Some(triangle) = self.trace.triangle.as_mut().filter(|triangle| triangle.path.len() < PATH) {
+            triangle.path.extend(<[f64; 3]>::try_from(point()));
+        }
+        let sample = Sample { k, stray: sighting.stray, distance: sighting.distance, gap: sighting.gap };
+        // Every iteration at first, and then one in each 64th of k.
+        if self.trace.samples.last().is_none_or(|kept| k > kept.k + kept.k / 64) {
+            self.trace.samples.push(sample.clone());
+        }
+        (self.last, self.support_size) = (Some(sample), sighting.support_size);
+    }
 }

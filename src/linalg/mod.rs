@@ -1,3 +1,52 @@
 //! Fixed-order kernels and factorisations.
+//!
+//! Every result here has the same bits on every CPU: no fused multiply-add, no platform `libm`,
+//! and sums in an order that does not depend on the width of the vector registers.
 
+pub mod aligned;
+pub mod cholesky;
+pub mod interval;
+pub mod inverse;
+pub mod kernel;
+mod lanczos;
+pub mod random;
+pub mod real;
 pub mod sparse;
+pub mod spectrum;
+pub mod symmetric;
+#[cfg(feature = "harness")]
+pub mod wide;
+
+/// The unit roundoff u of `f64`.
+pub const UNIT: f64 = f64::EPSILON / 2.0;
+
+/// A bound on the relative error of `operations` roundings: γ_k = ku/(1 − ku) ≤ (k + 1)u for k < 10⁷.
+pub fn gamma(operations: usize) -> f64 {
+    (operations + 1) as f64 * UNIT
+}
+
+/// The largest absolute value, or 0 for none.
+pub fn max_abs<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
+    values.into_iter().fold(0.0, |most, v| most.max(v.abs()))
+}
+
+/// ‖x‖₁.
+pub fn norm_1(x: &[f64]) -> f64 {
+    x.iter().fold(0.0, |sum, v| sum + v.abs())
+}
+
+/// ‖x‖₂.
+pub fn norm_2(x: &[f64]) -> f64 {
+    kernel::dot(x, x).sqrt()
+}
+
+/// ‖x − y‖₁.
+pub fn distance_1(x: &[f64], y: &[f64]) -> f64 {
+    x.iter().zip(y).fold(0.0, |sum, (a, b)| sum + (a - b).abs())
+}
+
+/// The first index at which `key` is least.
+pub fn argmin<K: PartialOrd>(indices: impl IntoIterator<Item = usize>, key: impl Fn(usize) -> K) -> Option<usize> {
+    let keyed = indices.into_iter().map(|i| (i, key(i)));
+    keyed.reduce(|best, next| if next.1 < best.1 { next } else { best }).map(|best| best.0)
+}

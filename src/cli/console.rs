@@ -1,0 +1,69 @@
+//! Results go to standard output, and everything else to standard error. A closed pipe is no error.
+
+use std::fmt::Display;
+use std::io::{IsTerminal, Write};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+pub fn print(text: impl Display) {
+    let _ = writeln!(std::io::stdout(), "{}", text.to_string().trim_end());
+}
+
+/// Shown even with `--quiet`.
+pub fn warn(text: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+pub struct Console {
+    pub quiet: bool,
+}
+
+impl Console {
+    pub fn say(&self, text: impl Display) {
+        if !self.quiet {
+            warn(text);
+        }
+    }
+
+    /// A notice tells how the input was understood, so `--quiet` does not hide it.
+    pub fn notices(&self, notices: &[String]) {
+        notices.iter().for_each(|notice| warn(format!("notice: {notice}")));
+    }
+
+    pub fn progress(&self, total: u64) -> Progress {
+        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(total) };
+        bar.set_style(
+            ProgressStyle::with_template("{bar:40} {pos}/{len} runs, {elapsed}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar()),
+        );
+        let logged = !self.quiet && !std::io::stderr().is_terminal();
+        Progress { bar, total, lines: logged.then(|| (Instant::now(), AtomicU64::new(0))) }
+    }
+}
+
+/// A bar on a terminal, and elsewhere a line every ten seconds.
+pub struct Progress {
+    bar: ProgressBar,
+    total: u64,
+    lines: Option<(Instant, AtomicU64)>,
+}
+
+impl Progress {
+    pub fn advance(&self, runs: u64) {
+        self.bar.inc(runs);
+        if let Some((began, printed)) = &self.lines {
+            let due = began.elapsed().as_secs() / 10;
+            if printed.fetch_max(due, Ordering::Relaxed) < due {
+                warn(format!("  {}/{} runs", self.bar.position(), self.total));
+            }
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

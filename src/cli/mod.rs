@@ -1,0 +1,198 @@
+//! The command line: one file for each command.
+
+mod audit;
+mod console;
+mod falsify;
+mod merge;
+mod new;
+mod publish;
+mod replay;
+mod run;
+mod slurm;
+mod solve;
+mod verify;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use console::Console;
+
+use crate::experiment::output::{Layout, PENDING};
+use crate::experiment::spec::Spec;
+use crate::experiment::{AtPath, Error, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  awaystep new first                     write a starter spec, first.toml
+  awaystep first.toml                    run it (short for `awaystep run first.toml`)
+  awaystep experiments/                  run every spec in a folder
+  awaystep verify experiments/           run again and compare the bytes
+  awaystep solve prices.csv --family portfolio
+  awaystep falsify first.toml --check radius
+
+Exit status: 0 fine, 1 a check is violated or `verify` differs, 2 bad input, 130 interrupted.";
+
+/// Reproducible experiments on when away-step Frank–Wolfe identifies the support.
+#[derive(Parser)]
+#[command(name = "awaystep", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The folder that holds results/ and figures/
+    #[arg(long, global = true, value_name = "DIR", default_value = ".")]
+    out: PathBuf,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// Print no progress
+    #[arg(long, short, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run an experiment, or every spec in a folder
+    Run(run::Args),
+    /// Run again and compare with the stored results and figures; changes nothing
+    Verify(verify::Args),
+    /// Show one run in detail, export it, or repeat it in high precision
+    Replay(replay::Args),
+    /// Solve one problem as fast as possible
+    Solve(solve::Args),
+    /// Join what `run --shard` wrote
+    Merge(merge::Args),
+    /// Write a Slurm job array and its merge job
+    Slurm(slurm::Args),
+    /// Run the checks on another solver's iterates
+    Audit(audit::Args),
+    /// Search for the instance on which a check or a claim is tightest
+    Falsify(falsify::Args),
+    /// Write a commented starter spec
+    New(new::Args),
+    /// Print shell completions
+    Completions { shell: clap_complete::Shell },
+}
+
+/// How a command ended, if its input was good.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Fine = 0,
+    /// A check is violated, or `verify` found a difference.
+    Finding = 1,
+}
+
+impl Exit {
+    fn finding_if(found: bool) -> Self {
+        if found { Self::Finding } else { Self::Fine }
+    }
+}
+
+/// The flags that all commands share.
+struct Context {
+    out: PathBuf,
+    threads: usize,
+    console: Console,
+}
+
+impl Context {
+    fn layout(&self, spec: &Spec) -> Layout {
+        Layout { out: self.out.clone(), name: spec.name.clone() }
+    }
+
+    fn load(&self, path: &Path) -> Result<Spec> {
+        Spec::load(path).inspect(|spec| self.console.notices(&spec.notices))
+    }
+
+    /// The specs at some paths, each a file or a folder. All are read before any is run.
+    fn load_all(&self, paths: &[PathBuf]) -> Result<Vec<(PathBuf, Spec)>> {
+        let mut specs: Vec<(PathBuf, Spec)> = Vec::new();
+        for path in paths.iter().map(|path| spec_files(path)).collect::<Result<Vec<_>>>()?.concat() {
+            let spec = self.load(&path)?;
+            if let Some((other, _)) = specs.iter().find(|(_, other)| other.name.eq_ignore_ascii_case(&spec.name)) {
+                return Err(Error(format!(
+                    "{} and {} would write the same results; rename one",
+                    other.display(),
+                    path.display()
+                )));
+            }
+            specs.push((path, spec));
+        }
+        Ok(specs)
+    }
+}
+
+fn spec_files(path: &Path) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let is_spec = |file: &PathBuf| {
+        let hidden = file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) && !hidden
+    };
+    let mut files: Vec<PathBuf> =
+        path.read_dir().at(path, "read the folder")?.flatten().map(|entry| entry.path()).filter(is_spec).collect();
+    files.sort();
+    if files.is_empty() {
+        return Err(Error(format!("{}: there is no .toml spec here; `awaystep new NAME` writes one", path.display())));
+    }
+    Ok(files)
+}
+
+/// Parses the arguments, taking a path where a command belongs as short for `run`.
+fn arguments() -> Cli {
+    let given: Vec<OsString> = std::env::args_os().collect();
+    Cli::try_parse_from(&given).unwrap_or_else(|error| {
+        let command = Cli::command();
+        let named = given.iter().skip(1).any(|word| word == "help" || command.find_subcommand(word).is_some());
+        let is_path = |word: &OsString| Path::new(word).exists() || word.to_string_lossy().contains(['.', '/']);
+        if named || !given.iter().skip(1).any(is_path) {
+            error.exit();
+        }
+        Cli::parse_from(given[..1].iter().cloned().chain(["run".into()]).chain(given[1..].iter().cloned()))
+    })
+}
+
+/// Finished runs are already saved, so an interrupt only has to clear away half-written files.
+fn on_interrupt() {
+    let pending = PENDING.lock();
+    for path in pending.iter().flat_map(|paths| paths.iter()) {
+        let _ = std::fs::remove_file(path);
+    }
+    console::warn("\ninterrupted; finished runs are saved, and the same command resumes");
+    std::process::exit(130);
+}
+
+/// Runs the command that the process was started with. This is no part of the library's interface.
+pub fn main() -> ExitCode {
+    let cli = arguments();
+    // Without the handler an interrupt still loses nothing.
+    let _ = ctrlc::set_handler(on_interrupt);
+    let threads = cli.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
+    let context = Context { out: cli.out, threads, console: Console { quiet: cli.quiet } };
+    let result = match cli.command {
+        Command::Run(args) => run::main(&context, &args),
+        Command::Verify(args) => verify::main(&context, &args),
+        Command::Replay(args) => replay::main(&context, &args),
+        Command::Solve(args) => solve::main(&context, &args),
+        Command::Merge(args) => merge::main(&context, &args),
+        Command::Slurm(args) => slurm::main(&context, &args),
+        Command::Audit(args) => audit::main(&context, &args),
+        Command::Falsify(args) => falsify::main(&context, &args),
+        Command::New(args) => new::main(&context, &args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "awaystep", &mut script);
+            console::print(String::from_utf8_lossy(&script));
+            Ok(Exit::Fine)
+        }
+    };
+    ExitCode::from(result.map_or_else(
+        |error| {
+            console::warn(format!("error: {error}"));
+            2
+        },
+        |exit| exit as u8,
+    ))
+}

@@ -1,0 +1,29 @@
+//! `awaystep new`.
+
+use std::path::PathBuf;
+
+use super::{Context, Exit, console};
+use crate::experiment::output::write_whole;
+use crate::experiment::slurm::shell_word;
+use crate::experiment::{Error, Result};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The spec is written to NAME.toml
+    name: PathBuf,
+}
+
+pub fn main(context: &Context, args: &Args) -> Result<Exit> {
+    let mut name = args.name.clone();
+    if name.extension().is_none_or(|extension| extension != "toml") && !name.add_extension("toml") {
+        return Err(Error(format!("{}: give the spec a name, as in `awaystep new first`", name.display())));
+    }
+    let path = context.out.join(name);
+    let path = path.strip_prefix(".").unwrap_or(&path);
+    if path.symlink_metadata().is_ok() {
+        return Err(Error(format!("{}: this file exists; pick another name", path.display())));
+    }
+    write_whole(path, include_bytes!("starter.toml"))?;
+    console::print(format!("Wrote {}. Run it with: awaystep {}", path.display(), shell_word(path)?));
+    Ok(Exit::Fine)
+}

@@ -1,0 +1,124 @@
+//! What `run`, `merge` and `verify` share: complete the store, publish the files, and tell the user.
+
+use std::path::Path;
+
+use super::{Context, Exit, console};
+use crate::experiment::figure::ImageFormat;
+use crate::experiment::output::{self, Layout, Manifest, Staging, file_hash};
+use crate::experiment::plan::Planned;
+use crate::experiment::slurm::shell_word;
+use crate::experiment::spec::Spec;
+use crate::experiment::store::Store;
+use crate::experiment::tables::{self, Tables};
+use crate::experiment::{AtPath, Error, Result, runner};
+use crate::family::Family;
+use crate::report::{self, Stored};
+
+/// Computes those of `runs` that the store lacks.
+pub fn complete(context: &Context, spec: &Spec, runs: Vec<&Planned>, store: &Store) -> Result<()> {
+    let total = runs.len();
+    let missing: Vec<&Planned> = runs.into_iter().filter(|planned| runner::is_missing(planned, store)).collect();
+    context.console.say(format!(
+        "{}: {total} runs, {} stored, {} to compute",
+        spec.name,
+        total - missing.len(),
+        missing.len()
+    ));
+    let progress = context.console.progress(missing.len() as u64);
+    runner::compute(spec, missing, store, context.threads, || progress.advance(1))
+}
+
+pub struct Published {
+    pub manifest: Manifest,
+    tables: Tables,
+    summary: String,
+}
+
+/// Writes the tables, figures and manifest from a complete store.
+pub fn publish(
+    spec: &Spec,
+    plan: &[Planned],
+    store: &Store,
+    layout: &Layout,
+    extra: &[ImageFormat],
+) -> Result<Published> {
+    let (mut staging, mut manifest) = (Staging::default(), Manifest::new(spec, extra));
+    let tables = tables::stage(spec, plan, store, layout, &mut staging)?;
+    let mut figures = spec.figures.clone();
+    figures.iter_mut().for_each(|figure| figure.formats.extend(extra));
+    let stored = Stored {
+        name: &spec.name,
+        title: &spec.title,
+        spec_text: &spec.text,
+        axes: &spec.grid.axes,
+        runs_csv: &tables.runs,
+        checks_csv: &tables.checks,
+        traces: &tables.traces,
+        figures: &figures,
+        parquet: spec.parquet,
+    };
+    let report = report::render(&stored).map_err(|error| Error(format!("{}: {error}", spec.name)))?;
+
+    let mut files = vec![
+        (layout.result(tables::RUNS), tables.runs.clone()),
+        (layout.result(tables::CHECKS), tables.checks.clone()),
+    ];
+    let results = report.results.iter().map(|(file, bytes)| (layout.result(file), bytes));
+    for (name, bytes) in results.chain(report.figures.iter().map(|(file, bytes)| (layout.figure(file), bytes))) {
+        files.push((name.clone(), staging.write(&layout.path(&name), bytes)?));
+    }
+    for (name, staged) in files {
+        manifest.outputs.insert(name, file_hash(&staged).at(&staged, "read it back")?);
+    }
+    let path = layout.path(&layout.result(Manifest::FILE));
+    staging.write(&path, (serde_json::to_string_pretty(&manifest).at(&path, "encode it")? + "\n").as_bytes())?;
+    staging.commit(&output::stale(layout, &Manifest::stored(layout)?.unwrap_or_default(), &manifest))?;
+    Ok(Published { manifest, tables, summary: report.terminal })
+}
+
+/// The command that repeats a run in high precision.
+pub fn replay_command(spec: &Path, id: &str) -> String {
+    format!(
+        "awaystep replay {} --run {id} --digits 60",
+        shell_word(spec).unwrap_or_else(|_| spec.display().to_string())
+    )
+}
+
+impl Published {
+    /// Prints the summary, and each kind of violation with the command that replays it.
+    pub fn announce(&self, context: &Context, path: &Path, spec: &Spec) -> Exit {
+        let (layout, tables) = (context.layout(spec), &self.tables);
+        console::print(&self.summary);
+        if let Some(best) = tables.best.as_ref().filter(|_| spec.family == Family::Clique) {
+            let members = best["members"].replace(char::is_control, " ");
+            console::print(format!(
+                "\nBest of the seeds: {} vertices {members}, in {}",
+                best["support_size"],
+                spec.describe(best)
+            ));
+        }
+        context.console.say(format!(
+            "wrote {} and {}\n",
+            layout.path(&layout.result("")).display(),
+            layout.path(&layout.figure("")).display()
+        ));
+        if let Some(cells) = &tables.first_failure {
+            console::warn(format!(
+                "{} runs failed. The first is {}: {}",
+                tables.failures,
+                spec.describe(cells),
+                cells["reason"]
+            ));
+        }
+        if tables.violations > 0 {
+            console::warn(format!(
+                "{}: {} findings are violations; checks.csv has them all. The first of each check:",
+                spec.name, tables.violations
+            ));
+        }
+        for (cells, row) in &tables.examples {
+            console::warn(format!("{row}\n  in {}\n  {}", spec.describe(cells), replay_command(path, &cells["run"])));
+        }
+        Exit::finding_if(tables.violations > 0)
+    }
+}

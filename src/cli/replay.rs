@@ -1,0 +1,166 @@
+//! `awaystep replay`.
+
+use std::path::PathBuf;
+
+use super::{Context, Exit, console};
+use crate::experiment::output::write_whole;
+use crate::experiment::plan::Planned;
+use crate::experiment::record::{Record, number};
+use crate::experiment::spec::Spec;
+use crate::experiment::{Error, Result, export};
+use crate::linalg::wide::{MAX_DIGITS, Wide};
+use crate::problem::Domain;
+use crate::problem::function::Function;
+use crate::problem::oracle::Direction;
+use crate::solver::Step;
+use crate::theory::study::{study, study_in};
+use crate::theory::{Instance, Options, Outcome, Sighting, Start, Witness, start};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  awaystep replay sweep.toml --run r3f2a9 --digits 60 --trace steps.csv")]
+pub struct Args {
+    spec: PathBuf,
+    /// The run's id in runs.csv, or its first few characters [default: the spec's only run]
+    #[arg(long, value_name = "ID")]
+    run: Option<String>,
+    /// Write a row for each iteration
+    #[arg(long, value_name = "F.csv")]
+    trace: Option<PathBuf>,
+    /// Write the run as a self-contained `quadratic` spec
+    #[arg(long, value_name = "F.toml")]
+    export: Option<PathBuf>,
+    /// Repeat the run with this many decimal digits
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(17..=i64::from(MAX_DIGITS)))]
+    digits: Option<u32>,
+}
+
+/// The run that `id` names, or with no id the first.
+pub fn find<'a>(spec: &'a Spec, id: Option<&str>) -> Result<Planned<'a>> {
+    let mut found = spec.plan().into_iter().filter(|planned| planned.id.starts_with(id.unwrap_or("")));
+    let hint = format!("take an id from the `run` column of results/{}/runs.csv", spec.name);
+    match (found.next(), id) {
+        (Some(_), Some(id)) if found.next().is_some() => {
+            Err(Error(format!("--run: several ids start with `{id}`; {hint}")))
+        }
+        (Some(planned), _) => Ok(planned),
+        (None, _) => Err(Error(format!("--run: the spec has no run `{}`; {hint}", id.unwrap_or("")))),
+    }
+}
+
+pub const STEP_HEADER: &str = "kind,from,to,alpha,alpha_max,maximal,slope,decrease";
+
+/// A step's cells under [`STEP_HEADER`]. Atoms count from 1.
+pub fn step_cells(step: &Step) -> String {
+    let kind = match step.direction {
+        Direction::Toward(i) => format!("toward,,{}", i + 1),
+        Direction::Away(j) => format!("{},{},", if step.maximal { "drop" } else { "away" }, j + 1),
+        Direction::Pair { from, to } => format!("pairwise,{},{}", from + 1, to + 1),
+    };
+    let [alpha, cap, slope, decrease] = [step.length, step.cap, step.slope, step.decrease].map(number);
+    format!("{kind},{alpha},{cap},{},{slope},{decrease}", step.maximal)
+}
+
+/// The trace's text. A row has x_k, and the step from it once that is known.
+struct Rows(String);
+
+impl Witness for Rows {
+    fn see(&mut self, &Sighting { k, gap, support_size, distance, stray, step, .. }: &Sighting) {
+        if let Some(step) = step {
+            self.0 += &(step_cells(step) + "\n");
+        }
+        let (distance, stray) =
+            (distance.map(number).unwrap_or_default(), stray.map(|j| j.to_string()).unwrap_or_default());
+        self.0 += &format!("{k},{},{distance},{stray},{support_size},", number(gap));
+    }
+}
+
+/// Prints a run's cells and verdicts.
+pub fn show(columns: &[String], record: &Record) -> Exit {
+    for column in columns {
+        if let Some(cell) = record.cells.get(column) {
+            console::print(format!("{column:18} {}", cell.replace(char::is_control, " ")));
+        }
+    }
+    console::print("");
+    record.checks.iter().for_each(console::print);
+    Exit::finding_if(record.checks.iter().any(|row| row.is_violated()))
+}
+
+pub fn main(context: &Context, args: &Args) -> Result<Exit> {
+    let spec = context.load(&args.spec)?;
+    if args.run.is_none() && spec.grid.points.len() * spec.seeds.len() > 1 {
+        return Err(Error(format!("{}: the spec has several runs; name one with `--run ID`", args.spec.display())));
+    }
+    let Planned { run, id, .. } = find(&spec, args.run.as_deref())?;
+    let failed = |why: String| Error(format!("run {id}: {why}"));
+    let (instance, options) = (run.point.recipe.build(&spec.data, run.seed).map_err(failed)?, spec.options_for(run));
+    if let Some(path) = &args.export {
+        write_whole(
+            path,
+            exported(&spec, &id, &instance, &options)
+                .map_err(|why| failed(format!("cannot export: {why}")))?
+                .as_bytes(),
+        )?;
+        context.console.say(format!("wrote {}", path.display()));
+    }
+    if args.digits.is_some() && matches!(instance.problem.function, Function::Custom(_)) {
+        return Err(failed("on a hull, only a quadratic can be repeated in high precision".into()));
+    }
+
+    let mut rows = args.trace.as_ref().map(|_| Rows(format!("k,gap,distance,stray,support_size,{STEP_HEADER}\n")));
+    let witness = rows.as_mut().map(|rows| rows as &mut dyn Witness);
+    let complete = |outcome: Outcome| spec.complete(run, &id, Record::of(&outcome, &spec.data, run.point.recipe.shape));
+    let outcome = match args.digits {
+        Some(digits) => Wide::with_digits(digits, || study_in::<Wide>(&instance, &options, witness)),
+        None => study(&instance, &options, witness),
+    };
+    let record = complete(outcome.map_err(failed)?);
+    if let (Some(path), Some(Rows(text))) = (&args.trace, rows) {
+        write_whole(path, (text + &",".repeat(STEP_HEADER.matches(',').count()) + "\n").as_bytes())?;
+        context.console.say(format!("wrote {}", path.display()));
+    }
+    let exit = show(&spec.columns(), &record);
+    if let Some(digits) = args.digits {
+        console::print(format!(
+            "\n{}",
+            against_double(&record, &complete(study(&instance, &options, None).map_err(failed)?), digits)
+        ));
+    }
+    Ok(exit)
+}
+
+/// What the extra digits changed.
+fn against_double(precise: &Record, double: &Record, digits: u32) -> String {
+    let cell = |record: &Record, column: &str| record.cells.get(column).cloned().unwrap_or_else(|| "empty".into());
+    let cells =
+        ["identified_at", "radius_entered_at", "q"].map(|column| (column, cell(precise, column), cell(double, column)));
+    let verdicts =
+        precise.checks.iter().zip(&double.checks).map(|(a, b)| (a.0[0].as_str(), a.0[1].clone(), b.0[1].clone()));
+    let changed = cells.into_iter().chain(verdicts).filter(|(_, precise, double)| precise != double);
+    let changes: Vec<String> =
+        changed.map(|(name, precise, double)| format!("{name} is {precise}, and was {double}")).collect();
+    let mut text = match changes.is_empty() {
+        true => format!("In {digits} digits M, k_r, q and every verdict are as in double precision."),
+        false => format!("In {digits} digits: {}.", changes.join("; ")),
+    };
+    if precise.checks.iter().any(|row| row.is_violated()) {
+        text += " The violation is confirmed: it is not rounding.";
+    }
+    text
+}
+
+fn exported(spec: &Spec, id: &str, instance: &Instance, options: &Options) -> std::result::Result<String, String> {
+    let (problem, mut options) = (&instance.problem, options.clone());
+    // On another polytope a point does not tell its weights, so the start is drawn again.
+    if problem.domain == Domain::Simplex && options.start != Start::Barycenter {
+        options.x0 = Some(start::draw(instance, &options)?.weights);
+    }
+    let claims: Vec<_> = spec.claims.iter().filter(|claim| export::is_portable(claim)).cloned().collect();
+    export::spec_text(
+        &format!("Run {id} of {}", spec.name),
+        problem,
+        Some(problem.constants().lipschitz),
+        &options,
+        &claims,
+    )
+}

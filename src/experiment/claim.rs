@@ -1,0 +1,185 @@
+//! A user's own conjecture about the columns of `runs.csv`.
+
+use std::cmp::Ordering;
+
+use strum::VariantNames;
+
+use super::Result;
+use super::expression::Expression;
+use super::record::Cells;
+use super::spec::document::{Entry, Table};
+use crate::theory::{Check, Evidence, Finding, Verdict};
+
+/// The columns that mean what they say only once the run is certified.
+const NEED_CERTIFICATE: [&str; 2] = ["identified_at", "radius_entered_at"];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Relation {
+    AtMost,
+    Below,
+    Equal,
+    Unequal,
+}
+
+/// Each sign, with its relation and whether the sides are swapped. Longer signs come first.
+const SIGNS: [(&str, Relation, bool); 8] = [
+    ("<=", Relation::AtMost, false),
+    (">=", Relation::AtMost, true),
+    ("≤", Relation::AtMost, false),
+    ("≥", Relation::AtMost, true),
+    ("==", Relation::Equal, false),
+    ("!=", Relation::Unequal, false),
+    ("<", Relation::Below, false),
+    (">", Relation::Below, true),
+];
+
+impl Relation {
+    fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Self::AtMost => order.is_le(),
+            Self::Below => order.is_lt(),
+            Self::Equal => order.is_eq(),
+            Self::Unequal => order.is_ne(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Comparison {
+    Numbers(Box<[Expression; 2]>, Relation),
+    /// A column against a word in quotes, or against true or false.
+    Word(String, String, Relation),
+}
+
+impl Comparison {
+    fn parse(text: &str, columns: &[String]) -> std::result::Result<Self, String> {
+        let split =
+            SIGNS.iter().find_map(|&(sign, relation, swapped)| Some((text.split_once(sign)?, relation, swapped)));
+        let ((left, right), relation, swapped) =
+            split.ok_or("it compares nothing; write it as in `identified_at <= 3 * n`")?;
+        if [left, right].iter().any(|side| side.contains(['<', '>', '=', '≤', '≥'])) {
+            return Err("it has more than one comparison; make each a claim of its own".into());
+        }
+        let quoted = ['"', '\''].iter().find_map(|&quote| right.trim().strip_prefix(quote)?.strip_suffix(quote));
+        let word = quoted.or(Some(right.trim()).filter(|word| word.parse::<bool>().is_ok()));
+        let left_side = Expression::parse(left, columns)?;
+        match word {
+            Some(word)
+                if matches!(relation, Relation::Equal | Relation::Unequal) && left_side.columns() == [left.trim()] =>
+            {
+                Ok(Self::Word(left.trim().into(), word.into(), relation))
+            }
+            Some(_) => Err("a word can only be compared with a column, by `==` or `!=`".into()),
+            None => {
+                let right_side = Expression::parse(right, columns)?;
+                Ok(Self::Numbers(
+                    Box::new(if swapped { [right_side, left_side] } else { [left_side, right_side] }),
+                    relation,
+                ))
+            }
+        }
+    }
+
+    fn columns(&self) -> Vec<&String> {
+        match self {
+            Self::Numbers(sides, _) => sides.iter().flat_map(Expression::columns).collect(),
+            Self::Word(column, ..) => vec![column],
+        }
+    }
+
+    fn judge(&self, cells: &Cells, tighten: f64) -> std::result::Result<Finding, String> {
+        let certified = cells.get("evidence").is_some_and(|evidence| evidence.parse() == Ok(Evidence::Certified));
+        if let Some(column) =
+            self.columns().into_iter().find(|column| !certified && NEED_CERTIFICATE.contains(&column.as_str()))
+        {
+            return Err(format!("`{column}` is not proved final"));
+        }
+        let verdict = |met: bool| if met { Verdict::Holds } else { Verdict::Violated };
+        match self {
+            Self::Word(column, word, relation) => {
+                let order = cells.get(column).map_or("", String::as_str).cmp(word);
+                Ok(Finding { verdict: verdict(relation.accepts(order)), ..Finding::inconclusive("") })
+            }
+            Self::Numbers(sides, relation) => {
+                let (observed, mut bound) = (sides[0].value(cells)?, sides[1].value(cells)?);
+                if matches!(relation, Relation::AtMost | Relation::Below) {
+                    bound = if bound > 0.0 { bound / tighten } else { bound * tighten };
+                }
+                let order = observed.partial_cmp(&bound).ok_or("a side is not a number")?;
+                // Where a ratio means nothing, the difference guides a search just as well.
+                let slack = if observed > 0.0 && bound > 0.0 { bound / observed } else { 1.0 + bound - observed };
+                Ok(Finding {
+                    verdict: verdict(relation.accepts(order)),
+                    slack: Some(slack),
+                    ..Finding::compare(observed, bound, "")
+                })
+            }
+        }
+    }
+}
+
+/// A `[[claim]]`.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub name: String,
+    /// As the user wrote them.
+    pub holds: String,
+    pub when: Option<String>,
+    statement: Comparison,
+    /// The claim applies if all the comparisons of any one group are true.
+    premise: Vec<Vec<Comparison>>,
+}
+
+impl Claim {
+    pub fn read(table: &Table, columns: &[String], earlier: &[Self]) -> Result<Self> {
+        let name = table.require("name", "\"my-conjecture\"")?.text()?;
+        if Check::VARIANTS.contains(&name) || earlier.iter().any(|claim| claim.name == name) {
+            return Err(table.error("name", "a check or another claim has this name; pick another"));
+        }
+        // A spreadsheet would take a cell that starts with one of these for a formula.
+        if name.trim().is_empty()
+            || name.len() > 200
+            || name.starts_with(['=', '+', '-', '@'])
+            || name.contains(char::is_control)
+        {
+            return Err(
+                table.error("name", "give a name of 1 to 200 characters on one line, not starting with =, +, - or @")
+            );
+        }
+        let (holds, when) =
+            (table.require("holds", "\"identified_at <= 3 * n\"")?.text()?, table.read("when", Entry::text)?);
+        let parse = |key: &str, text: &str| {
+            Comparison::parse(text, columns).map_err(|why| table.error(key, format!("`{key}`: {why}")))
+        };
+        let joined = when.map(|when| when.replace(" or ", "||").replace(" and ", "&&"));
+        let groups = joined.iter().flat_map(|when| when.split("||"));
+        let premise =
+            groups.map(|group| group.split("&&").map(|part| parse("when", part)).collect()).collect::<Result<_>>()?;
+        Ok(Self {
+            name: name.into(),
+            holds: holds.into(),
+            when: when.map(Into::into),
+            statement: parse("holds", holds)?,
+            premise,
+        })
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = &String> {
+        self.premise.iter().flatten().chain([&self.statement]).flat_map(Comparison::columns)
+    }
+
+    pub fn judge(&self, cells: &Cells, tighten: f64) -> Finding {
+        if cells.get("status").is_some_and(|status| status == super::record::FAILED) {
+            return Finding::inconclusive("the run failed");
+        }
+        // False, unknown and true, in that order: "and" is the least, and "or" the greatest.
+        let truth = |part: &Comparison| {
+            part.judge(cells, 1.0).map_or(1, |found| if found.verdict == Verdict::Holds { 2 } else { 0 })
+        };
+        match self.premise.iter().filter_map(|group| group.iter().map(truth).min()).max() {
+            Some(0) => Finding::not_applicable("`when` is false"),
+            Some(1) => Finding::inconclusive("`when` cannot be decided on this run"),
+            _ => self.statement.judge(cells, tighten).unwrap_or_else(Finding::inconclusive),
+        }
+    }
+}

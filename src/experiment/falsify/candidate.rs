@@ -1,0 +1,111 @@
+//! A small quadratic with a start, and the ways that a search changes one.
+
+use ndarray::{Array2, Axis};
+
+use crate::linalg::random::Stream;
+use crate::linalg::symmetric::Symmetric;
+use crate::linalg::{argmin, max_abs};
+use crate::problem::function::Function;
+use crate::problem::quadratic::Quadratic;
+use crate::problem::{Domain, Problem};
+
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub q: Array2<f64>,
+    pub c: Vec<f64>,
+    /// A point of the domain.
+    pub x0: Vec<f64>,
+    pub domain: Domain,
+}
+
+impl Candidate {
+    /// Some n coordinates of a larger problem, with a random start.
+    pub fn sample(f: &Quadratic, domain: Domain, n: usize, stream: &mut Stream) -> Self {
+        let kept = &stream.permutation(f.c.len())[..n];
+        let q = Array2::from_shape_fn((n, n), |(a, b)| f.q.entry(kept[a.max(b)], kept[a.min(b)]));
+        let weights = stream.weights(n);
+        let signed = |x: f64| if domain == Domain::Simplex { x } else { x * stream.sign() * domain.radius() };
+        let x0 = weights.into_iter().map(signed).collect();
+        Self { q, c: kept.iter().map(|&i| f.c[i]).collect(), x0, domain }.feasible()
+    }
+
+    pub fn size(&self) -> usize {
+        self.c.len()
+    }
+
+    pub fn problem(&self) -> Problem {
+        Problem::assemble(
+            Function::Quadratic(Quadratic::new(Symmetric::Dense(self.q.clone()), self.c.clone())),
+            self.domain,
+        )
+    }
+
+    /// Brings x₀ back into the domain.
+    fn feasible(mut self) -> Self {
+        let (radius, size) = (self.domain.radius(), crate::linalg::norm_1(&self.x0));
+        match self.domain {
+            Domain::Cube { .. } => self.x0.iter_mut().for_each(|x| *x = x.clamp(-radius, radius)),
+            Domain::L1Ball { .. } if size <= radius => {}
+            _ if size == 0.0 => self.x0[0] = radius,
+            _ => self.x0.iter_mut().for_each(|x| *x *= radius / size),
+        }
+        self
+    }
+
+    /// A random neighbour, at a random scale. `limit` is where the run from this one ended.
+    pub fn mutate(&self, limit: &[f64], stream: &mut Stream) -> Self {
+        let (mut next, n) = (self.clone(), self.size());
+        let size = libm::exp10(stream.between(-3.0, 0.2));
+        let unit = size * Some(max_abs(&self.q)).filter(|largest| *largest > 0.0).unwrap_or(1.0);
+        for _ in 0..1 + stream.below(2) {
+            let (i, j) = (stream.below(n), stream.below(n));
+            match stream.below(8) {
+                0 | 1 => {
+                    next.q[[i, j]] += unit * stream.normal();
+                    next.q[[j, i]] = next.q[[i, j]];
+                }
+                2 => next.q += &(Array2::eye(n) * (unit * stream.normal())),
+                3 => next.c[i] += unit * stream.normal(),
+                4 => next.c.iter_mut().for_each(|c| *c += unit * stream.normal()),
+                5 => next.x0[i] = (next.x0[i] + size * self.domain.radius() * stream.normal()).max(self.floor()),
+                6 => next.x0[i] *= libm::exp(2.0 * size * stream.normal()),
+                _ => {
+                    let share = libm::exp(size * stream.normal());
+                    next.x0
+                        .iter_mut()
+                        .zip(limit)
+                        .for_each(|(x, limit)| *x = (limit + share * (*x - limit)).max(self.floor()));
+                }
+            }
+        }
+        next.feasible()
+    }
+
+    fn floor(&self) -> f64 {
+        if self.domain == Domain::Simplex { 0.0 } else { -self.domain.radius() }
+    }
+
+    /// The same problem without one coordinate.
+    pub fn without(&self, gone: usize) -> Self {
+        let kept: Vec<usize> = (0..self.size()).filter(|&i| i != gone).collect();
+        let pick = |values: &[f64]| kept.iter().map(|&i| values[i]).collect();
+        let q = self.q.select(Axis(0), &kept).select(Axis(1), &kept).as_standard_layout().into_owned();
+        Self { q, c: pick(&self.c), x0: pick(&self.x0), domain: self.domain }.feasible()
+    }
+
+    /// Scaled so that Q's largest entry is 1, with every number cut to `digits` decimals.
+    pub fn rounded(&self, digits: usize) -> Self {
+        let round = |value: f64| format!("{value:.digits$}").parse::<f64>().unwrap_or(value) + 0.0;
+        let scale = Some(max_abs(&self.q)).filter(|largest| *largest > 0.0).unwrap_or(1.0);
+        let mut x0: Vec<f64> = self.x0.iter().map(|&x| round(x)).collect();
+        if let (Domain::Simplex, Some(i)) = (self.domain, argmin(0..x0.len(), |i| -x0[i])) {
+            x0[i] = round(x0[i] + 1.0 - x0.iter().sum::<f64>());
+        }
+        Self {
+            q: self.q.mapv(|q| round(q / scale)),
+            c: self.c.iter().map(|c| round(c / scale)).collect(),
+            x0,
+            domain: self.domain,
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! A seeded search for the instance on which a check or a claim is tightest.
+//!
+//! Each climb starts from a few coordinates of one of the spec's instances, and keeps any change to Q, c or x₀ that
+//! does not raise the slack. Sizes are tried from the smallest up. Threads change nothing but the time.
+
+mod candidate;
+
+use candidate::Candidate;
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
+
+use super::claim::Claim;
+use super::plan::Run;
+use super::record::Record;
+use super::spec::Spec;
+use super::{Error, Result, export, suggest};
+use crate::family::{Data, Shape};
+use crate::linalg::random::Stream;
+use crate::linalg::wide::Wide;
+use crate::problem::Domain;
+use crate::problem::quadratic::Quadratic;
+use crate::theory::study::{study, study_in};
+use crate::theory::{Check, Finding, Instance, Options, Outcome, Verdict};
+
+/// The sizes that are searched, as far as the spec's n allows.
+const SIZES: [usize; 7] = [2, 3, 4, 5, 6, 8, 12];
+/// The runs in one climb, and the steps in one run.
+const CLIMB: u64 = 500;
+const STEPS: u64 = 3_000;
+/// How many of the spec's instances the climbs start from.
+const SOURCES: usize = 8;
+/// The precision in which a violation must recur.
+pub const DIGITS: u32 = 60;
+
+enum Target<'a> {
+    Check(Check),
+    Claim(&'a Claim),
+}
+
+/// A candidate with its run.
+#[derive(Clone)]
+pub struct Trial {
+    candidate: Candidate,
+    options: Options,
+    pub outcome: Outcome,
+    pub finding: Finding,
+    /// Whether the violation recurs in high precision.
+    pub confirmed: bool,
+}
+
+impl Trial {
+    pub fn size(&self) -> usize {
+        self.candidate.size()
+    }
+
+    /// Lower is better. A run with no slack at least meets the assumptions.
+    fn score(&self) -> f64 {
+        match self.finding.verdict {
+            _ if self.confirmed => f64::NEG_INFINITY,
+            // A violation that is only rounding is no progress.
+            Verdict::NotApplicable | Verdict::Violated => f64::INFINITY,
+            _ => self.finding.slack.unwrap_or(f64::MAX),
+        }
+    }
+}
+
+pub struct Search<'a> {
+    spec: &'a Spec,
+    target: Target<'a>,
+    seed: u64,
+    sources: Vec<(Quadratic, Domain, Options)>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(spec: &'a Spec, name: &str, seed: u64) -> Result<Self> {
+        let target = match (name.parse(), spec.claims.iter().find(|claim| claim.name == name)) {
+            (Ok(check), _) => Target::Check(check),
+            (_, Some(claim)) if export::is_portable(claim) => Target::Claim(claim),
+            (_, Some(_)) => {
+                let fix = "use `n`, `method`, `step` and measured columns such as `delta_min`";
+                return Err(Error(format!(
+                    "claim `{name}` names a key of the generator, which a searched instance lacks; {fix}"
+                )));
+            }
+            _ => {
+                let known = <Check as strum::VariantNames>::VARIANTS
+                    .iter()
+                    .copied()
+                    .chain(spec.claims.iter().map(|claim| &*claim.name));
+                return Err(Error(format!(
+                    "--check: no check or claim is named `{name}`; {}",
+                    suggest(name, &known.collect::<Vec<_>>())
+                )));
+            }
+        };
+        let checks = match target {
+            Target::Check(check) => vec![check],
+            // Only this check has an effect on the columns: it has q followed to its end.
+            Target::Claim(claim) if claim.columns().any(|c| ["q", "epsilon_bar", "theta", "route"].contains(&&**c)) => {
+                vec![Check::NonconvexBound]
+            }
+            Target::Claim(_) => Vec::new(),
+        };
+        let points = &spec.grid.points;
+        let source = |at: usize| {
+            let point = &points
+                [if points.len() <= SOURCES { at % points.len() } else { at * (points.len() - 1) / (SOURCES - 1) }];
+            let run = Run { point, seed: spec.seeds[at % spec.seeds.len()] };
+            let problem = point.recipe.build(&spec.data, run.seed).map_err(Error)?.problem;
+            let unfit = || Error(format!("`falsify` searches Q and c, and family `{}` is not quadratic", spec.family));
+            let f = problem.function.quadratic().ok_or_else(unfit)?.clone();
+            let options = spec.options_for(run);
+            Ok((
+                f,
+                problem.domain,
+                Options { checks: checks.clone(), max_iterations: options.max_iterations.min(STEPS), ..options },
+            ))
+        };
+        Ok(Self { spec, target, seed, sources: (0..SOURCES).map(source).collect::<Result<_>>()? })
+    }
+
+    fn finding(&self, outcome: &Outcome, options: &Options) -> Finding {
+        let Target::Claim(claim) = self.target else { return outcome.findings[0].1.clone() };
+        let mut cells = Record::of(outcome, &Data::default(), Shape::Simplex).cells;
+        let keys = [
+            ("n", outcome.x.len().to_string()),
+            ("method", options.method.to_string()),
+            ("step", options.step.to_string()),
+        ];
+        cells.extend(keys.map(|(key, value)| (key.to_owned(), value)));
+        claim.judge(&cells, self.spec.options.tighten)
+    }
+
+    fn try_out(&self, candidate: Candidate, options: &Options) -> Option<Trial> {
+        let (instance, options) =
+            (Instance::new(candidate.problem()), Options { x0: Some(candidate.x0.clone()), ..options.clone() });
+        instance.problem.validate().ok()?;
+        let outcome = study(&instance, &options, None).ok()?;
+        let finding = self.finding(&outcome, &options);
+        let precise = || Wide::with_digits(DIGITS, || study_in::<Wide>(&instance, &options, None));
+        let confirmed = finding.verdict == Verdict::Violated
+            && precise().is_ok_and(|outcome| self.finding(&outcome, &options).verdict == Verdict::Violated);
+        Some(Trial { candidate, options, outcome, finding, confirmed })
+    }
+
+    /// Climbs for `runs` runs, or until a violation is confirmed.
+    fn climb(&self, mut best: Trial, runs: u64, stream: &mut Stream) -> Trial {
+        for _ in 1..runs {
+            if best.confirmed {
+                break;
+            }
+            let next = self.try_out(best.candidate.mutate(&best.outcome.x, stream), &best.options);
+            best = next.filter(|next| next.score() <= best.score()).unwrap_or(best);
+        }
+        best
+    }
+
+    /// The tightest trial within about `budget` runs. `done` hears of the runs as they are made.
+    pub fn run(&self, budget: u64, done: impl Fn(u64) + Sync) -> Option<Trial> {
+        let largest = self.sources.iter().map(|source| source.0.c.len()).max()?;
+        let sizes: Vec<usize> = SIZES.into_iter().filter(|&n| n <= largest.max(2)).collect();
+        let share = (budget / sizes.len() as u64).max(1);
+        let mut best: Option<Trial> = None;
+        for n in sizes {
+            let climbs = share.div_ceil(CLIMB);
+            let attempt = |at: u64| {
+                let mut stream = Stream::new(&format!("falsify/{n}/{at}"), self.seed);
+                let (f, domain, options) = &self.sources[at as usize % SOURCES];
+                let first = self.try_out(Candidate::sample(f, *domain, n.min(f.c.len()), &mut stream), options);
+                done(share / climbs);
+                Some(self.climb(first?, share / climbs, &mut stream))
+            };
+            // Batches of a fixed size keep the result the same for any number of threads.
+            for first in (0..climbs).step_by(16) {
+                let batch: Vec<Trial> = (first..climbs.min(first + 16)).into_par_iter().filter_map(attempt).collect();
+                best = best
+                    .into_iter()
+                    .chain(batch)
+                    .reduce(|best, next| if next.score() < best.score() { next } else { best });
+                if let Some(found) = best.take_if(|best| best.confirmed) {
+                    return Some(self.shrink(found));
+                }
+            }
+        }
+        best.filter(|best| best.score().is_finite())
+    }
+
+    /// Removes coordinates, and then digits, for as long as the violation survives.
+    fn shrink(&self, mut found: Trial) -> Trial {
+        let mut stream = Stream::new("falsify/shrink", self.seed);
+        while found.size() > 1 {
+            let mut smaller =
+                (0..found.size()).filter_map(|i| self.try_out(found.candidate.without(i), &found.options));
+            let Some(smaller) =
+                smaller.find_map(|trial| Some(self.climb(trial, CLIMB, &mut stream)).filter(|trial| trial.confirmed))
+            else {
+                break;
+            };
+            found = smaller;
+        }
+        let rounded = (1..12).find_map(|digits| {
+            self.try_out(found.candidate.rounded(digits), &found.options).filter(|trial| trial.confirmed)
+        });
+        rounded.unwrap_or(found)
+    }
+
+    /// The trial as a spec that can be run.
+    pub fn export(&self, trial: &Trial, title: &str) -> Result<String> {
+        let claims = if let Target::Claim(claim) = self.target { std::slice::from_ref(claim) } else { &[] };
+        export::spec_text(title, &trial.candidate.problem(), None, &trial.options, claims).map_err(Error)
+    }
+}

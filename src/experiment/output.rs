@@ -1,0 +1,185 @@
+//! The published files: written beside their places, then renamed into them, the manifest last.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use super::figure::ImageFormat;
+use super::spec::Spec;
+use super::spec::keys::KNOBS;
+use super::store::refuse_newer;
+use super::{ALGORITHM_VERSION, AtPath, FORMAT_VERSION, Result, sha256};
+
+/// The files being written. Whoever ends the process takes this lock first, and so never ends it amid the renames.
+pub static PENDING: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Where an experiment's files go.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub out: PathBuf,
+    pub name: String,
+}
+
+impl Layout {
+    /// A file of the results, as the manifest names it.
+    pub fn result(&self, file: &str) -> String {
+        format!("results/{}/{file}", self.name)
+    }
+
+    pub fn figure(&self, file: &str) -> String {
+        format!("figures/{}/{file}", self.name)
+    }
+
+    pub fn path(&self, relative: &str) -> PathBuf {
+        if self.out == Path::new(".") { relative.into() } else { self.out.join(relative) }
+    }
+
+    pub fn store(&self) -> PathBuf {
+        self.path(&self.result("store"))
+    }
+
+    /// Whether a name from a manifest is a file directly in one of this experiment's two folders.
+    fn owns(&self, relative: &str) -> bool {
+        let file = relative.strip_prefix(&self.result("")).or(relative.strip_prefix(&self.figure("")));
+        file.is_some_and(|file| Path::new(file).file_name().is_some_and(|name| name == file))
+    }
+}
+
+/// `manifest.json`.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Manifest {
+    pub format_version: u64,
+    pub algorithm_version: u64,
+    pub spec: Value,
+    /// The figure formats that the command line added to the spec's.
+    pub extra_formats: Vec<ImageFormat>,
+    pub inputs: BTreeMap<String, String>,
+    pub outputs: BTreeMap<String, String>,
+}
+
+impl Manifest {
+    pub const FILE: &str = "manifest.json";
+
+    /// The stored manifest, if there is one that can be read. One from a later release is refused.
+    pub fn stored(layout: &Layout) -> Result<Option<Self>> {
+        let path = layout.path(&layout.result(Self::FILE));
+        let Some(value) = fs::read(&path).ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok()) else {
+            return Ok(None);
+        };
+        refuse_newer(&path, value["format_version"].as_u64().unwrap_or(0))?;
+        Ok(serde_json::from_value(value).ok())
+    }
+
+    pub fn new(spec: &Spec, extra_formats: &[ImageFormat]) -> Self {
+        let mut tables: BTreeMap<String, BTreeMap<&str, Value>> = BTreeMap::new();
+        for knob in KNOBS.iter().filter(|knob| knob.families.contains(&spec.family)) {
+            let mut seen = std::collections::BTreeSet::new();
+            let cells = spec.grid.points.iter().map(|point| spec.cell(knob, point));
+            let values = cells.filter(|cell| !cell.is_empty() && seen.insert(cell.clone()));
+            let values: Vec<Value> =
+                values.map(|cell| serde_json::from_str(&cell).unwrap_or(Value::String(cell))).collect();
+            tables.entry(knob.section.to_string()).or_default().insert(knob.name, values.into());
+        }
+        let problem = tables.entry("problem".into()).or_default();
+        problem.insert("family", spec.family.to_string().into());
+        problem.extend(spec.resolved.iter().map(|(key, value)| (key.as_str(), value.as_str().into())));
+        let counted = spec.seeds.iter().copied().eq(0..spec.seeds.len() as u64);
+        let only: Vec<String> = spec.options.checks.iter().map(ToString::to_string).collect();
+        let resolved = json!({
+            "title": spec.title,
+            "seeds": if counted { json!(spec.seeds.len()) } else { json!(spec.seeds) },
+            "problem": tables.get("problem"),
+            "solver": tables.get("solver"),
+            "checks": { "only": only, "tighten": spec.options.tighten, "enumerate": spec.options.enumerate },
+            "claim": spec.claims.iter().map(|claim| json!({ "name": claim.name, "holds": claim.holds, "when": claim.when })).collect::<Value>(),
+            "figure": spec.figures,
+        });
+        let own = (format!("{}.toml", spec.name), sha256(&spec.text));
+        Self {
+            format_version: FORMAT_VERSION,
+            algorithm_version: ALGORITHM_VERSION,
+            spec: resolved,
+            extra_formats: extra_formats.to_vec(),
+            inputs: spec.inputs.clone().into_iter().chain([own]).collect(),
+            outputs: BTreeMap::new(),
+        }
+    }
+}
+
+pub fn file_hash(path: &Path) -> std::io::Result<String> {
+    let mut hash = Sha256::new();
+    std::io::copy(&mut File::open(path)?, &mut hash)?;
+    Ok(format!("{:x}", hash.finalize()))
+}
+
+/// Files that replace others only once all are whole. Dropping it removes them.
+#[derive(Default)]
+pub struct Staging {
+    /// Each file's temporary path, and its place.
+    files: Vec<(PathBuf, PathBuf)>,
+}
+
+impl Staging {
+    /// Starts the file that will replace `target`, and returns where it lies until then.
+    pub fn create(&mut self, target: &Path) -> Result<(PathBuf, BufWriter<File>)> {
+        let folder = target.parent().unwrap_or(Path::new(""));
+        fs::create_dir_all(folder).at(folder, "create the folder")?;
+        let temporary =
+            folder.join(format!(".{}.awaystep-part", target.file_name().unwrap_or_default().to_string_lossy()));
+        PENDING.lock().unwrap_or_else(PoisonError::into_inner).push(temporary.clone());
+        self.files.push((temporary.clone(), target.to_owned()));
+        let file = File::create(&temporary).at(target, "write it")?;
+        Ok((temporary, BufWriter::new(file)))
+    }
+
+    pub fn write(&mut self, target: &Path, bytes: &[u8]) -> Result<PathBuf> {
+        let (temporary, mut file) = self.create(target)?;
+        file.write_all(bytes).and_then(|()| file.flush()).at(target, "write it")?;
+        Ok(temporary)
+    }
+
+    /// Renames the files into place, in the order that they were made, after removing the `stale` ones.
+    pub fn commit(self, stale: &[PathBuf]) -> Result<()> {
+        for (temporary, target) in &self.files {
+            File::options().write(true).open(temporary).and_then(|file| file.sync_all()).at(target, "write it")?;
+        }
+        let _uninterrupted = PENDING.lock().unwrap_or_else(PoisonError::into_inner);
+        stale.iter().try_for_each(|path| fs::remove_file(path).at(path, "remove it"))?;
+        self.files.iter().try_for_each(|(temporary, target)| fs::rename(temporary, target).at(target, "replace it"))
+    }
+}
+
+impl Drop for Staging {
+    fn drop(&mut self) {
+        for (temporary, _) in &self.files {
+            let _ = fs::remove_file(temporary);
+        }
+    }
+}
+
+/// Writes one file, all of it or none.
+pub fn write_whole(target: &Path, bytes: &[u8]) -> Result<()> {
+    // A device or a pipe is written to, and never replaced.
+    if target.metadata().is_ok_and(|file| !file.is_file()) {
+        return fs::write(target, bytes).at(target, "write it");
+    }
+    let mut staging = Staging::default();
+    staging.write(target, bytes)?;
+    staging.commit(&[])
+}
+
+/// The files that an earlier run published and this one does not, unless someone has changed them since.
+pub fn stale(layout: &Layout, old: &Manifest, new: &Manifest) -> Vec<PathBuf> {
+    let dropped = old.outputs.iter().filter(|(name, _)| !new.outputs.contains_key(*name) && layout.owns(name));
+    dropped
+        .filter(|(name, hash)| file_hash(&layout.path(name)).is_ok_and(|now| now == **hash))
+        .map(|(name, _)| layout.path(name))
+        .collect()
+}

@@ -1,0 +1,159 @@
+//! A finished run, as the text of its cells. Text round-trips every float, infinities included.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::family::{Data, Family, Shape};
+use crate::theory::{Check, Evidence, Finding, Outcome};
+
+/// The shortest text that reads back as the same number.
+pub fn number(value: f64) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e15 { format!("{}", value + 0.0) } else { format!("{value:?}") }
+}
+
+fn text(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+fn real(value: Option<f64>) -> String {
+    text(value.filter(|value| !value.is_nan()).map(number))
+}
+
+type Column = (&'static str, fn(&Outcome) -> String);
+
+/// What `runs.csv` has of every run.
+pub const OUTCOME_COLUMNS: &[Column] = &[
+    ("status", |o| o.status.to_string()),
+    ("iterations", |o| o.iterations.to_string()),
+    ("objective", |o| real(Some(o.objective))),
+    ("gap", |o| real(Some(o.gap))),
+    ("lipschitz", |o| number(o.lipschitz)),
+    ("delta_min", |o| real(o.delta_min)),
+    ("r_star", |o| real(o.r_star)),
+    ("face_size", |o| real(o.face_size)),
+    ("identified_at", |o| text(o.identified_at)),
+    ("radius_entered_at", |o| text(o.radius_entered_at)),
+    ("evidence", |o| o.evidence.to_string()),
+    ("route", |o| text(o.route)),
+    ("theta", |o| real(o.theta)),
+    ("epsilon_bar", |o| real(o.epsilon_bar)),
+    ("q", |o| text(o.q)),
+    ("converged_at", |o| text(o.converged_at)),
+    ("support_size", |o| o.support_size.to_string()),
+    ("drop_steps", |o| o.drop_steps.to_string()),
+    ("stray_steps", |o| text(o.stray_steps)),
+    ("failure_ratio", |o| real(o.failure_ratio)),
+    ("reason", |o| text(o.reason.as_ref())),
+];
+
+/// The columns in the application's own words.
+pub fn family_columns(family: Family) -> &'static [&'static str] {
+    match family {
+        Family::Portfolio => &["expected_return", "variance", "members"],
+        Family::Clique | Family::Lasso | Family::Logistic => &["members"],
+        _ => &[],
+    }
+}
+
+/// A row of `checks.csv`, but for its run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CheckRow(pub [String; 5]);
+
+impl CheckRow {
+    pub const HEADER: [&str; 6] = ["run", "check", "verdict", "observed", "bound", "note"];
+
+    pub fn new(name: impl ToString, finding: &Finding) -> Self {
+        Self([
+            name.to_string(),
+            finding.verdict.to_string(),
+            real(finding.observed),
+            real(finding.bound),
+            finding.note.clone(),
+        ])
+    }
+
+    pub fn is_violated(&self) -> bool {
+        self.0[1].parse() == Ok(crate::theory::Verdict::Violated)
+    }
+}
+
+impl std::fmt::Display for CheckRow {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let [name, verdict, observed, bound, note] = &self.0;
+        let mut text = format!("{name}: {verdict}");
+        if !bound.is_empty() {
+            text += &format!(", observed {observed} against the bound {bound}");
+        }
+        if !note.is_empty() {
+            text += &format!(" ({note})");
+        }
+        f.write_str(&text.replace(char::is_control, " "))
+    }
+}
+
+/// The cells of a run, by column. An empty cell is left out.
+pub type Cells = BTreeMap<String, String>;
+
+/// What the store keeps of a run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    pub cells: Cells,
+    pub checks: Vec<CheckRow>,
+    pub seconds: f64,
+}
+
+/// The `status` of a run that could not be made.
+pub const FAILED: &str = "failed";
+
+impl Record {
+    pub fn of(outcome: &Outcome, data: &Data, shape: Shape) -> Self {
+        /// More members than this are counted, and not named.
+        const NAMED: usize = 100;
+        let mut cells: Vec<(&str, String)> =
+            OUTCOME_COLUMNS.iter().map(|(name, cell)| (*name, cell(outcome))).collect();
+        if let Some(moments) = data.moments(&outcome.x) {
+            cells.extend(["expected_return", "variance"].into_iter().zip(moments.map(number)));
+        }
+        if data.names.is_some() && shape != Shape::Hull {
+            let support: Vec<usize> = (0..outcome.x.len()).filter(|&i| outcome.x[i] != 0.0).collect();
+            let names = support.iter().take(NAMED).map(|&i| data.name(i));
+            let more = (support.len() > NAMED).then(|| format!("and {} more", support.len() - NAMED));
+            // The brackets keep a spreadsheet from taking a name such as =A1 for a formula.
+            cells.push(("members", format!("[{}]", names.chain(more).collect::<Vec<_>>().join(", "))));
+        }
+        Self::with(cells, outcome.findings.iter().map(|(check, finding)| CheckRow::new(check, finding)).collect())
+    }
+
+    pub fn failed(reason: String, checks: &[Check]) -> Self {
+        let cells = vec![("status", FAILED.to_owned()), ("evidence", Evidence::None.to_string()), ("reason", reason)];
+        Self::with(
+            cells,
+            checks.iter().map(|check| CheckRow::new(check, &Finding::inconclusive("the run failed"))).collect(),
+        )
+    }
+
+    fn with(cells: Vec<(&str, String)>, checks: Vec<CheckRow>) -> Self {
+        let cells = cells.into_iter().filter(|cell| !cell.1.is_empty()).map(|(name, cell)| (name.to_owned(), cell));
+        Self { cells: cells.collect(), checks, seconds: 0.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn floats_keep_their_bits_through_text_and_json() {
+        for value in [1.5777777777770001, 1e-35, 57.0, 1e300, f64::INFINITY, 5e-324] {
+            let record = Record::with(vec![("gap", number(value))], Vec::new());
+            let back: Record = serde_json::from_str(&serde_json::to_string(&record).unwrap()).unwrap();
+            assert_eq!(back.cells["gap"].parse::<f64>().unwrap().to_bits(), value.to_bits());
+        }
+        // Traces hold their floats as JSON numbers.
+        assert_eq!(
+            serde_json::from_str::<f64>("1.5777777777770001").unwrap().to_bits(),
+            1.5777777777770001f64.to_bits()
+        );
+    }
+}

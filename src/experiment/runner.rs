@@ -1,0 +1,124 @@
+//! Computes the runs that the store lacks, on several threads.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Instant;
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+
+use super::plan::{Planned, Run};
+use super::record::Record;
+use super::spec::Spec;
+use super::store::{Kind, Store};
+use super::trace::Recorder;
+use super::{Error, Result, limits};
+use crate::solver::Method;
+use crate::theory::study::study;
+use crate::theory::{Instance, Witness};
+
+/// Whether the store lacks something of a run.
+pub fn is_missing(planned: &Planned, store: &Store) -> bool {
+    !store.has(Kind::Run, planned.key) || (planned.drawn && !store.has(Kind::Trace, planned.key))
+}
+
+/// The threads to use, and the memory that a run on them takes. Each thread keeps one instance alive.
+pub fn workforce(spec: &Spec, threads: usize) -> (usize, f64) {
+    let instance = spec.grid.points.iter().map(|point| point.recipe.bytes(&spec.data)).fold(1.0, f64::max);
+    let runs = spec.grid.points.len() * spec.seeds.len();
+    let threads = threads.min(runs).min((0.8 * limits::available_bytes() / instance) as usize).max(1);
+    (threads, 5e7 + (threads as f64 * instance).max(runs as f64 * limits::BYTES_PER_RUN))
+}
+
+/// `workforce` in words.
+pub fn forecast(spec: &Spec, threads: usize) -> String {
+    let (threads, bytes) = workforce(spec, threads);
+    let (points, seeds) = (spec.grid.points.len(), spec.seeds.len());
+    let (runs, memory) = (points * seeds, limits::memory(bytes));
+    format!("{runs} runs ({points} grid points × {seeds} seeds); about {memory} of memory with --threads {threads}")
+}
+
+pub fn pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let built = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    built.map_err(|error| Error(format!("cannot start {threads} threads: {error}; lower `--threads`")))
+}
+
+/// A rough cost, which only orders the work.
+fn cost(Run { point, .. }: Run) -> f64 {
+    let (recipe, limit) = (&point.recipe, point.max_iterations as f64);
+    let steps = if point.method == Method::Vanilla {
+        limit
+    } else {
+        recipe.n as f64 + 20.0 * recipe.condition * recipe.support as f64
+    };
+    recipe.n as f64 * (recipe.n as f64 + steps.min(limit))
+}
+
+/// Some of the runs on one instance, which is built by the first thread to need it and freed with its last task.
+struct Task<'a> {
+    runs: &'a [&'a Planned<'a>],
+    instance: Arc<OnceLock<std::result::Result<Instance, String>>>,
+}
+
+/// Computes `runs` and saves each as it ends. `done` is called after each.
+pub fn compute(
+    spec: &Spec,
+    mut runs: Vec<&Planned>,
+    store: &Store,
+    threads: usize,
+    done: impl Fn() + Sync,
+) -> Result<()> {
+    let threads = workforce(spec, threads).0;
+    runs.sort_by_key(|planned| planned.run.instance());
+    let mut groups: Vec<&[&Planned]> = runs.chunk_by(|a, b| a.run.instance() == b.run.instance()).collect();
+    // The longest first, so that no thread is left with one at the end.
+    groups.sort_by_cached_key(|group| {
+        std::cmp::Reverse(group.iter().map(|planned| cost(planned.run)).sum::<f64>().to_bits())
+    });
+    // An instance's runs stay together unless that would leave threads idle.
+    let share = if groups.len() >= 2 * threads { (runs.len() / (2 * threads)).max(1) } else { 1 };
+    let tasks = groups.into_iter().flat_map(|group| {
+        let instance = Arc::new(OnceLock::new());
+        let parts = group.len().div_ceil(share);
+        group.chunks(group.len().div_ceil(parts)).enumerate().scan(Some(instance), move |held, (part, runs)| {
+            Some(Task { runs, instance: if part + 1 == parts { held.take()? } else { held.clone()? } })
+        })
+    });
+    let last_sync = Mutex::new(Instant::now());
+    let work = |task: Task| {
+        let first = task.runs[0].run;
+        let instance = task.instance.get_or_init(|| contained(|| first.point.recipe.build(&spec.data, first.seed)));
+        task.runs.iter().try_for_each(|planned| {
+            save(spec, planned, instance, store)?;
+            done();
+            let mut last = last_sync.lock().unwrap_or_else(PoisonError::into_inner);
+            if last.elapsed().as_secs() >= 30 {
+                *last = Instant::now();
+                store.sync()?;
+            }
+            Ok::<(), Error>(())
+        })
+    };
+    pool(threads)?.install(|| tasks.par_bridge().try_for_each(work))?;
+    store.sync()
+}
+
+/// Turns a panic into the reason for one failed run.
+fn contained<T>(work: impl FnOnce() -> std::result::Result<T, String>) -> std::result::Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err("an internal error; please report it with this spec".into()))
+}
+
+fn save(spec: &Spec, planned: &Planned, instance: &std::result::Result<Instance, String>, store: &Store) -> Result<()> {
+    let began = Instant::now();
+    let mut recorder =
+        instance.as_ref().ok().filter(|_| planned.traced).map(|instance| Recorder::new(&instance.problem));
+    let witness = recorder.as_mut().map(|recorder| recorder as &mut dyn Witness);
+    let record = match contained(|| study(instance.as_ref()?, &spec.options_for(planned.run), witness)) {
+        Ok(outcome) => Record::of(&outcome, &spec.data, planned.run.point.recipe.shape),
+        Err(reason) => Record::failed(reason, &spec.options.checks),
+    };
+    if planned.traced {
+        store.put(Kind::Trace, planned.key, &recorder.map(Recorder::finish).unwrap_or_default())?;
+    }
+    store.put(Kind::Run, planned.key, &Record { seconds: began.elapsed().as_secs_f64(), ..record })
+}

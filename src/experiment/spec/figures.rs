@@ -1,0 +1,154 @@
+//! `[[figure]]` tables, and the figures that are drawn when there are none.
+
+use super::Spec;
+use super::document::{Entry, Table};
+use crate::experiment::Result;
+use crate::experiment::figure::{Figure, FigureKind, ImageFormat};
+use crate::experiment::plan::Run;
+use crate::experiment::record::number;
+use crate::family::Family;
+use crate::theory::Check;
+
+/// The most runs that one figure follows.
+const FOLLOWED: usize = 4;
+const M: &str = "identified_at";
+const MAIN_BOUNDS: [Check; 5] = [
+    Check::EntryBound,
+    Check::StronglyConvexBound,
+    Check::NonconvexBound,
+    Check::PolytopeBound,
+    Check::PairwiseEntryBound,
+];
+
+/// What a table gives, where it gives anything.
+#[derive(Default)]
+struct Wish {
+    x: Option<String>,
+    y: Option<String>,
+    by: Option<Vec<String>>,
+    checks: Option<Vec<String>>,
+    filter: Vec<(String, String)>,
+    seed: Option<u64>,
+}
+
+pub fn formats(entry: &Entry) -> Result<Vec<ImageFormat>> {
+    entry.items().iter().map(Entry::choice).collect()
+}
+
+pub fn read(tables: &[Table], spec: &Spec, formats: &[ImageFormat]) -> Result<Vec<Figure>> {
+    let mut figures: Vec<Figure> = Vec::new();
+    for table in tables {
+        let figure = one(table, spec, formats, &figures)?;
+        figures.push(figure);
+    }
+    if tables.is_empty() {
+        let frontier = spec.family == Family::Portfolio && spec.grid.axes.iter().any(|axis| axis == "tradeoff");
+        let frontier = frontier.then(|| {
+            let by = spec.grid.axes.iter().filter(|axis| *axis != "tradeoff").cloned().collect();
+            let wish =
+                Wish { x: Some("expected_return".into()), y: Some("variance".into()), by: Some(by), ..Wish::default() };
+            Figure { name: "frontier".into(), ..resolve(FigureKind::Bounds, wish, spec) }
+        });
+        let kinds = [FigureKind::Trace, FigureKind::Bounds, FigureKind::Slack];
+        let usual = kinds.map(|kind| resolve(kind, Wish::default(), spec));
+        figures.extend(usual.into_iter().chain(frontier).map(|figure| Figure { formats: formats.to_vec(), ..figure }));
+    }
+    Ok(figures)
+}
+
+fn one(table: &Table, spec: &Spec, shared: &[ImageFormat], earlier: &[Figure]) -> Result<Figure> {
+    let kind: FigureKind = table.require("kind", "\"bounds\"")?.choice()?;
+    let (columns, names) = (spec.columns(), spec.check_names());
+    let column = |entry: &Entry| entry.one_of("column", &columns);
+    let wish = Wish {
+        x: table.read("x", column)?,
+        y: table.read("y", column)?,
+        by: table.read("by", |entry| entry.items().iter().map(column).collect())?,
+        checks: table
+            .read("checks", |entry| entry.items().iter().map(|item| item.one_of("check", &names)).collect())?,
+        filter: table.read("where", |entry| filter(entry, spec))?.unwrap_or_default(),
+        seed: table.read("seed", |entry| entry.count(0))?,
+    };
+    if wish.seed.is_some_and(|seed| !spec.seeds.contains(&seed)) {
+        return Err(table.error("seed", "no run has this seed; pick one of `seeds`"));
+    }
+    let mut figure = resolve(kind, wish, spec);
+    if kind == FigureKind::Simplex && figure.runs.is_empty() {
+        return Err(
+            table.error("kind", "a `simplex` figure needs runs with n = 3 on the simplex; add some, or remove it")
+        );
+    }
+    let taken = |name: &str| earlier.iter().any(|figure| figure.name.eq_ignore_ascii_case(name));
+    if let Some(name) = table.read("name", Entry::text)? {
+        let safe =
+            name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)) && (1..=100).contains(&name.len());
+        if !safe || taken(name) {
+            return Err(
+                table.error("name", "`name` becomes a file name: make it unique, of letters, digits, `-` and `_`")
+            );
+        }
+        figure.name = name.to_owned();
+    } else if taken(&figure.name) {
+        figure.name = (2..).map(|copy| format!("{kind}-{copy}")).find(|name| !taken(name)).unwrap_or_default();
+    }
+    figure.title = table.read("title", Entry::text)?.map(str::to_owned);
+    figure.formats = table.read("formats", formats)?.unwrap_or_else(|| shared.to_vec());
+    Ok(figure)
+}
+
+/// `where = { key = value, … }`, over the keys of the grid.
+fn filter(entry: &Entry, spec: &Spec) -> Result<Vec<(String, String)>> {
+    let pairs = entry.pairs().ok_or_else(|| entry.expected("a table such as { method = \"away\" }"))?;
+    let keys: Vec<&str> = spec.grid.columns.iter().map(|knob| knob.name).collect();
+    let condition = |pair: &Entry| {
+        let knob = spec
+            .grid
+            .columns
+            .iter()
+            .find(|knob| knob.name == pair.key)
+            .ok_or_else(|| pair.unknown("key", pair.key, &keys))?;
+        let text = pair.text().map(str::to_owned).or_else(|_| pair.flag().map(|flag| flag.to_string()));
+        let text = text.or_else(|_| pair.number().map(number))?;
+        if !spec.grid.points.iter().any(|point| spec.cell(knob, point) == text) {
+            return Err(pair.error(format!("no run has this `{}`; pick a value from its list", pair.key)));
+        }
+        Ok((pair.key.to_owned(), text))
+    };
+    pairs.iter().map(condition).collect()
+}
+
+/// Fills in what a figure leaves open.
+fn resolve(kind: FigureKind, wish: Wish, spec: &Spec) -> Figure {
+    let Wish { x, y, by, checks, filter, seed } = wish;
+    let open = spec.grid.axes.iter().filter(|axis| !filter.iter().any(|(key, _)| key == *axis));
+    let is_solver = |axis: &&String| ["method", "step", "start"].contains(&axis.as_str());
+    let first_axis =
+        || open.clone().find(|axis| !is_solver(axis)).or(open.clone().next()).cloned().unwrap_or_else(|| "n".into());
+    let x = (kind == FigureKind::Bounds).then(|| x.unwrap_or_else(first_axis));
+    let y = y.unwrap_or_else(|| M.into());
+    let by = by.unwrap_or_else(|| match kind {
+        FigureKind::Profile if open.clone().any(|axis| is_solver(&axis)) => {
+            open.clone().filter(is_solver).cloned().collect()
+        }
+        FigureKind::Profile => vec!["method".into()],
+        FigureKind::Scatter | FigureKind::Slack => Vec::new(),
+        _ => open.clone().filter(|axis| Some(*axis) != x.as_ref()).cloned().collect(),
+    });
+    let checks = checks.unwrap_or_else(|| match kind {
+        FigureKind::Slack => spec.check_names(),
+        FigureKind::Bounds | FigureKind::Scatter if y == M => {
+            MAIN_BOUNDS.iter().filter(|check| spec.options.checks.contains(check)).map(Check::to_string).collect()
+        }
+        _ => Vec::new(),
+    });
+    let passes = |point: &&_| {
+        let cell =
+            |key: &str| spec.grid.columns.iter().find(|knob| knob.name == key).map(|knob| spec.cell(knob, point));
+        filter.iter().all(|(key, text)| cell(key).as_ref() == Some(text))
+            && (kind != FigureKind::Simplex || point.is_triangle())
+    };
+    let seed = seed.unwrap_or_else(|| spec.least_seed());
+    let followed = spec.grid.points.iter().filter(passes).take(if kind.follows_runs() { FOLLOWED } else { 0 });
+    let runs = followed.map(|point| Run { point, seed }.id()).collect();
+    Figure { kind, name: kind.to_string(), title: None, x, y, by, checks, filter, runs, formats: Vec::new() }
+}

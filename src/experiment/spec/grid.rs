@@ -1,0 +1,171 @@
+//! The grid: the product of all lists, with every point checked before any work starts.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::document::{Entry, Table};
+use super::keys::{ALWAYS_SHOWN, DATA_KEYS, KNOBS, Knob};
+use crate::experiment::plan::{Grid, Point};
+use crate::experiment::{Result, limits};
+use crate::family::{Atoms, Data, Family, Shape, Structure};
+use crate::problem::CUBE_LIMIT;
+use crate::theory::Start;
+
+/// The keys of `[problem]` and `[solver]` that can be swept, with their values.
+pub struct Sweep<'a> {
+    problem: &'a Table<'a>,
+    solver: &'a Table<'a>,
+    family: Family,
+    lists: Vec<(&'static Knob, Vec<Entry<'a>>, bool)>,
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(problem: &'a Table<'a>, solver: &'a Table<'a>, family: Family) -> Result<Self> {
+        let mut entries: Vec<&Entry> = problem.entries().iter().chain(solver.entries()).collect();
+        entries.sort_by_key(|entry| entry.span.start);
+        let mut lists = Vec::new();
+        for entry in entries {
+            let knob = KNOBS.iter().find(|knob| knob.name == entry.key);
+            let families =
+                knob.map(|knob| knob.families).or(DATA_KEYS.iter().find(|key| key.0 == entry.key).map(|key| key.1));
+            if let Some(families) = families.filter(|families| !families.contains(&family) && entry.key != "n") {
+                let owners: Vec<String> = families.iter().map(Family::to_string).collect();
+                let key = entry.key;
+                return Err(entry
+                    .error(format!("family `{family}` has no `{key}`; remove it, or use `{}`", owners.join("`, `"))));
+            }
+            let Some(knob) = knob else { continue };
+            let (items, mut seen, mut scratch) = (entry.items(), BTreeSet::new(), Point::new(family, 1));
+            if items.is_empty() {
+                return Err(
+                    entry.error(format!("the list for `{}` is empty; give it a value, or remove the key", entry.key))
+                );
+            }
+            for item in &items {
+                (knob.set)(&mut scratch, item)?;
+                if !seen.insert((knob.show)(&scratch)) {
+                    return Err(item.error(format!("`{}` has this value twice; remove one", entry.key)));
+                }
+            }
+            lists.push((knob, items, entry.value.is_array()));
+        }
+        if family.is_seeded() {
+            problem.require("n", "100")?;
+        }
+        Ok(Self { problem, solver, family, lists })
+    }
+
+    pub fn size(&self) -> f64 {
+        self.lists.iter().map(|list| list.1.len() as f64).product()
+    }
+
+    /// The longest list's first value, which is the place to blame for a grid that is too large.
+    pub fn longest(&self) -> Option<&Entry<'a>> {
+        self.lists.iter().max_by_key(|list| list.1.len()).map(|list| &list.1[0])
+    }
+
+    /// The last list varies fastest.
+    pub fn expand(&self, data: &Data, x0: Option<&[f64]>) -> Result<Grid> {
+        let (mut points, mut problems) = (Vec::new(), HashMap::new());
+        for mut index in 0..self.size() as usize {
+            let mut chosen: Vec<(&Knob, &Entry)> = Vec::new();
+            for (knob, items, _) in self.lists.iter().rev() {
+                chosen.push((knob, &items[index % items.len()]));
+                index /= items.len();
+            }
+            let given = chosen.iter().find(|(knob, _)| knob.name == "n").map(|(_, entry)| entry.size(1)).transpose()?;
+            let mut point = Point::new(self.family, data.dimension().or(given).unwrap_or(1));
+            chosen.iter().try_for_each(|(knob, entry)| (knob.set)(&mut point, entry))?;
+            let count = problems.len();
+            point.problem = *problems.entry(point.identity(true)).or_insert(count);
+            if let Some((key, fault)) = (point.problem == count).then(|| fault(&point, data, x0)).flatten() {
+                let entry = [key, "n"].iter().find_map(|key| chosen.iter().find(|(knob, _)| knob.name == *key));
+                return Err(match entry {
+                    Some((knob, entry)) if knob.name == key || self.problem.get(key).is_none() => entry.error(fault),
+                    _ => self.problem.error(key, fault),
+                });
+            }
+            points.push(point);
+        }
+        self.refuse_unused(&points, x0.is_some())?;
+        let given = |knob: &Knob| self.lists.iter().any(|list| list.0.name == knob.name);
+        let columns =
+            KNOBS.iter().enumerate().filter(|(at, knob)| *at < ALWAYS_SHOWN || given(knob)).map(|(_, knob)| knob);
+        let axes = self.lists.iter().filter(|list| list.2).map(|list| list.0.name.to_owned());
+        Ok(Grid { points, axes: axes.collect(), columns: columns.collect() })
+    }
+
+    /// A key that no point would read is a mistake, and is not passed over in silence.
+    fn refuse_unused(&self, points: &[Point], has_x0: bool) -> Result<()> {
+        type Reads = fn(&Point) -> bool;
+        let needs: [(&Table, &str, Reads, &str); 5] = [
+            (self.problem, "radius", |p| p.recipe.shape != Shape::Simplex, "a `domain` other than the simplex"),
+            (self.problem, "atoms", |p| p.recipe.shape == Shape::Hull, "`domain = \"hull\"`"),
+            (self.problem, "L", |p| p.recipe.shape != Shape::Hull, "a `domain` other than a hull"),
+            (self.problem, "rank", |p| p.recipe.structure == Structure::LowRank, "`structure = \"low-rank\"`"),
+            (self.solver, "distance", |p| p.start == Start::Near, "`start = \"near\"`"),
+        ];
+        if let Some((table, key, _, need)) =
+            needs.iter().find(|(table, key, reads, _)| table.get(key).is_some() && !points.iter().any(reads))
+        {
+            return Err(table.error(key, format!("`{key}` has no effect without {need}; add that, or remove it")));
+        }
+        if has_x0 && points.iter().any(|point| point.start != points[0].start) {
+            return Err(self
+                .solver
+                .error("start", "`x0` fixes the start, so `start` cannot be swept; remove one of them"));
+        }
+        Ok(())
+    }
+}
+
+/// What is wrong with a point's problem keys, and the key to blame.
+fn fault(point: &Point, data: &Data, x0: Option<&[f64]>) -> Option<(&'static str, String)> {
+    let (recipe, n, hull) = (&point.recipe, point.recipe.n, point.recipe.shape == Shape::Hull);
+    let (bytes, low_rank) = (recipe.bytes(data), recipe.structure == Structure::LowRank);
+    let (factors, factor_key) =
+        if recipe.family == Family::Nonconvex { (recipe.negative, "negative") } else { (recipe.rank, "rank") };
+    let variables = data.atoms.as_ref().filter(|_| hull).map_or(n, Atoms::count);
+    Some(match &data.atoms {
+        _ if data.dimension().is_some_and(|actual| actual != n) => {
+            ("n", format!("the data has {} variables; remove `n`", data.dimension()?))
+        }
+        _ if recipe.support > n => {
+            ("support", format!("`support` is {} but `n` is {n}; make it at most n", recipe.support))
+        }
+        _ if recipe.degenerate > n - recipe.support => {
+            ("degenerate", format!("only {} coordinates lie off the support; lower `degenerate`", n - recipe.support))
+        }
+        _ if recipe.negative >= n => {
+            ("negative", format!("the tangent space has {} dimensions; make `negative` at most that", n - 1))
+        }
+        _ if n > limits::DIMENSION || bytes > limits::INSTANCE_BYTES => {
+            let (need, most) = (limits::memory(bytes), limits::memory(limits::INSTANCE_BYTES));
+            let fix = "a dense Q may have n up to 20,000, and `structure = \"sparse\"` up to 3,000,000";
+            ("n", format!("an instance with n = {n} would need {need} of memory, and the limit is {most}; {fix}"))
+        }
+        _ if low_rank && factors > limits::RANK.min(n) => {
+            (factor_key, format!("a low-rank Q may have {} factors here; lower `{factor_key}`", limits::RANK.min(n)))
+        }
+        _ if recipe.shape == Shape::Cube && n > CUBE_LIMIT => {
+            ("domain", format!("on the cube n may be at most {CUBE_LIMIT}, not {n}"))
+        }
+        _ if recipe.flat
+            && (recipe.support < 2 || recipe.structure != Structure::Dense || recipe.shape != Shape::Simplex) =>
+        {
+            ("flat", "`flat` needs a dense Q on the simplex, and a `support` of at least 2".into())
+        }
+        None if hull => ("domain", "a hull needs `atoms`; add them, one a row".into()),
+        Some(Atoms::Given(atoms)) if hull && atoms.ncols() != n => {
+            ("atoms", format!("each atom is a row of {n} entries, but these rows have {}", atoms.ncols()))
+        }
+        _ if x0?.len() != variables => (
+            "x0",
+            format!(
+                "`x0` has {} entries; give it {variables}, one for each {}",
+                x0?.len(),
+                if hull { "atom" } else { "variable" }
+            ),
+        ),
+        _ => ("x0", format!("`x0`: {}", recipe.domain().admit(x0?).err()?)),
+    })
+}

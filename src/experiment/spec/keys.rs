@@ -1,0 +1,161 @@
+//! Every key of a spec. `docs/spec.md` lists the same ones, and a test keeps it so.
+
+use strum::{Display, VariantArray};
+
+use super::document::Entry;
+use crate::experiment::plan::Point;
+use crate::experiment::record::number;
+use crate::experiment::{Result, suggest};
+use crate::family::Family::{self, *};
+
+/// A table of the spec.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray)]
+#[strum(serialize_all = "lowercase")]
+pub enum Section {
+    Top,
+    Problem,
+    Solver,
+    Checks,
+    Output,
+    Figure,
+    Claim,
+    Slurm,
+}
+
+impl Section {
+    pub fn keys(self) -> Vec<&'static str> {
+        let fixed: &[&str] = match self {
+            Self::Top => &["title", "seeds", "problem", "solver", "checks", "output", "figure", "claim", "slurm"],
+            Self::Problem => &["family"],
+            Self::Solver => &[],
+            Self::Checks => &["tighten", "only", "enumerate"],
+            Self::Output => &["formats", "parquet"],
+            Self::Figure => &["kind", "name", "title", "x", "y", "by", "checks", "where", "seed", "formats"],
+            Self::Claim => &["name", "holds", "when"],
+            Self::Slurm => &["partition", "time", "memory", "account", "cpus"],
+        };
+        let knobs = KNOBS.iter().filter(|knob| knob.section == self).map(|knob| knob.name);
+        let data = DATA_KEYS.iter().filter(|_| self == Self::Problem).map(|key| key.0);
+        fixed.iter().copied().chain(knobs).chain(data).collect()
+    }
+
+    pub fn header(self) -> String {
+        match self {
+            Self::Top => "the top of the file, before any table".into(),
+            Self::Figure | Self::Claim => format!("[[{self}]]"),
+            _ => format!("[{self}]"),
+        }
+    }
+
+    /// What to say of a key that this table does not have.
+    pub fn complaint(self, key: &str) -> String {
+        let (keys, shown) = (self.keys(), key.chars().take(60).collect::<String>());
+        let near =
+            keys.iter().any(|known| strsim::damerau_levenshtein(&known.to_lowercase(), &shown.to_lowercase()) <= 1);
+        match Self::VARIANTS.iter().find(|section| section.keys().contains(&key)) {
+            Some(home) if !near || key.len() == 1 => format!("unknown key `{key}` here; move it to {}", home.header()),
+            _ => format!("unknown key `{shown}`; {}", suggest(key, &keys)),
+        }
+    }
+}
+
+const ALL: &[Family] = Family::VARIANTS;
+const SEEDED: &[Family] = &[StronglyConvex, Nonconvex, LogSumExp];
+const PLANTED: &[Family] = &[StronglyConvex, LogSumExp];
+/// A portfolio and a clique mean something on the simplex alone.
+const ANY_DOMAIN: &[Family] = &[StronglyConvex, Nonconvex, LogSumExp, Quadratic, Lasso, Logistic];
+
+/// The problem keys that are data and never swept, with the families that take them.
+pub const DATA_KEYS: &[(&str, &[Family])] = &[
+    ("Q", &[Quadratic]),
+    ("c", &[Quadratic]),
+    ("constant", &[Quadratic]),
+    ("L", &[Quadratic]),
+    ("x0", ALL),
+    ("atoms", ANY_DOMAIN),
+    ("data", &[Quadratic, Portfolio, Clique, Lasso, Logistic]),
+    ("values", &[Portfolio]),
+    ("target", &[Lasso, Logistic]),
+];
+
+/// A key that can be swept.
+pub struct Knob {
+    pub name: &'static str,
+    pub section: Section,
+    pub families: &'static [Family],
+    pub set: fn(&mut Point, &Entry) -> Result<()>,
+    /// The value as `runs.csv` has it.
+    pub show: fn(&Point) -> String,
+}
+
+macro_rules! knob {
+    ($name:literal, $section:ident, $families:expr, $($field:ident).+, $read:expr, $show:expr) => {
+        Knob {
+            name: $name,
+            section: Section::$section,
+            families: $families,
+            set: |point, entry| {
+                let read: fn(&Entry) -> Result<_> = $read;
+                read(entry).map(|value| point.$($field).+ = value)
+            },
+            show: |point| $show(point.$($field).+),
+        }
+    };
+}
+
+fn plain(value: impl ToString) -> String {
+    value.to_string()
+}
+
+fn optional(value: Option<f64>) -> String {
+    value.map(number).unwrap_or_default()
+}
+
+/// In the order of the columns. `n` is first, since other defaults depend on it.
+pub const KNOBS: &[Knob] = &[
+    knob!("n", Problem, SEEDED, recipe.n, |e| e.size(1), plain),
+    knob!("method", Solver, ALL, method, |e| e.choice(), plain),
+    knob!("step", Solver, ALL, step, |e| e.choice(), plain),
+    knob!("start", Solver, ALL, start, |e| e.choice(), plain),
+    knob!("support", Problem, PLANTED, recipe.support, |e| e.size(1), plain),
+    knob!("delta", Problem, PLANTED, recipe.delta, |e| e.number_in(1e-12..=1e12), number),
+    knob!("condition", Problem, PLANTED, recipe.condition, |e| e.number_in(1.0..=1e12), number),
+    knob!("degenerate", Problem, PLANTED, recipe.degenerate, |e| e.size(0), plain),
+    knob!("flat", Problem, &[StronglyConvex], recipe.flat, |e| e.flag(), plain),
+    knob!("negative", Problem, &[Nonconvex], recipe.negative, |e| e.size(0), plain),
+    knob!("depth", Problem, &[Nonconvex], recipe.depth, |e| e.number_in(1e-12..=1e12), number),
+    knob!("terms", Problem, &[LogSumExp], recipe.terms, |e| e.size(1), plain),
+    knob!("structure", Problem, &[StronglyConvex, Nonconvex], recipe.structure, |e| e.choice(), plain),
+    knob!("rank", Problem, &[StronglyConvex], recipe.rank, |e| e.size(1), plain),
+    knob!("tradeoff", Problem, &[Portfolio], recipe.tradeoff, |e| e.number_in(-1e30..=1e30), number),
+    knob!("ridge", Problem, &[Logistic], recipe.ridge, |e| e.number_in(0.0..=1e30), number),
+    knob!("domain", Problem, ANY_DOMAIN, recipe.shape, |e| e.choice(), plain),
+    knob!("radius", Problem, ANY_DOMAIN, recipe.radius, |e| e.number_in(1e-30..=1e30), number),
+    knob!("distance", Solver, ALL, distance, |e| e.number_in(1e-9..=1e9).map(Some), optional),
+    knob!("max_iterations", Solver, ALL, max_iterations, |e| e.count(0), plain),
+    knob!("tolerance", Solver, ALL, tolerance, |e| e.number_in(1e-100..=1.0), number),
+];
+
+/// The columns that come first in every `runs.csv`.
+pub const ALWAYS_SHOWN: usize = 4;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_lists_every_key_and_no_other() {
+        let manual = include_str!("../../../docs/spec.md");
+        for &section in Section::VARIANTS {
+            let heading =
+                if section == Section::Top { "## Top level".into() } else { format!("## `{}`", section.header()) };
+            let part = manual.split(&format!("{heading}\n")).nth(1).unwrap_or_else(|| panic!("no heading {heading}"));
+            let rows = part.split("\n## ").next().unwrap().lines().filter_map(|line| line.strip_prefix("| `"));
+            let mut listed: Vec<&str> = rows.filter_map(|row| row.split('`').next()).collect();
+            let mut keys = section.keys();
+            listed.sort_unstable();
+            keys.sort_unstable();
+            assert_eq!(listed, keys, "{heading}");
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Reading a spec. Everything that can be wrong with one is found here, before any work.
+
+mod data;
+pub mod document;
+mod figures;
+mod grid;
+pub mod keys;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use data::Loader;
+use document::{Document, Entry, Table};
+use grid::Sweep;
+use keys::Section;
+
+use super::claim::Claim;
+use super::figure::Figure;
+use super::plan::Grid;
+use super::slurm::Resources;
+use super::{Error, Result, limits};
+use crate::family::{Data, Family};
+use crate::input;
+use crate::theory::{Check, Options};
+
+/// An experiment.
+pub struct Spec {
+    /// The file's stem, which names the output folders.
+    pub name: String,
+    pub title: String,
+    pub text: String,
+    pub family: Family,
+    pub seeds: Vec<u64>,
+    /// Whether the spec gave `seeds`, and `start`.
+    pub has_seeds: bool,
+    pub has_start: bool,
+    pub grid: Grid,
+    pub data: Data,
+    /// What all runs share: x₀ and the `[checks]` table.
+    pub options: Options,
+    pub claims: Vec<Claim>,
+    pub figures: Vec<Figure>,
+    pub parquet: bool,
+    pub resources: Resources,
+    /// The SHA-256 of each data file, and what each data key stands for.
+    pub inputs: BTreeMap<String, String>,
+    pub resolved: BTreeMap<String, String>,
+    pub notices: Vec<String>,
+}
+
+impl Spec {
+    pub fn load(path: &Path) -> Result<Self> {
+        let loaded = input::text(path)?;
+        if loaded.value.len() > limits::SPEC_BYTES {
+            let most = limits::memory(limits::SPEC_BYTES as f64);
+            return Err(Error(format!("{}: a spec may be {most}; move its matrices into files", path.display())));
+        }
+        let name = path.file_stem().map(|stem| stem.to_string_lossy()).filter(|stem| !stem.chars().all(|c| c == '.'));
+        let name =
+            name.ok_or_else(|| Error(format!("{}: the file needs a name, since its results take it", path.display())))?;
+        let parse = |text: &str| {
+            let document = Document { origin: Some(path.display().to_string()), text };
+            Self::parse(&document, &name, path.parent().unwrap_or(Path::new("")))
+        };
+        // Text pasted from a web page has no-break spaces, which TOML allows only inside strings.
+        let pasted = loaded.value.contains('\u{a0}') && toml::de::DeTable::parse(&loaded.value).is_err();
+        let mut spec = if pasted { parse(&loaded.value.replace('\u{a0}', " ")) } else { parse(&loaded.value) }?;
+        spec.notices.splice(0..0, loaded.notices);
+        Ok(spec)
+    }
+
+    /// Paths in the text are relative to `base`.
+    pub fn parse(document: &Document, name: &str, base: &Path) -> Result<Self> {
+        let root = document.parse()?;
+        let top = Table::new(document, Some(&root), 0..0, Section::Top)?;
+        if top.get("problem").is_none() {
+            return Err(
+                top.error("problem", "there is no [problem] table; `awaystep new NAME` writes a spec to start from")
+            );
+        }
+        let (problem, solver, output) =
+            (top.table(Section::Problem)?, top.table(Section::Solver)?, top.table(Section::Output)?);
+        let (figures, claims) =
+            (top.tables(Section::Figure, limits::FIGURES)?, top.tables(Section::Claim, limits::CLAIMS)?);
+        let family: Family = problem.require("family", "\"strongly-convex\"")?.choice()?;
+        let sweep = Sweep::new(&problem, &solver, family)?;
+        let seeds = seeds(&top, &sweep)?;
+        let mut options = checks(&top.table(Section::Checks)?)?;
+
+        let mut loader = Loader { base, notices: Vec::new(), inputs: BTreeMap::new(), resolved: BTreeMap::new() };
+        let data = loader.load(&problem, family)?;
+        options.x0 = problem.read("x0", |entry| loader.vector(entry))?;
+        let grid = sweep.expand(&data, options.x0.as_deref())?;
+        if !family.is_seeded() {
+            let blamed = if problem.get("Q").is_some() { "Q" } else { "data" };
+            grid.points[0].recipe.build(&data, 0).map_err(|why| problem.error(blamed, why))?;
+        }
+        let Loader { mut notices, inputs, resolved, .. } = loader;
+        let has_start = solver.get("start").is_some();
+        notices.extend((has_start && options.x0.is_some()).then(|| "`x0` is given, so `start` is not used".to_owned()));
+
+        let mut spec = Self {
+            name: name.to_owned(),
+            title: top.read("title", Entry::text)?.unwrap_or(name).to_owned(),
+            text: document.text.to_owned(),
+            family,
+            seeds,
+            has_seeds: top.get("seeds").is_some(),
+            has_start,
+            grid,
+            data,
+            options,
+            claims: Vec::new(),
+            figures: Vec::new(),
+            parquet: output.read("parquet", Entry::flag)?.unwrap_or(false),
+            resources: Resources::read(&top.table(Section::Slurm)?)?,
+            inputs,
+            resolved,
+            notices,
+        };
+        for table in &claims {
+            let claim = Claim::read(table, &spec.columns(), &spec.claims)?;
+            spec.claims.push(claim);
+        }
+        spec.figures = figures::read(&figures, &spec, &output.read("formats", figures::formats)?.unwrap_or_default())?;
+        Ok(spec)
+    }
+
+    /// The checks, then the claims, as `checks.csv` names them.
+    pub fn check_names(&self) -> Vec<String> {
+        self.options
+            .checks
+            .iter()
+            .map(Check::to_string)
+            .chain(self.claims.iter().map(|claim| claim.name.clone()))
+            .collect()
+    }
+}
+
+/// A count, or a list. The size of the whole experiment is checked before the list is made.
+fn seeds(top: &Table, sweep: &Sweep) -> Result<Vec<u64>> {
+    let entry = top.get("seeds");
+    let listed = entry.filter(|entry| entry.value.is_array()).map(Entry::items);
+    let count = match (&listed, entry) {
+        (Some(items), _) => items.len() as u64,
+        (None, Some(entry)) => {
+            entry.count(1).map_err(|_| entry.expected("a count of at least 1, or a list of seeds"))?
+        }
+        (None, None) => 1,
+    };
+    let runs = count as f64 * sweep.size();
+    if runs > limits::RUNS || count == 0 {
+        let need = limits::memory(runs * limits::BYTES_PER_RUN);
+        let message =
+            format!("this makes {runs} runs, which would need {need} of memory; a spec may have 1 to 1,000,000");
+        let blamed = entry.filter(|_| count == 0 || count as f64 >= sweep.size()).or(sweep.longest());
+        return Err(blamed.map_or_else(|| top.error("seeds", &message), |entry| entry.error(&message)));
+    }
+    let Some(items) = listed else { return Ok((0..count).collect()) };
+    let mut seen = BTreeSet::new();
+    let seed = |item: &Entry| {
+        item.count(0).and_then(|seed| {
+            if seen.insert(seed) { Ok(seed) } else { Err(item.error("this seed is listed twice; remove one")) }
+        })
+    };
+    items.iter().map(seed).collect()
+}
+
+fn checks(table: &Table) -> Result<Options> {
+    let mut options = Options::default();
+    options.tighten = table.read("tighten", |entry| entry.number_in(1.0..=1e100))?.unwrap_or(options.tighten);
+    options.enumerate = table.read("enumerate", |entry| entry.size(0))?.unwrap_or(options.enumerate);
+    if options.enumerate > Options::ENUMERATE_LIMIT {
+        return Err(table.error("enumerate", "all 2ⁿ faces are visited, so `enumerate` may be at most 20"));
+    }
+    if let Some(only) =
+        table.read("only", |entry| entry.items().iter().map(Entry::choice).collect::<Result<Vec<Check>>>())?
+    {
+        options.checks.retain(|check| only.contains(check));
+    }
+    Ok(options)
+}

@@ -1,0 +1,103 @@
+//! `runs.csv` and `checks.csv`, streamed from the store.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::output::{Layout, Staging};
+use super::plan::{Planned, Run};
+use super::record::{Cells, CheckRow, FAILED, Record};
+use super::spec::Spec;
+use super::store::{Kind, Store};
+use super::trace::Trace;
+use super::{AtPath, Error, Result};
+
+pub const RUNS: &str = "runs.csv";
+pub const CHECKS: &str = "checks.csv";
+/// Times differ from run to run, so they have a file of their own, outside the manifest.
+const TIMINGS: &str = "timings.csv";
+/// How many violations are kept to be shown.
+const SHOWN: usize = 10;
+
+/// The staged tables, and what the user should hear of them.
+#[derive(Default)]
+pub struct Tables {
+    pub runs: PathBuf,
+    pub checks: PathBuf,
+    /// The traces that figures draw, by run id.
+    pub traces: BTreeMap<String, Trace>,
+    pub violations: usize,
+    /// The first violation of each check, with its run.
+    pub examples: Vec<(Cells, CheckRow)>,
+    pub failures: usize,
+    pub first_failure: Option<Cells>,
+    /// The run with the least objective.
+    pub best: Option<Cells>,
+}
+
+impl Spec {
+    /// Completes a record with the run's keys and the claims' verdicts.
+    pub fn complete(&self, run: Run, id: &str, mut record: Record) -> Record {
+        record.cells.extend([("run".into(), id.into()), ("seed".into(), run.seed.to_string())]);
+        let keys = self.grid.columns.iter().map(|knob| (knob.name.to_owned(), self.cell(knob, run.point)));
+        record.cells.extend(keys.filter(|cell| !cell.1.is_empty()));
+        let claims = self
+            .claims
+            .iter()
+            .map(|claim| CheckRow::new(&claim.name, &claim.judge(&record.cells, self.options.tighten)));
+        record.checks.extend(claims);
+        record
+    }
+
+    /// A run's id, seed and swept keys, for a message.
+    pub fn describe(&self, cells: &Cells) -> String {
+        let keys = std::iter::once("seed").chain(self.grid.axes.iter().map(String::as_str));
+        let values: Vec<String> = keys.filter_map(|key| Some(format!("{key} = {}", cells.get(key)?))).collect();
+        format!("run {} ({})", cells["run"], values.join(", "))
+    }
+}
+
+pub fn stage(spec: &Spec, plan: &[Planned], store: &Store, layout: &Layout, staging: &mut Staging) -> Result<Tables> {
+    let (columns, mut tables, folder) = (spec.columns(), Tables::default(), layout.path(&layout.result("")));
+    let mut open = |file: &str, header: &[&str]| {
+        let (path, file) = staging.create(&layout.path(&layout.result(file)))?;
+        let mut writer = csv::Writer::from_writer(file);
+        writer.write_record(header).at(&folder, "write the tables").map(|()| (path, writer))
+    };
+    let (mut runs, mut checks);
+    (tables.runs, runs) = open(RUNS, &columns.iter().map(String::as_str).collect::<Vec<_>>())?;
+    (tables.checks, checks) = open(CHECKS, &CheckRow::HEADER)?;
+    let (_, mut timings) = open(TIMINGS, &["run", "seconds"])?;
+
+    let objective = |cells: &Cells| cells.get("objective").and_then(|cell| cell.parse().ok()).unwrap_or(f64::INFINITY);
+    for planned in plan {
+        let id = planned.id.as_str();
+        let record =
+            store.get(Kind::Run, planned.key)?.ok_or_else(|| Error(format!("run {id} is not in the store")))?;
+        let Record { cells, checks: rows, seconds } = spec.complete(planned.run, id, record);
+        runs.write_record(columns.iter().map(|column| cells.get(column).map_or("", String::as_str)))
+            .and_then(|()| {
+                rows.iter()
+                    .try_for_each(|row| checks.write_record([id].into_iter().chain(row.0.iter().map(String::as_str))))
+            })
+            .and_then(|()| timings.write_record([id, &format!("{seconds:.6}")]))
+            .at(&folder, "write the tables")?;
+
+        for row in rows.into_iter().filter(CheckRow::is_violated) {
+            tables.violations += 1;
+            if tables.examples.len() < SHOWN && tables.examples.iter().all(|(_, seen)| seen.0[0] != row.0[0]) {
+                tables.examples.push((cells.clone(), row));
+            }
+        }
+        if planned.drawn {
+            tables.traces.insert(planned.id.clone(), store.get(Kind::Trace, planned.key)?.unwrap_or_default());
+        }
+        if cells["status"] == FAILED {
+            tables.failures += 1;
+            tables.first_failure.get_or_insert(cells);
+        } else if tables.best.as_ref().is_none_or(|best| objective(&cells) < objective(best)) {
+            tables.best = Some(cells);
+        }
+    }
+    [runs, checks, timings].iter_mut().try_for_each(csv::Writer::flush).at(&folder, "write the tables")?;
+    Ok(tables)
+}

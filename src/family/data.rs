@@ -1,0 +1,110 @@
+//! What a spec gives as data, read once and shared by all its runs.
+
+use std::path::Path;
+
+use ndarray::Array2;
+
+use super::{Family, clique, portfolio, regression};
+use crate::input::{self, InputError, Loaded, Matrix, Response, Values};
+use crate::linalg::sparse::Sparse;
+use crate::linalg::symmetric::{Symmetric, symmetrise};
+use crate::problem::model::Model;
+use crate::problem::quadratic::Quadratic;
+
+/// Where the function comes from.
+#[derive(Clone, Debug, Default)]
+pub enum Source {
+    #[default]
+    Seed,
+    Quadratic(Quadratic),
+    /// ½xᵀΣx, and the mean returns.
+    Portfolio {
+        risk: Quadratic,
+        mean: Vec<f64>,
+    },
+    /// The loss, without its ridge.
+    Logistic(Model),
+}
+
+/// The atoms of a hull.
+#[derive(Clone, Debug)]
+pub enum Atoms {
+    /// One a row.
+    Given(Array2<f64>),
+    /// This many, drawn from the seed.
+    Random(usize),
+}
+
+impl Atoms {
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Given(atoms) => atoms.nrows(),
+            Self::Random(count) => *count,
+        }
+    }
+}
+
+/// The data of a spec.
+#[derive(Clone, Debug, Default)]
+pub struct Data {
+    pub source: Source,
+    /// The application's word for each variable.
+    pub names: Option<Vec<String>>,
+    pub atoms: Option<Atoms>,
+    pub lipschitz: Option<f64>,
+}
+
+impl Data {
+    /// Reads the `data` file of a family that takes one.
+    pub fn read(family: Family, path: &Path, values: Values, target: Option<&str>) -> Result<Loaded<Self>, InputError> {
+        fn build<T>(loaded: Loaded<T>, with: impl FnOnce(T) -> (Source, Vec<String>)) -> Loaded<Data> {
+            let (source, names) = with(loaded.value);
+            Loaded {
+                value: Data { source, names: Some(names), ..Data::default() },
+                notices: loaded.notices,
+                sha256: loaded.sha256,
+            }
+        }
+        Ok(match family {
+            Family::Portfolio => build(input::assets(path, values)?, portfolio::source),
+            Family::Clique => build(input::graph(path)?, clique::source),
+            Family::Logistic => build(input::samples(path, target, Response::Binary)?, regression::logistic),
+            _ => build(input::samples(path, target, Response::Real)?, regression::lasso),
+        })
+    }
+
+    /// n, unless the spec says it.
+    pub fn dimension(&self) -> Option<usize> {
+        match &self.source {
+            Source::Seed => None,
+            Source::Quadratic(f) | Source::Portfolio { risk: f, .. } => Some(f.c.len()),
+            Source::Logistic(model) => Some(model.c.len()),
+        }
+    }
+
+    /// The name of variable `i`: the file's, or else its number from 1.
+    pub fn name(&self, i: usize) -> String {
+        self.names.as_ref().and_then(|names| names.get(i).cloned()).unwrap_or_else(|| (i + 1).to_string())
+    }
+
+    /// A portfolio's expected return and variance at x.
+    pub fn moments(&self, x: &[f64]) -> Option<[f64; 2]> {
+        let Source::Portfolio { risk, mean } = &self.source else { return None };
+        Some(portfolio::moments(risk, mean, x))
+    }
+}
+
+/// The symmetric part of a square matrix, and the largest |Qᵢⱼ − Qⱼᵢ|.
+pub fn symmetric(matrix: Matrix) -> (Symmetric, f64) {
+    match matrix {
+        Matrix::Dense(mut q) => {
+            let asymmetry = symmetrise(&mut q);
+            (Symmetric::Dense(q), asymmetry)
+        }
+        Matrix::Sparse(q) => {
+            let asymmetry = q.entries().map(|(i, j, v)| (v - q.get(j as usize, i as usize)).abs()).fold(0.0, f64::max);
+            let halves = || q.entries().flat_map(|(i, j, v)| [(i, j, v / 2.0), (j, i, v / 2.0)]).collect();
+            (Symmetric::Sparse(if asymmetry > 0.0 { Sparse::from_entries(q.shape(), halves()) } else { q }), asymmetry)
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Seeded generators, and problems built from data.
+
+mod clique;
+mod data;
+mod log_sum_exp;
+mod nonconvex;
+mod plant;
+mod portfolio;
+mod regression;
+mod rotation;
+mod strongly_convex;
+mod structure;
+#[cfg(test)]
+mod tests;
+
+pub use data::{Atoms, Data, Source, symmetric};
+pub use structure::Structure;
+use strum::{Display, EnumString, VariantArray, VariantNames};
+
+use crate::linalg::random::Stream;
+use crate::problem::constants::Constants;
+use crate::problem::function::Function;
+use crate::problem::{Domain, Problem, hull};
+use crate::theory::Instance;
+use crate::theory::solution::Stationary;
+
+/// A kind of problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Family {
+    StronglyConvex,
+    Nonconvex,
+    LogSumExp,
+    Quadratic,
+    Portfolio,
+    Clique,
+    Lasso,
+    Logistic,
+}
+
+impl Family {
+    /// Whether the instance depends on the seed. Otherwise only the start does.
+    pub fn is_seeded(self) -> bool {
+        matches!(self, Self::StronglyConvex | Self::Nonconvex | Self::LogSumExp)
+    }
+}
+
+/// A domain, by its name in a spec.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Shape {
+    Simplex,
+    #[strum(serialize = "l1-ball")]
+    L1Ball,
+    Cube,
+    Hull,
+}
+
+/// The problem keys of one grid point. A family reads those that are its own.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Recipe {
+    pub family: Family,
+    pub n: usize,
+    pub support: usize,
+    pub delta: f64,
+    pub condition: f64,
+    pub degenerate: usize,
+    pub flat: bool,
+    pub negative: usize,
+    pub depth: f64,
+    pub terms: usize,
+    pub structure: Structure,
+    pub rank: usize,
+    pub tradeoff: f64,
+    pub ridge: f64,
+    pub shape: Shape,
+    pub radius: f64,
+}
+
+/// A family's function, with what the family knows of it by construction.
+pub struct Made {
+    function: Function,
+    constants: Option<Constants>,
+    solution: Option<Stationary>,
+}
+
+impl From<Function> for Made {
+    fn from(function: Function) -> Self {
+        Self { function, constants: None, solution: None }
+    }
+}
+
+impl Recipe {
+    /// The defaults for a family in n dimensions.
+    pub fn new(family: Family, n: usize) -> Self {
+        Self {
+            family,
+            n,
+            support: (n / 5).max(1),
+            delta: 0.01,
+            condition: 10.0,
+            degenerate: 0,
+            flat: false,
+            negative: (n / 5).max(1).min(n.saturating_sub(1)),
+            depth: 0.5,
+            terms: 10,
+            structure: Structure::Dense,
+            rank: n.min(10),
+            tradeoff: 0.0,
+            ridge: 0.0,
+            shape: if matches!(family, Family::Lasso | Family::Logistic) { Shape::L1Ball } else { Shape::Simplex },
+            radius: 1.0,
+        }
+    }
+
+    /// The domain of the function's own variable. For a hull, the function is drawn as for the simplex.
+    pub fn domain(&self) -> Domain {
+        match self.shape {
+            Shape::Simplex | Shape::Hull => Domain::Simplex,
+            Shape::L1Ball => Domain::L1Ball { radius: self.radius },
+            Shape::Cube => Domain::Cube { radius: self.radius },
+        }
+    }
+
+    /// The draws for one purpose. The 1 is the generators' version: a change to what they draw takes a new one.
+    fn stream(&self, purpose: &str, seed: u64) -> Stream {
+        Stream::new(&format!("{}/1/{}/{purpose}", self.family, self.n), seed)
+    }
+
+    /// The instance for a seed, or why its numbers cannot be computed with.
+    pub fn build(&self, data: &Data, seed: u64) -> Result<Instance, String> {
+        let made = match (&data.source, self.family) {
+            (Source::Seed, Family::Nonconvex) => nonconvex::make(self, seed),
+            (Source::Seed, Family::LogSumExp) => log_sum_exp::make(self, seed),
+            (Source::Seed, _) => strongly_convex::make(self, seed),
+            (Source::Quadratic(f), _) => Function::Quadratic(f.clone()).into(),
+            (Source::Portfolio { risk, mean }, _) => portfolio::function(risk, mean, self.tradeoff).into(),
+            (Source::Logistic(model), _) => regression::with_ridge(model, self.ridge).into(),
+        };
+        let instance = if let (Shape::Hull, Some(atoms)) = (self.shape, &data.atoms) {
+            let atoms = match atoms {
+                Atoms::Given(atoms) => atoms.clone(),
+                Atoms::Random(m) => {
+                    self.stream("atoms", seed).normals((*m, self.n)) * (self.radius / (self.n as f64).sqrt())
+                }
+            };
+            Instance::new(hull::on_weights(made.function, atoms))
+        } else {
+            let mut problem = Problem::assemble(made.function, self.domain());
+            problem.given_lipschitz = data.lipschitz;
+            if let Some(constants) = made.constants {
+                problem = problem.with_constants(constants);
+            }
+            match made.solution {
+                Some(solution) => Instance::planted(problem, solution),
+                None => Instance::new(problem),
+            }
+        };
+        instance.problem.validate().map(|()| instance)
+    }
+
+    /// About how many bytes an instance and a run on it take, beyond the data that all share.
+    pub fn bytes(&self, data: &Data) -> f64 {
+        let n = self.n as f64;
+        let matrix = match (self.family, self.structure) {
+            (Family::LogSumExp, _) => 48.0 * n * self.terms as f64,
+            (Family::StronglyConvex | Family::Nonconvex, Structure::Dense) => 8.0 * n * n,
+            (Family::StronglyConvex | Family::Nonconvex, Structure::Sparse) => 700.0 * n,
+            (Family::StronglyConvex, Structure::LowRank) => 8.0 * n * self.rank as f64,
+            (Family::Nonconvex, Structure::LowRank) => 8.0 * n * self.negative as f64,
+            // Proving L factorises a copy of Q.
+            _ => 8.0 * n.min(5_000.0) * n.min(5_000.0),
+        };
+        let atoms = data.atoms.as_ref().filter(|_| self.shape == Shape::Hull).map_or(0.0, |atoms| atoms.count() as f64);
+        matrix + 16.0 * atoms * (atoms + n) + 400.0 * n
+    }
+}

@@ -1,0 +1,102 @@
+//! The numbers that the solver runs on: `f64`, or many more digits for a replay.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::{UNIT, kernel};
+
+/// A floating-point type.
+pub trait Real:
+    Copy
+    + PartialOrd
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+{
+    fn of(value: f64) -> Self;
+    /// The nearest `f64`.
+    fn approx(self) -> f64;
+    /// The unit roundoff.
+    fn unit() -> f64;
+    fn exp(self) -> Self;
+    fn exp_m1(self) -> Self;
+    fn ln_1p(self) -> Self;
+
+    fn zero() -> Self {
+        Self::of(0.0)
+    }
+
+    fn one() -> Self {
+        Self::of(1.0)
+    }
+
+    fn lesser(self, other: Self) -> Self {
+        if other < self { other } else { self }
+    }
+
+    fn greater(self, other: Self) -> Self {
+        if other > self { other } else { self }
+    }
+
+    fn total(values: impl Iterator<Item = Self>) -> Self {
+        values.fold(Self::zero(), |sum, v| sum + v)
+    }
+
+    fn dot(x: &[Self], y: &[Self]) -> Self {
+        Self::total(x.iter().zip(y).map(|(&a, &b)| a * b))
+    }
+
+    /// y += t·x, for data x.
+    fn axpy(t: Self, x: &[f64], y: &mut [Self]) {
+        for (&x, y) in x.iter().zip(y) {
+            *y = *y + t * Self::of(x);
+        }
+    }
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn approx(self) -> f64 {
+        self
+    }
+
+    fn unit() -> f64 {
+        UNIT
+    }
+
+    fn exp(self) -> Self {
+        libm::exp(self)
+    }
+
+    fn exp_m1(self) -> Self {
+        libm::expm1(self)
+    }
+
+    fn ln_1p(self) -> Self {
+        libm::log1p(self)
+    }
+
+    fn dot(x: &[Self], y: &[Self]) -> Self {
+        kernel::dot(x, y)
+    }
+
+    fn axpy(t: Self, x: &[f64], y: &mut [Self]) {
+        kernel::axpy(t, x, y);
+    }
+}
+
+/// Each entry's nearest `f64`.
+pub fn approx<R: Real>(values: &[R]) -> Vec<f64> {
+    values.iter().map(|v| v.approx()).collect()
+}
+
+/// The entries as `R`, exactly.
+pub fn widen<R: Real>(values: &[f64]) -> Vec<R> {
+    values.iter().map(|&v| R::of(v)).collect()
+}

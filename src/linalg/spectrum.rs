@@ -1,0 +1,152 @@
+//! Verified enclosures of the extreme eigenvalues.
+//!
+//! Lanczos estimates them, and a Cholesky factorisation of the shifted matrix proves a bound: if it
+//! succeeds in floating point, the least eigenvalue is above −γₙ₊₁·trace/(1 − γₙ₊₁) (Demmel; Rump).
+
+use ndarray::Array2;
+
+use super::cholesky::Cholesky;
+use super::interval::Interval;
+use super::lanczos::ritz_values;
+use super::symmetric::{Symmetric, row};
+use super::{UNIT, gamma};
+
+/// The largest n at which a dense matrix is factorised.
+pub const DENSE_LIMIT: usize = 5_000;
+/// The largest n at which another matrix is written out to be factorised.
+const COPY_LIMIT: usize = 1_500;
+/// Up to this n Lanczos runs to its end, and the enclosures are as narrow as rounding allows.
+const EXACT_LIMIT: usize = 200;
+const STEPS: usize = 50;
+
+/// Where the quadratic form is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Space {
+    Full,
+    /// {z : Σz = 0}.
+    Tangent,
+}
+
+/// The two ends of a spectrum, each found on demand.
+pub struct Spectrum<'a> {
+    q: &'a Symmetric,
+    space: Space,
+    ritz: (f64, f64),
+    /// How far rounding can move an eigenvalue in all that is done here.
+    pub rounding: f64,
+}
+
+impl<'a> Spectrum<'a> {
+    pub fn new(q: &'a Symmetric, space: Space) -> Self {
+        let (n, magnitude) = (q.size(), q.magnitude());
+        let ritz = ritz_values(q, space, if n <= EXACT_LIMIT { n } else { STEPS });
+        // A shifted matrix has a trace below n(2‖Q‖ + 6·largest), and each entry is formed in a few roundings.
+        let (norm, n_real) = (ritz.0.abs().max(ritz.1.abs()), n as f64);
+        let rounding = n_real * gamma(n + magnitude.terms + 8) * (2.0 * norm + 6.0 * magnitude.largest);
+        Self { q, space, ritz, rounding }
+    }
+
+    /// The least eigenvalue. `hint` is a lower bound that the caller would like to have proved.
+    pub fn least(&self, hint: Option<f64>) -> Interval {
+        let lo = self.floor(1.0, self.ritz.0, hint);
+        Interval {
+            lo: if matches!(self.q, Symmetric::Gram { .. }) { lo.max(0.0) } else { lo },
+            hi: self.ritz.0 + self.rounding,
+        }
+    }
+
+    /// The greatest eigenvalue. `hint` is an upper bound that the caller would like to have proved.
+    pub fn greatest(&self, hint: Option<f64>) -> Interval {
+        let hi = match self.q {
+            // AᵀA and AAᵀ have the same norm.
+            Symmetric::Gram { rows, columns } if self.space == Space::Full && rows.shape().0 < columns.shape().0 => {
+                let smaller = Symmetric::Gram { rows: columns.clone(), columns: rows.clone() };
+                Spectrum::new(&smaller, Space::Full).greatest(hint).hi
+            }
+            _ => -self.floor(-1.0, -self.ritz.1, hint.map(|h| -h)),
+        };
+        Interval { lo: self.ritz.1 - self.rounding, hi }
+    }
+
+    /// A proved lower bound on the eigenvalues of `sign`·Q, the least of which is near `estimate`.
+    fn floor(&self, sign: f64, estimate: f64, hint: Option<f64>) -> f64 {
+        let n = self.q.size();
+        if self.rounding == 0.0 || (n == 1 && self.space == Space::Tangent) {
+            return 0.0;
+        }
+        if n > if matches!(self.q, Symmetric::Dense(_)) { DENSE_LIMIT } else { COPY_LIMIT } {
+            return self.entrywise_floor(sign);
+        }
+        let (size, norm) = (estimate.abs(), self.ritz.0.abs().max(self.ritz.1.abs()));
+        let exact = (n <= EXACT_LIMIT).then_some(0.0);
+        let near = hint.map(|hint| estimate - hint).filter(|margin| (-self.rounding..size / 8.0).contains(margin));
+        let wider = [size / 256.0, size / 8.0, size * 0.9, size * 0.999, size, size + norm / 16.0, size + norm];
+        let mut shifts = exact.into_iter().chain(near).chain(wider).map(|margin| estimate - margin - self.rounding);
+        shifts.find_map(|shift| self.prove(sign, shift)).unwrap_or_else(|| self.entrywise_floor(sign))
+    }
+
+    /// A lower bound just under `shift`, if `sign`·Q − `shift`·I factorises.
+    fn prove(&self, sign: f64, shift: f64) -> Option<f64> {
+        let (n, magnitude) = (self.q.size(), self.q.magnitude());
+        let mut t = self.q.to_dense() * sign;
+        if self.space == Space::Tangent {
+            project(&mut t, (shift.abs() + magnitude.largest) * 2.0 / n as f64);
+        }
+        t.diag_mut().iter_mut().for_each(|d| *d -= shift);
+        let trace: f64 = t.diag().iter().map(|d| d.abs()).sum();
+        let forming = n as f64 * gamma(magnitude.terms + 4) * 8.0 * magnitude.largest + 16.0 * UNIT * shift.abs();
+        Cholesky::new(t).map(|_| shift - gamma(n + 2) * trace - forming)
+    }
+
+    /// The better of Gershgorin's bound and Collatz–Wielandt's on |Q|: cheap, but loose where signs cancel.
+    fn entrywise_floor(&self, sign: f64) -> f64 {
+        let (n, absolute) = (self.q.size(), self.q.absolute());
+        let mut x = vec![1.0; n];
+        let sums = absolute.times(&x);
+        let gershgorin = (0..n).map(|i| 2.0 * (sign * self.q.entry(i, i)).min(absolute.entry(i, i)).max(0.0) - sums[i]);
+        let mut radius = f64::INFINITY;
+        for _ in 0..30 {
+            let y = absolute.times(&x);
+            radius = radius.min(y.iter().zip(&x).map(|(y, x)| y / x).fold(0.0, f64::max));
+            x.iter_mut().zip(&y).for_each(|(x, y)| *x = (*x / 4.0 + y / radius).max(1e-100));
+        }
+        let error = gamma(n + self.q.magnitude().terms + 4) * 2.0 * super::max_abs(&sums);
+        gershgorin.fold(f64::INFINITY, f64::min).max(-radius) - error
+    }
+}
+
+/// Adds aeᵀ + eaᵀ, which changes nothing on the tangent space, so that e is an eigenvector with value n·`lift`.
+fn project(t: &mut Array2<f64>, lift: f64) {
+    let n = t.nrows();
+    let means: Vec<f64> = (0..n).map(|i| row(t, i).iter().sum::<f64>() / n as f64).collect();
+    let level = means.iter().sum::<f64>() / n as f64 + lift;
+    t.indexed_iter_mut().for_each(|((i, j), t)| *t += level - (means[i] + means[j]));
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::super::sparse::Sparse;
+    use super::*;
+
+    /// A path's Laplacian: the eigenvalues are 2 − 2cos(kπ/n), and e has the value 0.
+    fn laplacian(n: u32) -> Symmetric {
+        let edges = (1..n).flat_map(|i| [(i, i, 1.0), (i - 1, i - 1, 1.0), (i, i - 1, -1.0), (i - 1, i, -1.0)]);
+        Symmetric::Sparse(Sparse::from_entries((n as usize, n as usize), edges.collect()))
+    }
+
+    #[test]
+    fn the_enclosures_hold_the_closed_forms_by_every_route() {
+        for (n, width) in [(2, 1e-12), (30, 1e-10), (300, 0.02), (2000, 0.02)] {
+            let (q, value) = (laplacian(n), |k: u32| 2.0 - 2.0 * (f64::from(k) * PI / f64::from(n)).cos());
+            for (space, least) in [(Space::Full, 0.0), (Space::Tangent, value(1))] {
+                let spectrum = Spectrum::new(&q, space);
+                for (found, exact) in [(spectrum.least(None), least), (spectrum.greatest(None), value(n - 1))] {
+                    assert!(found.lo <= exact && exact <= found.hi, "n = {n}: {found:?} misses {exact}");
+                    assert!(found.hi - found.lo < width, "n = {n}: {found:?}");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! A symmetric matrix in the storage that suits it.
+
+use ndarray::Array2;
+
+use super::max_abs;
+use super::real::Real;
+use super::sparse::Sparse;
+
+/// A symmetric matrix Q.
+#[derive(Clone, Debug)]
+pub enum Symmetric {
+    /// In standard layout.
+    Dense(Array2<f64>),
+    Sparse(Sparse),
+    /// diag(`diagonal`) + Σ `scales`ₖ·fₖfₖᵀ, over the rows fₖ of `factors`.
+    LowRank {
+        diagonal: Vec<f64>,
+        scales: Vec<f64>,
+        factors: Array2<f64>,
+    },
+    /// AᵀA, with A held by rows and by columns.
+    Gram {
+        rows: Sparse,
+        columns: Sparse,
+    },
+}
+
+/// What the rounding error of a column of Q is proportional to.
+#[derive(Clone, Copy, Debug)]
+pub struct Magnitude {
+    /// No entry, and no sum of the absolute terms that make an entry, exceeds this.
+    pub largest: f64,
+    /// How many terms make an entry.
+    pub terms: usize,
+}
+
+/// Row `i` of a matrix in standard layout.
+#[inline]
+pub fn row(matrix: &Array2<f64>, i: usize) -> &[f64] {
+    &matrix.as_slice().expect("standard layout")[i * matrix.ncols()..][..matrix.ncols()]
+}
+
+/// out += t·(row `i` of `matrix`).
+pub fn scatter<R: Real>(matrix: &Sparse, i: usize, t: R, out: &mut [R]) {
+    for (j, value) in matrix.row(i) {
+        out[j] = out[j] + t * R::of(value);
+    }
+}
+
+/// Aᵀx, for A = `matrix`.
+pub fn combine_rows<R: Real>(matrix: &Sparse, x: &[R]) -> Vec<R> {
+    let mut out = vec![R::zero(); matrix.shape().1];
+    nonzero(x).for_each(|(i, t)| scatter(matrix, i, t, &mut out));
+    out
+}
+
+fn nonzero<R: Real>(x: &[R]) -> impl Iterator<Item = (usize, R)> + '_ {
+    let zero = R::zero();
+    x.iter().copied().enumerate().filter(move |&(_, t)| t != zero)
+}
+
+impl Symmetric {
+    /// AᵀA.
+    pub fn gram(rows: Sparse) -> Self {
+        Self::Gram { columns: rows.transpose(), rows }
+    }
+
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Dense(q) => q.nrows(),
+            Self::Sparse(q) | Self::Gram { columns: q, .. } => q.shape().0,
+            Self::LowRank { diagonal, .. } => diagonal.len(),
+        }
+    }
+
+    #[inline]
+    pub fn entry(&self, i: usize, j: usize) -> f64 {
+        match self {
+            Self::Dense(q) => q[[i, j]],
+            Self::Sparse(q) => q.get(i, j),
+            Self::LowRank { diagonal, scales, factors } => {
+                let terms = scales.iter().enumerate().map(|(k, s)| s * (factors[[k, i]] * factors[[k, j]]));
+                terms.fold(if i == j { diagonal[i] } else { 0.0 }, |sum, term| sum + term)
+            }
+            Self::Gram { columns, .. } => columns.row(i).fold(0.0, |sum, (k, a)| sum + a * columns.get(j, k)),
+        }
+    }
+
+    /// out += t·(column `j`).
+    pub fn add_column<R: Real>(&self, j: usize, t: R, out: &mut [R]) {
+        match self {
+            Self::Dense(q) => R::axpy(t, row(q, j), out),
+            Self::Sparse(q) => scatter(q, j, t, out),
+            Self::LowRank { diagonal, scales, factors } => {
+                out[j] = out[j] + t * R::of(diagonal[j]);
+                for (k, &scale) in scales.iter().enumerate() {
+                    R::axpy(t * R::of(scale) * R::of(factors[[k, j]]), row(factors, k), out);
+                }
+            }
+            Self::Gram { rows, columns } => columns.row(j).for_each(|(k, a)| scatter(rows, k, t * R::of(a), out)),
+        }
+    }
+
+    /// out += Qx, at a cost that falls with the support of x.
+    pub fn add_product<R: Real>(&self, x: &[R], out: &mut [R]) {
+        match self {
+            Self::Dense(_) | Self::Sparse(_) => nonzero(x).for_each(|(j, t)| self.add_column(j, t, out)),
+            Self::LowRank { diagonal, scales, factors } => {
+                nonzero(x).for_each(|(j, t)| out[j] = out[j] + t * R::of(diagonal[j]));
+                for (k, &scale) in scales.iter().enumerate() {
+                    let along = R::total(nonzero(x).map(|(j, t)| t * R::of(factors[[k, j]])));
+                    R::axpy(along * R::of(scale), row(factors, k), out);
+                }
+            }
+            Self::Gram { rows, columns } => {
+                nonzero(&combine_rows(columns, x)).for_each(|(k, t)| scatter(rows, k, t, out))
+            }
+        }
+    }
+
+    /// Qx.
+    pub fn times<R: Real>(&self, x: &[R]) -> Vec<R> {
+        let mut out = vec![R::zero(); x.len()];
+        self.add_product(x, &mut out);
+        out
+    }
+
+    /// The rows and columns `indices`, as a dense matrix.
+    pub fn principal(&self, indices: &[usize]) -> Array2<f64> {
+        let k = indices.len();
+        if let Self::Dense(q) = self {
+            let entries = indices.iter().map(|&i| row(q, i)).flat_map(|row| indices.iter().map(|&j| row[j]));
+            return Array2::from_shape_vec((k, k), entries.collect()).expect("k² entries");
+        }
+        let (mut part, mut column) = (Array2::zeros((k, k)), vec![0.0; self.size()]);
+        for (a, &i) in indices.iter().enumerate() {
+            column.fill(0.0);
+            self.add_column(i, 1.0, &mut column);
+            for (b, &j) in indices.iter().enumerate().take(a + 1) {
+                (part[[a, b]], part[[b, a]]) = (column[j], column[j]);
+            }
+        }
+        part
+    }
+
+    /// The whole matrix, dense.
+    pub fn to_dense(&self) -> Array2<f64> {
+        self.principal(&(0..self.size()).collect::<Vec<_>>())
+    }
+
+    /// The rows and columns `indices` (ascending), unless the copy would take more than O(n) memory.
+    pub fn restrict(&self, indices: &[usize]) -> Option<Self> {
+        let k = indices.len();
+        match self {
+            Self::Sparse(q) => {
+                let kept = indices.iter().enumerate().flat_map(|(a, &i)| {
+                    q.row(i).filter_map(move |(j, v)| Some((a as u32, indices.binary_search(&j).ok()? as u32, v)))
+                });
+                Some(Self::Sparse(Sparse::from_entries((k, k), kept.collect())))
+            }
+            Self::LowRank { diagonal, scales, factors } if scales.len() < k / 4 => Some(Self::LowRank {
+                diagonal: indices.iter().map(|&i| diagonal[i]).collect(),
+                scales: scales.clone(),
+                factors: Array2::from_shape_fn((scales.len(), k), |(r, a)| factors[[r, indices[a]]]),
+            }),
+            _ => (k * k <= 256 * self.size()).then(|| Self::Dense(self.principal(indices))),
+        }
+    }
+
+    /// A matrix whose entries are no less than the absolute values of these.
+    pub fn absolute(&self) -> Self {
+        let sparse =
+            |q: &Sparse| Sparse::from_entries(q.shape(), q.entries().map(|(i, j, v)| (i, j, v.abs())).collect());
+        let vector = |v: &[f64]| v.iter().map(|v| v.abs()).collect();
+        match self {
+            Self::Dense(q) => Self::Dense(q.mapv(f64::abs)),
+            Self::Sparse(q) => Self::Sparse(sparse(q)),
+            Self::LowRank { diagonal, scales, factors } => {
+                Self::LowRank { diagonal: vector(diagonal), scales: vector(scales), factors: factors.mapv(f64::abs) }
+            }
+            Self::Gram { rows, .. } => Self::gram(sparse(rows)),
+        }
+    }
+
+    pub fn magnitude(&self) -> Magnitude {
+        match self {
+            Self::Dense(q) => Magnitude { largest: max_abs(q), terms: 1 },
+            Self::Sparse(q) => Magnitude { largest: max_abs(q.values()), terms: 1 },
+            Self::LowRank { diagonal, scales, factors } => {
+                let peaks = scales.iter().enumerate().map(|(k, s)| (s.abs(), max_abs(row(factors, k))));
+                Magnitude {
+                    largest: peaks.fold(max_abs(diagonal), |sum, (s, f)| sum + s * f * f),
+                    terms: scales.len() + 3,
+                }
+            }
+            // By Cauchy–Schwarz, Σ|AₖᵢAₖⱼ| is at most the largest diagonal entry.
+            Self::Gram { columns, .. } => Magnitude {
+                largest: (0..self.size()).map(|i| self.entry(i, i)).fold(0.0, f64::max),
+                terms: (0..self.size()).map(|i| columns.row(i).len()).max().unwrap_or(0) + 2,
+            },
+        }
+    }
+}
+
+/// Replaces a square matrix by its symmetric part, and returns the largest |Qᵢⱼ − Qⱼᵢ|.
+pub fn symmetrise(q: &mut Array2<f64>) -> f64 {
+    // Tiles keep the walk down the columns within the cache.
+    const TILE: usize = 32;
+    let (n, mut largest) = (q.nrows(), 0.0f64);
+    for (top, left) in (0..n).step_by(TILE).flat_map(|top| (0..=top).step_by(TILE).map(move |left| (top, left))) {
+        for i in top..(top + TILE).min(n) {
+            for j in left..(left + TILE).min(i) {
+                let (a, b) = (q[[i, j]], q[[j, i]]);
+                if a != b {
+                    largest = largest.max((a - b).abs());
+                    (q[[i, j]], q[[j, i]]) = (a / 2.0 + b / 2.0, a / 2.0 + b / 2.0);
+                }
+            }
+        }
+    }
+    largest
+}

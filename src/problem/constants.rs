@@ -1,0 +1,81 @@
+//! L and μ, and where they came from.
+
+use super::domain::Domain;
+use super::function::Function;
+use super::model::Loss;
+use crate::linalg::spectrum::{Space, Spectrum};
+use crate::linalg::symmetric::Symmetric;
+
+/// What a problem's constants rest on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Origin {
+    /// The generator built them in.
+    Constructed,
+    /// They were computed or given, and then proved.
+    Verified,
+    /// A library user's word.
+    Declared,
+    /// The given L is below the true constant, which is at least this.
+    Refuted(f64),
+    /// The given L could be neither proved nor refuted.
+    Unproved,
+}
+
+/// Bounds on f's curvature: on the tangent space for the simplex, and in the full space otherwise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Constants {
+    /// The L that steps use.
+    pub lipschitz: f64,
+    /// An upper bound on the true constant, whatever a user gave.
+    pub ceiling: f64,
+    /// A lower bound μ on the least curvature. It may be negative.
+    pub convexity: f64,
+    /// The constants are exact for a function whose gradient is this close to the stored one's, for ‖y‖₁ = 1.
+    pub inexact: f64,
+    pub origin: Origin,
+}
+
+impl Constants {
+    pub fn constructed(lipschitz: f64, convexity: f64, inexact: f64) -> Self {
+        Self { lipschitz, ceiling: lipschitz, convexity, inexact, origin: Origin::Constructed }
+    }
+
+    pub fn are_trusted(&self) -> bool {
+        !matches!(self.origin, Origin::Refuted(_) | Origin::Unproved)
+    }
+
+    /// Computes the constants, and tests the L that a user gave.
+    pub fn of(function: &Function, domain: Domain, given: Option<f64>) -> Self {
+        let with = |origin, lipschitz, convexity| Self { origin, ..Self::constructed(lipschitz, convexity, 0.0) };
+        match function {
+            Function::Quadratic(f) => {
+                let spectrum =
+                    Spectrum::new(&f.q, if domain == Domain::Simplex { Space::Tangent } else { Space::Full });
+                let (least, greatest) = (spectrum.least(given.map(|l| -l)), spectrum.greatest(given));
+                let (floor, ceiling) = (greatest.lo.max(-least.hi), greatest.hi.max(-least.lo).max(0.0));
+                let computed = with(Origin::Verified, ceiling, least.lo);
+                let Some(lipschitz) = given else { return computed };
+                // An L within rounding of the proved bound is exact for a Q within that distance of ours.
+                let shortfall = (ceiling - lipschitz).max(0.0);
+                match () {
+                    () if lipschitz < floor => Self { lipschitz, origin: Origin::Refuted(floor), ..computed },
+                    () if shortfall > 8.0 * spectrum.rounding => {
+                        Self { lipschitz, origin: Origin::Unproved, ..computed }
+                    }
+                    () => Self { lipschitz, inexact: shortfall, ..computed },
+                }
+            }
+            Function::Model(f) => {
+                // The Hessian of the loss is at most ¼I for softplus and ½I for log-sum-exp.
+                let bend = if f.loss == Loss::Softplus { 0.25 } else { 0.5 };
+                let gram = Symmetric::Gram { rows: f.rows.clone(), columns: f.columns.clone() };
+                let lipschitz = f.weight * bend * Spectrum::new(&gram, Space::Full).greatest(None).hi + f.ridge;
+                with(Origin::Verified, lipschitz * (1.0 + 2.0 * f64::EPSILON), f.ridge)
+            }
+            Function::Custom(f) => {
+                let lipschitz = f.objective.lipschitz();
+                with(Origin::Declared, lipschitz, f.objective.strong_convexity().unwrap_or(-lipschitz))
+            }
+        }
+    }
+}

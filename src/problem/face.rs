@@ -1,0 +1,83 @@
+//! The least face that holds a point, and a quadratic's stationarity equations on it.
+
+use ndarray::Array2;
+
+use super::domain::Domain;
+use crate::linalg::argmin;
+use crate::linalg::cholesky::Cholesky;
+use crate::linalg::symmetric::{Symmetric, row};
+
+/// A face: the `free` coordinates move, and the others stay at their bounds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Face {
+    pub free: Vec<usize>,
+    /// On the simplex and the ℓ1 ball's surface, the signs s of the free coordinates: sᵀy is constant.
+    pub signs: Option<Vec<f64>>,
+}
+
+impl Face {
+    pub fn of(domain: Domain, y: &[f64]) -> Self {
+        let all = 0..y.len();
+        match domain {
+            Domain::Cube { radius } => Self { free: all.filter(|&i| y[i].abs() < radius).collect(), signs: None },
+            Domain::L1Ball { .. } if !domain.is_on_surface(y) => Self { free: all.collect(), signs: None },
+            _ => {
+                let free: Vec<usize> = all.filter(|&i| y[i] != 0.0).collect();
+                Self { signs: Some(free.iter().map(|&i| y[i].signum()).collect()), free }
+            }
+        }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.free.len() - usize::from(self.signs.is_some())
+    }
+
+    /// Q on the free coordinates, with the signs folded in, so that the tangent space is {Σz = 0}.
+    pub fn hessian(&self, q: &Symmetric) -> Array2<f64> {
+        let mut part = q.principal(&self.free);
+        if let Some(signs) = self.signs.as_ref().filter(|signs| signs.contains(&-1.0)) {
+            part.indexed_iter_mut().for_each(|((a, b), entry)| *entry *= signs[a] * signs[b]);
+        }
+        part
+    }
+}
+
+/// The factorised equations of a face on which Q is positive definite.
+pub struct FaceSystem<'a> {
+    face: &'a Face,
+    /// The free coordinate that is eliminated to keep sᵀy constant.
+    pivot: Option<usize>,
+    factor: Cholesky,
+}
+
+impl<'a> FaceSystem<'a> {
+    pub fn new(q: &Symmetric, face: &'a Face) -> Option<Self> {
+        let mut h = face.hessian(q);
+        // Eliminating the flattest coordinate keeps a badly scaled Q from spoiling the others.
+        let pivot = face.signs.as_ref().and_then(|_| argmin(0..face.free.len(), |a| h[[a, a]].abs()));
+        if let Some(p) = pivot {
+            let (k, lead) = (h.nrows(), row(&h, p).to_vec());
+            for (a, line) in h.as_slice_mut()?.chunks_mut(k).enumerate() {
+                let offset = lead[p] - lead[a];
+                line[..=a].iter_mut().zip(&lead).for_each(|(entry, lead)| *entry = *entry - lead + offset);
+                line[p] = 0.0;
+            }
+            h.row_mut(p).fill(0.0);
+            h[[p, p]] = 1.0;
+        }
+        Some(Self { face, pivot, factor: Cholesky::new(h)? })
+    }
+
+    /// The step z along the face, by free coordinate, that minimises gᵀz + ½zᵀQz.
+    pub fn step(&self, g: impl Fn(usize) -> f64) -> Vec<f64> {
+        let sign = |a: usize| self.face.signs.as_ref().map_or(1.0, |signs| signs[a]);
+        let signed = |a: usize| sign(a) * g(self.face.free[a]);
+        let level = self.pivot.map_or(0.0, signed);
+        let mut z: Vec<f64> = (0..self.face.free.len()).map(|a| level - signed(a)).collect();
+        self.factor.solve(&mut z);
+        if let Some(p) = self.pivot {
+            z[p] = -z.iter().sum::<f64>();
+        }
+        z.iter().enumerate().map(|(a, z)| sign(a) * z).collect()
+    }
+}

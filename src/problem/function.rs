@@ -1,0 +1,158 @@
+//! Any objective, seen through a linear image of the point that a step can update cheaply.
+
+use super::model::Model;
+use super::objective::Custom;
+use super::quadratic::Quadratic;
+use crate::linalg::real::Real;
+use crate::linalg::symmetric::{combine_rows, scatter};
+use crate::linalg::{gamma, max_abs};
+
+/// The kinds of objective.
+#[derive(Clone)]
+pub enum Function {
+    /// The image is Qy.
+    Quadratic(Quadratic),
+    /// The image is Ay.
+    Model(Model),
+    /// The image is empty.
+    Custom(Custom),
+}
+
+/// A point or a direction, with its image.
+#[derive(Clone, Debug, Default)]
+pub struct Imaged<R> {
+    pub y: Vec<R>,
+    pub image: Vec<R>,
+}
+
+impl<R: Real> Imaged<R> {
+    /// self += t·other.
+    pub fn add(&mut self, t: R, other: &Self) {
+        for (mine, theirs) in [(&mut self.y, &other.y), (&mut self.image, &other.image)] {
+            mine.iter_mut().zip(theirs).for_each(|(a, &b)| *a = *a + t * b);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.y.fill(R::zero());
+        self.image.fill(R::zero());
+    }
+}
+
+/// The half-line from a point along a direction.
+pub struct Ray<'a, R> {
+    pub from: &'a Imaged<R>,
+    pub gradient: &'a [R],
+    pub along: &'a Imaged<R>,
+}
+
+impl<R: Real> Ray<'_, R> {
+    fn at(&self, alpha: R) -> Vec<R> {
+        self.from.y.iter().zip(&self.along.y).map(|(&y, &d)| y + alpha * d).collect()
+    }
+
+    /// ‖d‖².
+    pub fn norm(&self) -> R {
+        R::dot(&self.along.y, &self.along.y)
+    }
+}
+
+impl Function {
+    pub fn dimension(&self) -> usize {
+        match self {
+            Self::Quadratic(f) => f.c.len(),
+            Self::Model(f) => f.c.len(),
+            Self::Custom(f) => f.objective.dimension(),
+        }
+    }
+
+    pub fn quadratic(&self) -> Option<&Quadratic> {
+        if let Self::Quadratic(f) = self { Some(f) } else { None }
+    }
+
+    /// False once the function has returned something that is not a number.
+    pub fn is_sound(&self) -> bool {
+        if let Self::Custom(f) = self { f.is_sound() } else { true }
+    }
+
+    pub fn imaged<R: Real>(&self, y: Vec<R>) -> Imaged<R> {
+        let image = match self {
+            Self::Quadratic(f) => f.q.times(&y),
+            Self::Model(f) => combine_rows(&f.columns, &y),
+            Self::Custom(_) => Vec::new(),
+        };
+        Imaged { y, image }
+    }
+
+    /// target += t·eⱼ.
+    pub fn add_unit<R: Real>(&self, j: usize, t: R, target: &mut Imaged<R>) {
+        target.y[j] = target.y[j] + t;
+        match self {
+            Self::Quadratic(f) => f.q.add_column(j, t, &mut target.image),
+            Self::Model(f) => scatter(&f.columns, j, t, &mut target.image),
+            Self::Custom(_) => {}
+        }
+    }
+
+    pub fn value<R: Real>(&self, at: &Imaged<R>) -> R {
+        match self {
+            Self::Quadratic(f) => {
+                let terms = (0..f.c.len()).map(|i| at.y[i] * (at.image[i] * R::of(0.5) + R::of(f.c[i])));
+                R::total(terms) + R::of(f.constant)
+            }
+            Self::Model(f) => f.value(&at.y, &at.image),
+            Self::Custom(f) => f.value(&at.y),
+        }
+    }
+
+    pub fn gradient<R: Real>(&self, at: &Imaged<R>) -> Vec<R> {
+        match self {
+            Self::Quadratic(f) => at.image.iter().zip(&f.c).map(|(&q, &c)| q + R::of(c)).collect(),
+            Self::Model(f) => f.gradient(&at.y, &at.image),
+            Self::Custom(f) => f.gradient(&at.y),
+        }
+    }
+
+    /// dᵀQd, for a quadratic.
+    pub fn curvature<R: Real>(&self, along: &Imaged<R>) -> Option<R> {
+        self.quadratic().map(|_| R::dot(&along.y, &along.image))
+    }
+
+    /// (∇f(y + αd) − ∇f(y))ᵀd.
+    pub fn turn<R: Real>(&self, ray: &Ray<R>, alpha: R) -> R {
+        match self {
+            Self::Quadratic(_) => alpha * R::dot(&ray.along.y, &ray.along.image),
+            Self::Model(f) => f.turn(&ray.from.image, &ray.along.image, ray.norm(), alpha),
+            Self::Custom(f) => R::dot(&f.gradient(&ray.at(alpha)), &ray.along.y) - R::dot(ray.gradient, &ray.along.y),
+        }
+    }
+
+    /// f(y + αd) − f(y) − α∇f(y)ᵀd, and any error in it beyond α(1 + α) times the gradient's.
+    /// `scale` is the size of the terms that make a value.
+    pub fn rise<R: Real>(&self, ray: &Ray<R>, alpha: R, scale: f64) -> (R, f64) {
+        let trapezoid = || alpha * self.turn(ray, alpha) * R::of(0.5);
+        match self {
+            Self::Quadratic(_) => (trapezoid(), 0.0),
+            Self::Model(f) => (f.rise(&ray.from.image, &ray.along.image, ray.norm(), alpha), 0.0),
+            Self::Custom(f) => {
+                // Either estimate is within `reach` of the truth. Differences of f are better until they drown.
+                let reach = f.objective.lipschitz() * (alpha * alpha * ray.norm()).approx();
+                let before = f.value(&ray.from.y);
+                let error = 2.0 * gamma(ray.gradient.len() + 8) * (before.approx().abs() + scale);
+                if 64.0 * error > reach {
+                    return (trapezoid(), reach);
+                }
+                (f.value(&ray.at(alpha)) - before - alpha * R::dot(ray.gradient, &ray.along.y), error)
+            }
+        }
+    }
+
+    /// A bound on the terms of a gradient entry where ‖y‖₁ ≤ `extent`, given one such point; and how many there are.
+    pub fn gradient_scale(&self, extent: f64, point: &[f64]) -> (f64, usize) {
+        match self {
+            Self::Quadratic(f) => (f.gradient_scale(extent), f.magnitude.terms),
+            Self::Model(f) => (f.gradient_scale(extent), f.b.len() + 8),
+            Self::Custom(f) => (max_abs(&f.gradient(point)) + 2.0 * f.objective.lipschitz() * extent, point.len() + 8),
+        }
+    }
+}

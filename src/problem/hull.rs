@@ -1,0 +1,76 @@
+//! The convex hull of given atoms, as the simplex with f(Ax).
+
+use ndarray::Array2;
+
+use super::constants::{Constants, Origin};
+use super::function::Function;
+use super::objective::{Custom, Objective};
+use super::quadratic::Quadratic;
+use super::{Domain, Problem};
+use crate::linalg::kernel::{axpy, dot};
+use crate::linalg::sparse::Sparse;
+use crate::linalg::spectrum::{Space, Spectrum};
+use crate::linalg::symmetric::{Symmetric, row};
+
+/// Σ xₐ·(row a of `atoms`).
+pub fn combine(atoms: &Array2<f64>, x: &[f64]) -> Vec<f64> {
+    let mut y = vec![0.0; atoms.ncols()];
+    x.iter().enumerate().for_each(|(a, &x)| axpy(x, row(atoms, a), &mut y));
+    y
+}
+
+/// f(Ax) for an f that is not quadratic.
+struct Composed {
+    function: Function,
+    atoms: Array2<f64>,
+    constants: Constants,
+}
+
+impl Objective for Composed {
+    fn dimension(&self) -> usize {
+        self.atoms.nrows()
+    }
+
+    fn value(&self, x: &[f64]) -> f64 {
+        self.function.value(&self.function.imaged(combine(&self.atoms, x)))
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64]) {
+        let g = self.function.gradient(&self.function.imaged(combine(&self.atoms, x)));
+        out.iter_mut().enumerate().for_each(|(a, out)| *out = dot(row(&self.atoms, a), &g));
+    }
+
+    fn lipschitz(&self) -> f64 {
+        self.constants.lipschitz
+    }
+}
+
+/// The problem on the weights of `atoms`, one a row. For a quadratic, AᵀQA as rounded is then the problem.
+pub fn on_weights(function: Function, atoms: Array2<f64>) -> Problem {
+    let m = atoms.nrows();
+    let mut problem = if let Some(f) = function.quadratic() {
+        let mut q = Array2::zeros((m, m));
+        for a in 0..m {
+            let image = f.q.times(row(&atoms, a));
+            for b in 0..=a {
+                q[[a, b]] = dot(row(&atoms, b), &image);
+                q[[b, a]] = q[[a, b]];
+            }
+        }
+        let c = (0..m).map(|a| dot(row(&atoms, a), &f.c)).collect();
+        let composed = Quadratic { constant: f.constant, ..Quadratic::new(Symmetric::Dense(q), c) };
+        Problem::assemble(Function::Quadratic(composed), Domain::Simplex)
+    } else {
+        let own = Constants::of(&function, Domain::Cube { radius: 1.0 }, None);
+        let gram = Symmetric::gram(Sparse::from_dense(&atoms).transpose());
+        let stretch = Spectrum::new(&gram, Space::Tangent);
+        let (least, most) = (stretch.least(None).lo, stretch.greatest(None).hi);
+        let convexity = own.convexity * if own.convexity > 0.0 { least } else { most };
+        let origin = if own.origin == Origin::Declared { own.origin } else { Origin::Verified };
+        let constants = Constants { origin, ..Constants::constructed(own.lipschitz * most, convexity, 0.0) };
+        let composed = Custom::new(Composed { function, atoms: atoms.clone(), constants });
+        Problem::assemble(Function::Custom(composed), Domain::Simplex).with_constants(constants)
+    };
+    problem.hull = Some(atoms);
+    problem
+}

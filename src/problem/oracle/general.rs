@@ -1,0 +1,247 @@
+//! Any function on any domain, in any precision, through the weights of the atoms.
+
+use super::{Direction, Line, Oracle, Survey};
+use crate::linalg::argmin;
+use crate::linalg::real::{Real, approx, widen};
+use crate::problem::function::{Imaged, Ray};
+use crate::problem::{Combination, Domain, Problem};
+
+/// The general oracle. The point y and its image follow the weights step by step, and the gradient is
+/// computed from them.
+pub struct General<'a, R> {
+    pub problem: &'a Problem,
+    pub weights: Vec<R>,
+    pub corners: Vec<Vec<bool>>,
+    pub point: Imaged<R>,
+    pub gradient: Vec<R>,
+    active: Vec<usize>,
+    /// A bound on the error of y and of the weights, relative to the domain, in units of the roundoff.
+    wear: f64,
+    fresh: bool,
+    direction: Direction,
+    along: Imaged<R>,
+}
+
+impl<'a, R: Real> General<'a, R> {
+    pub fn new(problem: &'a Problem, start: &Combination) -> Self {
+        let origin = problem.function.imaged(vec![R::zero(); problem.dimension()]);
+        let mut oracle = Self {
+            problem,
+            weights: Vec::new(),
+            corners: Vec::new(),
+            point: origin.clone(),
+            gradient: Vec::new(),
+            active: Vec::new(),
+            wear: 0.0,
+            fresh: false,
+            direction: Direction::Toward(0),
+            along: origin,
+        };
+        oracle.restart(start);
+        oracle
+    }
+
+    /// The slots with a positive weight, ascending.
+    pub fn active(&self) -> &[usize] {
+        &self.active
+    }
+
+    /// A bound on the relative error of the weights and of y.
+    pub fn slip(&self) -> f64 {
+        R::unit() * self.wear
+    }
+
+    /// The roundings in a fresh multiplier.
+    fn depth(&self) -> f64 {
+        let dense = if let Domain::Cube { .. } = self.problem.domain { 2 * self.gradient.len() } else { 0 };
+        (2 * self.active.len() + self.problem.precision().1 + dense + 4) as f64
+    }
+
+    /// λ = ∇fᵀa − ∇fᵀy: two products, each with an error in both factors.
+    fn noise(&self) -> f64 {
+        4.0 * R::unit() * (self.wear + self.depth()) * self.problem.precision().0
+    }
+
+    pub fn multiplier(&self, slot: usize) -> R {
+        self.score(slot) - R::dot(&self.gradient, &self.point.y)
+    }
+
+    fn score(&self, slot: usize) -> R {
+        self.problem.domain.score(&self.gradient, slot, &self.corners)
+    }
+
+    /// The slot of the atom with the least multiplier. A corner not yet in use takes an empty slot.
+    fn best_atom(&mut self) -> usize {
+        if !matches!(self.problem.domain, Domain::Cube { .. }) {
+            return argmin(0..self.weights.len(), |slot| self.score(slot)).unwrap_or(0);
+        }
+        let corner: Vec<bool> = self.gradient.iter().map(|&g| g < R::zero()).collect();
+        if let Some(&slot) = self.active.iter().find(|&&slot| self.corners[slot] == corner) {
+            return slot;
+        }
+        let slot = self.weights.iter().position(|&w| w == R::zero()).unwrap_or(self.weights.len());
+        if slot == self.weights.len() {
+            self.weights.push(R::zero());
+            self.corners.push(Vec::new());
+        }
+        self.corners[slot] = corner;
+        slot
+    }
+
+    /// d += sign·(the atom in `slot`).
+    fn add_atom(&mut self, slot: usize, sign: f64) {
+        let (function, along) = (&self.problem.function, &mut self.along);
+        let visit = |i, a: f64| function.add_unit(i, R::of(sign * a), along);
+        self.problem.domain.entries(self.gradient.len(), slot, &self.corners, visit);
+    }
+
+    fn rest(&self, j: usize) -> R {
+        R::total(self.active.iter().filter(|&&slot| slot != j).map(|&slot| self.weights[slot]))
+    }
+
+    fn ray(&self) -> Ray<'_, R> {
+        Ray { from: &self.point, gradient: &self.gradient, along: &self.along }
+    }
+
+    fn scale_weights(&mut self, factor: R) {
+        self.active.iter().for_each(|&slot| self.weights[slot] = self.weights[slot] * factor);
+    }
+
+    fn list_active(&mut self) {
+        let zero = R::zero();
+        self.active.clear();
+        self.active.extend((0..self.weights.len()).filter(|&slot| self.weights[slot] > zero));
+    }
+}
+
+impl<R: Real> Oracle for General<'_, R> {
+    type R = R;
+
+    fn survey(&mut self) -> Survey<R> {
+        let toward = self.best_atom();
+        let away = argmin(self.active.iter().copied(), |slot| -self.score(slot)).unwrap_or(0);
+        let away_slope = if self.active.len() > 1 { self.multiplier(away) } else { R::zero() };
+        let noise = if self.problem.function.is_sound() { self.noise() } else { f64::NAN };
+        Survey { toward, gap: -self.multiplier(toward), away, away_slope, noise }
+    }
+
+    fn least_active(&self) -> (usize, R) {
+        let slot = argmin(self.active.iter().copied(), |slot| self.score(slot)).unwrap_or(0);
+        (slot, self.multiplier(slot))
+    }
+
+    fn aim(&mut self, direction: Direction) -> Line<R> {
+        self.direction = direction;
+        self.along.clear();
+        let cap = match direction {
+            Direction::Toward(i) => {
+                self.add_atom(i, 1.0);
+                self.along.add(-R::one(), &self.point);
+                R::one()
+            }
+            Direction::Away(j) => {
+                self.add_atom(j, -1.0);
+                self.along.add(R::one(), &self.point);
+                self.weights[j] / self.rest(j)
+            }
+            Direction::Pair { from, to } => {
+                self.add_atom(to, 1.0);
+                self.add_atom(from, -1.0);
+                self.weights[from]
+            }
+        };
+        let (norm, n) = (self.ray().norm(), self.gradient.len());
+        let slip = R::unit() * (self.wear + self.depth()) * self.problem.domain.diameter_squared(n).sqrt();
+        let norm_error = slip * (2.0 * norm.approx().sqrt() + slip) + R::unit() * n as f64 * norm.approx();
+        Line { norm, norm_error, cap, curvature: self.problem.function.curvature(&self.along) }
+    }
+
+    fn rise(&self, alpha: R) -> (R, f64) {
+        let (rise, error) = self.problem.function.rise(&self.ray(), alpha, self.problem.precision().0);
+        let (alpha, quadratic) = (alpha.approx(), self.problem.function.quadratic().is_some());
+        (rise, error + self.noise() * alpha * (alpha + if quadratic { 0.0 } else { 1.0 }))
+    }
+
+    fn turn(&self, alpha: R) -> R {
+        self.problem.function.turn(&self.ray(), alpha)
+    }
+
+    fn advance(&mut self, alpha: R, maximal: bool) {
+        let (zero, one) = (R::zero(), R::one());
+        match self.direction {
+            Direction::Toward(i) => {
+                self.scale_weights(if maximal { zero } else { one - alpha });
+                self.weights[i] = self.weights[i] + alpha;
+            }
+            Direction::Away(j) => {
+                let left = self.weights[j] - alpha * self.rest(j);
+                self.scale_weights(one + alpha);
+                self.weights[j] = if maximal { zero } else { left.greater(zero) };
+                // Moving away from an atom stretches the error already there.
+                self.wear *= 1.0 + alpha.approx();
+            }
+            Direction::Pair { from, to } => {
+                self.weights[to] = self.weights[to] + alpha;
+                self.weights[from] = if maximal { zero } else { (self.weights[from] - alpha).greater(zero) };
+            }
+        }
+        self.list_active();
+        self.wear += 4.0 + 2.0 * alpha.approx() * self.depth();
+        self.fresh = false;
+        if self.wear > 16.0 * self.depth() {
+            self.refresh();
+        } else {
+            self.point.add(alpha, &self.along);
+            self.gradient = self.problem.function.gradient(&self.point);
+        }
+    }
+
+    fn refresh(&mut self) -> bool {
+        if self.fresh {
+            return false;
+        }
+        let total = R::total(self.active.iter().map(|&slot| self.weights[slot]));
+        // Weights that were meant to sum to 1 are left as they are.
+        if (total - R::one()).approx().abs() > R::unit() * self.active.len() as f64 {
+            self.active.iter().for_each(|&slot| self.weights[slot] = self.weights[slot] / total);
+        }
+        let mut y = vec![R::zero(); self.problem.dimension()];
+        for &slot in &self.active {
+            let weight = self.weights[slot];
+            self.problem.domain.entries(y.len(), slot, &self.corners, |i, a| y[i] = y[i] + weight * R::of(a));
+        }
+        self.point = self.problem.function.imaged(y);
+        self.gradient = self.problem.function.gradient(&self.point);
+        (self.wear, self.fresh) = (2.0 * self.active.len() as f64 + 2.0, true);
+        true
+    }
+
+    fn restart(&mut self, x: &Combination) {
+        (self.weights, self.corners, self.fresh) = (widen(&x.weights), x.corners.clone(), false);
+        self.list_active();
+        self.refresh();
+    }
+
+    fn support_size(&self) -> usize {
+        self.active.len()
+    }
+
+    fn combination(&self) -> Combination {
+        if self.corners.is_empty() {
+            return Combination::of(approx(&self.weights));
+        }
+        let (weights, corners) =
+            self.active.iter().map(|&slot| (self.weights[slot].approx(), self.corners[slot].clone())).unzip();
+        Combination { weights, corners }
+    }
+
+    fn value_and_gap(&mut self) -> (f64, f64) {
+        self.refresh();
+        let best = self.best_atom();
+        let least = self.score(best);
+        let gap = R::total(
+            self.active.iter().map(|&slot| self.weights[slot] * (self.score(slot) - least).greater(R::zero())),
+        );
+        (self.problem.function.value(&self.point).approx(), gap.approx())
+    }
+}

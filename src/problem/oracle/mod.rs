@@ -1,0 +1,103 @@
+//! A problem at a moving iterate: all that the solver may ask of it.
+
+mod anchor;
+mod general;
+mod simplex_quadratic;
+
+pub use general::General;
+pub use simplex_quadratic::SimplexQuadratic;
+
+use super::Combination;
+use crate::linalg::real::Real;
+
+/// A direction, in terms of atoms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// eᵢ − x.
+    Toward(usize),
+    /// x − eⱼ.
+    Away(usize),
+    /// e_to − e_from.
+    Pair { from: usize, to: usize },
+}
+
+/// The two searches at an iterate.
+#[derive(Clone, Copy, Debug)]
+pub struct Survey<R> {
+    /// The atom with the least multiplier, and the gap: minus that multiplier.
+    pub toward: usize,
+    pub gap: R,
+    /// The atom of the support with the greatest multiplier, and that multiplier.
+    pub away: usize,
+    pub away_slope: R,
+    /// A bound on the rounding error of any multiplier.
+    pub noise: f64,
+}
+
+impl<R: Real> Survey<R> {
+    pub fn approx(&self) -> Survey<f64> {
+        let Self { toward, away, noise, .. } = *self;
+        Survey { toward, gap: self.gap.approx(), away, away_slope: self.away_slope.approx(), noise }
+    }
+}
+
+/// The geometry of the direction last aimed at.
+#[derive(Clone, Copy, Debug)]
+pub struct Line<R> {
+    /// ‖d‖², in the space where f lives, and a bound on its rounding error.
+    pub norm: R,
+    pub norm_error: f64,
+    /// α_max.
+    pub cap: R,
+    /// dᵀQd, if f is quadratic.
+    pub curvature: Option<R>,
+}
+
+/// A problem and its current iterate.
+pub trait Oracle {
+    type R: Real;
+
+    fn survey(&mut self) -> Survey<Self::R>;
+
+    /// The atom of the support with the least multiplier, and that multiplier.
+    fn least_active(&self) -> (usize, Self::R);
+
+    /// Fixes the direction d that `rise`, `turn` and `advance` refer to.
+    fn aim(&mut self, direction: Direction) -> Line<Self::R>;
+
+    /// f(x + αd) − f(x) − α∇f(x)ᵀd, and a bound on its rounding error.
+    fn rise(&self, alpha: Self::R) -> (Self::R, f64);
+
+    /// (∇f(x + αd) − ∇f(x))ᵀd.
+    fn turn(&self, alpha: Self::R) -> Self::R;
+
+    /// Moves to x + αd. A maximal step writes exact zeros, and nothing else does.
+    fn advance(&mut self, alpha: Self::R, maximal: bool);
+
+    /// Recomputes from the weights all that steps have updated. False if no step has.
+    fn refresh(&mut self) -> bool;
+
+    /// Jumps to another point.
+    fn restart(&mut self, x: &Combination);
+
+    fn support_size(&self) -> usize;
+
+    fn combination(&self) -> Combination;
+
+    /// f(x) and the gap, which is summed from nonnegative terms.
+    fn value_and_gap(&mut self) -> (f64, f64);
+}
+
+/// Evaluates `body` with `oracle` bound to the fastest oracle for `problem`, started at `start`.
+macro_rules! with_oracle {
+    ($problem:expr, $start:expr, $oracle:ident => $body:expr) => {
+        if let Some(quadratic) = $problem.standard_quadratic() {
+            let $oracle = &mut $crate::problem::oracle::SimplexQuadratic::new(quadratic, &$start.weights);
+            $body
+        } else {
+            let $oracle = &mut $crate::problem::oracle::General::<f64>::new($problem, $start);
+            $body
+        }
+    };
+}
+pub(crate) use with_oracle;

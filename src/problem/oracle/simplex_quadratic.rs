@@ -1,0 +1,391 @@
+//! A quadratic on the simplex, at one column of Q an iteration.
+//!
+//! The iterate is x = w/W with W = Σw. A step toward or away from eⱼ then changes the one weight wⱼ, and
+//! v = W·∇f(x) = Qw + W·c by t·(Qⱼ + c). The scalars that step rules need follow by recurrence.
+
+use std::sync::Arc;
+
+use super::anchor::Anchor;
+use super::{Direction, Line, Oracle, Survey};
+use crate::linalg::aligned::Aligned;
+use crate::linalg::kernel::{Extremes, Isa, Scaled, Support, Update, axpy, dot, sweep};
+use crate::linalg::symmetric::{Symmetric, row};
+use crate::linalg::{UNIT, argmin, norm_1};
+use crate::problem::Combination;
+use crate::problem::quadratic::Quadratic;
+
+/// Running bounds on rounding error, in units of u.
+#[derive(Clone, Copy, Debug, Default)]
+struct Wear {
+    /// Of W, and of cᵀw over B.
+    total: f64,
+    /// Of an entry of v, over B.
+    gradient: f64,
+    /// Of wᵀv over B.
+    product: f64,
+    /// A bound on ‖v‖∞/B on the face: W, or W·‖z‖₁ once anchored.
+    size: f64,
+}
+
+/// The fast oracle.
+pub struct SimplexQuadratic {
+    q: Arc<Symmetric>,
+    c: Aligned,
+    diagonal: Vec<f64>,
+    constant: f64,
+    /// B, a bound on |Qᵢⱼ| + |cᵢ|, and the terms in an entry of Q.
+    bound: f64,
+    terms: f64,
+    isa: Isa,
+
+    w: Aligned,
+    v: Aligned,
+    support: Support,
+    extremes: Extremes,
+    /// W, 1/W, wᵀv, cᵀw and ‖w‖².
+    total: f64,
+    scale: f64,
+    product: f64,
+    linear: f64,
+    square: f64,
+    wear: Wear,
+    fresh: bool,
+    anchor: Option<Anchor>,
+
+    direction: Direction,
+    curvature: f64,
+}
+
+impl SimplexQuadratic {
+    pub fn new(f: &Quadratic, weights: &[f64]) -> Self {
+        Self::build(f, weights, None)
+    }
+
+    fn build(f: &Quadratic, weights: &[f64], anchor: Option<Anchor>) -> Self {
+        let n = weights.len();
+        let mut oracle = Self {
+            q: f.q.clone(),
+            c: Aligned::copy_of(&f.c),
+            diagonal: (0..n).map(|i| f.q.entry(i, i)).collect(),
+            constant: f.constant,
+            bound: f.gradient_scale(1.0),
+            terms: f.magnitude.terms as f64 + 4.0,
+            isa: Isa::best(),
+            w: Aligned::copy_of(weights),
+            v: Aligned::zeros(n),
+            support: Support::default(),
+            extremes: Extremes::default(),
+            total: 1.0,
+            scale: 1.0,
+            product: 0.0,
+            linear: 0.0,
+            square: 0.0,
+            wear: Wear::default(),
+            fresh: false,
+            anchor,
+            direction: Direction::Toward(0),
+            curvature: 0.0,
+        };
+        oracle.refresh();
+        oracle
+    }
+
+    /// The same iterate on the face of x* alone, kept as z = x − x*. It must be known to stay on that face.
+    pub fn anchored(&self, f: &Quadratic, point: &[f64], multipliers: &[f64], value: f64) -> Self {
+        let face: Vec<usize> = (0..point.len()).filter(|&i| multipliers[i] == 0.0).collect();
+        let (q, coordinates) = match f.q.restrict(&face) {
+            Some(q) => (Arc::new(q), face),
+            None => (f.q.clone(), (0..point.len()).collect()),
+        };
+        let pick = |values: &[f64]| -> Vec<f64> { coordinates.iter().map(|&i| values[i]).collect() };
+        let (dimension, x) = (point.len(), pick(&self.combination().weights));
+        let (point, multipliers) = (pick(point), pick(multipliers));
+        // With this c, Qx + c = λ* + Qz.
+        let c = q.times(&point).iter().zip(&multipliers).map(|(q, lambda)| lambda - q).collect();
+        let mut anchor =
+            Anchor { coordinates, dimension, point, multipliers, value, offset: Vec::new(), checkpoint: 0.0 };
+        anchor.take_offset(&x);
+        Self::build(&Quadratic { q, c, ..f.clone() }, &x, Some(anchor))
+    }
+
+    /// ‖x − x*‖₁, if the oracle is anchored at x*.
+    pub fn distance_to_anchor(&self) -> Option<f64> {
+        self.anchor.as_ref().map(|anchor| norm_1(&anchor.z(&self.w, self.total)))
+    }
+
+    /// The vertex at which f is least.
+    pub fn best_vertex(&self) -> usize {
+        argmin(0..self.w.len(), |i| self.diagonal[i] / 2.0 + self.c[i]).unwrap_or(0)
+    }
+
+    pub fn view(&self) -> Scaled<'_> {
+        Scaled { weights: &self.w, gradient: &self.v, support: &self.support, scale: self.scale, mean: self.mean() }
+    }
+
+    /// A bound on the ℓ1 distance from the x that `view` gives to the iterate.
+    pub fn slip(&self) -> f64 {
+        UNIT * (self.wear.total * self.scale + 2.0)
+    }
+
+    pub fn isa(&self) -> Isa {
+        self.isa
+    }
+
+    /// xᵀ∇f(x).
+    #[inline]
+    fn mean(&self) -> f64 {
+        self.product * self.scale * self.scale
+    }
+
+    #[inline]
+    fn multiplier(&self, i: usize) -> f64 {
+        self.v[i] * self.scale - self.mean()
+    }
+
+    /// The error of λ = v/W − wᵀv/W², in units of uB.
+    #[inline]
+    fn blur(&self) -> f64 {
+        let Wear { total, gradient, product, size } = self.wear;
+        (2.0 * gradient + (2.0 * total * size + product) * self.scale) * self.scale
+    }
+
+    /// The most that `blur` may reach, relative to the size of v. It allows some 16·|S| steps between
+    /// refreshes, each of which reads |S| columns.
+    #[inline]
+    fn budget(&self) -> f64 {
+        192.0 * (self.support.len() as f64 + self.terms + 16.0)
+    }
+
+    /// The sum of the weights other than wⱼ, without cancellation.
+    #[inline]
+    fn rest(&self, j: usize) -> f64 {
+        let rest = self.total - self.w[j];
+        if rest > self.total / 16.0 { rest } else { self.support.iter().filter(|&i| i != j).map(|i| self.w[i]).sum() }
+    }
+
+    /// ‖d‖² and dᵀQd for d = eⱼ − x close to the vertex eⱼ, where the recurrences cancel.
+    #[cold]
+    fn near_vertex(&self, j: usize, curvature: f64) -> (f64, f64) {
+        let mut d: Vec<f64> = self.w.iter().map(|w| -w * self.scale).collect();
+        d[j] = self.rest(j) * self.scale;
+        let norm = dot(&d, &d);
+        (norm, if norm < 1e-6 { dot(&d, &self.q.times(&d)) } else { curvature })
+    }
+
+    /// wⱼ += t, and all that follows from it but the change in v and wᵀv.
+    #[inline]
+    fn shift(&mut self, j: usize, t: f64) {
+        self.square += t * (2.0 * self.w[j] + t);
+        self.linear += t * self.c[j];
+        self.w[j] += t;
+        self.support.set(j, self.w[j] > 0.0);
+        if let Some(anchor) = &mut self.anchor {
+            anchor.offset[j] += t;
+        }
+    }
+
+    /// Adds the rounding errors of a step that moves the weight |t|.
+    #[inline]
+    fn tire(&mut self, t: f64) {
+        let wear = &mut self.wear;
+        wear.size = if self.anchor.is_some() { wear.size + 2.0 * t } else { self.total };
+        wear.product += 4.0 * t * (wear.total + wear.gradient) + 8.0 * (wear.size + t) * (self.total + t);
+        wear.total += self.total + 4.0 * t;
+        wear.gradient += wear.size + 2.0 * self.terms * t;
+        self.fresh = false;
+    }
+
+    /// The step that adds t to wⱼ.
+    #[inline]
+    fn single(&mut self, j: usize, t: f64) {
+        let (v, c) = (self.v[j], self.c[j]);
+        self.product += t * (v + (v - c * self.total + self.linear) + t * (self.diagonal[j] + c));
+        self.shift(j, t);
+        self.total += t;
+        self.scale = 1.0 / self.total;
+        let update = match &*self.q {
+            Symmetric::Dense(q) => Update::Sum(t, row(q, j), &self.c),
+            q => {
+                q.add_column(j, t, &mut self.v);
+                Update::One(t, &self.c)
+            }
+        };
+        self.extremes = sweep(self.isa, &mut self.v, update, &self.support);
+        self.tire(t.abs());
+    }
+
+    /// The step that moves t from one weight to another.
+    fn transfer(&mut self, from: usize, to: usize, t: f64) {
+        let (v, c) = (self.v[to] - self.v[from], self.c[to] - self.c[from]);
+        self.product += t * (v + (v - c * self.total) + t * self.curvature);
+        self.shift(from, -t);
+        self.shift(to, t);
+        let update = match &*self.q {
+            Symmetric::Dense(q) => Update::Difference(t, row(q, to), row(q, from)),
+            q => {
+                q.add_column(to, t, &mut self.v);
+                q.add_column(from, -t, &mut self.v);
+                Update::Nothing
+            }
+        };
+        self.extremes = sweep(self.isa, &mut self.v, update, &self.support);
+        self.tire(2.0 * t);
+    }
+
+    /// Sums the weights afresh, and keeps the sum far from overflow by an exact scaling.
+    fn resum(&mut self) {
+        self.total = self.support.iter().map(|i| self.w[i]).sum();
+        if !(1e-9..1e9).contains(&self.total) {
+            let factor = libm::ldexp(1.0, -libm::ilogb(self.total));
+            self.w.iter_mut().for_each(|w| *w *= factor);
+            self.total *= factor;
+            self.support = Support::of(&self.w);
+        }
+        // Weights that were meant to sum to 1 are x itself.
+        if (self.total - 1.0).abs() <= UNIT * self.support.len() as f64 {
+            self.total = 1.0;
+        }
+    }
+}
+
+impl Oracle for SimplexQuadratic {
+    type R = f64;
+
+    #[inline]
+    fn survey(&mut self) -> Survey<f64> {
+        let Extremes { least, greatest } = self.extremes;
+        let away_slope = if self.support.len() > 1 { self.multiplier(greatest) } else { 0.0 };
+        let (gap, blur) = (-self.multiplier(least), self.blur());
+        let mut stale = blur > self.budget() * self.wear.size * self.scale || !(1e-18..1e18).contains(&self.total);
+        if let Some(anchor) = &mut self.anchor {
+            // The error is relative to z at the last refresh, so refresh as z shrinks.
+            anchor.checkpoint = anchor.checkpoint.max(gap + away_slope);
+            stale |= gap + away_slope < anchor.checkpoint / 1024.0;
+        }
+        if stale && self.refresh() {
+            return self.survey();
+        }
+        Survey { toward: least, gap, away: greatest, away_slope, noise: UNIT * self.bound * blur }
+    }
+
+    fn least_active(&self) -> (usize, f64) {
+        let least = Some(self.extremes.least).filter(|&i| self.support.contains(i));
+        let i = least.or_else(|| argmin(self.support.iter(), |i| self.v[i])).unwrap_or(0);
+        (i, self.multiplier(i))
+    }
+
+    #[inline]
+    fn aim(&mut self, direction: Direction) -> Line<f64> {
+        let s = self.scale;
+        let (norm, curvature) = match direction {
+            Direction::Toward(j) | Direction::Away(j) => {
+                let norm = 1.0 - 2.0 * self.w[j] * s + self.square * s * s;
+                let curvature = self.diagonal[j] - 2.0 * (self.v[j] * s - self.c[j]) + (self.mean() - self.linear * s);
+                if norm < 1.0 / 1024.0 { self.near_vertex(j, curvature) } else { (norm, curvature) }
+            }
+            Direction::Pair { from, to } => {
+                (2.0, self.diagonal[from] + self.diagonal[to] - 2.0 * self.q.entry(to, from))
+            }
+        };
+        let cap = match direction {
+            Direction::Toward(_) => 1.0,
+            Direction::Away(j) => self.w[j] / self.rest(j),
+            Direction::Pair { from, .. } => self.w[from] * s,
+        };
+        (self.direction, self.curvature) = (direction, curvature);
+        Line { norm, norm_error: UNIT * self.budget() * (1024.0 * norm).min(1.0), cap, curvature: Some(curvature) }
+    }
+
+    #[inline]
+    fn rise(&self, alpha: f64) -> (f64, f64) {
+        (alpha * alpha * self.curvature / 2.0, 2.0 * alpha * alpha * UNIT * self.bound * self.budget())
+    }
+
+    fn turn(&self, alpha: f64) -> f64 {
+        alpha * self.curvature
+    }
+
+    #[inline]
+    fn advance(&mut self, alpha: f64, maximal: bool) {
+        match self.direction {
+            Direction::Toward(i) if maximal => {
+                let mut vertex = vec![0.0; self.w.len()];
+                vertex[i] = 1.0;
+                self.restart(&Combination::of(vertex));
+            }
+            Direction::Toward(i) => self.single(i, alpha * self.total / (1.0 - alpha)),
+            Direction::Away(j) => {
+                let (before, t) = (self.total, alpha * self.total / (1.0 + alpha));
+                self.single(j, -if maximal { self.w[j] } else { t.min(self.w[j]) });
+                // W has lost most of its digits when one weight was nearly all of it.
+                if self.total < before / 1024.0 {
+                    self.refresh();
+                }
+            }
+            Direction::Pair { from, to } => {
+                self.transfer(from, to, if maximal { self.w[from] } else { (alpha * self.total).min(self.w[from]) });
+            }
+        }
+    }
+
+    fn refresh(&mut self) -> bool {
+        if self.fresh {
+            return false;
+        }
+        let size = if let Some(anchor) = &mut self.anchor {
+            let size = anchor.rebase(&mut self.w, self.total);
+            self.v.copy_from_slice(&anchor.multipliers);
+            self.q.add_product(&anchor.offset, &mut self.v);
+            (self.support, self.total) = (Support::of(&self.w), 1.0);
+            size
+        } else {
+            self.support = Support::of(&self.w);
+            self.resum();
+            self.v.fill(0.0);
+            self.q.add_product(&self.w, &mut self.v);
+            axpy(self.total, &self.c, &mut self.v);
+            self.total
+        };
+        self.scale = 1.0 / self.total;
+        (self.product, self.linear, self.square) =
+            (dot(&self.w, &self.v), dot(&self.w, &self.c), dot(&self.w, &self.w));
+        self.extremes = sweep(self.isa, &mut self.v, Update::Nothing, &self.support);
+        let depth = 2.0 * (self.support.len() as f64 + self.terms);
+        self.wear =
+            Wear { total: depth * self.total, gradient: depth * size, product: 2.0 * depth * size * self.total, size };
+        self.fresh = true;
+        true
+    }
+
+    fn restart(&mut self, x: &Combination) {
+        self.w.copy_from_slice(&x.weights);
+        if let Some(anchor) = &mut self.anchor {
+            anchor.take_offset(&x.weights);
+        }
+        (self.total, self.fresh) = (1.0, false);
+        self.refresh();
+    }
+
+    fn support_size(&self) -> usize {
+        self.support.len()
+    }
+
+    fn combination(&self) -> Combination {
+        let total: f64 = self.support.iter().map(|i| self.w[i]).sum();
+        let x = self.w.iter().map(|w| w / total);
+        let Some(anchor) = &self.anchor else { return Combination::of(x.collect()) };
+        let mut full = vec![0.0; anchor.dimension];
+        anchor.coordinates.iter().zip(x).for_each(|(&i, x)| full[i] = x);
+        Combination::of(full)
+    }
+
+    fn value_and_gap(&mut self) -> (f64, f64) {
+        self.refresh();
+        let (least, s) = (self.v[self.extremes.least], self.scale);
+        let gap = self.support.iter().fold(0.0, |sum, i| sum + self.w[i] * (self.v[i] - least)) * s * s;
+        match &self.anchor {
+            Some(anchor) => (anchor.value + dot(&anchor.offset, &self.v) / 2.0, gap),
+            None => ((self.mean() + self.linear * s) / 2.0 + self.constant, gap),
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Algorithm 2: the steeper of the toward and the away direction. A tie goes to the toward step.
+
+use super::{Choice, toward};
+use crate::linalg::real::Real;
+use crate::problem::oracle::{Direction, Survey};
+
+#[inline]
+pub fn choose<R: Real>(survey: &Survey<R>) -> Choice<R> {
+    if survey.gap >= survey.away_slope { toward(survey) } else { (Direction::Away(survey.away), survey.away_slope) }
+}

@@ -1,0 +1,44 @@
+//! The methods: how each picks its direction.
+
+mod away;
+mod blended;
+mod pairwise;
+
+use strum::{Display, EnumString, VariantNames};
+
+use crate::problem::oracle::{Direction, Oracle, Survey};
+
+/// A variant of the Frank–Wolfe algorithm.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Away steps: the paper's Algorithm 2.
+    #[default]
+    Away,
+    /// Weight moves from the away vertex to the toward vertex.
+    Pairwise,
+    /// Pairwise steps inside the support while they are as steep as the gap, and toward steps otherwise.
+    BlendedPairwise,
+    /// Toward steps alone: the paper's Algorithm 1.
+    Vanilla,
+}
+
+/// A direction d, with its slope −∇f(x)ᵀd.
+type Choice<R> = (Direction, R);
+
+fn toward<R: Copy>(survey: &Survey<R>) -> Choice<R> {
+    (Direction::Toward(survey.toward), survey.gap)
+}
+
+impl Method {
+    #[inline]
+    pub(crate) fn choose<O: Oracle>(self, oracle: &O, survey: &Survey<O::R>) -> Choice<O::R> {
+        match self {
+            Self::Away => away::choose(survey),
+            Self::Pairwise => pairwise::choose(survey),
+            Self::BlendedPairwise => blended::choose(oracle, survey),
+            Self::Vanilla => toward(survey),
+        }
+    }
+}

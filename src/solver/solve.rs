@@ -1,0 +1,171 @@
+//! The fast path to an answer: exact away steps, and direct solves on the face that they settle on.
+
+use std::ops::ControlFlow;
+
+use super::step::Stepper;
+use super::{Method, Observer, Solver, Status, StepRule};
+use crate::linalg::argmin;
+use crate::linalg::spectrum::DENSE_LIMIT;
+use crate::problem::face::{Face, FaceSystem};
+use crate::problem::function::Function;
+use crate::problem::oracle::{Oracle, SimplexQuadratic, Survey, with_oracle};
+use crate::problem::quadratic::Quadratic;
+use crate::problem::{Combination, Domain, Problem};
+
+/// The most steps that one solve takes.
+pub const ITERATION_LIMIT: u64 = 10_000_000;
+
+/// Where a solve ended.
+#[derive(Clone, Debug)]
+pub struct Finish {
+    pub x: Combination,
+    pub objective: f64,
+    pub gap: f64,
+    pub iterations: u64,
+    pub status: Status,
+}
+
+/// The gap at which a solve ends: 1e-9, or less in proportion where the gradient is small.
+pub fn default_tolerance(problem: &Problem) -> f64 {
+    1e-9 * problem.precision().0.min(1.0)
+}
+
+/// Solves from `start`, or else from a vertex: the best one, for a quadratic on the simplex.
+pub fn solve(problem: &Problem, start: Option<&Combination>, tolerance: f64, limit: u64) -> Finish {
+    let vertex = |index| problem.domain.vertex(problem.dimension(), index);
+    if let (None, Some(f)) = (start, problem.standard_quadratic()) {
+        let mut oracle = SimplexQuadratic::new(f, &vertex(0).weights);
+        oracle.restart(&vertex(oracle.best_vertex() as u64));
+        return alternate(problem, &mut oracle, tolerance, limit);
+    }
+    with_oracle!(problem, &start.cloned().unwrap_or_else(|| vertex(0)), oracle => alternate(problem, oracle, tolerance, limit))
+}
+
+/// Stops the steps at the tolerance, or when a direct solve is worth its cost.
+struct Pause {
+    tolerance: f64,
+    /// The work of a step, or `None` if there is no direct solve.
+    step_work: Option<f64>,
+    /// The iteration from which steps have paid for the next solve.
+    paid_from: u64,
+    last_growth: u64,
+    support: usize,
+}
+
+/// The cost of a direct solve on k coordinates, in the multiply-adds of a step's pass.
+fn solve_work(k: usize) -> f64 {
+    let k = k as f64;
+    k * k * (k / 8.0 + 16.0)
+}
+
+impl<O: Oracle> Observer<O> for Pause {
+    #[inline]
+    fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
+        let support = oracle.support_size();
+        if support > std::mem::replace(&mut self.support, support) {
+            self.last_growth = k;
+        }
+        let due = self.step_work.is_some_and(|work| {
+            let paid = (k.saturating_sub(self.paid_from)) as f64 * work / (solve_work(support) + 8.0 * work);
+            support <= DENSE_LIMIT && paid >= if k - self.last_growth > 8 { 1.0 } else { 4.0 }
+        });
+        if due || survey.gap <= self.tolerance { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, tolerance: f64, limit: u64) -> Finish {
+    let (n, quadratic) = (problem.dimension(), problem.function.quadratic());
+    let stepper = match &problem.function {
+        Function::Custom(_) => Stepper::new(StepRule::Exact, problem.constants().lipschitz),
+        _ => Stepper::exact(),
+    };
+    let mut solver = Solver::new(Method::Away, stepper, limit);
+    let step_work = quadratic.map(|_| n as f64 + 500.0);
+    let mut pause = Pause { tolerance: tolerance / 2.0, step_work, paid_from: 0, last_growth: 0, support: 0 };
+    loop {
+        let before = solver.iterations;
+        let mut status = solver.run(oracle, &mut pause);
+        let (mut objective, mut gap) = oracle.value_and_gap();
+        let mut x = oracle.combination();
+        // The work done so far also pays for one last solve, which takes the gap down to rounding.
+        let work = (solver.iterations + 200) as f64 * step_work.unwrap_or(0.0);
+        let wanted = gap > tolerance || solve_work(oracle.support_size()) < work / 2.0;
+        if let Some(f) = quadratic.filter(|_| wanted && gap > 0.0) {
+            let (y, mut spent) = (problem.domain.point(n, &x), 0.0);
+            for retreat in [Retreat::Clip, Retreat::Stop] {
+                let Some(y) = face_minimum(f, problem.domain, y.clone(), retreat, &mut spent) else { continue };
+                let candidate = problem.domain.decompose(&y);
+                oracle.restart(&candidate);
+                let (value, new_gap) = oracle.value_and_gap();
+                // A jump is kept if the gap confirms it, or if it lowers f on the way.
+                let level = value <= objective + 64.0 * f64::EPSILON * objective.abs();
+                if (new_gap < gap && level) || (value < objective && gap > tolerance) {
+                    (x, objective, gap) = (candidate, value, new_gap);
+                    break;
+                }
+                oracle.restart(&x);
+            }
+            pause.paid_from = solver.iterations + (spent / step_work.unwrap_or(1.0)) as u64 / 2;
+        }
+        if !(objective + gap).is_finite() || !problem.function.is_sound() {
+            status = Status::NotFinite;
+        } else if gap <= tolerance {
+            status = Status::Converged;
+        } else if solver.iterations >= limit {
+            status = Status::IterationLimit;
+        } else if solver.iterations > before {
+            continue;
+        } else {
+            status = if status == Status::NotFinite { status } else { Status::Stationary };
+        }
+        return Finish { x, objective, gap, iterations: solver.iterations, status };
+    }
+}
+
+/// What to do when a face's own minimiser is not feasible.
+#[derive(Clone, Copy, PartialEq)]
+enum Retreat {
+    /// Fix every coordinate that leaves its bounds. Quick, but it may raise f.
+    Clip,
+    /// Stop at the first bound on the way there, which never does.
+    Stop,
+}
+
+/// The minimiser on the face of y, or on a smaller face if that one's is not feasible.
+fn face_minimum(f: &Quadratic, domain: Domain, mut y: Vec<f64>, retreat: Retreat, work: &mut f64) -> Option<Vec<f64>> {
+    const ROUNDS: usize = 12;
+    for _ in 0..ROUNDS {
+        let face = Face::of(domain, &y);
+        if face.dimension() == 0 || face.free.len() > DENSE_LIMIT {
+            break;
+        }
+        *work += solve_work(face.free.len());
+        let image = f.q.times(&y);
+        let z = FaceSystem::new(&f.q, &face)?.step(|i| image[i] + f.c[i]);
+        // The bound that each coordinate heads for, and the share of the step that reaches it.
+        let bound = |a: usize| match (&face.signs, domain) {
+            (Some(signs), _) => (signs[a] * z[a] < 0.0).then_some(0.0),
+            (None, Domain::Cube { radius }) => Some(radius.copysign(z[a])),
+            (None, _) => None,
+        };
+        let shares: Vec<f64> =
+            (0..z.len()).map(|a| bound(a).map_or(f64::INFINITY, |b| (b - y[face.free[a]]) / z[a])).collect();
+        let first = shares[argmin(0..z.len(), |a| shares[a])?];
+        let share = if retreat == Retreat::Stop { first.min(1.0) } else { 1.0 };
+        for (a, &i) in face.free.iter().enumerate() {
+            y[i] = bound(a).filter(|_| shares[a] <= share).unwrap_or(y[i] + share * z[a]);
+        }
+        let size = crate::linalg::norm_1(&y);
+        if !size.is_finite() {
+            return None;
+        }
+        let outside = !matches!(domain, Domain::Cube { .. }) && size > domain.radius();
+        if face.signs.is_some() || outside {
+            y.iter_mut().for_each(|y| *y *= domain.radius() / size);
+        }
+        if first > 1.0 && (face.signs.is_some() || !outside) {
+            break;
+        }
+    }
+    Some(y)
+}

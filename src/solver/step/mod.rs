@@ -1,0 +1,100 @@
+//! The step rules, and what each guarantees.
+
+mod adaptive;
+mod armijo;
+mod exact;
+
+use strum::{Display, EnumString, VariantNames};
+
+use crate::linalg::real::Real;
+use crate::problem::oracle::{Line, Oracle};
+
+/// How far to go along a direction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum StepRule {
+    /// ᾱ = min(α_max, slope/(L‖d‖²)).
+    #[default]
+    Short,
+    /// The minimiser of f along the direction.
+    Exact,
+    /// Backtracking from α_max.
+    Armijo,
+    /// The short step, with an estimate of L that is found by backtracking.
+    Adaptive,
+}
+
+/// The L and ρ for which α ≥ ᾱ, and f falls by at least ρ·ᾱ·slope.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Guarantee {
+    pub lipschitz: f64,
+    pub rho: f64,
+}
+
+impl StepRule {
+    /// The rule's guarantee for an f with the constant `lipschitz`.
+    pub(crate) fn guarantee(self, lipschitz: f64) -> Guarantee {
+        match self {
+            Self::Short | Self::Exact => Guarantee { lipschitz, rho: 0.5 },
+            Self::Armijo => armijo::guarantee(lipschitz),
+            Self::Adaptive => adaptive::guarantee(lipschitz),
+        }
+    }
+}
+
+/// f along a descent direction.
+pub struct Search<'a, O: Oracle> {
+    pub oracle: &'a O,
+    pub line: Line<O::R>,
+    pub slope: O::R,
+    pub noise: f64,
+}
+
+impl<O: Oracle> Search<'_, O> {
+    /// min(α_max, slope/curvature), also where the curvature is not positive.
+    #[inline]
+    fn capped(&self, curvature: O::R) -> O::R {
+        if curvature * self.line.cap > self.slope {
+            (self.slope / curvature).lesser(self.line.cap)
+        } else {
+            self.line.cap
+        }
+    }
+
+    /// The short step for the constant `lipschitz`.
+    #[inline]
+    fn short(&self, lipschitz: f64) -> O::R {
+        self.capped(O::R::of(lipschitz) * self.line.norm)
+    }
+}
+
+/// A step rule, with what it remembers between steps.
+#[derive(Clone, Debug)]
+pub struct Stepper {
+    rule: StepRule,
+    /// f's constant. Only the exact rule can do without.
+    lipschitz: Option<f64>,
+    estimate: f64,
+}
+
+impl Stepper {
+    pub fn new(rule: StepRule, lipschitz: f64) -> Self {
+        Self { rule, lipschitz: Some(lipschitz), estimate: lipschitz }
+    }
+
+    pub fn exact() -> Self {
+        Self { rule: StepRule::Exact, lipschitz: None, estimate: 0.0 }
+    }
+
+    /// The step length, in (0, α_max].
+    #[inline]
+    pub fn length<O: Oracle>(&mut self, search: &Search<O>) -> O::R {
+        match (self.rule, self.lipschitz) {
+            (StepRule::Exact, _) | (_, None) => exact::length(search, self.lipschitz),
+            (StepRule::Short, Some(lipschitz)) => search.short(lipschitz),
+            (StepRule::Armijo, Some(lipschitz)) => armijo::length(search, lipschitz),
+            (StepRule::Adaptive, Some(lipschitz)) => adaptive::length(search, lipschitz, &mut self.estimate),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! A run against a ball around x*: when it entered for good, and what its steps did to J_k inside.
+
+use super::measure::Measure;
+use super::verdict::Finding;
+use crate::linalg::interval::Interval;
+
+/// A step's effect on |J_k|.
+#[derive(Clone, Copy, Debug)]
+struct Move {
+    k: u64,
+    before: usize,
+    after: usize,
+}
+
+impl Move {
+    fn allowed(self) -> usize {
+        self.before.saturating_sub(1)
+    }
+}
+
+/// The record of a run against one radius.
+#[derive(Clone, Debug)]
+pub struct Ball {
+    radius: Interval,
+    tighten: f64,
+    /// The iteration after the last one that was surely outside, and after the last that may have been.
+    pub entered_lo: u64,
+    pub entered_hi: u64,
+    /// The steps from inside the tightened radius, and those of them with J_k nonempty.
+    steps: u64,
+    pub stray_steps: u64,
+    /// The first of them to fail; or else the first with J_k nonempty; or else the first.
+    tightest: Option<Move>,
+    /// The least distance over the radius at which any step failed.
+    pub failure_ratio: Option<f64>,
+}
+
+impl Ball {
+    pub fn new(radius: Interval, tighten: f64) -> Self {
+        Self {
+            radius,
+            tighten,
+            entered_lo: 0,
+            entered_hi: 0,
+            steps: 0,
+            stray_steps: 0,
+            tightest: None,
+            failure_ratio: None,
+        }
+    }
+
+    #[inline]
+    pub fn see(&mut self, k: u64, measure: &Measure) {
+        if measure.distance.lo >= self.radius.hi {
+            self.entered_lo = k + 1;
+        }
+        if measure.distance.hi >= self.radius.lo {
+            self.entered_hi = k + 1;
+        }
+    }
+
+    /// Sees the step from x_k.
+    #[inline]
+    pub fn cross(&mut self, k: u64, before: &Measure, after: &Measure) {
+        let step = Move { k, before: before.stray, after: after.stray };
+        let rank = |step: Move| (step.after > step.allowed(), step.before > 0);
+        if rank(step).0 && self.failure_ratio.is_none_or(|least| before.distance.hi < least * self.radius.lo) {
+            self.failure_ratio = Some(before.distance.hi / self.radius.lo);
+        }
+        if before.distance.hi < self.radius.lo * self.tighten {
+            self.steps += 1;
+            self.stray_steps += u64::from(step.before > 0);
+            if self.tightest.is_none_or(|tightest| rank(step) > rank(tightest)) {
+                self.tightest = Some(step);
+            }
+        }
+    }
+
+    /// Whether |J_{k+1}| ≤ max(0, |J_k| − 1) for every step from inside.
+    pub fn shrinkage(&self) -> Finding {
+        let slack = self.failure_ratio.map(|ratio| ratio / self.tighten);
+        let Some(step) = self.tightest else {
+            return Finding { slack, ..Finding::inconclusive("no step started inside the radius") };
+        };
+        let note = format!("{} inside, {} with J nonempty; tightest at k = {}", self.steps, self.stray_steps, step.k);
+        Finding { slack, ..Finding::compare(step.after as f64, step.allowed() as f64, note) }
+    }
+}

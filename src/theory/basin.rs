@@ -1,0 +1,73 @@
+//! A basin of a strict local minimiser, for Theorem 5.4.
+//!
+//! Let zʲ put unit mass on j ∉ I and have the least curvature, and let σ bound −zⁱᵀQzʲ. While the mass off the face
+//! is below t₀ = δ/(2σ), f rises along every ray from x*, and g(x) ≥ ⅔h.
+
+use super::solution::Solution;
+use crate::linalg::{gamma, norm_1};
+use crate::problem::face::{Face, FaceSystem};
+use crate::problem::{Domain, Problem};
+
+/// The largest n at which a basin is worked out for a quadratic that is not convex.
+const LIMIT: usize = 1_000;
+
+/// The points with mass off the face below `mass`, and h below `level`.
+#[derive(Clone, Copy, Debug)]
+pub struct Basin {
+    pub mass: f64,
+    pub level: f64,
+    /// A lower bound on the theorem's τ.
+    pub tau: f64,
+}
+
+impl Basin {
+    /// For the radius r* = `radius`.
+    pub fn around(problem: &Problem, solution: &Solution, radius: f64) -> Option<Self> {
+        let (n, convexity) = (problem.dimension(), problem.constants().convexity);
+        if convexity > 0.0 {
+            // g ≥ h ≥ u·r*²/2 outside the radius.
+            let growth = convexity * problem.domain.facial_distance_squared(n) / 4.0;
+            return Some(Self { mass: f64::INFINITY, level: f64::INFINITY, tau: growth * radius * radius / 2.0 });
+        }
+        if problem.domain != Domain::Simplex || n > LIMIT || solution.growth <= 0.0 {
+            return None;
+        }
+        let (sigma, length) = coupling(problem, solution)?;
+        let delta = solution.delta_range().lo;
+        let mass = Some(delta / (2.0 * sigma)).filter(|t| *t <= 1.0).unwrap_or(f64::INFINITY);
+        let floor = (3.0 * delta * radius / (8.0 * length)).min(solution.growth * radius * radius / 8.0);
+        Some(Self { mass, level: 0.75 * delta * mass, tau: 2.0 * floor / 3.0 })
+    }
+
+    /// Whether the weights x, with excess h, lie in the basin.
+    pub fn contains(&self, solution: &Solution, x: &[f64], excess: f64) -> bool {
+        let mass: f64 = solution.off_face.iter().map(|j| x[j]).sum();
+        mass * (1.0 + gamma(x.len())) < self.mass && excess < self.level
+    }
+}
+
+/// Upper bounds on σ and on K = max ‖zʲ‖₁.
+fn coupling(problem: &Problem, solution: &Solution) -> Option<(f64, f64)> {
+    let (f, n) = (problem.standard_quadratic()?, problem.dimension());
+    let free: Vec<usize> = (0..n).filter(|&i| !solution.off_face.contains(i)).collect();
+    let (k, lead) = (free.len(), free[0]);
+    let face = Face { signs: Some(vec![1.0; k]), free };
+    let system = FaceSystem::new(&f.q, &face)?;
+
+    let (mut directions, mut length, mut residual) = (Vec::new(), 2.0f64, 0.0f64);
+    for j in solution.off_face.iter() {
+        let mut z = vec![0.0; n];
+        face.free.iter().zip(system.step(|i| f.q.entry(j, i) - f.q.entry(lead, i))).for_each(|(&i, step)| z[i] = step);
+        (z[j], z[lead]) = (1.0, z[lead] - 1.0);
+        let image = f.q.times(&z);
+        residual = face.free.iter().fold(residual, |most, &i| most.max((image[i] - image[lead]).abs()));
+        length = length.max(norm_1(&z));
+        directions.push((j, image));
+    }
+    // Qzʲ is level on the face, so zⁱᵀQzʲ = (Qzʲ)ᵢ − that level.
+    let entries = directions.iter().flat_map(|(_, image)| directions.iter().map(move |(i, _)| image[lead] - image[*i]));
+    let noise = 4.0 * gamma(k + f.magnitude.terms + 4) * f.magnitude.largest * length;
+    let error = (residual + noise) * (k as f64).sqrt() / solution.curvature;
+    let sigma = entries.fold(0.0, f64::max) + noise + 2.0 * problem.constants().ceiling * error;
+    Some((sigma, length + (k as f64).sqrt() * error))
+}

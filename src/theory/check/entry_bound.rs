@@ -1,0 +1,25 @@
+//! Proposition 4.1: M ≤ k_r + |Iᶜ|.
+
+use super::{Assumed, Finding, Judge, Record, Setting, at_end};
+use crate::theory::Verdict;
+use crate::theory::ball::Ball;
+use crate::theory::monitor::NOT_FINAL;
+
+pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+    setting.away()?.solution()?;
+    at_end(|setting, record| finding(&record.ball, setting, record))
+}
+
+/// The bound for the entry into `ball`, which is r* or larger. Both sides need the certificate.
+pub fn finding(ball: &Ball, setting: &Setting, record: &Record) -> Finding {
+    let (Ok(solution), Some(_)) = (setting.solution(), record.certified_at) else {
+        return Finding::inconclusive(NOT_FINAL);
+    };
+    let [early, late] =
+        [ball.entered_lo, ball.entered_hi].map(|k| record.bound_on_m(setting, k as f64 + solution.off_face_size, ""));
+    match (early.verdict, late.verdict) {
+        (Verdict::Holds, _) => early,
+        (_, Verdict::Violated) => late,
+        _ => late.doubted("k_r is not known well enough"),
+    }
+}

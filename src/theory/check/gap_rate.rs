@@ -1,0 +1,43 @@
+//! Theorem 5.1 and Corollary 5.1: for every T ≥ |S₀|, the least gap before T is at most
+//! max(√(4Lh/(ρT′)), 4h/T′), with T′ = T − |S₀| + 1 and h = f(x₀) − f(x_T).
+
+use super::{Assumed, Finding, Judge, Record, Setting, Transition};
+use crate::theory::verdict::Tightest;
+
+struct GapRate {
+    /// L/ρ.
+    stiffness: f64,
+    start_size: u64,
+    tighten: f64,
+    least_gap: f64,
+    /// An upper bound on h, summed from the steps.
+    descent: f64,
+    tightest: Tightest,
+}
+
+pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+    setting.away()?;
+    Ok(Box::new(GapRate {
+        stiffness: setting.stiffness / setting.guarantee.rho,
+        start_size: setting.start_size,
+        tighten: setting.options.tighten,
+        least_gap: f64::INFINITY,
+        descent: 0.0,
+        tightest: Tightest::default(),
+    }))
+}
+
+impl Judge for GapRate {
+    fn see(&mut self, &Transition { k, survey, step, .. }: &Transition) {
+        self.least_gap = self.least_gap.min(survey.gap - survey.noise);
+        self.descent = (self.descent + step.decrease + step.error) * (1.0 + f64::EPSILON);
+        if k + 1 >= self.start_size {
+            let share = 4.0 * self.descent / (k + 2 - self.start_size) as f64;
+            self.tightest.see(k + 1, self.least_gap, (self.stiffness * share).sqrt().max(share) / self.tighten);
+        }
+    }
+
+    fn finding(&self, _: &Setting, _: &Record) -> Finding {
+        self.tightest.finding("reached T = |S₀|")
+    }
+}

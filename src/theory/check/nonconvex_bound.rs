@@ -1,0 +1,42 @@
+//! Theorem 5.3: M ≤ q(ε̄) + 2n for the short step. Remark 5.1, unproved: M ≤ q(ε̄) + n for a smaller ε̄.
+//!
+//! With a certified θ either verdict can follow. With ε̂ the bound is no more than the paper's, so it can only hold.
+
+use super::{Assumed, Finding, Judge, Record, Setting, at_end, unless_short};
+use crate::theory::{Route, Verdict};
+
+#[derive(Clone, Copy)]
+pub enum Statement {
+    Theorem,
+    Remark,
+}
+
+pub fn judge(setting: &Setting, statement: Statement) -> Assumed<Box<dyn Judge>> {
+    setting.away()?.short()?.simplex()?.solution()?;
+    at_end(move |setting, record| unless_short(record).unwrap_or_else(|| finding(setting, record, statement)))
+}
+
+fn finding(setting: &Setting, record: &Record, statement: Statement) -> Finding {
+    let thresholds = match &record.thresholds {
+        Some(Ok(thresholds)) => thresholds,
+        Some(Err(finding)) => return finding.clone(),
+        None => return Finding::inconclusive("ε̄ was not computed"),
+    };
+    let n = setting.problem().dimension() as u64;
+    let (descent, added) = match statement {
+        Statement::Theorem => (thresholds.theorem, 2 * n),
+        Statement::Remark => (thresholds.remark, n),
+    };
+    let route = thresholds.route;
+    let note = if descent.is_final { format!("route: {route}") } else { format!("route: {route}; q is at least this") };
+    // q can only grow as the run goes on, so its least value so far is enough to hold.
+    let [early, late] = [descent.lo, descent.hi].map(|q| record.bound_on_m(setting, (q + added) as f64, note.as_str()));
+    match (early.verdict, late.verdict) {
+        (Verdict::Holds | Verdict::Inconclusive, _) => early,
+        _ if route == Route::EpsilonHat => {
+            early.doubted(format!("route: {route}, which can only underestimate the bound"))
+        }
+        (_, Verdict::Violated) if descent.is_final => late,
+        _ => early.doubted(format!("route: {route}; q is not known well enough")),
+    }
+}

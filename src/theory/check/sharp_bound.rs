@@ -1,0 +1,38 @@
+//! Ours: for a strongly convex f, M ≤ 2G + |S₀| − 1, where G steps take h₀ below min(δ²/(16L), L) at a rate that
+//! improves as h falls, to 2ρμ/(L·|I|·(1 + ‖x*‖²)).
+//!
+//! Below that level no multiplier is δ/2 from its limit, whatever the distance, so every step drops an index of J_k.
+
+use super::strongly_convex_bound::steps_between;
+use super::{Assumed, Judge, Setting, at_end};
+use crate::linalg::norm_2;
+
+pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+    let solution = setting.away()?.simplex()?.strongly_convex()?.solution()?;
+    let (mu, lipschitz, rho) =
+        (setting.problem().constants().convexity, setting.guarantee.lipschitz, setting.guarantee.rho);
+    let (n, face, delta) = (solution.weights.len() as f64, solution.face_size, solution.delta_range().lo);
+    let size = norm_2(&solution.weights) + solution.error;
+    // ‖z‖₁² ≤ κ‖z‖₂², since z is negative only on the face.
+    let kappa = if 2.0 * face <= n { 4.0 * face * (n - face) / n } else { n };
+
+    // The least share of h that a step removes, at that h or any lower.
+    let rate = move |h: f64| {
+        let roots = h.sqrt() / delta + (h / delta / delta + 2.0 * face / mu).sqrt();
+        let steepness = (2.0 * mu / kappa).max(4.0 / (roots * roots));
+        let norm = size + (2.0 * h / mu).sqrt();
+        (rho * steepness / (lipschitz * (1.0 + norm * norm).min(2.0))).min(0.5)
+    };
+    let target = if delta.is_finite() { (delta / lipschitz * delta / 16.0).min(lipschitz) } else { delta };
+    at_end(move |setting, record| {
+        let (mut h, mut good) = (record.first_excess.hi, 0.0);
+        // The rate is held for a stretch in which h falls by a sixteenth.
+        while h >= target && h > 0.0 {
+            let (rate, level) = (rate(h), (h * 15.0 / 16.0).max(target));
+            let steps = steps_between(h, level, rate);
+            h = (h * libm::exp(steps * libm::log1p(-rate))).min(level.next_down());
+            good += steps;
+        }
+        record.bound_on_m(setting, 2.0 * good + (setting.start_size - 1) as f64, "")
+    })
+}

@@ -1,0 +1,15 @@
+//! Lemmas 3.2 and 7.2: each step takes the steeper direction, has α ≥ ᾱ, and lowers f by at least ρ·ᾱ·slope;
+//! a short step also by L‖Δx‖²/2.
+//!
+//! Every other result assumes this, so `law` tests it on all runs. `tighten` applies to the decrease.
+
+use super::{Assumed, Finding, Judge, Setting, at_end};
+use crate::theory::Verdict;
+
+pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+    setting.away()?;
+    at_end(|_, record| match &record.law.flaw {
+        Some((k, why)) => Finding { verdict: Verdict::Violated, ..Finding::inconclusive(format!("step {k}: {why}")) },
+        None => record.law.decrease.finding("was taken"),
+    })
+}

@@ -1,0 +1,50 @@
+//! A problem, with what all the runs on it share.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use super::landscape::Landscape;
+use super::locate::{Located, locate};
+use super::solution::{Solution, Stationary};
+use crate::problem::{Combination, Problem};
+
+/// A problem and its solution. What is costly is computed once, at first use.
+pub struct Instance {
+    pub problem: Problem,
+    planted: bool,
+    home: OnceLock<Located>,
+    landscape: OnceLock<Option<Landscape>>,
+}
+
+impl Instance {
+    pub fn new(problem: Problem) -> Self {
+        Self { problem, planted: false, home: OnceLock::new(), landscape: OnceLock::new() }
+    }
+
+    /// A convex problem that was built around its solution.
+    pub fn planted(problem: Problem, found: Stationary) -> Self {
+        Self { planted: true, home: Ok(Solution::new(&problem, found)).into(), ..Self::new(problem) }
+    }
+
+    /// Whether every run tends to the same solution, or set of solutions.
+    pub fn has_one_limit(&self) -> bool {
+        self.planted || self.problem.constants().convexity > 0.0
+    }
+
+    /// The solution; where there are several, the one that a descent from the barycenter reaches.
+    pub(super) fn home(&self) -> &Located {
+        self.home.get_or_init(|| {
+            let barycenter = self.problem.domain.barycenter(self.problem.dimension());
+            locate(&self.problem, Some(&barycenter).filter(|_| !self.has_one_limit()))
+        })
+    }
+
+    /// The stationary point that a run tends to. `end` gives its last iterate, and is called only if that matters.
+    pub(super) fn limit(&self, end: impl FnOnce() -> Combination) -> Cow<'_, Located> {
+        if self.has_one_limit() { Cow::Borrowed(self.home()) } else { Cow::Owned(locate(&self.problem, Some(&end()))) }
+    }
+
+    pub(super) fn landscape(&self) -> Option<&Landscape> {
+        self.landscape.get_or_init(|| Landscape::survey(&self.problem)).as_ref()
+    }
+}

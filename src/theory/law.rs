@@ -1,0 +1,97 @@
+//! What every result assumes of a step (Lemmas 3.2 and 7.2), tested on each one.
+
+use super::setting::Setting;
+use super::verdict::Tightest;
+use crate::linalg::UNIT;
+use crate::problem::constants::{Constants, Origin};
+use crate::problem::oracle::{Direction, Survey};
+use crate::solver::step::Guarantee;
+use crate::solver::{Method, Step};
+
+/// The record of a run's steps against their rule.
+#[derive(Clone, Debug)]
+pub struct Law {
+    guarantee: Guarantee,
+    constants: Constants,
+    method: Method,
+    tighten: f64,
+    /// The decrease that was required, against the one achieved.
+    pub decrease: Tightest,
+    /// The first step that is not a valid one, and why.
+    pub flaw: Option<(u64, String)>,
+    /// The first step that contradicts the constants that a user declared.
+    pub contradiction: Option<u64>,
+    /// Whether every step was the short one.
+    pub all_short: bool,
+}
+
+/// A step's kind, in words. Atoms count from 1.
+pub fn describe(direction: Direction) -> String {
+    match direction {
+        Direction::Toward(i) => format!("toward step to vertex {}", i + 1),
+        Direction::Away(j) => format!("away step from vertex {}", j + 1),
+        Direction::Pair { from, to } => format!("pairwise step from vertex {} to vertex {}", from + 1, to + 1),
+    }
+}
+
+impl Law {
+    pub fn new(setting: &Setting) -> Self {
+        Self {
+            guarantee: setting.guarantee,
+            constants: *setting.problem().constants(),
+            method: setting.options.method,
+            tighten: setting.options.tighten,
+            decrease: Tightest::default(),
+            flaw: None,
+            contradiction: None,
+            all_short: true,
+        }
+    }
+
+    /// Whether the run so far is one that the results speak of.
+    pub fn is_kept(&self) -> bool {
+        self.flaw.is_none() && self.contradiction.is_none() && self.constants.are_trusted()
+    }
+
+    #[cold]
+    pub fn reject(&mut self, k: u64, why: String) {
+        self.flaw.get_or_insert((k, why));
+    }
+
+    #[inline]
+    pub fn see(&mut self, k: u64, survey: &Survey<f64>, step: &Step) {
+        let (Guarantee { lipschitz, rho }, alpha) = (self.guarantee, step.length);
+        // The linear and the quadratic term of the descent lemma, and the error in comparing them with f.
+        let (linear, square) = (alpha * step.slope, alpha * alpha * step.norm);
+        let curvature_error = lipschitz * step.norm_error + self.constants.inexact * (4.0 + step.norm);
+        let allowance = 2.0 * (step.error + alpha * alpha * curvature_error + 8.0 * UNIT * linear);
+
+        if self.constants.origin == Origin::Declared {
+            let rise = 2.0 * (linear - step.decrease);
+            let (least, most) = (self.constants.convexity * square, self.constants.lipschitz * square);
+            if !(least - allowance..=most + allowance).contains(&rise) {
+                self.contradiction.get_or_insert(k);
+            }
+        }
+        let steepest = survey.gap.max(survey.away_slope);
+        let short = step.cap.min(step.slope / (lipschitz * step.norm));
+        let is_short = lipschitz * square <= linear + allowance;
+        self.all_short &= is_short;
+        let required = (rho * short * step.slope).max(if is_short { rho * lipschitz * square } else { 0.0 });
+        let achieved = step.decrease + 2.0 * allowance;
+        self.decrease.see(k, required, achieved.max(0.0) / self.tighten);
+
+        if self.method == Method::Away && step.slope + 4.0 * survey.noise < steepest {
+            self.reject(
+                k,
+                format!("the {} has slope {:e}, but another has {steepest:e}", describe(step.direction), step.slope),
+            );
+        } else if !step.maximal && linear > lipschitz * square + allowance {
+            let (kind, cap) = (describe(step.direction), step.cap);
+            self.reject(k, format!("the {kind} has length {alpha:e}, short of ᾱ = {short:e} (its cap is {cap:e})"));
+        } else if required > achieved {
+            let (kind, decrease) = (describe(step.direction), step.decrease);
+            self.reject(k, format!("the {kind} lowers f by {decrease:e}, and must by {required:e}"));
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! An iterate against x*: distance, h and the multipliers' drift, each with its rounding error.
+
+use super::solution::{Flat, Solution};
+use crate::linalg::interval::Interval;
+use crate::linalg::kernel::{Comparison, compare, dot};
+use crate::linalg::real::{Real, approx};
+use crate::linalg::{UNIT, distance_1, gamma, max_abs, norm_1, norm_2};
+use crate::problem::Domain;
+use crate::problem::function::{Imaged, Ray};
+use crate::problem::oracle::{General, Oracle, SimplexQuadratic};
+
+/// Where an iterate stands.
+#[derive(Clone, Copy, Debug)]
+pub struct Measure {
+    /// The ℓ1 distance to the solution set, and the part of the interval's width that is rounding.
+    pub distance: Interval,
+    pub slop: f64,
+    /// h.
+    pub excess: Interval,
+    /// |J_k|.
+    pub stray: usize,
+    /// ‖λ(x) − λ*‖∞, less its rounding error.
+    pub drift: f64,
+    /// δ_k.
+    pub worst: f64,
+}
+
+/// An oracle whose iterate can be measured.
+pub trait Gauge: Oracle {
+    /// `noise` bounds the error of the oracle's multipliers.
+    fn measure(&self, solution: &Solution, noise: f64) -> Measure;
+
+    /// The distance to x*, where the oracle works on the face alone.
+    fn face_distance(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// Puts error terms on a comparison. `distance` is to the solution set, and `raw.distance` to x* itself.
+#[inline]
+fn enclose(raw: Comparison, distance: Interval, solution: &Solution, noise: f64, slip: f64, terms: usize) -> Measure {
+    let (noise, shift) = (noise + solution.multiplier_error, solution.error + slip);
+    // h = ½(λ + λ*)ᵀz. An error in x* lies on the face, where λ* is 0, so only the drift multiplies it.
+    let summing = (gamma(terms + 4) + slip) * (raw.drift + 2.0 * raw.worst) * raw.distance;
+    let error = noise * (raw.distance + 2.0 * shift) + raw.drift * shift + summing;
+    let slop = shift + gamma(terms) * raw.distance;
+    Measure {
+        distance: Interval { lo: (distance.lo - slop).max(0.0), hi: distance.hi + slop },
+        slop,
+        excess: Interval::around(raw.excess, error),
+        stray: raw.stray,
+        drift: raw.drift - noise,
+        worst: raw.worst + solution.multiplier_error,
+    }
+}
+
+/// How much nearer a segment of solutions is than x*. Along it the ℓ1 distance is least at a median.
+fn shortcut(flat: &Flat, solution: &Solution, weight: impl Fn(usize) -> f64) -> f64 {
+    let mut along: Vec<f64> = flat.iter().map(|&(i, sign)| sign * (weight(i) - solution.weights[i])).collect();
+    let room = |side: f64| {
+        flat.iter().filter(|pair| pair.1 == side).fold(1.0, |least: f64, pair| least.min(solution.weights[pair.0]))
+    };
+    along.sort_by(f64::total_cmp);
+    let t = along[along.len() / 2].clamp(-room(1.0), room(-1.0));
+    along.iter().map(|z| z.abs() - (z - t).abs()).sum()
+}
+
+impl Gauge for SimplexQuadratic {
+    #[inline]
+    fn measure(&self, solution: &Solution, noise: f64) -> Measure {
+        let view = self.view();
+        let raw = compare(self.isa(), &view, &solution.weights, &solution.multipliers, &solution.off_face);
+        let saved =
+            solution.flat.as_ref().map_or(0.0, |flat| shortcut(flat, solution, |i| view.weights[i] * view.scale));
+        enclose(raw, Interval::exact(raw.distance - saved), solution, noise, self.slip(), view.weights.len())
+    }
+
+    fn face_distance(&self) -> Option<f64> {
+        self.distance_to_anchor()
+    }
+}
+
+impl<R: Real> Gauge for General<'_, R> {
+    fn measure(&self, solution: &Solution, noise: f64) -> Measure {
+        let (problem, domain, n) = (self.problem, self.problem.domain, self.gradient.len());
+        let (weights, gradient) = (approx(&self.weights), approx(&self.gradient));
+        let mut along = Imaged { y: approx(&self.point.y), image: approx(&self.point.image) };
+        let level = dot(&gradient, &along.y) - dot(&solution.gradient, &solution.point.y);
+        along.add(-1.0, &solution.point);
+
+        // h = λ*ᵀx + (how far f lies above its tangent at y*).
+        let ray = Ray { from: &solution.point, gradient: &solution.gradient, along: &along };
+        let (mut excess, error) = problem.function.rise(&ray, 1.0, problem.precision().0);
+        let (mut stray, mut worst, mut mass) = (0, 0.0f64, 0.0);
+        for &slot in self.active() {
+            let multiplier = solution.multiplier(domain, slot, &self.corners);
+            if multiplier > 0.0 {
+                (stray, worst, mass) = (stray + 1, worst.max(multiplier), mass + weights[slot]);
+                excess += multiplier * weights[slot];
+            }
+        }
+        let change = |sign: f64| {
+            gradient.iter().zip(&solution.gradient).map(|(g, limit)| sign * (g - limit)).collect::<Vec<_>>()
+        };
+        let drift = (level - domain.least(&change(1.0))).max(-level - domain.least(&change(-1.0)));
+
+        // Where many weights give y*, the distance to them is only enclosed.
+        let (distance, reach) = match domain {
+            Domain::Cube { radius } => {
+                let hi = (norm_1(&along.y) / radius).min(2.0);
+                (Interval { lo: (max_abs(&along.y) / radius).max(2.0 * mass).min(hi), hi }, hi)
+            }
+            Domain::L1Ball { radius } if solution.off_face_size == 0.0 => {
+                let hi = (2.0 * norm_2(&along.y) / domain.facial_distance_squared(n).sqrt()).min(2.0);
+                (Interval { lo: norm_2(&along.y) / radius, hi }, hi)
+            }
+            _ => {
+                let direct = distance_1(&weights, &solution.weights);
+                let saved = solution.flat.as_ref().map_or(0.0, |flat| shortcut(flat, solution, |i| weights[i]));
+                (Interval::exact(direct - saved), direct)
+            }
+        };
+        let raw = Comparison { distance: reach, excess, drift, worst, stray };
+        let slip = (self.slip() + 2.0 * UNIT) * domain.extent(n) / domain.radius();
+        let noise = noise + gamma(2 * n) * problem.precision().0;
+        let measure = enclose(raw, distance, solution, noise, slip, weights.len() + n);
+        let Interval { lo, hi } = measure.excess;
+        Measure { excess: Interval { lo: (lo - error).max(0.0), hi: hi + error }, ..measure }
+    }
+}

@@ -1,0 +1,30 @@
+//! The paper's results as checks on a run. `docs/theory.md` has the statements and our proofs.
+
+#[cfg(feature = "harness")]
+pub mod audit;
+mod ball;
+mod basin;
+pub mod check;
+mod instance;
+mod landscape;
+mod law;
+mod locate;
+mod measure;
+mod monitor;
+mod options;
+mod outcome;
+mod setting;
+pub mod solution;
+pub mod start;
+pub mod study;
+mod threshold;
+mod verdict;
+
+pub use check::Check;
+pub use instance::Instance;
+#[cfg(feature = "harness")]
+pub use monitor::{Sighting, Witness};
+pub use options::Options;
+pub use outcome::{Evidence, Outcome, Route};
+pub use start::Start;
+pub use verdict::{Finding, Verdict};

@@ -1,0 +1,318 @@
+//! The observer that measures a run, feeds the checks, and proves when M is final.
+
+use std::ops::ControlFlow;
+
+use super::ball::Ball;
+use super::check::{Check, Judge, Transition};
+use super::law::Law;
+use super::measure::{Gauge, Measure};
+use super::outcome::{Evidence, Outcome};
+use super::setting::{Assumed, Setting, radius};
+use super::solution::Solution;
+use super::threshold::Thresholds;
+use super::verdict::{Finding, Verdict};
+use crate::linalg::interval::Interval;
+use crate::problem::Combination;
+use crate::problem::constants::Origin;
+use crate::problem::oracle::{Oracle, Survey};
+use crate::solver::{Observer, Status, Step};
+
+/// An iterate, as a [`Witness`] sees it.
+pub struct Sighting<'a> {
+    pub k: u64,
+    pub gap: f64,
+    pub support_size: usize,
+    pub distance: Option<f64>,
+    pub stray: Option<usize>,
+    /// The step that led here.
+    pub step: Option<&'a Step>,
+    /// The weights, which cost O(n).
+    pub x: &'a dyn Fn() -> Combination,
+    pub solution: Option<&'a Solution>,
+}
+
+/// Keeps a record of a run, and has no effect on it.
+pub trait Witness {
+    fn see(&mut self, sighting: &Sighting);
+}
+
+/// What the run has shown so far.
+pub struct Record {
+    /// The iteration after the last with J_k nonempty. M is at least this.
+    pub clean_from: u64,
+    /// The iteration at which M and k_r were proved final.
+    pub certified_at: Option<u64>,
+    /// h₀.
+    pub first_excess: Interval,
+    /// Whether the last iterate is on the face and inside the radius, and has met the tolerance.
+    pub settled: bool,
+    pub ball: Ball,
+    pub law: Law,
+    pub thresholds: Option<Assumed<Thresholds>>,
+}
+
+impl Record {
+    /// Judges M ≤ `bound`. A run need not have ended to break the bound, but must be certified to keep it.
+    pub fn bound_on_m(&self, setting: &Setting, bound: f64, note: impl Into<String>) -> Finding {
+        let finding = Finding::compare(self.clean_from as f64, bound / setting.options.tighten, note);
+        if finding.verdict == Verdict::Holds && self.certified_at.is_none() {
+            finding.doubted(NOT_FINAL)
+        } else {
+            finding
+        }
+    }
+}
+
+pub const NOT_FINAL: &str = "M is not proved final";
+
+/// Which part of the run is being watched.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    /// All of it.
+    Whole,
+    /// Up to the certificate, after which the run moves to the face.
+    Approach,
+    /// The rest, on the face alone. Only q and the gap are still open.
+    Face,
+}
+
+pub struct Monitor<'a> {
+    setting: &'a Setting<'a>,
+    solution: Option<&'a Solution>,
+    pub phase: Phase,
+    pub record: Record,
+    /// The checks that apply, each with its place among those asked for; and the findings of the others.
+    judges: Vec<(usize, Box<dyn Judge>)>,
+    excused: Vec<(usize, Finding)>,
+    witness: Option<&'a mut dyn Witness>,
+    /// The gap to reach, and the h below which an iterate on the face can never leave the radius.
+    tolerance: f64,
+    trap: f64,
+    /// How far an error of 1 in the multipliers moves the edge of the radius.
+    blur: f64,
+    last: Option<(u64, Survey<f64>, Option<Measure>)>,
+    step: Option<Step>,
+    converged_at: Option<u64>,
+    drop_steps: u64,
+}
+
+impl<'a> Monitor<'a> {
+    pub fn new(setting: &'a Setting<'a>, phase: Phase, witness: Option<&'a mut dyn Witness>) -> Self {
+        let (options, solution) = (setting.options, setting.located.as_ref().ok());
+        let (mut judges, mut excused) = (Vec::new(), Vec::new());
+        for (place, check) in options.checks.iter().enumerate() {
+            match check.judge(setting) {
+                Ok(judge) => judges.push((place, judge)),
+                Err(finding) => excused.push((place, finding)),
+            }
+        }
+        let needs_q =
+            options.checks.iter().any(|check| matches!(check, Check::NonconvexBound | Check::NonconvexBoundN));
+        let record = Record {
+            clean_from: 0,
+            certified_at: None,
+            first_excess: Interval::default(),
+            settled: false,
+            ball: Ball::new(setting.radius, options.tighten),
+            law: Law::new(setting),
+            thresholds: needs_q.then(|| Thresholds::new(setting)),
+        };
+        let r = setting.radius.lo;
+        Self {
+            setting,
+            solution,
+            phase,
+            record,
+            judges,
+            excused,
+            witness,
+            tolerance: options.tolerance * setting.problem().precision().0,
+            trap: solution.map_or(0.0, |s| if r.is_finite() { s.growth * r * r / 2.0 } else { r }),
+            blur: solution.map_or(0.0, |s| 2.0 / (setting.stiffness + s.delta / 2.0)),
+            last: None,
+            step: None,
+            converged_at: None,
+            drop_steps: 0,
+        }
+    }
+
+    /// Measures x_k, and hands the step that led to it to the checks.
+    #[inline]
+    fn examine(&mut self, k: u64, oracle: &impl Gauge, survey: &Survey<f64>) -> Option<Measure> {
+        let measure = self.solution.map(|solution| {
+            let measure = oracle.measure(solution, survey.noise);
+            // A step is chosen from noisy multipliers, so Theorem 3.1 needs this much more room.
+            Measure {
+                distance: Interval { hi: measure.distance.hi + self.blur * survey.noise, ..measure.distance },
+                ..measure
+            }
+        });
+        let record = &mut self.record;
+        if let (Some((from, survey, before)), Some(step)) = (&self.last, &self.step) {
+            record.law.see(*from, survey, step);
+            let measures = before.as_ref().zip(measure.as_ref());
+            measures.inspect(|(before, after)| record.ball.cross(*from, before, after));
+            let transition = Transition { k: *from, survey, step, measures };
+            self.judges.iter_mut().for_each(|(_, judge)| judge.see(&transition));
+        }
+        let now = measure?;
+        record.ball.see(k, &now);
+        if k == 0 {
+            record.first_excess = now.excess;
+        }
+        if now.stray > 0 {
+            (record.clean_from, record.certified_at) = (k + 1, None);
+        }
+        if now.stray == 0 && now.excess.hi < self.trap && record.ball.entered_hi <= k && record.law.is_kept() {
+            record.certified_at.get_or_insert(k);
+        }
+        measure
+    }
+
+    /// Whether q is final. On the face, h ≤ (gap + away slope)²/(8u).
+    #[inline]
+    fn close_descents(&mut self, survey: &Survey<f64>) -> bool {
+        let (Some(Ok(thresholds)), Some(solution)) = (&mut self.record.thresholds, self.solution) else { return true };
+        let spread = survey.gap + survey.away_slope + 2.0 * survey.noise;
+        for descent in [&mut thresholds.theorem, &mut thresholds.remark] {
+            descent.is_final |= spread * spread <= 8.0 * solution.growth * descent.epsilon;
+        }
+        thresholds.theorem.is_final && thresholds.remark.is_final
+    }
+
+    /// Ends the run, whose last iterate is the oracle's.
+    pub fn finish(mut self, oracle: &mut impl Oracle, status: Status, iterations: u64) -> Outcome {
+        let (setting, problem) = (self.setting, self.setting.problem());
+        let (objective, gap) = oracle.value_and_gap();
+        let sound = status != Status::NotFinite && problem.function.is_sound() && (objective + gap).is_finite();
+        if status == Status::Stationary {
+            self.converged_at.get_or_insert(iterations);
+        }
+        let record = &mut self.record;
+        record.certified_at = record.certified_at.filter(|_| sound && record.law.is_kept());
+        let identified = self.solution.is_some() && sound && record.clean_from <= iterations;
+        // An L that is no bound gives no radius.
+        let measured =
+            self.solution.filter(|_| problem.constants().are_trusted() && record.law.contradiction.is_none());
+        let entered = measured.is_some() && sound && record.ball.entered_hi <= iterations;
+        record.settled = identified && entered && self.converged_at.is_some();
+
+        let judged = self.judges.iter().map(|(place, judge)| {
+            (
+                *place,
+                if sound {
+                    qualify(setting.options.checks[*place], judge.as_ref(), setting, record)
+                } else {
+                    unsound()
+                },
+            )
+        });
+        let mut findings: Vec<(usize, Finding)> = judged.chain(self.excused).collect();
+        findings.sort_by_key(|(place, _)| *place);
+        let thresholds = record.thresholds.as_ref().and_then(|thresholds| thresholds.as_ref().ok());
+        Outcome {
+            status: match status {
+                _ if !sound => Status::NotFinite,
+                Status::IterationLimit if record.settled => Status::Converged,
+                status => status,
+            },
+            iterations,
+            converged_at: self.converged_at,
+            x: problem.domain.point(problem.dimension(), &oracle.combination()),
+            objective,
+            gap,
+            support_size: oracle.support_size(),
+            drop_steps: self.drop_steps,
+            lipschitz: setting.guarantee.lipschitz,
+            delta_min: self.solution.map(|s| s.delta).filter(|delta| delta.is_finite()),
+            r_star: measured.map(|s| radius(s.delta, setting.stiffness, 1.0)),
+            face_size: self.solution.map(|s| s.face_size),
+            identified_at: identified.then_some(record.clean_from),
+            radius_entered_at: entered.then_some(record.ball.entered_hi),
+            evidence: match record.certified_at {
+                Some(_) => Evidence::Certified,
+                None if identified => Evidence::Observed,
+                None => Evidence::None,
+            },
+            stray_steps: measured.map(|_| record.ball.stray_steps),
+            failure_ratio: measured.and(record.ball.failure_ratio),
+            route: thresholds.map(|t| t.route),
+            theta: thresholds.and_then(|t| t.theta),
+            epsilon_bar: thresholds.map(|t| t.theorem.epsilon),
+            q: thresholds.filter(|t| t.theorem.is_final && record.certified_at.is_some()).map(|t| t.theorem.q),
+            reason: setting.solution().and(setting.lipschitz()).err().map(|finding| finding.note),
+            findings: findings.into_iter().map(|(place, finding)| (setting.options.checks[place], finding)).collect(),
+        }
+    }
+}
+
+fn unsound() -> Finding {
+    Finding::inconclusive("the objective returned a value that is not finite")
+}
+
+/// A check's finding, unless the run itself broke what the check assumes.
+fn qualify(check: Check, judge: &dyn Judge, setting: &Setting, record: &Record) -> Finding {
+    if let Some(k) = record.law.contradiction {
+        return Finding::not_applicable(format!("step {k} contradicts the declared L or μ"));
+    }
+    if let (Some((k, _)), false) = (&record.law.flaw, matches!(check, Check::StepRule | Check::MultiplierDrift)) {
+        return Finding::not_applicable(format!("step {k} is not a valid step"));
+    }
+    let mut finding = judge.finding(setting, record);
+    if finding.verdict == Verdict::Holds && setting.problem().constants().origin == Origin::Declared {
+        finding.note += if finding.note.is_empty() { "L and μ as declared" } else { "; L and μ as declared" };
+    }
+    finding
+}
+
+impl<O: Gauge> Observer<O> for Monitor<'_> {
+    #[inline]
+    fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
+        // The first iterate on the face is the last of the approach.
+        let repeated = self.last.as_ref().is_some_and(|last| last.0 == k);
+        let measure = if self.phase == Phase::Face { None } else { self.examine(k, oracle, survey) };
+        if let Some(witness) = self.witness.as_mut().filter(|_| !repeated) {
+            witness.see(&Sighting {
+                k,
+                gap: survey.gap.max(0.0),
+                support_size: oracle.support_size(),
+                distance: measure
+                    .map(|m| (m.distance.hi - m.slop - self.blur * survey.noise).max(0.0))
+                    .or(oracle.face_distance()),
+                stray: self.solution.map(|_| measure.map_or(0, |m| m.stray)),
+                step: self.step.as_ref(),
+                x: &|| oracle.combination(),
+                solution: self.solution,
+            });
+        }
+        (self.last, self.step) = (Some((k, *survey, measure)), None);
+        let converged = survey.gap <= self.tolerance;
+        if converged {
+            self.converged_at.get_or_insert(k);
+        }
+        let done = match self.record.certified_at {
+            // The checks on single steps first get one step inside the radius, and T ≥ |S₀|.
+            Some(at) if self.phase == Phase::Approach => {
+                k > at && (converged || (k >= self.setting.start_size && self.setting.radius.lo.is_finite()))
+            }
+            Some(at) => self.close_descents(survey) && converged && k > at,
+            None if self.trap > 0.0 && self.record.law.is_kept() => false,
+            // No certificate can come: stop once the run looks settled.
+            None => {
+                converged
+                    && (!self.record.law.is_kept() || self.record.clean_from.max(self.record.ball.entered_hi) <= k)
+            }
+        };
+        if done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    #[inline]
+    fn step(&mut self, k: u64, step: &Step) {
+        self.drop_steps += u64::from(step.is_drop());
+        if let Some(Ok(thresholds)) = &mut self.record.thresholds {
+            thresholds.theorem.see(k, step);
+            thresholds.remark.see(k, step);
+        }
+        self.step = Some(*step);
+    }
+}

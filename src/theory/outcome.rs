@@ -1,0 +1,90 @@
+//! What a run measured.
+
+use strum::{Display, EnumString};
+
+use super::{Check, Finding};
+use crate::solver::Status;
+
+/// How far the measured M and k_r can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Evidence {
+    /// No later iterate can leave the face or the radius.
+    Certified,
+    /// They describe the iterations that were made.
+    Observed,
+    /// The run has not reached the face, or the face is not known.
+    None,
+}
+
+/// Where the ε̄ of Theorem 5.3 came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Route {
+    /// θ = μ/n.
+    StrongConvexity,
+    /// θ certified face by face.
+    CertifiedTheta,
+    /// ε̂, which no admissible ε̄ exceeds.
+    EpsilonHat,
+}
+
+/// The measurements and verdicts of one run. x₀ is iteration 0, and what does not exist is `None`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Why the run ended.
+    pub status: Status,
+    /// The steps taken.
+    pub iterations: u64,
+    /// The first iteration at which the gap met the tolerance.
+    pub converged_at: Option<u64>,
+    /// The last iterate; for a hull, its weights.
+    pub x: Vec<f64>,
+    /// f at the last iterate.
+    pub objective: f64,
+    /// The gap at the last iterate.
+    pub gap: f64,
+    /// The atoms with positive weight at the last iterate.
+    pub support_size: usize,
+    /// The steps that took an atom out of the support.
+    pub drop_steps: u64,
+    /// The L that the step rule guarantees.
+    pub lipschitz: f64,
+    /// δ, the least multiplier off the face.
+    pub delta_min: Option<f64>,
+    /// r*, which is infinite when the face is the whole domain.
+    pub r_star: Option<f64>,
+    /// |I|. It is a float because a face of a cube can have 2¹⁰⁰⁰ vertices.
+    pub face_size: Option<f64>,
+    /// M: from here on every iterate lies on the face.
+    pub identified_at: Option<u64>,
+    /// k_r: from here on every iterate lies inside the radius.
+    pub radius_entered_at: Option<u64>,
+    /// Whether M and k_r are final.
+    pub evidence: Evidence,
+    /// The steps inside the radius that started with J_k nonempty.
+    pub stray_steps: Option<u64>,
+    /// The least distance, in units of r*, from which a step failed to shrink J_k.
+    pub failure_ratio: Option<f64>,
+    /// Where `epsilon_bar` came from.
+    pub route: Option<Route>,
+    /// The constant of the error bound.
+    pub theta: Option<f64>,
+    /// ε̄, or ε̂ on that route.
+    pub epsilon_bar: Option<f64>,
+    /// q(`epsilon_bar`), if it is final.
+    pub q: Option<u64>,
+    /// Why x* or its constants could not be verified.
+    pub reason: Option<String>,
+    /// The verdict of each check that was asked for.
+    pub findings: Vec<(Check, Finding)>,
+}
+
+impl Outcome {
+    /// The finding of one check, if it was asked for.
+    pub fn finding(&self, check: Check) -> Option<&Finding> {
+        self.findings.iter().find(|(name, _)| *name == check).map(|(_, finding)| finding)
+    }
+}

@@ -1,0 +1,112 @@
+//! What is known before a run, and the assumptions that checks ask for.
+
+use super::locate::Located;
+use super::solution::Solution;
+use super::{Finding, Instance, Options};
+use crate::linalg::interval::Interval;
+use crate::problem::constants::Origin;
+use crate::problem::{Combination, Domain, Problem};
+use crate::solver::step::Guarantee;
+use crate::solver::{Method, StepRule};
+
+/// An assumption that was verified, or the finding of a check that needed it.
+pub type Assumed<T> = Result<T, Finding>;
+
+/// The fixed facts of a run.
+pub struct Setting<'a> {
+    pub instance: &'a Instance,
+    pub options: &'a Options,
+    pub located: &'a Located,
+    pub start: &'a Combination,
+    /// |S₀|.
+    pub start_size: u64,
+    pub guarantee: Guarantee,
+    /// L·D²/2, which stands for L in terms of weights. On the simplex it is L.
+    pub stiffness: f64,
+    /// r*, or zero where x* is not known.
+    pub radius: Interval,
+}
+
+/// δ/(2·`stiffness` + `share`·δ). With `share` = 1 it is r*.
+pub fn radius(delta: f64, stiffness: f64, share: f64) -> f64 {
+    if delta.is_finite() { delta / (2.0 * stiffness + share * delta) } else { f64::INFINITY }
+}
+
+/// L·D²/2, for the L that the step rule guarantees.
+pub fn stiffness(problem: &Problem, step: StepRule) -> f64 {
+    step.guarantee(problem.constants().lipschitz).lipschitz * problem.domain.diameter_squared(problem.dimension()) / 2.0
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(instance: &'a Instance, options: &'a Options, located: &'a Located, start: &'a Combination) -> Self {
+        let stiffness = stiffness(&instance.problem, options.step);
+        let range = |solution: &Solution| solution.delta_range().map(|delta| radius(delta, stiffness, 1.0));
+        Self {
+            instance,
+            options,
+            located,
+            start,
+            start_size: start.weights.iter().filter(|w| **w > 0.0).count() as u64,
+            guarantee: options.step.guarantee(instance.problem.constants().lipschitz),
+            stiffness,
+            radius: located.as_ref().map_or(Interval::default(), range),
+        }
+    }
+
+    pub fn problem(&self) -> &'a Problem {
+        &self.instance.problem
+    }
+
+    fn require(&self, condition: bool, otherwise: &str) -> Assumed<&Self> {
+        if condition { Ok(self) } else { Err(Finding::not_applicable(otherwise)) }
+    }
+
+    /// L is an upper bound.
+    pub fn lipschitz(&self) -> Assumed<&Self> {
+        match self.problem().constants().origin {
+            Origin::Refuted(floor) => {
+                Err(Finding::not_applicable(format!("the given L is below f's constant, {floor:.6e}")))
+            }
+            Origin::Unproved => Err(Finding::inconclusive("the given L cannot be proved an upper bound; leave it out")),
+            _ => Ok(self),
+        }
+    }
+
+    pub fn away(&self) -> Assumed<&Self> {
+        self.require(self.options.method == Method::Away, "proved for away steps only")?.lipschitz()
+    }
+
+    pub fn short(&self) -> Assumed<&Self> {
+        self.require(self.options.step == StepRule::Short, "proved for the short step only")
+    }
+
+    pub fn simplex(&self) -> Assumed<&Self> {
+        self.require(self.problem().domain == Domain::Simplex, "stated on the simplex only")
+    }
+
+    pub fn polytope(&self) -> Assumed<&Self> {
+        self.require(
+            self.problem().domain != Domain::Simplex || self.problem().hull.is_some(),
+            "the domain is the simplex",
+        )
+    }
+
+    pub fn strongly_convex(&self) -> Assumed<&Self> {
+        self.require(self.problem().constants().convexity > 0.0, "f is not proved strongly convex")
+    }
+
+    pub fn solution(&self) -> Assumed<&'a Solution> {
+        self.located.as_ref().map_err(|reason| Finding::inconclusive(*reason))
+    }
+
+    /// u with h ≥ u·distance²/2, for a strongly convex f: μΦ²/4, which is μ/n on the simplex.
+    pub fn growth(&self) -> f64 {
+        let problem = self.problem();
+        problem.constants().convexity * problem.domain.facial_distance_squared(problem.dimension()) / 4.0
+    }
+
+    /// The least share of h that a step other than a drop removes: ρμΦ²/(2LD²), which is ρμ/(Ln) on the simplex.
+    pub fn rate(&self) -> f64 {
+        (self.guarantee.rho * self.growth() / self.stiffness).min(0.5)
+    }
+}

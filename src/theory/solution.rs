@@ -1,0 +1,98 @@
+//! A stationary point whose face is known for certain, because it was planted or enclosed.
+
+use crate::linalg::interval::Interval;
+use crate::linalg::kernel::Support;
+use crate::linalg::{aligned::Aligned, gamma};
+use crate::problem::function::Imaged;
+use crate::problem::{Domain, Problem};
+
+/// A segment of solutions: x* + t·Σ sᵢeᵢ over the pairs (i, sᵢ), for as long as that is feasible.
+pub type Flat = Vec<(usize, f64)>;
+
+/// What is known of a stationary point y*, before its multipliers are worked out.
+pub struct Stationary {
+    pub point: Vec<f64>,
+    /// ∇f(y*), with the entries that define the face exactly equal, so that its multipliers are exactly zero.
+    pub gradient: Vec<f64>,
+    /// A bound on the ℓ2 error of `point`, and on the error of any multiplier.
+    pub error: f64,
+    pub multiplier_error: f64,
+    /// μ_F: a lower bound on the curvature along the face I.
+    pub curvature: f64,
+    pub flat: Option<Flat>,
+}
+
+/// A stationary point, with its face I and its multipliers.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub point: Imaged<f64>,
+    pub gradient: Vec<f64>,
+    pub value: f64,
+    /// x* and λ* by atom, and where λ* is positive. All are empty on the cube.
+    pub weights: Aligned,
+    pub multipliers: Aligned,
+    pub off_face: Support,
+    /// |I| and |Iᶜ|.
+    pub face_size: f64,
+    pub off_face_size: f64,
+    /// δ as computed: infinite when Iᶜ is empty.
+    pub delta: f64,
+    /// A bound on the ℓ1 error of the weights, and on the error of any multiplier.
+    pub error: f64,
+    pub multiplier_error: f64,
+    /// μ_F, and the u with h ≥ u·distance²/2 on the face.
+    pub curvature: f64,
+    pub growth: f64,
+    pub flat: Option<Flat>,
+}
+
+impl Solution {
+    pub fn new(problem: &Problem, found: Stationary) -> Self {
+        let Stationary { point, gradient, error, multiplier_error, curvature, flat } = found;
+        let (domain, n) = (problem.domain, point.len());
+        let (mut weights, mut multipliers) = (Vec::new(), Vec::new());
+        let (face_size, moving, delta) = if let Domain::Cube { radius } = domain {
+            let free = gradient.iter().filter(|g| **g == 0.0).count();
+            (domain.atoms(free), free as f64, least_positive(gradient.iter().map(|g| 2.0 * radius * g.abs())))
+        } else {
+            let least = domain.least(&gradient);
+            weights = domain.decompose(&point).weights;
+            multipliers = (0..weights.len()).map(|slot| domain.score(&gradient, slot, &[]) - least).collect();
+            let size = multipliers.iter().filter(|lambda| **lambda == 0.0).count() as f64;
+            (size, size, least_positive(multipliers.iter().copied()))
+        };
+        let (radius, point) = (domain.radius(), problem.function.imaged(point));
+        Self {
+            value: problem.function.value(&point),
+            point,
+            gradient,
+            weights: Aligned::copy_of(&weights),
+            off_face: Support::of(&multipliers),
+            multipliers: Aligned::copy_of(&multipliers),
+            face_size,
+            off_face_size: domain.atoms(n) - face_size,
+            delta,
+            error: moving.sqrt() * error / radius + gamma(moving as usize + 2),
+            multiplier_error,
+            curvature,
+            growth: if face_size == 1.0 { f64::INFINITY } else { curvature * radius * radius / moving },
+            flat,
+        }
+    }
+
+    /// λ* of the atom in `slot`.
+    pub fn multiplier(&self, domain: Domain, slot: usize, corners: &[Vec<bool>]) -> f64 {
+        let Domain::Cube { radius } = domain else { return self.multipliers[slot] };
+        let wrong = self.gradient.iter().zip(&corners[slot]).filter(|&(&g, &up)| if up { g > 0.0 } else { g < 0.0 });
+        wrong.fold(0.0, |sum, (g, _)| sum + 2.0 * radius * g.abs())
+    }
+
+    /// The values that δ may have.
+    pub fn delta_range(&self) -> Interval {
+        Interval::around(self.delta, self.multiplier_error)
+    }
+}
+
+fn least_positive(values: impl Iterator<Item = f64>) -> f64 {
+    values.filter(|v| *v > 0.0).fold(f64::INFINITY, f64::min)
+}

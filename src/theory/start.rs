@@ -1,0 +1,83 @@
+//! Where a run starts.
+
+use strum::{Display, EnumString, VariantNames};
+
+use super::basin::Basin;
+use super::measure::{Gauge, Measure};
+use super::setting::{radius, stiffness};
+use super::solution::Solution;
+use super::{Instance, Options};
+use crate::linalg::random::Stream;
+use crate::problem::oracle::{General, Oracle};
+use crate::problem::{Combination, Domain, Problem};
+
+/// A kind of starting point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Start {
+    /// Equal weights on all atoms; on the cube, on two opposite corners.
+    #[default]
+    Barycenter,
+    /// The atom whose number is the seed.
+    Vertex,
+    /// Uniformly random weights; on the cube, on 2n random corners.
+    Random,
+    /// The random point, pulled in to just inside the radius of x*.
+    Near,
+    /// The random point, pulled in to a basin of x* in the sense of Theorem 5.4.
+    Basin,
+}
+
+/// The random start for a seed.
+pub fn random(problem: &Problem, seed: u64) -> Combination {
+    let (n, mut stream) = (problem.dimension(), Stream::new("start/1", seed));
+    if !matches!(problem.domain, Domain::Cube { .. }) {
+        return Combination::of(stream.weights(problem.domain.atoms(n) as usize));
+    }
+    let mut x = Combination::default();
+    for weight in stream.weights(2 * n) {
+        x.add_corner((0..n).map(|_| stream.below(2) == 1).collect(), weight);
+    }
+    x
+}
+
+fn measure(problem: &Problem, solution: &Solution, x: &Combination) -> Measure {
+    let mut oracle = General::<f64>::new(problem, x);
+    let noise = oracle.survey().noise;
+    oracle.measure(solution, noise)
+}
+
+/// x₀ for a run, or why there is none.
+pub fn draw(instance: &Instance, options: &Options) -> Result<Combination, String> {
+    let (problem, domain, n) = (&instance.problem, instance.problem.domain, instance.problem.dimension());
+    if let Some(x0) = &options.x0 {
+        if x0.len() != n {
+            return Err(format!("x0 has {} entries, and the problem has {n} variables", x0.len()));
+        }
+        return domain.admit(x0).map(|y| domain.decompose(&y)).map_err(|why| format!("x0: {why}"));
+    }
+    match options.start {
+        Start::Barycenter => return Ok(domain.barycenter(n)),
+        Start::Vertex => return Ok(domain.vertex(n, options.seed)),
+        Start::Random => return Ok(random(problem, options.seed)),
+        Start::Near | Start::Basin => {}
+    }
+    let solution = instance.home().as_ref().map_err(|why| format!("no {} start: {why}", options.start))?;
+    let (centre, far) = (domain.decompose(&solution.point.y), random(problem, options.seed));
+    let r = radius(solution.delta, stiffness(problem, options.step), 1.0);
+    if options.start == Start::Near {
+        let target = r * options.distance.unwrap_or(0.99 * options.tighten);
+        // Distance is proportional to the share, but only for small shares where it is to a set, or capped.
+        let trial = if r.is_finite() { (target / 2.0).min(1.0) } else { 1.0 };
+        let reached = measure(problem, solution, &centre.toward(&far, trial));
+        return Ok(centre.toward(&far, (trial * target / (reached.distance.hi - reached.slop)).min(1.0)));
+    }
+    let basin = Basin::around(problem, solution, r).ok_or("no basin start: no basin can be proved for this problem")?;
+    let shares = std::iter::successors(Some(1.0), |share| Some(share * 0.9)).take(400);
+    let inside = |x: &Combination| basin.contains(solution, &x.weights, measure(problem, solution, x).excess.hi * 1.01);
+    shares
+        .map(|share| centre.toward(&far, share))
+        .find(inside)
+        .ok_or_else(|| "no basin start: the basin is too small".into())
+}

@@ -1,0 +1,84 @@
+//! One run from start to verdicts.
+
+use super::measure::Gauge;
+use super::monitor::{Monitor, Phase, Witness};
+use super::setting::Setting;
+use super::{Instance, Options, Outcome, start};
+use crate::problem::Combination;
+use crate::problem::oracle::{General, SimplexQuadratic};
+use crate::solver::step::Stepper;
+use crate::solver::{Solver, Status, UntilGap};
+
+/// Runs the pure algorithm and judges it. The error says why there is no x₀.
+pub fn study(instance: &Instance, options: &Options, witness: Option<&mut dyn Witness>) -> Result<Outcome, String> {
+    let problem = &instance.problem;
+    let Some(f) = problem.standard_quadratic() else { return study_in::<f64>(instance, options, witness) };
+    conduct(
+        instance,
+        options,
+        witness,
+        |x| SimplexQuadratic::new(f, &x.weights),
+        |oracle, setting, mut monitor, mut solver| {
+            let solution = setting.located.as_ref().ok().filter(|solution| solution.flat.is_none());
+            if solution.is_some() {
+                monitor.phase = Phase::Approach;
+            }
+            let status = solver.run(oracle, &mut monitor);
+            let Some(solution) =
+                solution.filter(|_| monitor.record.certified_at.is_some() && status != Status::NotFinite)
+            else {
+                return monitor.finish(oracle, status, solver.iterations);
+            };
+            // The run cannot leave the face now. There it is cheaper, and can go far below the precision of x.
+            monitor.phase = Phase::Face;
+            let mut face = oracle.anchored(f, &solution.weights, &solution.multipliers, solution.value);
+            if status == Status::Stationary {
+                // It has ended, and only q may be open.
+                solver.limit = solver.iterations;
+                solver.run(&mut face, &mut monitor);
+                return monitor.finish(oracle, status, solver.iterations);
+            }
+            let status = solver.run(&mut face, &mut monitor);
+            monitor.finish(&mut face, status, solver.iterations)
+        },
+    )
+}
+
+/// The same with the general oracle, in the number type `R`.
+pub fn study_in<R: crate::linalg::real::Real>(
+    instance: &Instance,
+    options: &Options,
+    witness: Option<&mut dyn Witness>,
+) -> Result<Outcome, String> {
+    conduct(
+        instance,
+        options,
+        witness,
+        |x| General::<R>::new(&instance.problem, x),
+        |oracle, _, mut monitor, mut solver| {
+            let status = solver.run(oracle, &mut monitor);
+            monitor.finish(oracle, status, solver.iterations)
+        },
+    )
+}
+
+/// Finds x₀ and x*, and hands `run` all that it needs. Where x* depends on the run, the run is made twice.
+fn conduct<O: Gauge>(
+    instance: &Instance,
+    options: &Options,
+    witness: Option<&mut dyn Witness>,
+    oracle_at: impl Fn(&Combination) -> O,
+    run: impl FnOnce(&mut O, &Setting, Monitor, Solver) -> Outcome,
+) -> Result<Outcome, String> {
+    let (problem, start) = (&instance.problem, start::draw(instance, options)?);
+    let solver =
+        Solver::new(options.method, Stepper::new(options.step, problem.constants().lipschitz), options.max_iterations);
+    let located = instance.limit(|| {
+        let mut oracle = oracle_at(&start);
+        solver.clone().run(&mut oracle, &mut UntilGap(options.tolerance * problem.precision().0));
+        oracle.combination()
+    });
+    let setting = Setting::new(instance, options, &located, &start);
+    let monitor = Monitor::new(&setting, Phase::Whole, witness.map(|witness| witness as &mut dyn Witness));
+    Ok(run(&mut oracle_at(&start), &setting, monitor, solver))
+}
