@@ -23,7 +23,8 @@
 //! to depend on the solver and the theory alone.
 
 // The generators and readers that use the rest of the numerical core belong to the harness.
-#![cfg_attr(not(feature = "harness"), allow(dead_code))]
+// Without it the exports are exactly the public interface.
+#![cfg_attr(not(feature = "harness"), allow(dead_code), warn(missing_docs))]
 
 // Each module uses only those above it.
 mod linalg;
@@ -51,6 +52,27 @@ mod report;
 #[cfg(feature = "harness")]
 #[doc(hidden)]
 pub mod cli;
+
+/// What `benches/` needs. It is no part of the library's interface, and changes without notice.
+#[cfg(feature = "harness")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::family::{Data, Family, Recipe, Structure};
+    pub use crate::linalg::aligned::Aligned;
+    pub use crate::linalg::kernel::{Isa, axpy};
+    pub use crate::linalg::symmetric::{Symmetric, row};
+    pub use crate::problem::oracle::{Direction, SimplexQuadratic, Survey};
+    pub use crate::problem::quadratic::Quadratic;
+    pub use crate::solver::step::Stepper;
+    pub use crate::solver::{Observer, Solver, Step, UntilGap};
+    pub use crate::theory::Instance;
+    pub use crate::theory::study::study;
+
+    /// The quadratic of an instance on the simplex.
+    pub fn quadratic(instance: &Instance) -> Option<&Quadratic> {
+        instance.problem.standard_quadratic()
+    }
+}
 
 pub use library::{Answer, Error};
 pub use ndarray;

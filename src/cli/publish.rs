@@ -98,7 +98,7 @@ impl Published {
             ));
         }
         context.console.say(format!(
-            "wrote {} and {}\n",
+            "wrote {} and {}",
             layout.path(&layout.result("")).display(),
             layout.path(&layout.figure("")).display()
         ));

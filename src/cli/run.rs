@@ -42,6 +42,9 @@ fn one(context: &Context, args: &Args, path: &Path, spec: &Spec) -> Result<Exit>
         console::print(format!("{}: {}", spec.name, runner::forecast(spec, context.threads)));
         return Ok(Exit::Fine);
     }
+    if args.specs.len() > 1 || args.specs[0].is_dir() {
+        console::print("");
+    }
     let (layout, plan) = (context.layout(spec), spec.plan());
     Manifest::stored(&layout)?;
     let store = Store::open(&layout.store(), &args.shard.map_or(MAIN_LOG.into(), Shard::log))?;

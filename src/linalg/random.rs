@@ -74,3 +74,18 @@ impl Stream {
         draws.into_iter().map(|draw| draw / total).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The values come from a separate implementation of ChaCha20 and of the three formulas.
+    #[test]
+    fn the_first_draws_never_change() {
+        let mut stream = Stream::new("pin", 7);
+        assert_eq!(
+            (stream.between(0.0, 1.0), stream.below(1000), stream.normals(1)[0]),
+            (0.8419656557025285, 95, 0.6219872947106316)
+        );
+    }
+}

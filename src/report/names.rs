@@ -50,6 +50,8 @@ pub fn axis_label(column: &str) -> String {
     match column {
         "failure_ratio" => "least ‖xₖ − x*‖₁ / r* at a failed drop".to_owned(),
         "negative" => "negative eigenvalues".to_owned(),
+        "degenerate" => "zero multipliers off the support".to_owned(),
+        "distance" => "starting distance ‖x₀ − x*‖₁ / r*".to_owned(),
         "gap" => "final Frank–Wolfe gap".to_owned(),
         "step" => "step rule".to_owned(),
         _ => column.replace('_', " "),
@@ -87,7 +89,7 @@ impl Statement {
             "nonconvex-bound" => Self::BoundOnM("Thm 5.3"),
             "nonconvex-bound-n" => Self::BoundOnM("Remark 5.1"),
             "local-bound" => Self::BoundOnM("Thm 5.4"),
-            "polytope-bound" => Self::BoundOnM("Cor. 7.2"),
+            "polytope-bound" => Self::BoundOnM("Sec. 7"),
             "sharp-bound" => Self::BoundOnM("sharp"),
             "pairwise-entry-bound" => Self::BoundOnM("pairwise entry"),
             "multiplier-drift" => Self::Paper("Lemma 3.1"),

@@ -3,6 +3,8 @@
 pub mod method;
 pub mod solve;
 pub mod step;
+#[cfg(test)]
+mod tests;
 
 use std::ops::ControlFlow;
 

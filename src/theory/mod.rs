@@ -17,6 +17,8 @@ mod setting;
 pub mod solution;
 pub mod start;
 pub mod study;
+#[cfg(all(test, feature = "harness"))]
+mod tests;
 mod threshold;
 mod verdict;
 

@@ -48,6 +48,15 @@ fn measure(problem: &Problem, solution: &Solution, x: &Combination) -> Measure {
     oracle.measure(solution, noise)
 }
 
+/// The same weights, with those off the face shrunk until they add about δ/8 to h.
+fn lightened(x: &Combination, solution: &Solution) -> Combination {
+    let share = solution.delta * solution.face_size / (8.0 * solution.off_face_size);
+    let pairs = x.weights.iter().zip(solution.multipliers.iter());
+    let weights: Vec<f64> = pairs.map(|(&w, &lambda)| if lambda > 0.0 { w * share / lambda } else { w }).collect();
+    let total: f64 = weights.iter().sum();
+    Combination::of(weights.into_iter().map(|w| w / total).collect())
+}
+
 /// x₀ for a run, or why there is none.
 pub fn draw(instance: &Instance, options: &Options) -> Result<Combination, String> {
     let (problem, domain, n) = (&instance.problem, instance.problem.domain, instance.problem.dimension());
@@ -74,6 +83,8 @@ pub fn draw(instance: &Instance, options: &Options) -> Result<Combination, Strin
         return Ok(centre.toward(&far, (trial * target / (reached.distance.hi - reached.slop)).min(1.0)));
     }
     let basin = Basin::around(problem, solution, r).ok_or("no basin start: no basin can be proved for this problem")?;
+    // Weight off the face raises h to first order, so a start with little of it can lie farther out.
+    let far = if basin.level.is_finite() { lightened(&far, solution) } else { far };
     let shares = std::iter::successors(Some(1.0), |share| Some(share * 0.9)).take(400);
     let inside = |x: &Combination| basin.contains(solution, &x.weights, measure(problem, solution, x).excess.hi * 1.01);
     shares

@@ -1,0 +1,64 @@
+//! The committed experiments, and seeds beyond them.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use crate::support::*;
+
+#[test]
+fn a_thousand_further_seeds_of_each_family_reach_holds() {
+    let seeds = format!("seeds = {:?}\n[problem]\n", (1000..2000).collect::<Vec<u32>>());
+    let families = [
+        (
+            "family = \"strongly-convex\"\nn = 30\nsupport = 6\n[solver]\nstart = [\"barycenter\", \"near\"]",
+            "strongly-convex-bound",
+        ),
+        ("family = \"nonconvex\"\nn = [10, 30]\nnegative = 3", "nonconvex-bound"),
+    ];
+    for (problem, bound) in families {
+        // Any violation would make the exit status 1.
+        let folder = Folder::ran(&format!("{seeds}{problem}"));
+        for check in ["radius", bound] {
+            let verdicts = folder.verdicts(check);
+            let holding = verdicts.iter().filter(|verdict| *verdict == "holds").count();
+            assert!(verdicts.len() == 2000 && holding >= 1900, "{check} holds on {holding} runs of {problem}");
+        }
+    }
+}
+
+#[test]
+fn each_check_holds_on_a_hundred_committed_runs_that_met_its_premise() {
+    let Ok(experiments) = Path::new(ROOT).join("results").read_dir() else {
+        return skip("results/ is not in the package");
+    };
+    let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+    for table in experiments.map(|folder| folder.unwrap().path().join("checks.csv")).filter(|table| table.exists()) {
+        for row in rows(&table) {
+            // Steps with J empty, and a start inside the radius, would meet a premise only in name.
+            let vacuous = [", 0 with J nonempty", "x₀ is inside"].iter().any(|sign| row["note"].contains(sign))
+                || row["observed"] == "0" && row["check"].contains("bound");
+            *counts.entry(row["check"].clone()).or_default() += usize::from(row["verdict"] == "holds" && !vacuous);
+        }
+    }
+    let built_in = counts.iter().filter(|(name, _)| name.parse::<awaystep::Check>().is_ok());
+    assert_eq!(built_in.filter(|(_, count)| **count >= 100).count(), 15, "{counts:?}");
+}
+
+#[test]
+fn the_findings_quote_their_figures_from_the_results() {
+    let Ok(page) = std::fs::read_to_string(Path::new(ROOT).join("docs/findings.md")) else { panic!("no findings") };
+    if !Path::new(ROOT).join("results").is_dir() {
+        return skip("results/ is not in the package");
+    }
+    // Each section links one summary, and sets the figures that it takes from there in bold.
+    let mut checked = 0;
+    for section in page.split("\n## ") {
+        let Some(name) = section.split("(../results/").nth(1).and_then(|rest| rest.split(')').next()) else { continue };
+        let summary = std::fs::read_to_string(Path::new(ROOT).join("results").join(name)).unwrap();
+        for figure in section.split("**").skip(1).step_by(2) {
+            assert!(summary.split('|').any(|cell| cell.trim() == figure), "{figure} is not in {name}");
+            checked += 1;
+        }
+    }
+    assert!(checked > 20);
+}

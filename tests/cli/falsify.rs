@@ -1,0 +1,36 @@
+//! The search for counterexamples.
+
+use crate::support::*;
+
+const GENERIC: &str = "seeds = 5\n[problem]\nfamily = \"nonconvex\"\nn = 10\nnegative = 3\n";
+
+#[test]
+fn a_radius_a_fifth_larger_is_refuted_by_a_spec_that_runs() {
+    let folder = Folder::with(&format!("{GENERIC}[checks]\ntighten = 1.2"));
+    let printed = folder.run(1, &["falsify", "x.toml", "--check", "radius", "--threads", "1"]);
+    assert_has(&printed.out, &["n = 2", "confirmed in 60 digits"]);
+    assert_has(&folder.run(1, &["results/x/falsify-radius.toml"]).err, &["radius: violated"]);
+    folder.run(1, &["falsify", "x.toml", "--check", "radius", "--threads", "3", "--export", "again.toml"]);
+    assert_eq!(folder.read("again.toml"), folder.read("results/x/falsify-radius.toml"));
+}
+
+#[test]
+fn the_radius_as_proved_survives_although_the_search_comes_close() {
+    let printed = Folder::with(GENERIC).run(0, &["falsify", "x.toml", "--check", "radius", "--budget", "20000"]);
+    let slack: f64 = printed.out.split("least slack is ").nth(1).unwrap().split(',').next().unwrap().parse().unwrap();
+    assert!((1.0..1.2).contains(&slack), "{slack}");
+}
+
+#[test]
+fn the_claim_that_m_is_at_most_n_falls_to_a_tiny_instance() {
+    let folder = Folder::with(&format!("{GENERIC}[[claim]]\nname = \"m-le-n\"\nholds = \"identified_at <= n\""));
+    folder.run(1, &["falsify", "x.toml", "--check", "m-le-n", "--export", "found.toml"]);
+    folder.run(1, &["found.toml"]);
+    let run = &rows(&folder.path("results/found/runs.csv"))[0];
+    assert!(number(run, "n") <= 4.0 && number(run, "identified_at") > number(run, "n"));
+    assert_has(&folder.run(2, &["falsify", "x.toml", "--check", "m-le-m"]).err, &["did you mean `m-le-n`"]);
+    assert_has(
+        &folder.run(2, &["falsify", "x.toml", "--check", "pairwise-radius", "--budget", "50"]).err,
+        &["applied to no run"],
+    );
+}

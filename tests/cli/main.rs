@@ -1,0 +1,14 @@
+//! The command, as a user meets it. All tests share one binary, which keeps the build short.
+
+mod audit;
+mod bad_specs;
+mod cases;
+mod claims;
+mod committed;
+mod data;
+mod falsify;
+mod replay;
+mod running;
+mod sharding;
+mod storing;
+mod support;

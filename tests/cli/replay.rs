@@ -1,0 +1,46 @@
+//! One run in detail.
+
+use crate::support::*;
+
+#[test]
+fn the_trace_has_every_step_and_shows_m() {
+    let folder = Folder::ran(SWEEP);
+    let run = &folder.runs()[1];
+    folder.run(0, &["replay", "x.toml", "--run", &run["run"][..8], "--trace", "t.csv"]);
+    let trace = rows(&folder.path("t.csv"));
+    assert_eq!(trace.len() as f64, number(run, "iterations") + 1.0);
+    assert_eq!(trace.iter().rposition(|row| row["stray"] != "0").unwrap() as f64 + 1.0, number(run, "identified_at"));
+    assert_eq!(trace.iter().filter(|row| row["kind"] == "drop").count() as f64, number(run, "drop_steps"));
+    folder.run(2, &["replay", "x.toml", "--run", "nothing"]);
+    folder.run(2, &["replay", "x.toml"]);
+}
+
+#[test]
+fn an_export_and_sixty_digits_both_repeat_the_run() {
+    let problems = [
+        "family = \"nonconvex\"\nn = 9",
+        "family = \"strongly-convex\"\nn = 9\nsupport = 3\ndomain = [\"simplex\", \"l1-ball\", \"cube\"]",
+    ];
+    for problem in problems {
+        let folder = Folder::ran(&format!(
+            "seeds = [5]\n[problem]\n{problem}\n[solver]\nstart = \"random\"\nstep = [\"short\", \"adaptive\"]"
+        ));
+        for run in folder.runs() {
+            let printed =
+                folder.run(0, &["replay", "x.toml", "--run", &run["run"], "--export", "e.toml", "--digits", "60"]);
+            assert_has(&printed.out, &["as in double precision"]);
+            folder.run(0, &["e.toml"]);
+            let copy = &rows(&folder.path("results/e/runs.csv"))[0];
+            for column in ["identified_at", "radius_entered_at", "face_size", "lipschitz", "evidence"] {
+                assert_eq!(copy[column], run[column], "{column} of {run:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_objective_that_is_not_quadratic_replays_but_cannot_be_exported() {
+    let folder = Folder::with("[problem]\nfamily = \"log-sum-exp\"\nn = 5\nsupport = 2\nterms = 3");
+    assert_has(&folder.run(0, &["replay", "x.toml", "--digits", "30"]).out, &["as in double precision"]);
+    assert_has(&folder.run(2, &["replay", "x.toml", "--export", "e.toml"]).err, &["not a quadratic"]);
+}

@@ -1,0 +1,197 @@
+//! The library, as a Rust user meets it.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use awaystep::ndarray::{Array2, array};
+use awaystep::{Check, Domain, Evidence, Objective, Options, Outcome, Problem, Start, Status, StepRule, Verdict};
+
+/// ½‖x − p‖² + `lift`, whose gradient turns to NaN at one call.
+struct Projection {
+    p: Vec<f64>,
+    lift: f64,
+    lipschitz: f64,
+    nan_at: usize,
+    calls: AtomicUsize,
+}
+
+fn projection(p: &[f64]) -> Projection {
+    Projection { p: p.to_vec(), lift: 0.0, lipschitz: 2.0, nan_at: 0, calls: AtomicUsize::new(1) }
+}
+
+impl Objective for Projection {
+    fn dimension(&self) -> usize {
+        self.p.len()
+    }
+
+    fn value(&self, x: &[f64]) -> f64 {
+        x.iter().zip(&self.p).map(|(x, p)| (x - p) * (x - p) / 2.0).sum::<f64>() + self.lift
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64]) {
+        let broken = self.calls.fetch_add(1, Ordering::Relaxed) == self.nan_at;
+        (0..x.len()).for_each(|i| out[i] = if broken { f64::NAN } else { x[i] - self.p[i] });
+    }
+
+    fn lipschitz(&self) -> f64 {
+        self.lipschitz
+    }
+
+    fn strong_convexity(&self) -> Option<f64> {
+        Some(self.lipschitz.min(1.0))
+    }
+}
+
+fn options(change: impl FnOnce(&mut Options)) -> Options {
+    let mut options = Options::default();
+    change(&mut options);
+    options
+}
+
+fn verdicts(outcome: &Outcome) -> Vec<Verdict> {
+    outcome.findings.iter().map(|(_, finding)| finding.verdict).collect()
+}
+
+const P: [f64; 5] = [0.5, 0.4, 0.3, 0.05, -0.2];
+
+fn as_matrix(scale: f64, level: f64) -> Problem {
+    let q = Array2::from_shape_fn((5, 5), |(i, j)| scale * if i == j { 1.0 + i as f64 / 4.0 } else { 0.125 });
+    Problem::quadratic(q, P.iter().map(|p| level - scale * p).collect()).unwrap()
+}
+
+#[test]
+fn a_users_objective_gets_the_verdicts_of_the_same_quadratic() {
+    let own = Problem::new(Projection { lipschitz: 1.0, ..projection(&P) }).unwrap();
+    let matrix = Problem::quadratic(Array2::eye(5), P.iter().map(|p| -p).collect()).unwrap();
+    let [a, b] = [&own, &matrix].map(|problem| problem.check(&options(|o| o.start = Start::Random)).unwrap());
+    assert_eq!(
+        (a.identified_at, a.radius_entered_at, a.evidence),
+        (b.identified_at, b.radius_entered_at, Evidence::Certified)
+    );
+    assert_eq!(verdicts(&a), verdicts(&b));
+    assert!(a.finding(Check::StronglyConvexBound).unwrap().note.contains("as declared"));
+    // The projection subtracts 1/15 from the three largest entries.
+    assert!((a.delta_min.unwrap() - (1.0 / 15.0 - 0.05)).abs() < 1e-9);
+    assert!((own.solve().x[0] - (0.5 - 1.0 / 15.0)).abs() < 1e-8);
+}
+
+#[test]
+fn a_declared_l_that_the_run_contradicts_gives_no_verdict() {
+    let problem = Problem::new(Projection { lipschitz: 0.7, ..projection(&P) }).unwrap();
+    let outcome = problem.check(&Options::default()).unwrap();
+    assert!(verdicts(&outcome).iter().all(|verdict| *verdict == Verdict::NotApplicable), "{outcome:?}");
+    assert_ne!(outcome.evidence, Evidence::Certified);
+}
+
+#[test]
+fn backtracking_on_noise_ends_with_a_bounded_l() {
+    for (step, lipschitz) in [(StepRule::Armijo, 2.0 / 0.75), (StepRule::Adaptive, 4.0)] {
+        let problem = Problem::new(Projection { lift: 1.0, ..projection(&[0.5, 0.5]) }).unwrap();
+        let outcome = problem
+            .check(&options(|o| (o.step, o.x0, o.tolerance) = (step, Some(vec![0.5 + 1e-9, 0.5 - 1e-9]), 1e-30)))
+            .unwrap();
+        assert_eq!((outcome.status, outcome.lipschitz), (Status::Stationary, lipschitz));
+        assert!(outcome.iterations < 100 && outcome.gap < 1e-12, "{outcome:?}");
+        assert_eq!(outcome.finding(Check::StepRule).unwrap().verdict, Verdict::Holds);
+    }
+}
+
+#[test]
+fn a_nan_at_any_call_is_a_status_and_never_a_verdict() {
+    for nan_at in 1..8 {
+        let problem = || Problem::new(Projection { nan_at, ..projection(&P) }).unwrap();
+        let outcome = problem().check(&Options::default()).unwrap();
+        assert_eq!((problem().solve().status, outcome.status), (Status::NotFinite, Status::NotFinite));
+        assert!(!verdicts(&outcome).contains(&Verdict::Holds));
+    }
+}
+
+#[test]
+fn nothing_to_optimise_still_gives_a_result() {
+    let cases = [
+        (array![[3.0]], vec![1.0], 2.5),
+        (Array2::zeros((3, 3)), vec![2.0, 1.0, 3.0], 1.0),
+        (Array2::zeros((2, 2)), vec![0.0; 2], 0.0),
+        (Array2::eye(4), vec![0.0; 4], 0.125),
+    ];
+    for (q, c, least) in cases {
+        let problem = Problem::quadratic(q, c).unwrap();
+        assert_eq!(problem.solve().objective, least);
+        for step in [StepRule::Short, StepRule::Exact, StepRule::Armijo, StepRule::Adaptive] {
+            let outcome = problem.check(&options(|o| o.step = step)).unwrap();
+            assert_eq!((outcome.status, outcome.objective, outcome.gap), (Status::Stationary, least, 0.0));
+            assert!(!verdicts(&outcome).contains(&Verdict::Violated), "{outcome:?}");
+        }
+    }
+}
+
+#[test]
+fn scale_and_a_level_in_c_change_nothing() {
+    for step in [StepRule::Short, StepRule::Exact, StepRule::Armijo, StepRule::Adaptive] {
+        let measure = |scale, level| {
+            let outcome = as_matrix(scale, level).check(&options(|o| o.step = step)).unwrap();
+            (outcome.identified_at, outcome.radius_entered_at, outcome.evidence, verdicts(&outcome))
+        };
+        let plain = measure(1.0, 0.0);
+        assert!(plain.0 > Some(0) && plain.2 == Evidence::Certified);
+        for (scale, level) in [(2f64.powi(-40), 0.0), (2f64.powi(40), 0.0), (1.0, 1e6), (1.0, -3.0)] {
+            assert_eq!(measure(scale, level), plain, "{step}, {scale}, {level}");
+        }
+    }
+}
+
+#[test]
+fn a_multiplier_that_cannot_be_told_from_zero_is_no_delta() {
+    // The third multiplier is exactly zero. With two equal columns, x* is not unique.
+    let degenerate = Problem::quadratic(Array2::eye(4), vec![-0.7, -0.3, 0.0, 1.0]).unwrap();
+    let twins = Problem::quadratic(array![[1.0, 1.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0]], vec![0.0; 3]).unwrap();
+    for problem in [degenerate, twins] {
+        let outcome = problem.check(&Options::default()).unwrap();
+        assert_eq!((outcome.delta_min, outcome.evidence), (None, Evidence::None));
+        assert_eq!(outcome.finding(Check::EntryBound).unwrap().verdict, Verdict::Inconclusive);
+        assert!(outcome.reason.unwrap().contains("cannot be certified"));
+    }
+}
+
+#[test]
+fn a_polytope_takes_the_steps_of_the_same_problem_on_the_simplex() {
+    let ball = Array2::from_shape_fn((10, 5), |(a, i)| if a % 5 == i { 0.5 - (a / 5) as f64 } else { 0.0 });
+    let cube = Array2::from_shape_fn((32, 5), |(a, i)| if a >> i & 1 == 1 { 0.2 } else { -0.2 });
+    for (domain, atoms) in [(Domain::L1Ball { radius: 0.5 }, ball), (Domain::Cube { radius: 0.2 }, cube)] {
+        let (implicit, written) =
+            (as_matrix(1.0, 0.0).on(domain).unwrap(), as_matrix(1.0, 0.0).on_hull(&atoms).unwrap());
+        // The exact step is the one that does not depend on the coordinates.
+        let run = |problem: &Problem, steps| {
+            problem
+                .check(&options(|o| {
+                    (o.step, o.start, o.seed, o.max_iterations) = (StepRule::Exact, Start::Vertex, 9, steps)
+                }))
+                .unwrap()
+        };
+        for steps in 1..10 {
+            let (a, b) = (run(&implicit, steps), run(&written, steps));
+            assert!(
+                (a.objective - b.objective).abs() < 1e-14 && (a.gap - b.gap).abs() < 1e-12,
+                "{domain}, step {steps}"
+            );
+            assert_eq!(a.support_size, b.support_size);
+        }
+        let (a, b) = (run(&implicit, 100_000), run(&written, 100_000));
+        assert_eq!(a.finding(Check::PolytopeBound).unwrap().verdict, Verdict::Holds);
+        assert!((implicit.solve().objective - written.solve().objective).abs() < 1e-9);
+        // The cube's weights are not unique, so on the simplex there is no certificate to compare with.
+        if let Domain::L1Ball { .. } = domain {
+            assert_eq!((a.identified_at, a.face_size), (b.identified_at, b.face_size));
+            assert!((a.delta_min.unwrap() / b.delta_min.unwrap() - 1.0).abs() < 1e-9);
+        }
+    }
+}
+
+#[test]
+fn bad_input_is_an_error() {
+    assert!(Problem::quadratic(Array2::eye(2), vec![0.0]).is_err());
+    assert!(Problem::quadratic(Array2::eye(0), vec![]).is_err());
+    assert!(Problem::quadratic(Array2::eye(2) * 1e200, vec![0.0; 2]).is_err());
+    assert!(Problem::new(Projection { lipschitz: f64::NAN, ..projection(&P) }).is_err());
+    assert!(as_matrix(1.0, 0.0).on(Domain::Cube { radius: -1.0 }).is_err());
+    assert!(as_matrix(1.0, 0.0).check(&options(|o| o.x0 = Some(vec![0.5; 5]))).is_err());
+}
