@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::replay::{STEP_HEADER, find, show, step_cells};
-use super::{Context, Exit, console};
+use super::{Context, Exit, console, spare_inputs};
 use crate::experiment::output::write_whole;
 use crate::experiment::record::Record;
 use crate::experiment::{Error, Result};
@@ -30,6 +30,7 @@ pub struct Args {
 
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let spec = context.load(&args.spec)?;
+    spare_inputs(&args.trace, spec.files.iter().chain([&args.iterates]))?;
     let (planned, file) = (find(&spec, args.run.as_deref())?, args.iterates.display());
     if args.run.is_none() && spec.grid.points.len() * spec.seeds.len() > 1 {
         context.console.notices(&[format!(
@@ -48,6 +49,9 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         return Err(Error(format!("{file}: this is a sparse matrix; write the iterates as CSV or .npy")));
     };
     let n = instance.problem.dimension();
+    if matrix.nrows() < 2 {
+        return Err(Error(format!("{file}: one iterate makes no step; log x₀ and each iterate after it")));
+    }
     if matrix.ncols() != n {
         let found = matrix.ncols();
         return Err(Error(format!(
@@ -56,7 +60,16 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     }
     let iterates: Vec<&[f64]> = (0..matrix.nrows()).map(|k| row(&matrix, k)).collect();
     let audited = audit(&instance, &spec.options_for(planned.run), &iterates);
-    let Audit { steps, flaw, outcome } = audited.map_err(|why| Error(format!("{file}: the first iterate: {why}")))?;
+    // A number with few digits, or one that fits in single precision, was probably rounded on its way to the file.
+    let coarse = |x: &f64| format!("{x:.12e}").parse() == Ok(*x) || f64::from(*x as f32) == *x;
+    let hint = if matrix.iter().all(coarse) { " (if the iterates were rounded, log all 17 digits)" } else { "" };
+    let Audit { steps, flaw, outcome, inferred } =
+        audited.map_err(|why| Error(format!("{file}: the first iterate: {why}{hint}")))?;
+    if let Some(lipschitz) = inferred {
+        context
+            .console
+            .notices(&[format!("the steps are short for L = {lipschitz:.9e}, which is above ours and is used")]);
+    }
 
     if let Some(path) = &args.trace {
         let rows = steps.iter().enumerate().map(|(k, step)| format!("{k},{}\n", step_cells(step)));
@@ -77,7 +90,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let Some((k, why)) = flaw else { return Ok(exit) };
     let (method, rule) = (planned.run.point.method, planned.run.point.step);
     console::print(format!(
-        "Step {k}, from iterate {k} to iterate {}, is not a valid `{method}` step by the `{rule}` rule: {why}.",
+        "Step {k}, from iterate {k} to iterate {}, is not a valid `{method}` step by the `{rule}` rule: {why}{hint}.",
         k + 1
     ));
     Ok(Exit::Finding)

@@ -1,14 +1,28 @@
 //! Results go to standard output, and everything else to standard error. A closed pipe is no error.
 
 use std::fmt::Display;
-use std::io::{IsTerminal, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::experiment::{Error, Result};
+
+static FAILURE: OnceLock<String> = OnceLock::new();
+
 pub fn print(text: impl Display) {
-    let _ = writeln!(std::io::stdout(), "{}", text.to_string().trim_end());
+    if let Err(error) = writeln!(std::io::stdout(), "{}", text.to_string().trim_end())
+        && error.kind() != ErrorKind::BrokenPipe
+    {
+        let _ = FAILURE.set(error.to_string());
+    }
+}
+
+/// Whether all that was printed was written.
+pub fn printed() -> Result<()> {
+    FAILURE.get().map_or(Ok(()), |why| Err(Error(format!("cannot write to standard output: {why}"))))
 }
 
 /// Shown even with `--quiet`.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::publish::replay_command;
 use super::replay::find;
-use super::{Context, Exit, console};
+use super::{Context, Exit, console, spare_inputs};
 use crate::experiment::falsify::{DIGITS, Search};
 use crate::experiment::output::write_whole;
 use crate::experiment::record::CheckRow;
@@ -19,7 +19,7 @@ pub struct Args {
     #[arg(long, visible_alias = "claim", value_name = "NAME")]
     check: String,
     /// How many runs to try
-    #[arg(long, value_name = "RUNS", default_value_t = 50_000, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "RUNS", default_value_t = 50_000, value_parser = clap::value_parser!(u64).range(1..=1_000_000_000_000))]
     budget: u64,
     /// The seed of the search
     #[arg(long, default_value_t = 0)]
@@ -31,6 +31,7 @@ pub struct Args {
 
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let (spec, name) = (context.load(&args.spec)?, &args.check);
+    spare_inputs(&args.export, &spec.files)?;
     let search = Search::new(&spec, name, args.seed)?;
     let progress = context.console.progress(args.budget);
     let found = runner::pool(context.threads)?.install(|| search.run(args.budget, |runs| progress.advance(runs)));
@@ -57,11 +58,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     if !trial.confirmed {
         let least =
             trial.finding.slack.map_or("No run had a slack".into(), |slack| format!("The least slack is {slack:.6}"));
-        console::print(format!(
-            "No violation in {} runs. {least}, at n = {n}.\n{row}\nwrote {}",
-            args.budget,
-            path.display()
-        ));
+        console::print(format!("No violation in {} runs. {least}, at n = {n}.\nwrote {}", args.budget, path.display()));
         return Ok(Exit::Fine);
     }
     let replay = replay_command(&path, &find(&context.load(&path)?, None)?.id);

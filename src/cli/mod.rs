@@ -20,7 +20,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use console::Console;
 
 use crate::experiment::output::{Layout, PENDING};
-use crate::experiment::spec::Spec;
+use crate::experiment::spec::{Spec, is_spec};
 use crate::experiment::{AtPath, Error, Result};
 
 const EXAMPLES: &str = "\
@@ -123,16 +123,30 @@ impl Context {
     }
 }
 
+/// Refuses to write over a file that the command reads.
+fn spare_inputs<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let inputs: Vec<PathBuf> = inputs.into_iter().flat_map(|path| path.canonicalize()).collect();
+    match outputs.into_iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path))) {
+        Some(path) => {
+            Err(Error(format!("{}: this command reads that file; give the output another name", path.display())))
+        }
+        None => Ok(()),
+    }
+}
+
 fn spec_files(path: &Path) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
-    let is_spec = |file: &PathBuf| {
+    let is_shown = |file: &PathBuf| {
         let hidden = file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) && !hidden
+        is_spec(file) && !hidden
     };
     let mut files: Vec<PathBuf> =
-        path.read_dir().at(path, "read the folder")?.flatten().map(|entry| entry.path()).filter(is_spec).collect();
+        path.read_dir().at(path, "read the folder")?.flatten().map(|entry| entry.path()).filter(is_shown).collect();
     files.sort();
     if files.is_empty() {
         return Err(Error(format!("{}: there is no .toml spec here; `awaystep new NAME` writes one", path.display())));
@@ -147,7 +161,9 @@ fn arguments() -> Cli {
         let command = Cli::command();
         let named = given.iter().skip(1).any(|word| word == "help" || command.find_subcommand(word).is_some());
         let is_path = |word: &OsString| Path::new(word).exists() || word.to_string_lossy().contains(['.', '/']);
-        if named || !given.iter().skip(1).any(is_path) {
+        // A first word that is no path is a misspelt command, for which clap has the better message.
+        let first = given.get(1).filter(|word| !word.as_encoded_bytes().starts_with(b"-"));
+        if named || !first.map_or(given.iter().skip(1).any(is_path), is_path) {
             error.exit();
         }
         Cli::parse_from(given[..1].iter().cloned().chain(["run".into()]).chain(given[1..].iter().cloned()))
@@ -188,7 +204,7 @@ pub fn main() -> ExitCode {
             Ok(Exit::Fine)
         }
     };
-    ExitCode::from(result.map_or_else(
+    ExitCode::from(result.and_then(|exit| console::printed().map(|()| exit)).map_or_else(
         |error| {
             console::warn(format!("error: {error}"));
             2

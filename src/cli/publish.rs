@@ -12,18 +12,18 @@ use crate::experiment::store::Store;
 use crate::experiment::tables::{self, Tables};
 use crate::experiment::{AtPath, Error, Result, runner};
 use crate::family::Family;
+use crate::input::counted;
 use crate::report::{self, Stored};
+
+/// How many of the reasons for missing verdicts are printed.
+const REASONS: usize = 5;
 
 /// Computes those of `runs` that the store lacks.
 pub fn complete(context: &Context, spec: &Spec, runs: Vec<&Planned>, store: &Store) -> Result<()> {
     let total = runs.len();
     let missing: Vec<&Planned> = runs.into_iter().filter(|planned| runner::is_missing(planned, store)).collect();
-    context.console.say(format!(
-        "{}: {total} runs, {} stored, {} to compute",
-        spec.name,
-        total - missing.len(),
-        missing.len()
-    ));
+    let stored = if missing.len() < total { format!("{} stored, ", total - missing.len()) } else { String::new() };
+    context.console.say(format!("{}: {}, {stored}{} to compute", spec.name, counted(total, "run"), missing.len()));
     let progress = context.console.progress(missing.len() as u64);
     runner::compute(spec, missing, store, context.threads, || progress.advance(1))
 }
@@ -102,19 +102,15 @@ impl Published {
             layout.path(&layout.result("")).display(),
             layout.path(&layout.figure("")).display()
         ));
-        if let Some(cells) = &tables.first_failure {
-            console::warn(format!(
-                "{} runs failed. The first is {}: {}",
-                tables.failures,
-                spec.describe(cells),
-                cells["reason"]
-            ));
+        for (reason, (count, first)) in tables.reasons.iter().take(REASONS) {
+            console::warn(format!("{}, from {} on: {reason}", counted(*count, "run"), spec.describe(first)));
+        }
+        for claim in spec.claims.iter().filter(|claim| !tables.decided.contains(&claim.name)) {
+            console::warn(format!("no run decided the claim `{}`; checks.csv says why", claim.name));
         }
         if tables.violations > 0 {
-            console::warn(format!(
-                "{}: {} findings are violations; checks.csv has them all. The first of each check:",
-                spec.name, tables.violations
-            ));
+            let violations = counted(tables.violations, "violation");
+            console::warn(format!("{}: {violations}, all in checks.csv. The first of each check:", spec.name));
         }
         for (cells, row) in &tables.examples {
             console::warn(format!("{row}\n  in {}\n  {}", spec.describe(cells), replay_command(path, &cells["run"])));

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Context, Exit, console};
+use super::{Context, Exit, console, spare_inputs};
 use crate::experiment::output::write_whole;
 use crate::experiment::plan::Planned;
 use crate::experiment::record::{Record, number};
@@ -88,6 +88,7 @@ pub fn show(columns: &[String], record: &Record) -> Exit {
 
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let spec = context.load(&args.spec)?;
+    spare_inputs(args.trace.iter().chain(&args.export), &spec.files)?;
     if args.run.is_none() && spec.grid.points.len() * spec.seeds.len() > 1 {
         return Err(Error(format!("{}: the spec has several runs; name one with `--run ID`", args.spec.display())));
     }
@@ -107,6 +108,9 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         return Err(failed("on a hull, only a quadratic can be repeated in high precision".into()));
     }
 
+    if let Some(digits) = args.digits {
+        context.console.say(format!("repeating run {id} in {digits} digits, which is some hundred times slower"));
+    }
     let mut rows = args.trace.as_ref().map(|_| Rows(format!("k,gap,distance,stray,support_size,{STEP_HEADER}\n")));
     let witness = rows.as_mut().map(|rows| rows as &mut dyn Witness);
     let complete = |outcome: Outcome| spec.complete(run, &id, Record::of(&outcome, &spec.data, run.point.recipe.shape));

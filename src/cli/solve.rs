@@ -9,10 +9,11 @@ use serde_json::{Value, json};
 use super::{Context, Exit, console};
 use crate::experiment::export::quote;
 use crate::experiment::plan::Run;
-use crate::experiment::spec::Spec;
 use crate::experiment::spec::document::Document;
+use crate::experiment::spec::{Spec, is_spec};
 use crate::experiment::{Error, Result, runner};
 use crate::family::{Family, Shape};
+use crate::input::counted;
 use crate::library::Answer;
 use crate::solver::Status;
 use crate::solver::solve::default_tolerance;
@@ -52,6 +53,7 @@ pub struct Args {
 /// The keys of a spec, as flags.
 #[derive(clap::Args)]
 #[group(requires = "family", multiple = true)]
+#[command(next_help_heading = "With --family (in a spec these are keys)")]
 struct Keys {
     /// quadratic: the file of the linear term
     #[arg(long, value_name = "FILE")]
@@ -105,9 +107,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         Some(family) => {
             from_flags(&args.file, family, &args.keys).inspect(|spec| context.console.notices(&spec.notices))?
         }
-        None if args.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) => {
-            context.load(&args.file)?
-        }
+        None if is_spec(&args.file) => context.load(&args.file)?,
         None => {
             let fix = "add `--family` with quadratic, portfolio, clique, lasso or logistic";
             return Err(Error(format!("{}: this is not a .toml spec; if it is data, {fix}", args.file.display())));
@@ -117,6 +117,14 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     if spec.grid.points.iter().any(|other| other.problem > 0) || (family.is_seeded() && spec.seeds.len() > 1) {
         context.console.notices(&["the spec has several problems, and only the first is solved".into()]);
     }
+    if ["method", "step", "max_iterations", "tolerance"].iter().any(|key| spec.given.contains(*key)) {
+        context
+            .console
+            .notices(&["`solve` picks its own method, step and stopping rule, not those of [solver]".into()]);
+    }
+    if args.keys.seeds.is_some() && family != Family::Clique {
+        return Err(Error("--seeds is for `--family clique`; remove it".into()));
+    }
     let instance = point.recipe.build(&spec.data, spec.seeds[0]).map_err(Error)?;
     let (problem, began) = (&instance.problem, Instant::now());
     let tolerance = args.tolerance.unwrap_or_else(|| default_tolerance(problem));
@@ -125,11 +133,11 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         Ok(problem.solve_from(Some(&x0), tolerance))
     };
     // The start matters only where f may have several local minimisers.
-    let started =
-        spec.options.x0.is_some() || (spec.has_start && matches!(family, Family::Nonconvex | Family::Quadratic));
+    let started = spec.options.x0.is_some()
+        || (spec.given.contains("start") && matches!(family, Family::Nonconvex | Family::Quadratic));
     let answer = match family {
         Family::Clique if spec.options.x0.is_none() => {
-            let seeds = if spec.has_seeds { spec.seeds.clone() } else { (0..CLIQUE_STARTS).collect() };
+            let seeds = if spec.given.contains("seeds") { spec.seeds.clone() } else { (0..CLIQUE_STARTS).collect() };
             // The first of the best, whatever the threads. Cliques of one size differ only by rounding.
             let better = |a: Answer, b: Answer| Ok(if b.objective < a.objective - 1e-12 { b } else { a });
             let best = runner::pool(context.threads)?.install(|| seeds.par_iter().map(from).try_reduce_with(better));
@@ -141,10 +149,12 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     };
     let seconds = began.elapsed().as_secs_f64();
     if answer.status != Status::Converged {
-        console::warn(format!(
-            "warning: the gap is {:e}, above the tolerance {tolerance:e} ({})",
-            answer.gap, answer.status
-        ));
+        let why = if answer.status == Status::Stationary {
+            "rounding allows no less".into()
+        } else {
+            answer.status.to_string()
+        };
+        console::warn(format!("warning: the gap is {:e}, above the tolerance {tolerance:e} ({why})", answer.gap));
     }
     let hull = point.recipe.shape == Shape::Hull;
     let names: Vec<String> =
@@ -192,5 +202,9 @@ fn prose(spec: &Spec, answer: &Answer, names: &[String], seconds: f64) -> String
     text.extend(
         spec.data.moments(x).map(|[mean, variance]| format!("expected return {mean:.6e}, variance {variance:.6e}\n")),
     );
-    text + &format!("objective {objective:.10e}, gap {gap:.1e} ({status}), {iterations} iterations in {seconds:.4} s")
+    text + &format!(
+        "objective {objective:.10e}, gap {gap:.1e} ({status}), {} in {:.3} ms",
+        counted(*iterations as usize, "iteration"),
+        1e3 * seconds
+    )
 }

@@ -8,6 +8,7 @@ use crate::experiment::output::{Layout, Manifest};
 use crate::experiment::spec::Spec;
 use crate::experiment::store::{MAIN_LOG, Store};
 use crate::experiment::{AtPath, Error, Result, compare};
+use crate::input::counted;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,8 +42,11 @@ fn one(context: &Context, spec: &Spec) -> Result<Exit> {
 
     let differences = compare::differences(&stored, &fresh, &manifest);
     differences.iter().for_each(console::warn);
-    let verdict =
-        if differences.is_empty() { "the same bytes".into() } else { format!("{} files differ", differences.len()) };
+    let verdict = if differences.is_empty() {
+        "the same bytes".into()
+    } else {
+        format!("differences in {}", counted(differences.len(), "file"))
+    };
     console::print(format!("{}: {verdict}", spec.name));
     Ok(Exit::finding_if(!differences.is_empty()))
 }

@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 
 use strum::VariantNames;
 
-use super::Result;
 use super::expression::Expression;
-use super::record::Cells;
+use super::record::{Cells, words};
 use super::spec::document::{Entry, Table};
+use super::{Result, suggest};
 use crate::theory::{Check, Evidence, Finding, Verdict};
 
 /// The columns that mean what they say only once the run is certified.
@@ -55,10 +55,10 @@ impl Comparison {
     fn parse(text: &str, columns: &[String]) -> std::result::Result<Self, String> {
         let split =
             SIGNS.iter().find_map(|&(sign, relation, swapped)| Some((text.split_once(sign)?, relation, swapped)));
-        let ((left, right), relation, swapped) =
-            split.ok_or("it compares nothing; write it as in `identified_at <= 3 * n`")?;
+        let ((left, right), relation, swapped) = split
+            .ok_or("it compares nothing; use `<=`, `<`, `>=`, `>`, `==` or `!=`, as in `identified_at <= 3 * n`")?;
         if [left, right].iter().any(|side| side.contains(['<', '>', '=', '≤', '≥'])) {
-            return Err("it has more than one comparison; make each a claim of its own".into());
+            return Err("it must have one of `<=`, `<`, `>=`, `>`, `==` and `!=`, once".into());
         }
         let quoted = ['"', '\''].iter().find_map(|&quote| right.trim().strip_prefix(quote)?.strip_suffix(quote));
         let word = quoted.or(Some(right.trim()).filter(|word| word.parse::<bool>().is_ok()));
@@ -67,11 +67,22 @@ impl Comparison {
             Some(word)
                 if matches!(relation, Relation::Equal | Relation::Unequal) && left_side.columns() == [left.trim()] =>
             {
-                Ok(Self::Word(left.trim().into(), word.into(), relation))
+                let column = left.trim();
+                match words(column).ok_or_else(|| format!("`{column}` holds numbers; compare it with one"))? {
+                    known if known.is_empty() || known.contains(&word) => {
+                        Ok(Self::Word(column.into(), word.into(), relation))
+                    }
+                    known => Err(format!("`{column}` is never \"{word}\"; {}", suggest(word, &known))),
+                }
             }
             Some(_) => Err("a word can only be compared with a column, by `==` or `!=`".into()),
             None => {
                 let right_side = Expression::parse(right, columns)?;
+                if let Some(column) =
+                    left_side.columns().iter().chain(right_side.columns()).find(|column| words(column).is_some())
+                {
+                    return Err(format!("`{column}` holds words; compare it with one in quotes, by `==` or `!=`"));
+                }
                 Ok(Self::Numbers(
                     Box::new(if swapped { [right_side, left_side] } else { [left_side, right_side] }),
                     relation,

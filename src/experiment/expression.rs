@@ -3,6 +3,7 @@
 use exmex::{BinOp, Express, FlatEx, MakeOperators, Operator, ops_factory};
 
 use super::record::Cells;
+use super::spec::keys::suggest_column;
 use super::suggest;
 
 const LONGEST: usize = 1_000;
@@ -104,6 +105,8 @@ fn prepare(text: &str, columns: &[String]) -> Result<String, String> {
                 return Err("add brackets to show what each `^` applies to".into());
             }
             '^' => out.push('^'),
+            '*' if after.starts_with('*') => return Err("write a power with `^`".into()),
+            _ if token == "log" => return Err("`log` is ambiguous; use `ln`, `log2` or `log10`".into()),
             '-' if !was_operand && (out.is_empty() || out.ends_with('(')) => out += "0-",
             '+' | '-' | '*' | '/' => {
                 // After a sign, a power is ambiguous too.
@@ -113,7 +116,7 @@ fn prepare(text: &str, columns: &[String]) -> Result<String, String> {
             _ if is_value && after.trim_start().starts_with('(') => {
                 return Err(format!("unknown function `{token}`; {}", suggest(token, &FUNCTIONS)));
             }
-            _ if is_value => return Err(format!("unknown column `{token}`; {}", suggest(token, columns))),
+            _ if is_value => return Err(format!("unknown column `{token}`; {}", suggest_column(token, columns))),
             _ => return Err(format!("`{token}` has no meaning here")),
         }
         rest = after.trim_start();

@@ -166,8 +166,8 @@ impl Drop for Staging {
 
 /// Writes one file, all of it or none.
 pub fn write_whole(target: &Path, bytes: &[u8]) -> Result<()> {
-    // A device or a pipe is written to, and never replaced.
-    if target.metadata().is_ok_and(|file| !file.is_file()) {
+    // A link, a device or a pipe is written through, and never replaced.
+    if target.symlink_metadata().is_ok_and(|file| !file.is_file()) {
         return fs::write(target, bytes).at(target, "write it");
     }
     let mut staging = Staging::default();

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use strum::VariantNames;
 
-use crate::family::{Data, Family, Shape};
-use crate::theory::{Check, Evidence, Finding, Outcome};
+use crate::family::{Data, Family, Shape, Structure};
+use crate::solver::{Method, Status, StepRule};
+use crate::theory::{Check, Evidence, Finding, Outcome, Route, Start, Verdict};
 
 /// The shortest text that reads back as the same number.
 pub fn number(value: f64) -> String {
@@ -56,6 +58,23 @@ pub fn family_columns(family: Family) -> &'static [&'static str] {
     }
 }
 
+/// The words that a column can hold, if it holds words. The list is empty for free text.
+pub fn words(column: &str) -> Option<Vec<&'static str>> {
+    Some(match column {
+        "method" => Method::VARIANTS.to_vec(),
+        "step" => StepRule::VARIANTS.to_vec(),
+        "start" => [Start::VARIANTS, &["x0"]].concat(),
+        "structure" => Structure::VARIANTS.to_vec(),
+        "domain" => Shape::VARIANTS.to_vec(),
+        "flat" => vec!["true", "false"],
+        "status" => [Status::VARIANTS, &[FAILED]].concat(),
+        "evidence" => Evidence::VARIANTS.to_vec(),
+        "route" => Route::VARIANTS.to_vec(),
+        "run" | "reason" | "members" => Vec::new(),
+        _ => return None,
+    })
+}
+
 /// A row of `checks.csv`, but for its run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CheckRow(pub [String; 5]);
@@ -74,7 +93,11 @@ impl CheckRow {
     }
 
     pub fn is_violated(&self) -> bool {
-        self.0[1].parse() == Ok(crate::theory::Verdict::Violated)
+        self.0[1].parse() == Ok(Verdict::Violated)
+    }
+
+    pub fn is_decided(&self) -> bool {
+        matches!(self.0[1].parse(), Ok(Verdict::Holds | Verdict::Violated))
     }
 }
 

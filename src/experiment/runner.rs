@@ -12,6 +12,7 @@ use super::spec::Spec;
 use super::store::{Kind, Store};
 use super::trace::Recorder;
 use super::{Error, Result, limits};
+use crate::input::counted;
 use crate::solver::Method;
 use crate::theory::study::study;
 use crate::theory::{Instance, Witness};
@@ -34,7 +35,9 @@ pub fn forecast(spec: &Spec, threads: usize) -> String {
     let (threads, bytes) = workforce(spec, threads);
     let (points, seeds) = (spec.grid.points.len(), spec.seeds.len());
     let (runs, memory) = (points * seeds, limits::memory(bytes));
-    format!("{runs} runs ({points} grid points × {seeds} seeds); about {memory} of memory with --threads {threads}")
+    let [runs, points, seeds] =
+        [(runs, "run"), (points, "grid point"), (seeds, "seed")].map(|(count, noun)| counted(count, noun));
+    format!("{runs} ({points} × {seeds}); about {memory} of memory with --threads {threads}")
 }
 
 pub fn pool(threads: usize) -> Result<rayon::ThreadPool> {

@@ -1,6 +1,6 @@
 //! `runs.csv` and `checks.csv`, streamed from the store.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use super::output::{Layout, Staging};
@@ -28,8 +28,10 @@ pub struct Tables {
     pub violations: usize,
     /// The first violation of each check, with its run.
     pub examples: Vec<(Cells, CheckRow)>,
-    pub failures: usize,
-    pub first_failure: Option<Cells>,
+    /// Each `reason` that runs give for failing or for having no verdicts: how many do, and the first.
+    pub reasons: BTreeMap<String, (usize, Cells)>,
+    /// The claims that some run decided.
+    pub decided: BTreeSet<String>,
     /// The run with the least objective.
     pub best: Option<Cells>,
 }
@@ -82,6 +84,8 @@ pub fn stage(spec: &Spec, plan: &[Planned], store: &Store, layout: &Layout, stag
             .and_then(|()| timings.write_record([id, &format!("{seconds:.6}")]))
             .at(&folder, "write the tables")?;
 
+        let claims = rows[rows.len() - spec.claims.len()..].iter();
+        tables.decided.extend(claims.filter(|row| row.is_decided()).map(|row| row.0[0].clone()));
         for row in rows.into_iter().filter(CheckRow::is_violated) {
             tables.violations += 1;
             if tables.examples.len() < SHOWN && tables.examples.iter().all(|(_, seen)| seen.0[0] != row.0[0]) {
@@ -91,10 +95,10 @@ pub fn stage(spec: &Spec, plan: &[Planned], store: &Store, layout: &Layout, stag
         if planned.drawn {
             tables.traces.insert(planned.id.clone(), store.get(Kind::Trace, planned.key)?.unwrap_or_default());
         }
-        if cells["status"] == FAILED {
-            tables.failures += 1;
-            tables.first_failure.get_or_insert(cells);
-        } else if tables.best.as_ref().is_none_or(|best| objective(&cells) < objective(best)) {
+        if let Some(reason) = cells.get("reason") {
+            tables.reasons.entry(reason.clone()).or_insert_with(|| (0, cells.clone())).0 += 1;
+        }
+        if cells["status"] != FAILED && tables.best.as_ref().is_none_or(|best| objective(&cells) < objective(best)) {
             tables.best = Some(cells);
         }
     }

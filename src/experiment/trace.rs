@@ -152,8 +152,8 @@ impl Witness for Recorder<'_> {
             triangle.path.extend(<[f64; 3]>::try_from(point()));
         }
         let sample = Sample { k, stray: sighting.stray, distance: sighting.distance, gap: sighting.gap };
-        // Every iteration at first, and then one in each 64th of k.
-        if self.trace.samples.last().is_none_or(|kept| k > kept.k + kept.k / 64) {
+        // Every iteration at first, and then one in each 64th of k. An odd stride shows both sides of a zigzag.
+        if self.trace.samples.last().is_none_or(|kept| k >= kept.k + ((kept.k / 64) | 1)) {
             self.trace.samples.push(sample.clone());
         }
         (self.last, self.support_size) = (Some(sample), sighting.support_size);

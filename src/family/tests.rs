@@ -43,7 +43,10 @@ fn every_generator_gives_the_instance_that_it_was_released_with() {
         format!("{:x}", hash.finalize())[..8].to_owned()
     };
     let digests: Vec<String> = recipes().iter().map(digest).collect();
-    assert_eq!(digests.join(" "), "PINS");
+    assert_eq!(
+        digests.join(" "),
+        "b4d6cc9f 550eaf62 3b70e218 a72dcc69 3e266476 4446557f fbdae2e7 68d40fa3 8a1b5a72 45713852 083d193c"
+    );
 }
 
 #[test]

@@ -60,6 +60,6 @@ pub(super) fn quoted(text: &str) -> String {
 }
 
 /// "1 row" or "2 rows".
-pub(super) fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

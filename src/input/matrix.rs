@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::error::{Notices, Parsed, Remark};
-use super::{decode, dense, market, npy};
+use super::{decode, dense, dimacs, market, npy};
 use crate::linalg::sparse::Sparse;
 
 /// A matrix, stored as its file stored it.
@@ -25,7 +25,8 @@ pub struct Labelled {
 }
 
 impl Matrix {
-    pub(super) fn size(&self) -> (usize, usize) {
+    /// Rows and columns.
+    pub fn size(&self) -> (usize, usize) {
         match self {
             Self::Dense(dense) => dense.dim(),
             Self::Sparse(sparse) => sparse.shape(),
@@ -40,6 +41,9 @@ pub(super) fn read(bytes: Vec<u8>, notices: &mut Notices) -> Parsed<Labelled> {
     let text = decode::text(bytes, notices)?;
     if market::is(&text) {
         return Ok(Labelled { matrix: market::read(&text, notices)?, names: None });
+    }
+    if dimacs::is(&text) {
+        return Err(Remark::new("this is a DIMACS graph, not a matrix; use the family `clique`"));
     }
     dense::read(&text, notices)
 }

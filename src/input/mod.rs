@@ -32,7 +32,7 @@ mod vertices;
 use std::path::Path;
 
 pub use assets::{Assets, Values};
-pub use error::InputError;
+pub use error::{InputError, counted};
 pub use graph::Graph;
 pub use matrix::{Labelled, Matrix};
 pub use samples::{Response, Samples};

@@ -4,25 +4,14 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use serde::Deserialize;
-use strum::{Display, VariantArray};
 
 use super::ReportError;
 use super::runs::Runs;
+pub use crate::theory::Verdict;
 
 /// Per check, so that one check cannot crowd out another.
 const VIOLATIONS_KEPT: usize = 25;
 const REASONS_KEPT: usize = 200;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Display, VariantArray)]
-#[serde(rename_all = "kebab-case")]
-#[strum(serialize_all = "kebab-case")]
-pub enum Verdict {
-    Holds,
-    Violated,
-    Inconclusive,
-    #[default]
-    NotApplicable,
-}
 
 /// What one check said of one run.
 #[derive(Clone, Copy, Default)]
@@ -35,7 +24,7 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn applies(&self) -> bool {
-        self.verdict.unwrap_or_default() != Verdict::NotApplicable
+        self.verdict.is_some_and(|verdict| verdict != Verdict::NotApplicable)
     }
 
     /// The observed value and the bound, where they decided the verdict.

@@ -93,7 +93,7 @@ impl Statement {
             "sharp-bound" => Self::BoundOnM("sharp"),
             "pairwise-entry-bound" => Self::BoundOnM("pairwise entry"),
             "multiplier-drift" => Self::Paper("Lemma 3.1"),
-            "step-rule" => Self::Paper("Lemma 3.2"),
+            "step-rule" => Self::Paper("Lemmas 3.2, 7.2"),
             "radius" => Self::Paper("Thm 3.1"),
             "linear-rate" => Self::Paper("Cor. 4.1"),
             "gap-rate" => Self::Paper("Thm 5.1"),

@@ -1,5 +1,7 @@
 //! Numbers as text: first as ASCII, such as `1.2e7`, and from that in print.
 
+pub use crate::input::counted;
+
 /// Whether a magnitude reads well without an exponent.
 fn is_moderate(value: f64) -> bool {
     value == 0.0 || (1e-3..1e6).contains(&value.abs())
@@ -28,7 +30,7 @@ pub fn decimal(digits: i64, exponent: i32) -> f64 {
 /// A swept value in print, whether it is a number or a name.
 pub fn key(text: &str) -> String {
     match text.parse::<f64>() {
-        Ok(value) if text.contains(['.', 'e']) => unicode(&exact(value)),
+        Ok(value) if text.contains(['.', 'e']) => unicode(&exact(format!("{value:.7e}").parse().unwrap_or(value))),
         _ => text.to_owned(),
     }
 }
@@ -51,11 +53,6 @@ fn typeset(ascii: &str, times: &str, infinity: &str, raise: impl Fn(&str) -> Str
         Some((mantissa, exponent)) => format!("{mantissa}{times}10{}", raise(exponent)),
         None => ascii.replace("inf", infinity),
     }
-}
-
-/// `1 run`, `2 runs`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 #[cfg(test)]

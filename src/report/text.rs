@@ -41,11 +41,13 @@ const ACCENTED: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüý
 const MATHEMATICS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ζ\zeta η\eta θ\theta ι\iota κ\kappa λ\lambda
     μ\mu ν\nu ξ\xi π\pi ρ\rho σ\sigma τ\tau υ\upsilon φ\varphi χ\chi ψ\psi ω\omega Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda
     Π\Pi Σ\Sigma Φ\Phi Ψ\Psi Ω\Omega ℓ\ell ≤\le ≥\ge ≠\ne ≈\approx ×\times ·\cdot ±\pm −- ∞\infty √\surd ∈\in →\to ‖\|
-    ∇\nabla ²^2 ³^3 ₀_0 ₁_1 ₂_2 ₖ_k ᵣ_r $\$ << >> || \\backslash {\{ }\} ~\sim";
+    ∇\nabla ²^2 ³^3 ₀_0 ₁_1 ₂_2 ₖ_k ᵣ_r || \\backslash {\{ }\} ~\sim";
 
 fn latex_char(c: char) -> String {
     match c {
-        '&' | '%' | '#' | '_' => format!("\\{c}"),
+        '&' | '%' | '#' | '_' | '$' => format!("\\{c}"),
+        '<' => r"\textless{}".to_owned(),
+        '>' => r"\textgreater{}".to_owned(),
         // Braced, or a row that starts with one would be read as an argument of `\\`; and to break ligatures.
         '[' | '*' | '`' => format!("{{{c}}}"),
         '^' => r"\^{}".to_owned(),
@@ -66,7 +68,7 @@ mod tests {
     fn markup_is_escaped_in_each_format() {
         assert_eq!(xml("<b>&\u{1b}\n"), "&lt;b&gt;&amp;\u{fffd} ");
         assert_eq!(markdown("<b>|_$"), r"&lt;b&gt;\|\_\$");
-        assert_eq!(latex(r"<&_%$\δ中"), r"${<}$\&\_\%${\$}$${\backslash}$${\delta}${[}U+4E2D]");
+        assert_eq!(latex(r"<&_%$\δ中"), r"\textless{}\&\_\%\$${\backslash}$${\delta}${[}U+4E2D]");
     }
 
     #[test]

@@ -11,13 +11,13 @@ use std::ops::ControlFlow;
 pub use method::Method;
 pub use step::StepRule;
 use step::{Search, Stepper};
-use strum::{Display, EnumString};
+use strum::{Display, VariantNames};
 
 use crate::linalg::real::Real;
 use crate::problem::oracle::{Direction, Oracle, Survey};
 
 /// Why a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Status {
@@ -100,16 +100,19 @@ pub struct Solver {
     /// The steps taken so far, and the most that may be.
     pub iterations: u64,
     pub limit: u64,
+    /// The share of the oracle's bound on rounding error that is heeded. Only 1 is safe for a verdict.
+    pub caution: f64,
 }
 
 impl Solver {
     pub fn new(method: Method, stepper: Stepper, limit: u64) -> Self {
-        Self { method, stepper, iterations: 0, limit }
+        Self { method, stepper, iterations: 0, limit, caution: 1.0 }
     }
 
     pub fn run<O: Oracle>(&mut self, oracle: &mut O, observer: &mut impl Observer<O>) -> Status {
         loop {
-            let survey = oracle.survey();
+            let mut survey = oracle.survey();
+            survey.noise *= self.caution;
             let (direction, slope) = self.method.choose(oracle, &survey);
             if !(slope.approx() + survey.noise).is_finite() {
                 return Status::NotFinite;

@@ -107,16 +107,20 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, tolerance: f
             }
             pause.paid_from = solver.iterations + (spent / step_work.unwrap_or(1.0)) as u64 / 2;
         }
-        if !(objective + gap).is_finite() || !problem.function.is_sound() {
+        if status == Status::NotFinite || !(objective + gap).is_finite() || !problem.function.is_sound() {
             status = Status::NotFinite;
         } else if gap <= tolerance {
             status = Status::Converged;
-        } else if solver.iterations >= limit {
-            status = Status::IterationLimit;
+        } else if solver.iterations >= solver.limit {
+            status = if solver.caution == 1.0 { Status::IterationLimit } else { Status::Stationary };
         } else if solver.iterations > before {
             continue;
+        } else if solver.caution == 1.0 {
+            // The bound on rounding is a worst case, and the real error is far less: go on below it for a while.
+            (solver.caution, solver.limit) = (1e-3, limit.min(2 * solver.iterations + 100));
+            continue;
         } else {
-            status = if status == Status::NotFinite { status } else { Status::Stationary };
+            status = Status::Stationary;
         }
         return Finish { x, objective, gap, iterations: solver.iterations, status };
     }

@@ -8,7 +8,7 @@ use crate::linalg::{UNIT, argmin, gamma};
 use crate::problem::oracle::{Direction, General, Oracle, Survey};
 use crate::problem::{Combination, Domain};
 use crate::solver::step::Search;
-use crate::solver::{Method, Observer, Status, Step};
+use crate::solver::{Method, Observer, Status, Step, StepRule};
 
 /// What an audit found.
 pub struct Audit {
@@ -17,10 +17,30 @@ pub struct Audit {
     /// That step's number k (from x_k), and why.
     pub flaw: Option<(u64, String)>,
     pub outcome: Outcome,
+    /// The L that the iterates' short steps use, where the problem gave none and it is not ours.
+    pub inferred: Option<f64>,
 }
 
 /// Audits iterates on the simplex, each of the problem's dimension. The error says why the first is no start.
-pub fn audit(instance: &Instance, options: &Options, mut iterates: &[&[f64]]) -> Result<Audit, String> {
+pub fn audit(instance: &Instance, options: &Options, iterates: &[&[f64]]) -> Result<Audit, String> {
+    let implied = |step: &Step| step.slope / (step.length * step.norm);
+    let mut audit = follow(instance, options, iterates)?;
+    // Any upper bound is a valid L. If the failed step was short for a larger one, and so are others, that is theirs.
+    let open = options.step == StepRule::Short && instance.problem.given_lipschitz.is_none();
+    let failed =
+        audit.flaw.as_ref().and_then(|flaw| audit.steps.get(flaw.0 as usize)).filter(|step| open && !step.maximal);
+    if let Some(theirs) = failed.map(implied).filter(|l| l.is_finite() && *l > audit.outcome.lipschitz) {
+        let again = follow(&instance.with_lipschitz(theirs), options, iterates)?;
+        if again.steps.iter().filter(|step| !step.maximal && (implied(step) / theirs - 1.0).abs() < 1e-6).count() >= 3 {
+            audit = Audit { inferred: Some(theirs), ..again };
+        }
+    }
+    audit.steps.truncate(audit.flaw.as_ref().map_or(usize::MAX, |flaw| flaw.0 as usize));
+    Ok(audit)
+}
+
+/// Infers steps until one fails. The failed one is kept, if its kind and length are known.
+fn follow(instance: &Instance, options: &Options, mut iterates: &[&[f64]]) -> Result<Audit, String> {
     let problem = &instance.problem;
     // Solvers often log their last point twice.
     while let [.., a, b] = iterates
@@ -55,8 +75,7 @@ pub fn audit(instance: &Instance, options: &Options, mut iterates: &[&[f64]]) ->
     }
     let flaw = monitor.record.law.flaw.clone().filter(|_| problem.constants().are_trusted());
     let outcome = monitor.finish(&mut oracle, Status::IterationLimit, steps.len() as u64);
-    steps.truncate(flaw.as_ref().map_or(usize::MAX, |flaw| flaw.0 as usize));
-    Ok(Audit { steps, flaw, outcome })
+    Ok(Audit { steps, flaw, outcome, inferred: None })
 }
 
 /// A row scaled to sum 1, which removes the drift of the other solver's sum and keeps every step's line.
@@ -106,9 +125,8 @@ fn infer(oracle: &mut General<f64>, survey: &Survey<f64>, next: &[f64], setting:
         (misfit <= 2.0 * tolerance * (1.0 + alpha) && alpha >= -doubt).then_some((direction, alpha.max(0.0), doubt))
     };
     let kinds = [expected, Direction::Toward(to), Direction::Away(from), Direction::Pair { from, to }];
-    let (direction, alpha, doubt) = kinds.into_iter().find_map(fit).ok_or(
-        "the move is along no toward, away or pairwise direction (if the iterates were rounded, log all 17 digits)",
-    )?;
+    let (direction, alpha, doubt) =
+        kinds.into_iter().find_map(fit).ok_or("the move is along no toward, away or pairwise direction")?;
 
     let (slope, leaving) = match direction {
         Direction::Toward(i) => (-oracle.multiplier(i), None),

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use super::landscape::Landscape;
 use super::locate::{Located, locate};
 use super::solution::{Solution, Stationary};
+use crate::problem::constants::Constants;
 use crate::problem::{Combination, Problem};
 
 /// A problem and its solution. What is costly is computed once, at first use.
@@ -24,6 +25,12 @@ impl Instance {
     /// A convex problem that was built around its solution.
     pub fn planted(problem: Problem, found: Stationary) -> Self {
         Self { planted: true, home: Ok(Solution::new(&problem, found)).into(), ..Self::new(problem) }
+    }
+
+    /// The same instance, for steps that use a larger L.
+    pub fn with_lipschitz(&self, lipschitz: f64) -> Self {
+        let problem = self.problem.clone().with_constants(Constants { lipschitz, ..*self.problem.constants() });
+        Self { planted: self.planted, home: self.home.clone(), ..Self::new(problem) }
     }
 
     /// Whether every run tends to the same solution, or set of solutions.

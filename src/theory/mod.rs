@@ -13,6 +13,7 @@ mod measure;
 mod monitor;
 mod options;
 mod outcome;
+mod record;
 mod setting;
 pub mod solution;
 pub mod start;
@@ -21,12 +22,13 @@ pub mod study;
 mod tests;
 mod threshold;
 mod verdict;
+mod witness;
 
 pub use check::Check;
 pub use instance::Instance;
-#[cfg(feature = "harness")]
-pub use monitor::{Sighting, Witness};
 pub use options::Options;
 pub use outcome::{Evidence, Outcome, Route};
 pub use start::Start;
 pub use verdict::{Finding, Verdict};
+#[cfg(feature = "harness")]
+pub use witness::{Sighting, Witness};

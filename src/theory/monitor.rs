@@ -7,63 +7,15 @@ use super::check::{Check, Judge, Transition};
 use super::law::Law;
 use super::measure::{Gauge, Measure};
 use super::outcome::{Evidence, Outcome};
-use super::setting::{Assumed, Setting, radius};
+use super::record::{Record, qualify};
+use super::setting::{Setting, radius};
 use super::solution::Solution;
 use super::threshold::Thresholds;
-use super::verdict::{Finding, Verdict};
+use super::verdict::Finding;
+use super::witness::{Sighting, Witness};
 use crate::linalg::interval::Interval;
-use crate::problem::Combination;
-use crate::problem::constants::Origin;
 use crate::problem::oracle::{Oracle, Survey};
 use crate::solver::{Observer, Status, Step};
-
-/// An iterate, as a [`Witness`] sees it.
-pub struct Sighting<'a> {
-    pub k: u64,
-    pub gap: f64,
-    pub support_size: usize,
-    pub distance: Option<f64>,
-    pub stray: Option<usize>,
-    /// The step that led here.
-    pub step: Option<&'a Step>,
-    /// The weights, which cost O(n).
-    pub x: &'a dyn Fn() -> Combination,
-    pub solution: Option<&'a Solution>,
-}
-
-/// Keeps a record of a run, and has no effect on it.
-pub trait Witness {
-    fn see(&mut self, sighting: &Sighting);
-}
-
-/// What the run has shown so far.
-pub struct Record {
-    /// The iteration after the last with J_k nonempty. M is at least this.
-    pub clean_from: u64,
-    /// The iteration at which M and k_r were proved final.
-    pub certified_at: Option<u64>,
-    /// h₀.
-    pub first_excess: Interval,
-    /// Whether the last iterate is on the face and inside the radius, and has met the tolerance.
-    pub settled: bool,
-    pub ball: Ball,
-    pub law: Law,
-    pub thresholds: Option<Assumed<Thresholds>>,
-}
-
-impl Record {
-    /// Judges M ≤ `bound`. A run need not have ended to break the bound, but must be certified to keep it.
-    pub fn bound_on_m(&self, setting: &Setting, bound: f64, note: impl Into<String>) -> Finding {
-        let finding = Finding::compare(self.clean_from as f64, bound / setting.options.tighten, note);
-        if finding.verdict == Verdict::Holds && self.certified_at.is_none() {
-            finding.doubted(NOT_FINAL)
-        } else {
-            finding
-        }
-    }
-}
-
-pub const NOT_FINAL: &str = "M is not proved final";
 
 /// Which part of the run is being watched.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -128,7 +80,7 @@ impl<'a> Monitor<'a> {
             witness,
             tolerance: options.tolerance * setting.problem().precision().0,
             trap: solution.map_or(0.0, |s| if r.is_finite() { s.growth * r * r / 2.0 } else { r }),
-            blur: solution.map_or(0.0, |s| 2.0 / (setting.stiffness + s.delta / 2.0)),
+            blur: solution.map_or(0.0, |s| 3.0 / (setting.stiffness + s.delta / 2.0)),
             last: None,
             step: None,
             converged_at: None,
@@ -248,21 +200,6 @@ impl<'a> Monitor<'a> {
 
 fn unsound() -> Finding {
     Finding::inconclusive("the objective returned a value that is not finite")
-}
-
-/// A check's finding, unless the run itself broke what the check assumes.
-fn qualify(check: Check, judge: &dyn Judge, setting: &Setting, record: &Record) -> Finding {
-    if let Some(k) = record.law.contradiction {
-        return Finding::not_applicable(format!("step {k} contradicts the declared L or μ"));
-    }
-    if let (Some((k, _)), false) = (&record.law.flaw, matches!(check, Check::StepRule | Check::MultiplierDrift)) {
-        return Finding::not_applicable(format!("step {k} is not a valid step"));
-    }
-    let mut finding = judge.finding(setting, record);
-    if finding.verdict == Verdict::Holds && setting.problem().constants().origin == Origin::Declared {
-        finding.note += if finding.note.is_empty() { "L and μ as declared" } else { "; L and μ as declared" };
-    }
-    finding
 }
 
 impl<O: Gauge> Observer<O> for Monitor<'_> {

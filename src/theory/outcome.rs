@@ -1,12 +1,12 @@
 //! What a run measured.
 
-use strum::{Display, EnumString};
+use strum::{Display, EnumString, VariantNames};
 
 use super::{Check, Finding};
 use crate::solver::Status;
 
 /// How far the measured M and k_r can be trusted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Evidence {
     /// No later iterate can leave the face or the radius.
@@ -18,7 +18,7 @@ pub enum Evidence {
 }
 
 /// Where the ε̄ of Theorem 5.3 came from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Route {

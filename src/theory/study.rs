@@ -1,8 +1,9 @@
 //! One run from start to verdicts.
 
 use super::measure::Gauge;
-use super::monitor::{Monitor, Phase, Witness};
+use super::monitor::{Monitor, Phase};
 use super::setting::Setting;
+use super::witness::Witness;
 use super::{Instance, Options, Outcome, start};
 use crate::problem::Combination;
 use crate::problem::oracle::{General, SimplexQuadratic};

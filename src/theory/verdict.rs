@@ -1,9 +1,10 @@
 //! Verdicts, and the tightest step of a run.
 
-use strum::{Display, EnumString};
+use strum::{Display, EnumString, VariantArray};
 
 /// What a run says about a result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray)]
+#[cfg_attr(feature = "harness", derive(serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[strum(serialize_all = "kebab-case")]
 pub enum Verdict {
     /// The assumptions were verified, and the conclusion was met.

@@ -65,3 +65,14 @@ fn steps_are_inferred_from_iterates_worked_by_hand() {
         assert_has(&(printed.out + &printed.err), &[why]);
     }
 }
+
+#[test]
+fn the_other_solvers_l_is_read_off_its_steps_without_hiding_a_bug() {
+    for (bug, code) in [("none", 0), ("small-cap", 1)] {
+        let Some((folder, _, step)) = numpy("short", bug, 1) else { return };
+        folder.write("x.toml", folder.read("x.toml").replace("L = ", "# L = "));
+        let printed = folder.run(code, &["audit", "x.toml", "iterates.csv"]);
+        let expected = if code == 0 { "the steps are short for L".into() } else { format!("Step {step}, from") };
+        assert_has(&(printed.out + &printed.err), &[&expected]);
+    }
+}

@@ -46,7 +46,7 @@ fn the_reference_answers_on_real_files_are_matched() {
         json!([2, 3, 7, 9, 12, 13])
     );
     let printed = folder.run(0, &["solve", data.join("stock_prices.csv").to_str().unwrap(), "--family", "portfolio"]);
-    assert_has(&printed.out.split_whitespace().collect::<Vec<_>>().join(" "), &["T 0.2877", "PFE 0.193"]);
+    assert_has(&printed.out.split_whitespace().collect::<Vec<_>>().join(" "), &["T 0.2878", "PFE 0.1931"]);
     assert_has(&printed.err, &["896"]);
 }
 

@@ -34,3 +34,14 @@ fn the_claim_that_m_is_at_most_n_falls_to_a_tiny_instance() {
         &["applied to no run"],
     );
 }
+
+#[test]
+fn a_counterexample_from_a_strongly_convex_spec_is_strongly_convex() {
+    let spec =
+        "[problem]\nfamily = \"strongly-convex\"\nn = 10\n[[claim]]\nname = \"c\"\nholds = \"identified_at <= n\"";
+    let folder = Folder::with(spec);
+    folder.run(1, &["falsify", "x.toml", "--check", "c", "--export", "found.toml"]);
+    folder.write("x.toml", folder.read("found.toml").replace("only = []", ""));
+    folder.run(1, &["x.toml"]);
+    assert_eq!(folder.verdicts("strongly-convex-bound"), ["holds"]);
+}

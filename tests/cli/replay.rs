@@ -44,3 +44,18 @@ fn an_objective_that_is_not_quadratic_replays_but_cannot_be_exported() {
     assert_has(&folder.run(0, &["replay", "x.toml", "--digits", "30"]).out, &["as in double precision"]);
     assert_has(&folder.run(2, &["replay", "x.toml", "--export", "e.toml"]).err, &["not a quadratic"]);
 }
+
+#[cfg(unix)]
+#[test]
+fn an_output_goes_through_a_link_and_never_over_an_input() {
+    let folder = Folder::with("[problem]\nfamily = \"quadratic\"\nQ = \"q.csv\"\nL = \"l.txt\"");
+    for (file, text) in [("q.csv", "2,0\n0,1\n"), ("l.txt", "3\n"), ("real.csv", "old")] {
+        folder.write(file, text);
+    }
+    std::os::unix::fs::symlink("real.csv", folder.path("link.csv")).unwrap();
+    assert_has(&folder.run(0, &["replay", "x.toml", "--trace", "link.csv"]).out, &["lipschitz          3\n"]);
+    assert!(folder.path("link.csv").is_symlink() && folder.read("real.csv").starts_with("k,gap"));
+    for (flag, input) in [("--export", "x.toml"), ("--trace", "./q.csv")] {
+        assert_has(&folder.run(2, &["replay", "x.toml", flag, input]).err, &["reads that file"]);
+    }
+}

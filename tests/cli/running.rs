@@ -79,7 +79,7 @@ fn a_run_that_fails_is_recorded_and_the_rest_go_on() {
     let folder = Folder::with(
         "[problem]\nfamily = \"quadratic\"\nQ = [[0, 0], [0, 0]]\n[solver]\nstart = [\"near\", \"vertex\"]",
     );
-    assert_has(&folder.run(0, &["x.toml"]).err, &["1 runs failed"]);
+    assert_has(&folder.run(0, &["x.toml"]).err, &["1 run, from run", "no near start"]);
     let runs = folder.runs();
     assert_eq!([&runs[0]["status"], &runs[1]["status"]], ["failed", "stationary"]);
     assert_has(&runs[0]["reason"], &["no near start"]);

@@ -68,6 +68,8 @@ pub struct Search<'a> {
     target: Target<'a>,
     seed: u64,
     sources: Vec<(Quadratic, Domain, Options)>,
+    /// Whether the spec's instances are strongly convex, so that a counterexample must be too.
+    convex: bool,
 }
 
 impl<'a> Search<'a> {
@@ -101,6 +103,7 @@ impl<'a> Search<'a> {
             Target::Claim(_) => Vec::new(),
         };
         let points = &spec.grid.points;
+        let mut convex = true;
         let source = |at: usize| {
             let point = &points
                 [if points.len() <= SOURCES { at % points.len() } else { at * (points.len() - 1) / (SOURCES - 1) }];
@@ -108,6 +111,7 @@ impl<'a> Search<'a> {
             let problem = point.recipe.build(&spec.data, run.seed).map_err(Error)?.problem;
             let unfit = || Error(format!("`falsify` searches Q and c, and family `{}` is not quadratic", spec.family));
             let f = problem.function.quadratic().ok_or_else(unfit)?.clone();
+            convex &= problem.constants().convexity > 0.0;
             let options = spec.options_for(run);
             Ok((
                 f,
@@ -115,7 +119,8 @@ impl<'a> Search<'a> {
                 Options { checks: checks.clone(), max_iterations: options.max_iterations.min(STEPS), ..options },
             ))
         };
-        Ok(Self { spec, target, seed, sources: (0..SOURCES).map(source).collect::<Result<_>>()? })
+        let sources = (0..SOURCES).map(source).collect::<Result<_>>()?;
+        Ok(Self { spec, target, seed, sources, convex })
     }
 
     fn finding(&self, outcome: &Outcome, options: &Options) -> Finding {
@@ -133,7 +138,7 @@ impl<'a> Search<'a> {
     fn try_out(&self, candidate: Candidate, options: &Options) -> Option<Trial> {
         let (instance, options) =
             (Instance::new(candidate.problem()), Options { x0: Some(candidate.x0.clone()), ..options.clone() });
-        instance.problem.validate().ok()?;
+        instance.problem.validate().ok().filter(|()| !self.convex || instance.problem.constants().convexity > 0.0)?;
         let outcome = study(&instance, &options, None).ok()?;
         let finding = self.finding(&outcome, &options);
         let precise = || Wide::with_digits(DIGITS, || study_in::<Wide>(&instance, &options, None));

@@ -94,7 +94,7 @@ impl Loader<'_> {
             _ => problem.require("Q", "[[2, 1], [1, 4]]")?,
         };
         let Labelled { matrix, names } = self.matrix(entry)?;
-        let (n, columns) = shape(&matrix);
+        let (n, columns) = matrix.size();
         if n != columns {
             return Err(entry.error(format!("Q has {n} rows and {columns} columns; it must be square")));
         }
@@ -138,7 +138,7 @@ impl Loader<'_> {
             Atoms::Random(count)
         } else {
             let matrix = self.matrix(entry)?.matrix;
-            let bytes = 8.0 * shape(&matrix).0 as f64 * shape(&matrix).1 as f64;
+            let bytes = 8.0 * matrix.size().0 as f64 * matrix.size().1 as f64;
             if bytes > limits::INSTANCE_BYTES {
                 return Err(entry.error(format!("the atoms would need {}; use fewer", limits::memory(bytes))));
             }
@@ -172,12 +172,5 @@ impl Loader<'_> {
         };
         data.atoms = problem.read("atoms", |entry| self.atoms(entry, family))?;
         Ok(data)
-    }
-}
-
-fn shape(matrix: &Matrix) -> (usize, usize) {
-    match matrix {
-        Matrix::Dense(matrix) => matrix.dim(),
-        Matrix::Sparse(matrix) => matrix.shape(),
     }
 }

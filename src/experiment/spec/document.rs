@@ -6,7 +6,7 @@ use std::str::FromStr;
 use strum::VariantNames;
 use toml::de::{DeTable, DeValue};
 
-use super::keys::Section;
+use super::keys::{Section, suggest_column};
 use crate::experiment::{Error, Result, suggest};
 
 /// A spec's text. `origin` is its path, or `None` if it was put together from command-line flags.
@@ -176,7 +176,8 @@ impl<'a> Entry<'a> {
     }
 
     pub fn number_in(&self, range: RangeInclusive<f64>) -> Result<f64> {
-        let wanted = || self.expected(&format!("a number from {:?} to {:?}", range.start(), range.end()));
+        let short = |end: f64| if end.abs() > 1.0 { format!("{end:e}") } else { format!("{end:?}") };
+        let wanted = || self.expected(&format!("a number from {} to {}", short(*range.start()), short(*range.end())));
         self.number().ok().filter(|number| range.contains(number)).ok_or_else(wanted)
     }
 
@@ -203,7 +204,11 @@ impl<'a> Entry<'a> {
     /// One of the `known` names, each of which is a `kind`.
     pub fn one_of(&self, kind: &str, known: &[String]) -> Result<String> {
         let name = self.text()?;
-        if known.iter().any(|known| known == name) { Ok(name.to_owned()) } else { Err(self.unknown(kind, name, known)) }
+        if known.iter().any(|known| known == name) {
+            Ok(name.to_owned())
+        } else {
+            Err(self.error(format!("unknown {kind} \"{name:.60}\"; {}", suggest_column(name, known))))
+        }
     }
 
     pub fn unknown(&self, kind: &str, name: &str, known: &[impl AsRef<str>]) -> Error {

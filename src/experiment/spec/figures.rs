@@ -5,7 +5,7 @@ use super::document::{Entry, Table};
 use crate::experiment::Result;
 use crate::experiment::figure::{Figure, FigureKind, ImageFormat};
 use crate::experiment::plan::Run;
-use crate::experiment::record::number;
+use crate::experiment::record::{number, words};
 use crate::family::Family;
 use crate::theory::Check;
 
@@ -60,9 +60,22 @@ fn one(table: &Table, spec: &Spec, shared: &[ImageFormat], earlier: &[Figure]) -
     let kind: FigureKind = table.require("kind", "\"bounds\"")?.choice()?;
     let (columns, names) = (spec.columns(), spec.check_names());
     let column = |entry: &Entry| entry.one_of("column", &columns);
+    let reads = |key: &str| match key {
+        "x" => kind == FigureKind::Bounds,
+        "y" => matches!(kind, FigureKind::Bounds | FigureKind::Profile),
+        "checks" => matches!(kind, FigureKind::Bounds | FigureKind::Scatter | FigureKind::Slack),
+        "seed" => kind.follows_runs(),
+        _ => true,
+    };
+    if let Some(entry) = table.entries().iter().find(|entry| !reads(entry.key)) {
+        return Err(entry.error(format!("`{}` has no effect on a `{kind}` figure; remove it", entry.key)));
+    }
+    let measured = |entry: &Entry| {
+        Some(column(entry)?).filter(|name| words(name).is_none()).ok_or_else(|| entry.expected("a column of numbers"))
+    };
     let wish = Wish {
         x: table.read("x", column)?,
-        y: table.read("y", column)?,
+        y: table.read("y", measured)?,
         by: table.read("by", |entry| entry.items().iter().map(column).collect())?,
         checks: table
             .read("checks", |entry| entry.items().iter().map(|item| item.one_of("check", &names)).collect())?,

@@ -136,6 +136,15 @@ pub const KNOBS: &[Knob] = &[
     knob!("tolerance", Solver, ALL, tolerance, |e| e.number_in(1e-100..=1.0), number),
 ];
 
+/// What to try in place of a name that is not among the `known` columns.
+pub fn suggest_column(name: &str, known: &[String]) -> String {
+    let symbols = [("M", "identified_at"), ("k_r", "radius_entered_at"), ("L", "lipschitz")];
+    match KNOBS.iter().find(|knob| knob.name == name) {
+        Some(knob) => format!("a key is a column once it is given under {}", knob.section.header()),
+        None => suggest(symbols.iter().find(|symbol| symbol.0 == name).map_or(name, |symbol| symbol.1), known),
+    }
+}
+
 /// The columns that come first in every `runs.csv`.
 pub const ALWAYS_SHOWN: usize = 4;
 

@@ -7,7 +7,7 @@ mod grid;
 pub mod keys;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use data::Loader;
 use document::{Document, Entry, Table};
@@ -31,9 +31,10 @@ pub struct Spec {
     pub text: String,
     pub family: Family,
     pub seeds: Vec<u64>,
-    /// Whether the spec gave `seeds`, and `start`.
-    pub has_seeds: bool,
-    pub has_start: bool,
+    /// The keys that the spec gives at its top and under `[solver]`.
+    pub given: BTreeSet<String>,
+    /// The files that were read: the spec's own, and its data.
+    pub files: Vec<PathBuf>,
     pub grid: Grid,
     pub data: Data,
     /// What all runs share: x₀ and the `[checks]` table.
@@ -64,8 +65,16 @@ impl Spec {
         };
         // Text pasted from a web page has no-break spaces, which TOML allows only inside strings.
         let pasted = loaded.value.contains('\u{a0}') && toml::de::DeTable::parse(&loaded.value).is_err();
-        let mut spec = if pasted { parse(&loaded.value.replace('\u{a0}', " ")) } else { parse(&loaded.value) }?;
+        let parsed = if pasted { parse(&loaded.value.replace('\u{a0}', " ")) } else { parse(&loaded.value) };
+        let mut spec = parsed.map_err(|Error(message)| {
+            // What the decoder noticed may be the cause, and so may a data file given in place of a spec.
+            let data = (!is_spec(path)).then(|| "if this is data, use `awaystep solve FILE --family F`".to_owned());
+            Error(
+                loaded.notices.iter().cloned().chain(data).fold(message, |message, hint| format!("{message}\n{hint}")),
+            )
+        })?;
         spec.notices.splice(0..0, loaded.notices);
+        spec.files.push(path.to_owned());
         Ok(spec)
     }
 
@@ -105,8 +114,8 @@ impl Spec {
             text: document.text.to_owned(),
             family,
             seeds,
-            has_seeds: top.get("seeds").is_some(),
-            has_start,
+            given: top.entries().iter().chain(solver.entries()).map(|entry| entry.key.to_owned()).collect(),
+            files: inputs.keys().map(|written| base.join(written)).collect(),
             grid,
             data,
             options,
@@ -135,6 +144,11 @@ impl Spec {
             .chain(self.claims.iter().map(|claim| claim.name.clone()))
             .collect()
     }
+}
+
+/// Whether a path has the extension of a spec.
+pub fn is_spec(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
 /// A count, or a list. The size of the whole experiment is checked before the list is made.

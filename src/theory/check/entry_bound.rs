@@ -3,7 +3,7 @@
 use super::{Assumed, Finding, Judge, Record, Setting, at_end};
 use crate::theory::Verdict;
 use crate::theory::ball::Ball;
-use crate::theory::monitor::NOT_FINAL;
+use crate::theory::record::NOT_FINAL;
 
 pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
     setting.away()?.solution()?;

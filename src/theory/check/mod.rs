@@ -17,7 +17,7 @@ mod strongly_convex_bound;
 use strum::{Display, EnumString, VariantArray, VariantNames};
 
 use super::measure::Measure;
-use super::monitor::Record;
+use super::record::Record;
 use super::setting::{Assumed, Setting};
 use super::verdict::Finding;
 use crate::problem::oracle::Survey;

@@ -1,0 +1,54 @@
+//! What a run has shown, and how that bears on every verdict.
+
+use super::ball::Ball;
+use super::check::{Check, Judge};
+use super::law::Law;
+use super::setting::{Assumed, Setting};
+use super::threshold::Thresholds;
+use super::verdict::{Finding, Verdict};
+use crate::linalg::interval::Interval;
+use crate::problem::constants::Origin;
+
+/// What the run has shown so far.
+pub struct Record {
+    /// The iteration after the last with J_k nonempty. M is at least this.
+    pub clean_from: u64,
+    /// The iteration at which M and k_r were proved final.
+    pub certified_at: Option<u64>,
+    /// h₀.
+    pub first_excess: Interval,
+    /// Whether the last iterate is on the face and inside the radius, and has met the tolerance.
+    pub settled: bool,
+    pub ball: Ball,
+    pub law: Law,
+    pub thresholds: Option<Assumed<Thresholds>>,
+}
+
+impl Record {
+    /// Judges M ≤ `bound`. A run need not have ended to break the bound, but must be certified to keep it.
+    pub fn bound_on_m(&self, setting: &Setting, bound: f64, note: impl Into<String>) -> Finding {
+        let finding = Finding::compare(self.clean_from as f64, bound / setting.options.tighten, note);
+        if finding.verdict == Verdict::Holds && self.certified_at.is_none() {
+            finding.doubted(NOT_FINAL)
+        } else {
+            finding
+        }
+    }
+}
+
+pub const NOT_FINAL: &str = "M is not proved final";
+
+/// A check's finding, unless the run itself broke what the check assumes.
+pub fn qualify(check: Check, judge: &dyn Judge, setting: &Setting, record: &Record) -> Finding {
+    if let Some(k) = record.law.contradiction {
+        return Finding::not_applicable(format!("step {k} contradicts the declared L or μ"));
+    }
+    if let (Some((k, _)), false) = (&record.law.flaw, matches!(check, Check::StepRule | Check::MultiplierDrift)) {
+        return Finding::not_applicable(format!("step {k} is not a valid step"));
+    }
+    let mut finding = judge.finding(setting, record);
+    if finding.verdict == Verdict::Holds && setting.problem().constants().origin == Origin::Declared {
+        finding.note += if finding.note.is_empty() { "L and μ as declared" } else { "; L and μ as declared" };
+    }
+    finding
+}

@@ -1,0 +1,24 @@
+//! How a trace is taken of a run.
+
+use super::solution::Solution;
+use crate::problem::Combination;
+use crate::solver::Step;
+
+/// An iterate, as a [`Witness`] sees it.
+pub struct Sighting<'a> {
+    pub k: u64,
+    pub gap: f64,
+    pub support_size: usize,
+    pub distance: Option<f64>,
+    pub stray: Option<usize>,
+    /// The step that led here.
+    pub step: Option<&'a Step>,
+    /// The weights, which cost O(n).
+    pub x: &'a dyn Fn() -> Combination,
+    pub solution: Option<&'a Solution>,
+}
+
+/// Keeps a record of a run, and has no effect on it.
+pub trait Witness {
+    fn see(&mut self, sighting: &Sighting);
+}
