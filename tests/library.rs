@@ -195,3 +195,39 @@ fn bad_input_is_an_error() {
     assert!(as_matrix(1.0, 0.0).on(Domain::Cube { radius: -1.0 }).is_err());
     assert!(as_matrix(1.0, 0.0).check(&options(|o| o.x0 = Some(vec![0.5; 5]))).is_err());
 }
+
+#[test]
+fn rounding_on_a_hull_is_no_delta_and_no_curvature() {
+    // In both, atoms tie exactly, and the products with them do not.
+    let linear = (Array2::zeros((2, 2)), vec![0.1, -0.1], array![[2.0, 1.0], [3.0, 2.0]]);
+    let atoms = array![[70003.0, 70003.0], [60001.0, 60002.0], [60003.0, 60002.0]];
+    for (q, c, atoms) in [linear, (array![[0.1, -0.1], [-0.1, 0.1]], vec![-0.05, 0.05], atoms)] {
+        let outcome = Problem::quadratic(q, c).unwrap().on_hull(&atoms).unwrap().check(&Options::default()).unwrap();
+        assert_eq!((outcome.delta_min, outcome.evidence), (None, Evidence::None));
+    }
+    // A triangle far from the origin, and a point inside it.
+    let far = Problem::quadratic(Array2::eye(2), vec![-1e8 - 0.25, -1e8 - 0.5]).unwrap();
+    let x = far.on_hull(&(array![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]] + 1e8)).unwrap().solve().x;
+    assert!((x[1] - 0.25).abs() < 1e-9 && (x[2] - 0.5).abs() < 1e-9, "{x:?}");
+}
+
+#[test]
+fn theorem_5_3_gets_no_verdict_where_the_stationary_points_may_break_its_hypothesis() {
+    // The run ends at the third vertex, but (a, 1 − a, 0) is stationary for every a ≥ ½, with λ₃ = 2a − 1.
+    let problem =
+        Problem::quadratic(array![[0.0, 0.0, 1.0], [0.0, 0.0, -1.0], [1.0, -1.0, -2.0]], vec![0.0; 3]).unwrap();
+    let outcome = problem.check(&options(|o| o.x0 = Some(vec![0.2, 0.2, 0.6]))).unwrap();
+    let verdict = |check| outcome.finding(check).unwrap().verdict;
+    assert_eq!((verdict(Check::EntryBound), verdict(Check::NonconvexBound)), (Verdict::Holds, Verdict::Inconclusive));
+}
+
+#[test]
+fn a_singular_and_badly_scaled_problem_on_the_cube_is_solved() {
+    let entry =
+        |k: usize, i: usize| (((k * 37 + i * i * 11 + k * i * 5) % 23) as f64 - 11.0) * 10f64.powi(i as i32 % 5 - 4);
+    let q = Array2::from_shape_fn((40, 40), |(i, j)| (0..15).map(|k| entry(k, i) * entry(k, j)).sum());
+    let c: Vec<f64> = (0..40).map(|i| entry(20, i)).collect();
+    let x = Problem::quadratic(q.clone(), c.clone()).unwrap().on(Domain::Cube { radius: 1.0 }).unwrap().solve().x;
+    let gradient = |i: usize| c[i] + (0..40).map(|j| q[[i, j]] * x[j]).sum::<f64>();
+    assert!((0..40).map(|i| gradient(i) * x[i] + gradient(i).abs()).sum::<f64>() < 1e-8);
+}

@@ -14,8 +14,11 @@ pub fn lasso(Samples { features, names, targets }: Samples) -> (Source, Vec<Stri
     let (n, stored) = (names.len(), features.values().len());
     let c = combine_rows(&features, &targets).into_iter().map(|v| -v).collect();
     let gram = Symmetric::gram(features);
+    let (magnitude, square) = (gram.magnitude(), dot(&targets, &targets));
     let q = if n * n <= stored.max(1 << 16) { Symmetric::Dense(gram.to_dense()) } else { gram };
-    (Source::Quadratic(Quadratic { constant: dot(&targets, &targets) / 2.0, ..Quadratic::new(q, c) }), names)
+    // By Cauchy–Schwarz the terms of an entry of Aᵀb sum to at most this.
+    let formed = Some((magnitude.largest * square).sqrt());
+    (Source::Quadratic(Quadratic { q: q.into(), c, constant: square / 2.0, magnitude, formed }), names)
 }
 
 /// The mean of ln(1 + exp(−bᵢ·aᵢᵀx)), for labels bᵢ = ±1.

@@ -52,14 +52,16 @@ impl Constants {
                 let spectrum =
                     Spectrum::new(&f.q, if domain == Domain::Simplex { Space::Tangent } else { Space::Full });
                 let (least, greatest) = (spectrum.least(given.map(|l| -l)), spectrum.greatest(given));
-                let (floor, ceiling) = (greatest.lo.max(-least.hi), greatest.hi.max(-least.lo).max(0.0));
-                let computed = with(Origin::Verified, ceiling, least.lo);
+                let forming = f.formed.map_or(0.0, |_| f.spectral_error(f.c.len()));
+                let (floor, ceiling) = (greatest.lo.max(-least.hi), greatest.hi.max(-least.lo).max(0.0) + forming);
+                let computed = with(Origin::Verified, ceiling, least.lo - forming);
                 let Some(lipschitz) = given else { return computed };
-                // An L within rounding of the proved bound is exact for a Q within that distance of ours.
+                // An L within rounding of the proved bound is exact for a Q within that distance of ours. But where
+                // large entries cancel, rounding is itself large, and then it excuses nothing.
                 let shortfall = (ceiling - lipschitz).max(0.0);
                 match () {
                     () if lipschitz < floor => Self { lipschitz, origin: Origin::Refuted(floor), ..computed },
-                    () if shortfall > 8.0 * spectrum.rounding => {
+                    () if shortfall > (8.0 * spectrum.rounding).min(1e-7 * lipschitz) => {
                         Self { lipschitz, origin: Origin::Unproved, ..computed }
                     }
                     () => Self { lipschitz, inexact: shortfall, ..computed },

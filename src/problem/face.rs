@@ -51,8 +51,10 @@ pub struct FaceSystem<'a> {
 }
 
 impl<'a> FaceSystem<'a> {
-    pub fn new(q: &Symmetric, face: &'a Face) -> Option<Self> {
+    /// For Q + `ridge`·I.
+    pub fn new(q: &Symmetric, face: &'a Face, ridge: f64) -> Option<Self> {
         let mut h = face.hessian(q);
+        h.diag_mut().iter_mut().for_each(|entry| *entry += ridge);
         // Eliminating the flattest coordinate keeps a badly scaled Q from spoiling the others.
         let pivot = face.signs.as_ref().and_then(|_| argmin(0..face.free.len(), |a| h[[a, a]].abs()));
         if let Some(p) = pivot {

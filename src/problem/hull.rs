@@ -8,9 +8,10 @@ use super::objective::{Custom, Objective};
 use super::quadratic::Quadratic;
 use super::{Domain, Problem};
 use crate::linalg::kernel::{axpy, dot};
+use crate::linalg::norm_1;
 use crate::linalg::sparse::Sparse;
 use crate::linalg::spectrum::{Space, Spectrum};
-use crate::linalg::symmetric::{Symmetric, row};
+use crate::linalg::symmetric::{Magnitude, Symmetric, row};
 
 /// Σ xₐ·(row a of `atoms`).
 pub fn combine(atoms: &Array2<f64>, x: &[f64]) -> Vec<f64> {
@@ -45,21 +46,35 @@ impl Objective for Composed {
     }
 }
 
-/// The problem on the weights of `atoms`, one a row. For a quadratic, AᵀQA as rounded is then the problem.
-pub fn on_weights(function: Function, atoms: Array2<f64>) -> Problem {
-    let m = atoms.nrows();
-    let mut problem = if let Some(f) = function.quadratic() {
-        let mut q = Array2::zeros((m, m));
-        for a in 0..m {
-            let image = f.q.times(row(&atoms, a));
-            for b in 0..=a {
-                q[[a, b]] = dot(row(&atoms, b), &image);
-                q[[b, a]] = q[[a, b]];
-            }
+/// f(Ax) for a quadratic f. The atoms are taken from the first, so that a common offset cannot drown them.
+fn quadratic_on_weights(function: &Function, f: &Quadratic, atoms: &Array2<f64>) -> Quadratic {
+    let (m, origin) = (atoms.nrows(), function.imaged(row(atoms, 0).to_vec()));
+    let (edges, slope) = (atoms - &atoms.row(0), function.gradient(&origin));
+    let mut q = Array2::zeros((m, m));
+    for a in 0..m {
+        let image = f.q.times(row(&edges, a));
+        for b in 0..=a {
+            q[[a, b]] = dot(row(&edges, b), &image);
+            q[[b, a]] = q[[a, b]];
         }
-        let c = (0..m).map(|a| dot(row(&atoms, a), &f.c)).collect();
-        let composed = Quadratic { constant: f.constant, ..Quadratic::new(Symmetric::Dense(q), c) };
-        Problem::assemble(Function::Quadratic(composed), Domain::Simplex)
+    }
+    let longest = (0..m).map(|a| norm_1(row(&edges, a))).fold(0.0, f64::max);
+    Quadratic {
+        q: Symmetric::Dense(q).into(),
+        c: (0..m).map(|a| dot(row(&edges, a), &slope)).collect(),
+        constant: function.value(&origin),
+        magnitude: Magnitude {
+            largest: f.magnitude.largest * longest * longest,
+            terms: f.magnitude.terms + 2 * slope.len() + 2,
+        },
+        formed: Some(f.gradient_scale(norm_1(&origin.y)) * longest),
+    }
+}
+
+/// The problem on the weights of `atoms`, one a row.
+pub fn on_weights(function: Function, atoms: Array2<f64>) -> Problem {
+    let mut problem = if let Some(f) = function.quadratic() {
+        Problem::assemble(Function::Quadratic(quadratic_on_weights(&function, f, &atoms)), Domain::Simplex)
     } else {
         let own = Constants::of(&function, Domain::Cube { radius: 1.0 }, None);
         let gram = Symmetric::gram(Sparse::from_dense(&atoms).transpose());

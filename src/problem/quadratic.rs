@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::linalg::max_abs;
 use crate::linalg::symmetric::{Magnitude, Symmetric};
+use crate::linalg::{gamma, max_abs};
 
 /// A quadratic. Cloning it shares Q.
 #[derive(Clone, Debug)]
@@ -12,11 +12,14 @@ pub struct Quadratic {
     pub c: Vec<f64>,
     pub constant: f64,
     pub magnitude: Magnitude,
+    /// If Q and c were summed from other data: a bound on the terms of an entry of c. `magnitude` then describes
+    /// those sums too, and their rounding counts as error in the gradient.
+    pub formed: Option<f64>,
 }
 
 impl Quadratic {
     pub fn new(q: Symmetric, c: Vec<f64>) -> Self {
-        Self { magnitude: q.magnitude(), q: Arc::new(q), c, constant: 0.0 }
+        Self { magnitude: q.magnitude(), q: Arc::new(q), c, constant: 0.0, formed: None }
     }
 
     /// The same function on the simplex, with a level that all of c shares moved into the constant,
@@ -29,6 +32,11 @@ impl Quadratic {
 
     /// A bound on the terms of a gradient entry, where ‖y‖₁ ≤ `extent`.
     pub fn gradient_scale(&self, extent: f64) -> f64 {
-        self.magnitude.largest * extent + max_abs(&self.c)
+        self.magnitude.largest * extent + max_abs(&self.c).max(self.formed.unwrap_or(0.0))
+    }
+
+    /// How far an eigenvalue of k rows and columns of Q, as they are computed, may be from the true one.
+    pub fn spectral_error(&self, k: usize) -> f64 {
+        k as f64 * gamma(self.magnitude.terms) * self.magnitude.largest
     }
 }

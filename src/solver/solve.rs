@@ -50,6 +50,7 @@ struct Pause {
     paid_from: u64,
     last_growth: u64,
     support: usize,
+    dimension: usize,
 }
 
 /// The cost of a direct solve on k coordinates, in the multiply-adds of a step's pass.
@@ -61,7 +62,8 @@ fn solve_work(k: usize) -> f64 {
 impl<O: Oracle> Observer<O> for Pause {
     #[inline]
     fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
-        let support = oracle.support_size();
+        // The cube may use more corners than it has dimensions.
+        let support = oracle.support_size().min(self.dimension);
         if support > std::mem::replace(&mut self.support, support) {
             self.last_growth = k;
         }
@@ -81,7 +83,8 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, tolerance: f
     };
     let mut solver = Solver::new(Method::Away, stepper, limit);
     let step_work = quadratic.map(|_| n as f64 + 500.0);
-    let mut pause = Pause { tolerance: tolerance / 2.0, step_work, paid_from: 0, last_growth: 0, support: 0 };
+    let mut pause =
+        Pause { tolerance: tolerance / 2.0, step_work, paid_from: 0, last_growth: 0, support: 0, dimension: n };
     loop {
         let before = solver.iterations;
         let mut status = solver.run(oracle, &mut pause);
@@ -89,7 +92,7 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, tolerance: f
         let mut x = oracle.combination();
         // The work done so far also pays for one last solve, which takes the gap down to rounding.
         let work = (solver.iterations + 200) as f64 * step_work.unwrap_or(0.0);
-        let wanted = gap > tolerance || solve_work(oracle.support_size()) < work / 2.0;
+        let wanted = gap > tolerance || solve_work(oracle.support_size().min(n)) < work / 2.0;
         if let Some(f) = quadratic.filter(|_| wanted && gap > 0.0) {
             let (y, mut spent) = (problem.domain.point(n, &x), 0.0);
             for retreat in [Retreat::Clip, Retreat::Stop] {
@@ -104,6 +107,9 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, tolerance: f
                     break;
                 }
                 oracle.restart(&x);
+            }
+            if x.corners.len() > 2 * n + 2 {
+                oracle.restart(&problem.domain.decompose(&y));
             }
             pause.paid_from = solver.iterations + (spent / step_work.unwrap_or(1.0)) as u64 / 2;
         }
@@ -145,7 +151,9 @@ fn face_minimum(f: &Quadratic, domain: Domain, mut y: Vec<f64>, retreat: Retreat
         }
         *work += solve_work(face.free.len());
         let image = f.q.times(&y);
-        let z = FaceSystem::new(&f.q, &face)?.step(|i| image[i] + f.c[i]);
+        // On a singular face a faint ridge sends the step along the flat directions, as far as the next bound.
+        let ridges = [0.0, 1e-12 * f.magnitude.largest * face.free.len() as f64];
+        let z = ridges.into_iter().find_map(|ridge| FaceSystem::new(&f.q, &face, ridge))?.step(|i| image[i] + f.c[i]);
         // The bound that each coordinate heads for, and the share of the step that reaches it.
         let bound = |a: usize| match (&face.signs, domain) {
             (Some(signs), _) => (signs[a] * z[a] < 0.0).then_some(0.0),

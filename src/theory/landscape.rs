@@ -35,7 +35,7 @@ impl Landscape {
     pub fn survey(problem: &Problem) -> Option<Self> {
         let (f, lipschitz) = (problem.standard_quadratic()?, Some(problem.constants().lipschitz).filter(|l| *l > 0.0)?);
         let (q, c) = (f.q.to_dense() / lipschitz, f.c.iter().map(|c| c / lipschitz).collect::<Vec<_>>());
-        let uncertainty = gamma(f.magnitude.terms) * f.magnitude.largest / lipschitz;
+        let uncertainty = gamma(f.magnitude.terms) * f.magnitude.largest.max(f.formed.unwrap_or(0.0)) / lipschitz;
         let (mut theta, mut points) = (f64::INFINITY, Vec::new());
         for face in 1..1u32 << c.len() {
             let (bound, point) = visit(&q, &c, uncertainty, face)?;

@@ -37,8 +37,8 @@ fn face_curvature(problem: &Problem, face: &Face) -> f64 {
         return overall;
     };
     let space = if face.signs.is_some() { Space::Tangent } else { Space::Full };
-    let forming = k as f64 * gamma(f.magnitude.terms) * f.magnitude.largest;
-    overall.max(Spectrum::new(&Symmetric::Dense(face.hessian(&f.q)), space).least(None).lo - forming)
+
+    overall.max(Spectrum::new(&Symmetric::Dense(face.hessian(&f.q)), space).least(None).lo - f.spectral_error(k))
 }
 
 fn enclose(problem: &Problem, y: Vec<f64>) -> Located {

@@ -40,7 +40,13 @@ pub fn stiffness(problem: &Problem, step: StepRule) -> f64 {
 impl<'a> Setting<'a> {
     pub fn new(instance: &'a Instance, options: &'a Options, located: &'a Located, start: &'a Combination) -> Self {
         let stiffness = stiffness(&instance.problem, options.step);
-        let range = |solution: &Solution| solution.delta_range().map(|delta| radius(delta, stiffness, 1.0));
+        // A given L may fall short of the proved one by rounding.
+        let constants = instance.problem.constants();
+        let most = stiffness * (constants.ceiling / constants.lipschitz).max(1.0);
+        let range = |solution: &Solution| {
+            let Interval { lo, hi } = solution.delta_range();
+            Interval { lo: radius(lo, most, 1.0), hi: radius(hi, stiffness, 1.0) }
+        };
         Self {
             instance,
             options,

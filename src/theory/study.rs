@@ -76,7 +76,9 @@ fn conduct<O: Gauge>(
         Solver::new(options.method, Stepper::new(options.step, problem.constants().lipschitz), options.max_iterations);
     let located = instance.limit(|| {
         let mut oracle = oracle_at(&start);
-        solver.clone().run(&mut oracle, &mut UntilGap(options.tolerance * problem.precision().0));
+        // A run goes on past a loose tolerance, and may then end elsewhere.
+        let tolerance = options.tolerance.min(Options::default().tolerance);
+        solver.clone().run(&mut oracle, &mut UntilGap(tolerance * problem.precision().0));
         oracle.combination()
     });
     let setting = Setting::new(instance, options, &located, &start);

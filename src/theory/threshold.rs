@@ -59,9 +59,14 @@ impl Thresholds {
             let (theta, radius) = (convexity / n as f64, setting.radius.lo);
             Some((Route::StrongConvexity, Landscape { theta, radius, separation: f64::INFINITY, least_weight }))
         } else {
-            let landscape =
-                (n <= setting.options.enumerate && solution.flat.is_none()).then(|| setting.instance.landscape());
-            landscape.flatten().map(|&landscape| (Route::CertifiedTheta, landscape))
+            // A survey that fails has met a face on which the theorem's hypothesis about X* may be false.
+            let void =
+                || Finding::inconclusive("a face is singular or degenerate, so X* may not be as the theorem assumes");
+            let small = n <= setting.options.enumerate && problem.standard_quadratic().is_some();
+            small
+                .then(|| setting.instance.landscape().ok_or_else(void))
+                .transpose()?
+                .map(|&found| (Route::CertifiedTheta, found))
         };
         let (route, theta, epsilons) = match certified {
             Some((route, landscape)) => (route, Some(landscape.theta), admissible(&landscape, lipschitz, n)),

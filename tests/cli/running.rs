@@ -71,6 +71,10 @@ fn a_given_l_counts_only_if_it_is_an_upper_bound() {
     let below = Folder::ran(&spec("1.9999"));
     assert!(rows(&below.path("results/x/checks.csv")).iter().all(|row| row["verdict"] == "not-applicable"));
     assert_has(&below.runs()[0]["reason"], &["below"]);
+    // Here the constant is 1, and entries that cancel must not pass a smaller L off as rounding.
+    let cancelling = "Q = [[20000000000001.0, 2e13], [2e13, 20000000000001.0]]";
+    let doubtful = Folder::ran(&spec("0.7").replace("Q = [[7, 5], [5, 7]]", cancelling));
+    assert!(rows(&doubtful.path("results/x/checks.csv")).iter().all(|row| row["verdict"] != "holds"));
 }
 
 #[test]
@@ -94,4 +98,16 @@ fn a_hostile_title_stays_text_everywhere() {
         assert!(text.contains("&lt;script&gt;&amp;_%$") && !text.contains("<script>&_"), "{file}");
     }
     assert_has(&folder.read("results/x/summary.tex"), &[r"\&\_\%\$"]);
+}
+
+#[test]
+fn a_loose_tolerance_does_not_change_the_limit_or_m() {
+    let folder = Folder::ran(
+        "seeds = [14]\n[problem]\nfamily = \"nonconvex\"\nn = 8\nnegative = 3\n[solver]\ntolerance = [0.01, 1e-10]",
+    );
+    let runs = folder.runs();
+    assert!(
+        ["delta_min", "identified_at", "evidence"].iter().all(|column| runs[0][*column] == runs[1][*column]),
+        "{runs:?}"
+    );
 }

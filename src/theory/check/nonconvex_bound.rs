@@ -28,7 +28,8 @@ fn finding(setting: &Setting, record: &Record, statement: Statement) -> Finding 
         Statement::Remark => (thresholds.remark, n),
     };
     let route = thresholds.route;
-    let note = if descent.is_final { format!("route: {route}") } else { format!("route: {route}; q is at least this") };
+    let remarks = [(route == Route::EpsilonHat, ", for any admissible ε̄"), (!descent.is_final, "; q is at least this")];
+    let note = remarks.iter().filter(|remark| remark.0).fold(format!("route: {route}"), |note, remark| note + remark.1);
     // q can only grow as the run goes on, so its least value so far is enough to hold.
     let [early, late] = [descent.lo, descent.hi].map(|q| record.bound_on_m(setting, (q + added) as f64, note.as_str()));
     match (early.verdict, late.verdict) {
