@@ -80,8 +80,11 @@ impl<'a> Spectrum<'a> {
         let (size, norm) = (estimate.abs(), self.ritz.0.abs().max(self.ritz.1.abs()));
         let exact = (n <= EXACT_LIMIT).then_some(0.0);
         let near = hint.map(|hint| estimate - hint).filter(|margin| (-self.rounding..size / 8.0).contains(margin));
-        let wider = [size / 256.0, size / 8.0, size * 0.9, size * 0.999, size, size + norm / 16.0, size + norm];
-        let mut shifts = exact.into_iter().chain(near).chain(wider).map(|margin| estimate - margin - self.rounding);
+        // A failed factorisation is costly, and the end nearer zero is both harder to estimate and less needed.
+        let fine = (size == norm).then_some(size / 256.0);
+        let wider = [size / 8.0, size * 0.9, size * 0.999, size, size + norm / 16.0, size + norm];
+        let mut shifts =
+            exact.into_iter().chain(near).chain(fine).chain(wider).map(|margin| estimate - margin - self.rounding);
         shifts.find_map(|shift| self.prove(sign, shift)).unwrap_or_else(|| self.entrywise_floor(sign))
     }
 

@@ -31,6 +31,7 @@ const SYMBOLS: &[(&str, &str, &str, &str)] = &[
     ("radius_entered_at", "entry into the radius", "kᵣ", "$k_r$"),
     ("epsilon_bar", "decrease threshold", "ε̄", r"$\bar\varepsilon$"),
     ("q", "iterations to small decrease", "q(ε̄)", r"$q(\bar\varepsilon)$"),
+    ("converged_at", "converged", "iteration count", r"iteration count"),
     ("theta", "error bound constant", "θ", r"$\theta$"),
 ];
 

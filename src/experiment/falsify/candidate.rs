@@ -59,7 +59,7 @@ impl Candidate {
         let unit = size * Some(max_abs(&self.q)).filter(|largest| *largest > 0.0).unwrap_or(1.0);
         for _ in 0..1 + stream.below(2) {
             let (i, j) = (stream.below(n), stream.below(n));
-            match stream.below(8) {
+            match stream.below(9) {
                 0 | 1 => {
                     next.q[[i, j]] += unit * stream.normal();
                     next.q[[j, i]] = next.q[[i, j]];
@@ -69,8 +69,9 @@ impl Candidate {
                 4 => next.c.iter_mut().for_each(|c| *c += unit * stream.normal()),
                 5 => next.x0[i] = (next.x0[i] + size * self.domain.radius() * stream.normal()).max(self.floor()),
                 6 => next.x0[i] *= libm::exp(2.0 * size * stream.normal()),
-                _ => {
-                    let share = libm::exp(size * stream.normal());
+                kind => {
+                    // Now and then a leap to a start whose steps are all too small to count in q.
+                    let share = libm::exp(if kind == 7 { size * stream.normal() } else { -stream.between(0.0, 50.0) });
                     next.x0
                         .iter_mut()
                         .zip(limit)

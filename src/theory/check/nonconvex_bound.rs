@@ -33,7 +33,12 @@ fn finding(setting: &Setting, record: &Record, statement: Statement) -> Finding 
     // q can only grow as the run goes on, so its least value so far is enough to hold.
     let [early, late] = [descent.lo, descent.hi].map(|q| record.bound_on_m(setting, (q + added) as f64, note.as_str()));
     match (early.verdict, late.verdict) {
-        (Verdict::Holds | Verdict::Inconclusive, _) => early,
+        // The ratio tends to 1 on any slow run, so a search is led by the share of the added steps that is left.
+        (Verdict::Holds, _) => {
+            let left = early.bound.zip(early.observed).map(|(bound, m)| 1.0 + (bound - m) / added as f64);
+            Finding { slack: left, ..early }
+        }
+        (Verdict::Inconclusive, _) => early,
         _ if route == Route::EpsilonHat => {
             early.doubted(format!("route: {route}, which can only underestimate the bound"))
         }
