@@ -1,0 +1,102 @@
+//! The cost of an iteration, against a bare update of the gradient. `benches/run` turns this into the tables.
+//!
+//! With no arguments it prints one JSON object a line. `dump N SUPPORT CONDITION FILE` writes an instance's Q and c
+//! as raw doubles, for the peers.
+
+use std::hint::black_box;
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use awaystep::internals::*;
+use awaystep::{Method, Options, StepRule};
+
+/// Notes the column that each step reads, and ends the run at a gap of 1e-9.
+struct Columns(Vec<usize>);
+
+impl<O> Observer<O> for Columns {
+    fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
+        UntilGap(1e-9).iterate(k, oracle, survey)
+    }
+
+    fn step(&mut self, _: u64, step: &Step) {
+        let (Direction::Toward(j) | Direction::Away(j) | Direction::Pair { from: j, .. }) = step.direction;
+        self.0.push(j);
+    }
+}
+
+fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
+    let began = Instant::now();
+    black_box(work());
+    began.elapsed().as_secs_f64()
+}
+
+fn instance(n: usize, support: usize, condition: f64, structure: Structure) -> Instance {
+    let recipe = Recipe { support, condition, structure, ..Recipe::new(Family::StronglyConvex, n) };
+    recipe.build(&Data::default(), 0).expect("a valid recipe")
+}
+
+/// Short away steps from the barycenter. The measurements take turns, and each is the median of its rounds.
+fn measure(n: usize, structure: Structure, rounds: usize) {
+    let began = Instant::now();
+    let instance = instance(n, (n / 20).min(200), 100.0, structure);
+    let generation = began.elapsed().as_secs_f64();
+    let (f, start) = (quadratic(&instance).expect("a quadratic"), vec![1.0 / n as f64; n]);
+    let solver = |limit| Solver::new(Method::Away, Stepper::new(StepRule::Short, 1.0), limit);
+    let mut columns = Columns(Vec::new());
+    solver(u64::MAX).run(&mut SimplexQuadratic::new(f, &start), &mut columns);
+
+    // Up to k_r no run is certified, so every check sees every step.
+    let whole = study(&instance, &Options::default(), None).expect("a start");
+    let mut approach = Options::default();
+    approach.max_iterations = whole.radius_entered_at.expect("a finished run");
+    let bare = |limit| solver(limit).run(&mut SimplexQuadratic::new(f, &start), &mut UntilGap(0.0));
+    let (mut gradient, c) = (Aligned::zeros(n), Aligned::copy_of(&f.c));
+    let mut round = || {
+        let floor = seconds(|| match &*f.q {
+            Symmetric::Dense(q) => columns.0.iter().for_each(|&j| axpy(1e-3, row(q, j), &mut gradient)),
+            q => columns.0.iter().for_each(|&j| {
+                q.add_column(j, 1e-3, &mut gradient);
+                axpy(1e-3, &c, &mut gradient);
+            }),
+        });
+        let mut oracle = SimplexQuadratic::new(f, &start);
+        let steps = seconds(|| solver(u64::MAX).run(&mut oracle, &mut UntilGap(1e-9)));
+        let checked = seconds(|| study(&instance, &approach, None)) / seconds(|| bare(approach.max_iterations));
+        let run = seconds(|| study(&instance, &Options::default(), None)) / seconds(|| bare(whole.iterations));
+        [floor / columns.0.len() as f64, steps / columns.0.len() as f64, steps / floor, checked, run]
+    };
+    let mut all: Vec<[f64; 5]> = (0..rounds).map(|_| round()).collect();
+    let [floor, iteration, ratio, checked, run] = std::array::from_fn(|at| {
+        all.sort_by(|a, b| a[at].total_cmp(&b[at]));
+        all[rounds / 2][at]
+    });
+    let isa = format!("{:?}", Isa::best());
+    println!(
+        "{}",
+        serde_json::json!({
+            "n": n, "structure": structure.to_string(), "isa": isa.split('(').next(), "steps": columns.0.len(), "generation": generation,
+            "floor": floor, "iteration": iteration, "ratio": ratio, "checked": checked, "run": run,
+        })
+    );
+}
+
+fn main() {
+    let args: Vec<String> = std::env::args().collect();
+    if let [_, command, n, support, condition, file, ..] = &args[..]
+        && command == "dump"
+    {
+        let [n, support, condition] = [n, support, condition].map(|text| text.parse::<f64>().expect("a number"));
+        let instance = instance(n as usize, support as usize, condition, Structure::Dense);
+        let f = quadratic(&instance).expect("a quadratic");
+        let bytes: Vec<u8> = f.q.to_dense().iter().chain(&f.c).flat_map(|value| value.to_le_bytes()).collect();
+        return std::fs::write(file, bytes).expect("a file to write");
+    }
+    for (n, rounds) in [(400, 51), (1_000, 51), (4_000, 11)] {
+        measure(n, Structure::Dense, rounds);
+    }
+    for structure in [Structure::Sparse, Structure::LowRank] {
+        for (n, rounds) in [(1_000, 5), (10_000, 3)] {
+            measure(n, structure, rounds);
+        }
+    }
+}

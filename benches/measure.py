@@ -1,0 +1,199 @@
+"""Measures everything in one run, and writes the tables between the markers of docs/performance.md."""
+
+import json
+import multiprocessing
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from peers import PEERS, QP_SOLVERS, TOLERANCE, Array
+
+ROOT = Path(__file__).resolve().parent.parent
+MARKER = "<!-- measured -->"
+# Seconds after which a peer is stopped.
+PATIENCE = 40
+# n, support and condition.
+INSTANCES = [(1000, 50, 100), (4000, 200, 100), (1000, 50, 10**6), (1000, 900, 100), (1000, 900, 10**6)]
+
+
+def build(*command: str) -> dict[str, str]:
+    """The executables that a cargo command makes, by target."""
+    flags = ["--release", "--message-format=json"]
+    printed = subprocess.run(["cargo", *command, *flags], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
+    messages = [json.loads(line) for line in printed.splitlines()]
+    return {message["target"]["name"]: message["executable"] for message in messages if message.get("executable")}
+
+
+def table(header: list[str], rows: list[list[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
+
+
+def duration(seconds: float) -> str:
+    size, unit = next(pair for pair in [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")] if seconds >= pair[0])
+    return f"{float(f'{seconds / size:.3g}'):g} {unit}"
+
+
+def times(ratio: float) -> str:
+    return f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.2f}×"
+
+
+@dataclass
+class Timing:
+    seconds: float
+    gap: float
+
+    def __str__(self) -> str:
+        if self.gap == np.inf:
+            return f"over {PATIENCE} s"
+        return duration(self.seconds) + ("" if self.gap <= TOLERANCE else f" (gap {self.gap:.0e})")
+
+
+def gap(q: Array, c: Array, answer: Array) -> float:
+    """The Frank-Wolfe gap of an answer, once it is put on the simplex."""
+    x = np.maximum(answer, 0)
+    x /= x.sum()
+    g = q @ x + c
+    return float(x @ (g - g.min()))
+
+
+def time_peer(name: str, q: Array, c: Array, pipe: Connection) -> None:
+    """Sends the median so far after each of up to nine solves."""
+    seconds: list[float] = []
+    while len(seconds) < 9 and sum(seconds) < 2:
+        solve, began = PEERS[name](q, c), time.perf_counter()
+        x = solve()
+        seconds.append(time.perf_counter() - began)
+        pipe.send(Timing(median(seconds), gap(q, c, x)))
+
+
+def peer(name: str, q: Array, c: Array) -> Timing:
+    ours, theirs = multiprocessing.Pipe()
+    process = multiprocessing.get_context("fork").Process(target=time_peer, args=(name, q, c, theirs))
+    process.start()
+    process.join(PATIENCE)
+    if process.exitcode:
+        sys.exit(f"{name} failed")
+    process.kill()
+    timing = Timing(PATIENCE, np.inf)
+    while ours.poll():
+        timing = ours.recv()
+    return timing
+
+
+class Bench:
+    def __init__(self, scratch: Path) -> None:
+        self.scratch = scratch
+        self.program, self.iterations = build("build")["awaystep"], build("build", "--benches")["iterations"]
+
+    def iteration_table(self) -> str:
+        measured = [json.loads(line) for line in subprocess.check_output([self.iterations]).splitlines()]
+        rows = [
+            [m["structure"], f"{m['n']:,}", duration(m["generation"]), duration(m["floor"]), duration(m["iteration"])]
+            + [times(m[ratio]) for ratio in ("ratio", "checked", "run")]
+            for m in measured
+        ]
+        header = [
+            "Q",
+            "n",
+            "generation",
+            "floor",
+            "iteration",
+            "iteration / floor",
+            "checks, each step",
+            "checks, whole run",
+        ]
+        return f"The kernel in use is `{measured[0]['isa']}`.\n\n" + table(header, rows)
+
+    def problems(self, nikkei: Path | None) -> Iterator[tuple[str, Array, Array]]:
+        for n, support, condition in INSTANCES:
+            raw = self.scratch / "instance"
+            subprocess.run([self.iterations, "dump", str(n), str(support), str(condition), raw], check=True)
+            values = np.fromfile(raw, "<f8")
+            yield f"n = {n:,}, support {support}, condition {condition:,}", values[:-n].reshape(n, n), values[-n:]
+        if nikkei:
+            values = np.array(nikkei.read_text().split(), float)
+            n = int(values[0])
+            deviation, (i, j, correlation) = values[2 : 2 * n + 1 : 2], values[2 * n + 1 :].reshape(-1, 3).T
+            q = np.zeros((n, n))
+            q[i.astype(int) - 1, j.astype(int) - 1] = q[j.astype(int) - 1, i.astype(int) - 1] = correlation
+            yield f"Nikkei, n = {n}", q * np.outer(deviation, deviation), np.zeros(n)
+
+    def solve(self, q: Array, c: Array) -> Timing:
+        np.save(self.scratch / "q.npy", q)
+        np.save(self.scratch / "c.npy", c)
+        command = [self.program, "solve", "q.npy", "--family", "quadratic", "--c", "c.npy", "--json"]
+        answers = [json.loads(subprocess.check_output(command, cwd=self.scratch)) for _ in range(9)]
+        return Timing(median(answer["seconds"] for answer in answers), gap(q, c, np.array(answers[0]["x"])))
+
+    def solve_table(self, nikkei: Path | None) -> str:
+        rows = []
+        for name, q, c in self.problems(nikkei):
+            ours, others = self.solve(q, c), {solver: peer(solver, q, c) for solver in PEERS}
+            fastest = min(others[solver].seconds for solver in QP_SOLVERS)
+            ratios = [times(fastest / ours.seconds), times(others["NumPy"].seconds / ours.seconds)]
+            rows.append([name, str(ours), *map(str, others.values()), *ratios])
+            print(*rows[-1], sep=" | ", file=sys.stderr)
+        return table(["problem", "awaystep", *PEERS, "fastest QP / ours", "NumPy / ours"], rows)
+
+    def experiment(self, spec: str, threads: int) -> tuple[float, float]:
+        """The seconds and the peak MiB of a whole command, in a new folder."""
+        with tempfile.TemporaryDirectory(dir=self.scratch) as folder:
+            (Path(folder) / "x.toml").write_text(spec)
+            command = [self.program, "x.toml", "--quiet", "--threads", str(threads)]
+            began, process = time.perf_counter(), subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
+            _, status, usage = os.wait4(process.pid, 0)
+            if status:
+                sys.exit(f"this spec failed:\n{spec}")
+            return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+    def scale_table(self) -> str:
+        def spec(seeds: int, keys: str) -> str:
+            return f'seeds = {seeds}\n[problem]\nfamily = "strongly-convex"\n{keys}\n'
+
+        sweep = spec(600, "n = [200, 400]\nsupport = 20\ncondition = 100\n[solver]\nmethod = ['away', 'pairwise']")
+        plain = "n = 1000\nsupport = 50\n[solver]\nmethod = 'vanilla'\nmax_iterations = "
+        pairs = {
+            "2,400 runs: two threads, then one": [(sweep, 2), (sweep, 1)],
+            "10,000 small runs, then 100,000": [(spec(seeds, "n = 10"), 2) for seeds in (10**4, 10**5)],
+            "one run of 10⁶ steps, then 10⁷": [(spec(1, plain + str(steps)), 1) for steps in (10**6, 10**7)],
+            "dense n = 400, then 4,000": [(spec(1, f"n = {n}\nsupport = 20"), 1) for n in (400, 4000)],
+        }
+        for structure in ("sparse", "low-rank"):
+            keys = f"support = 100\nstructure = '{structure}'"
+            pairs[f"{structure} n = 10,000, then 100,000"] = [(spec(1, f"n = {n}\n{keys}"), 1) for n in (10**4, 10**5)]
+        rows = []
+        for name, jobs in pairs.items():
+            (first, small), (second, large) = (self.experiment(*job) for job in jobs)
+            rows.append(
+                [name, f"{duration(first)}, {duration(second)}", times(second / first), f"{small:.0f}, {large:.0f}"]
+            )
+        return table(["experiment", "time", "ratio", "peak MiB"], rows)
+
+
+def main() -> None:
+    nikkei = Path(sys.argv[1]) if len(sys.argv) > 1 else None
+    cpu = next(
+        line.split(":")[1].strip() for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(Path(scratch))
+        # A child's peak memory starts from this process's, so those tables come before any matrix is loaded.
+        iterations, scale = bench.iteration_table(), bench.scale_table()
+        tables = [f"Measured on {cpu}, with {os.cpu_count()} cores. {iterations}", bench.solve_table(nikkei), scale]
+    page = ROOT / "docs" / "performance.md"
+    parts = page.read_text().split(MARKER)
+    parts[1::2] = [f"\n{text}" for text in tables]
+    page.write_text(MARKER.join(parts))
+    print(*tables, sep="\n")
+
+
+if __name__ == "__main__":
+    main()
