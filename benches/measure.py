@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -124,6 +125,8 @@ class Bench:
             deviation, (i, j, correlation) = values[2 : 2 * n + 1 : 2], values[2 * n + 1 :].reshape(-1, 3).T
             q = np.zeros((n, n))
             q[i.astype(int) - 1, j.astype(int) - 1] = q[j.astype(int) - 1, i.astype(int) - 1] = correlation
+            # Scaled to a largest variance of 1, since the peers' tolerances are absolute.
+            deviation /= deviation.max()
             yield f"Nikkei, n = {n}", q * np.outer(deviation, deviation), np.zeros(n)
 
     def solve(self, q: Array, c: Array) -> Timing:
@@ -149,16 +152,21 @@ class Bench:
             (Path(folder) / "x.toml").write_text(spec)
             command = [self.program, "x.toml", "--quiet", "--threads", str(threads)]
             began, process = time.perf_counter(), subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-            _, status, usage = os.wait4(process.pid, 0)
-            if status:
+            peak = 0
+            while process.poll() is None:
+                # getrusage would count the memory that the child had from this process before it began.
+                status = Path(f"/proc/{process.pid}/status").read_text()
+                peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+                time.sleep(0.004)
+            if process.returncode:
                 sys.exit(f"this spec failed:\n{spec}")
-            return time.perf_counter() - began, usage.ru_maxrss / 1024
+            return time.perf_counter() - began, peak / 1024
 
     def scale_table(self) -> str:
         def spec(seeds: int, keys: str) -> str:
             return f'seeds = {seeds}\n[problem]\nfamily = "strongly-convex"\n{keys}\n'
 
-        sweep = spec(600, "n = [200, 400]\nsupport = 20\ncondition = 100\n[solver]\nmethod = ['away', 'pairwise']")
+        sweep = spec(600, "n = [400, 800]\nsupport = 40\ncondition = 100\n[solver]\nmethod = ['away', 'pairwise']")
         plain = "n = 1000\nsupport = 50\n[solver]\nmethod = 'vanilla'\nmax_iterations = "
         pairs = {
             "2,400 runs: two threads, then one": [(sweep, 2), (sweep, 1)],
@@ -185,7 +193,6 @@ def main() -> None:
     )
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(scratch))
-        # A child's peak memory starts from this process's, so those tables come before any matrix is loaded.
         iterations, scale = bench.iteration_table(), bench.scale_table()
         tables = [f"Measured on {cpu}, with {os.cpu_count()} cores. {iterations}", bench.solve_table(nikkei), scale]
     page = ROOT / "docs" / "performance.md"

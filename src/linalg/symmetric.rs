@@ -128,24 +128,27 @@ impl Symmetric {
     /// The rows and columns `indices`, as a dense matrix.
     pub fn principal(&self, indices: &[usize]) -> Array2<f64> {
         let k = indices.len();
-        if let Self::Dense(q) = self {
-            let entries = indices.iter().map(|&i| row(q, i)).flat_map(|row| indices.iter().map(|&j| row[j]));
-            return Array2::from_shape_vec((k, k), entries.collect()).expect("k² entries");
-        }
-        let (mut part, mut column) = (Array2::zeros((k, k)), vec![0.0; self.size()]);
+        let (mut part, mut column) = (vec![0.0; k * k], Vec::new());
         for (a, &i) in indices.iter().enumerate() {
-            column.fill(0.0);
-            self.add_column(i, 1.0, &mut column);
-            for (b, &j) in indices.iter().enumerate().take(a + 1) {
-                (part[[a, b]], part[[b, a]]) = (column[j], column[j]);
-            }
+            let column = if let Self::Dense(q) = self {
+                row(q, i)
+            } else {
+                column.clear();
+                column.resize(self.size(), 0.0);
+                self.add_column(i, 1.0, &mut column);
+                &column
+            };
+            part[a * k..].iter_mut().zip(&indices[..=a]).for_each(|(entry, &j)| *entry = column[j]);
         }
-        part
+        for a in 0..k {
+            (a + 1..k).for_each(|b| part[a * k + b] = part[b * k + a]);
+        }
+        Array2::from_shape_vec((k, k), part).expect("k² entries")
     }
 
     /// The whole matrix, dense.
     pub fn to_dense(&self) -> Array2<f64> {
-        self.principal(&(0..self.size()).collect::<Vec<_>>())
+        if let Self::Dense(q) = self { q.clone() } else { self.principal(&(0..self.size()).collect::<Vec<_>>()) }
     }
 
     /// The rows and columns `indices` (ascending), unless the copy would take more than O(n) memory.

@@ -51,9 +51,8 @@ pub struct FaceSystem<'a> {
 }
 
 impl<'a> FaceSystem<'a> {
-    /// For Q + `ridge`·I.
-    pub fn new(q: &Symmetric, face: &'a Face, ridge: f64) -> Option<Self> {
-        let mut h = face.hessian(q);
+    /// From the face's Hessian, plus `ridge`·I.
+    pub fn new(mut h: Array2<f64>, face: &'a Face, ridge: f64) -> Option<Self> {
         h.diag_mut().iter_mut().for_each(|entry| *entry += ridge);
         // Eliminating the flattest coordinate keeps a badly scaled Q from spoiling the others.
         let pivot = face.signs.as_ref().and_then(|_| argmin(0..face.free.len(), |a| h[[a, a]].abs()));

@@ -4,8 +4,10 @@ use std::ops::ControlFlow;
 
 use super::step::Stepper;
 use super::{Method, Observer, Solver, Status, StepRule};
-use crate::linalg::argmin;
+use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
+use crate::linalg::symmetric::row;
+use crate::linalg::{argmin, norm_1};
 use crate::problem::face::{Face, FaceSystem};
 use crate::problem::function::Function;
 use crate::problem::oracle::{Oracle, SimplexQuadratic, Survey, with_oracle};
@@ -44,8 +46,9 @@ pub fn solve(problem: &Problem, start: Option<&Combination>, tolerance: f64, lim
 /// Stops the steps at the tolerance, or when a direct solve is worth its cost.
 struct Pause {
     tolerance: f64,
-    /// The work of a step, or `None` if there is no direct solve.
-    step_work: Option<f64>,
+    /// Whether there is a direct solve at all, and the work of a step.
+    direct: bool,
+    step_work: f64,
     /// The iteration from which steps have paid for the next solve.
     paid_from: u64,
     last_growth: u64,
@@ -56,7 +59,7 @@ struct Pause {
 /// The cost of a direct solve on k coordinates, in the multiply-adds of a step's pass.
 fn solve_work(k: usize) -> f64 {
     let k = k as f64;
-    k * k * (k / 8.0 + 16.0)
+    k * k * (k / 24.0 + 16.0)
 }
 
 impl<O: Oracle> Observer<O> for Pause {
@@ -67,10 +70,9 @@ impl<O: Oracle> Observer<O> for Pause {
         if support > std::mem::replace(&mut self.support, support) {
             self.last_growth = k;
         }
-        let due = self.step_work.is_some_and(|work| {
-            let paid = (k.saturating_sub(self.paid_from)) as f64 * work / (solve_work(support) + 8.0 * work);
-            support <= DENSE_LIMIT && paid >= if k - self.last_growth > 8 { 1.0 } else { 4.0 }
-        });
+        let paid =
+            k.saturating_sub(self.paid_from) as f64 * self.step_work / (solve_work(support) + 8.0 * self.step_work);
+        let due = self.direct && support <= DENSE_LIMIT && paid >= if k - self.last_growth > 8 { 1.0 } else { 4.0 };
         if due || survey.gap <= self.tolerance { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
@@ -81,38 +83,22 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, tolerance: f
         Function::Custom(_) => Stepper::new(StepRule::Exact, problem.constants().lipschitz),
         _ => Stepper::exact(),
     };
-    let mut solver = Solver::new(Method::Away, stepper, limit);
-    let step_work = quadratic.map(|_| n as f64 + 500.0);
+    let (mut solver, step_work) = (Solver::new(Method::Away, stepper, limit), n as f64 + 500.0);
+    let direct = quadratic.is_some();
     let mut pause =
-        Pause { tolerance: tolerance / 2.0, step_work, paid_from: 0, last_growth: 0, support: 0, dimension: n };
+        Pause { tolerance: tolerance / 2.0, direct, step_work, paid_from: 0, last_growth: 0, support: 0, dimension: n };
     loop {
         let before = solver.iterations;
         let mut status = solver.run(oracle, &mut pause);
-        let (mut objective, mut gap) = oracle.value_and_gap();
-        let mut x = oracle.combination();
         // The work done so far also pays for one last solve, which takes the gap down to rounding.
-        let work = (solver.iterations + 200) as f64 * step_work.unwrap_or(0.0);
-        let wanted = gap > tolerance || solve_work(oracle.support_size().min(n)) < work / 2.0;
-        if let Some(f) = quadratic.filter(|_| wanted && gap > 0.0) {
-            let (y, mut spent) = (problem.domain.point(n, &x), 0.0);
-            for retreat in [Retreat::Clip, Retreat::Stop] {
-                let Some(y) = face_minimum(f, problem.domain, y.clone(), retreat, &mut spent) else { continue };
-                let candidate = problem.domain.decompose(&y);
-                oracle.restart(&candidate);
-                let (value, new_gap) = oracle.value_and_gap();
-                // A jump is kept if the gap confirms it, or if it lowers f on the way.
-                let level = value <= objective + 64.0 * f64::EPSILON * objective.abs();
-                if (new_gap < gap && level) || (value < objective && gap > tolerance) {
-                    (x, objective, gap) = (candidate, value, new_gap);
-                    break;
-                }
-                oracle.restart(&x);
-            }
-            if x.corners.len() > 2 * n + 2 {
-                oracle.restart(&problem.domain.decompose(&y));
-            }
-            pause.paid_from = solver.iterations + (spent / step_work.unwrap_or(1.0)) as u64 / 2;
+        let cheap = solve_work(oracle.support_size().min(n)) < (solver.iterations + 200) as f64 * step_work / 2.0;
+        let (gap, mut x) = (oracle.survey().gap, oracle.combination());
+        if let Some(f) = quadratic.filter(|_| gap > tolerance || (cheap && gap > 0.0)) {
+            let mut spent = 0.0;
+            x = jump(problem, f, oracle, x, gap > tolerance, &mut spent);
+            pause.paid_from = solver.iterations + (spent / step_work) as u64 / 2;
         }
+        let (objective, gap) = oracle.value_and_gap();
         if status == Status::NotFinite || !(objective + gap).is_finite() || !problem.function.is_sound() {
             status = Status::NotFinite;
         } else if gap <= tolerance {
@@ -130,6 +116,34 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, tolerance: f
         }
         return Finish { x, objective, gap, iterations: solver.iterations, status };
     }
+}
+
+/// Moves the oracle from x to the minimiser on its face, and returns where it then is. The jump is kept if the gap
+/// confirms it, or if the solve is `unfinished` and it lowers f.
+fn jump<O: Oracle<R = f64>>(
+    problem: &Problem,
+    f: &Quadratic,
+    oracle: &mut O,
+    x: Combination,
+    unfinished: bool,
+    work: &mut f64,
+) -> Combination {
+    let (domain, Survey { gap, noise, .. }, value) = (problem.domain, oracle.survey(), oracle.value());
+    let y = domain.point(problem.dimension(), &x);
+    for retreat in [Retreat::Clip, Retreat::Stop] {
+        let Some(minimum) = face_minimum(f, domain, y.clone(), retreat, work) else { break };
+        let candidate = domain.decompose(&minimum);
+        oracle.restart(&candidate);
+        let (new_value, new_gap) = oracle.value_and_gap();
+        let level = new_value <= value + noise + 64.0 * f64::EPSILON * value.abs();
+        if (new_gap < gap && level) || (new_value < value && unfinished) {
+            return candidate;
+        }
+    }
+    // Corners of the cube pile up unless the point is written afresh.
+    let x = if x.corners.len() > 2 * y.len() + 2 { domain.decompose(&y) } else { x };
+    oracle.restart(&x);
+    x
 }
 
 /// What to do when a face's own minimiser is not feasible.
@@ -150,10 +164,18 @@ fn face_minimum(f: &Quadratic, domain: Domain, mut y: Vec<f64>, retreat: Retreat
             break;
         }
         *work += solve_work(face.free.len());
-        let image = f.q.times(&y);
+        let (hessian, mut image) = (face.hessian(&f.q), vec![0.0; y.len()]);
+        if let Some(signs) = &face.signs {
+            // y is zero off the face, so the rows already gathered are enough.
+            let sizes: Vec<f64> = face.free.iter().map(|&i| y[i].abs()).collect();
+            face.free.iter().enumerate().for_each(|(a, &i)| image[i] = signs[a] * dot(row(&hessian, a), &sizes));
+        } else {
+            f.q.add_product(&y, &mut image);
+        }
         // On a singular face a faint ridge sends the step along the flat directions, as far as the next bound.
-        let ridges = [0.0, 1e-12 * f.magnitude.largest * face.free.len() as f64];
-        let z = ridges.into_iter().find_map(|ridge| FaceSystem::new(&f.q, &face, ridge))?.step(|i| image[i] + f.c[i]);
+        let ridge = 1e-12 * f.magnitude.largest * face.free.len() as f64;
+        let system = FaceSystem::new(hessian, &face, 0.0).or_else(|| FaceSystem::new(face.hessian(&f.q), &face, ridge));
+        let z = system?.step(|i| image[i] + f.c[i]);
         // The bound that each coordinate heads for, and the share of the step that reaches it.
         let bound = |a: usize| match (&face.signs, domain) {
             (Some(signs), _) => (signs[a] * z[a] < 0.0).then_some(0.0),
@@ -167,7 +189,7 @@ fn face_minimum(f: &Quadratic, domain: Domain, mut y: Vec<f64>, retreat: Retreat
         for (a, &i) in face.free.iter().enumerate() {
             y[i] = bound(a).filter(|_| shares[a] <= share).unwrap_or(y[i] + share * z[a]);
         }
-        let size = crate::linalg::norm_1(&y);
+        let size = norm_1(&y);
         if !size.is_finite() {
             return None;
         }

@@ -52,7 +52,7 @@ fn coupling(problem: &Problem, solution: &Solution) -> Option<(f64, f64)> {
     let free: Vec<usize> = (0..n).filter(|&i| !solution.off_face.contains(i)).collect();
     let (k, lead) = (free.len(), free[0]);
     let face = Face { signs: Some(vec![1.0; k]), free };
-    let system = FaceSystem::new(&f.q, &face, 0.0)?;
+    let system = FaceSystem::new(face.hessian(&f.q), &face, 0.0)?;
 
     let (mut directions, mut length, mut residual) = (Vec::new(), 2.0f64, 0.0f64);
     for j in solution.off_face.iter() {

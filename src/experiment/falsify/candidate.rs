@@ -2,8 +2,9 @@
 
 use ndarray::{Array2, Axis};
 
+use crate::linalg::kernel::dot;
 use crate::linalg::random::Stream;
-use crate::linalg::symmetric::Symmetric;
+use crate::linalg::symmetric::{Symmetric, row};
 use crate::linalg::{argmin, max_abs};
 use crate::problem::function::Function;
 use crate::problem::quadratic::Quadratic;
@@ -59,7 +60,7 @@ impl Candidate {
         let unit = size * Some(max_abs(&self.q)).filter(|largest| *largest > 0.0).unwrap_or(1.0);
         for _ in 0..1 + stream.below(2) {
             let (i, j) = (stream.below(n), stream.below(n));
-            match stream.below(9) {
+            match stream.below(10) {
                 0 | 1 => {
                     next.q[[i, j]] += unit * stream.normal();
                     next.q[[j, i]] = next.q[[i, j]];
@@ -71,7 +72,13 @@ impl Candidate {
                 6 => next.x0[i] *= libm::exp(2.0 * size * stream.normal()),
                 kind => {
                     // Now and then a leap to a start whose steps are all too small to count in q.
-                    let share = libm::exp(if kind == 7 { size * stream.normal() } else { -stream.between(0.0, 50.0) });
+                    let share = libm::exp(if kind == 7 { -stream.between(0.0, 50.0) } else { size * stream.normal() });
+                    if kind == 8 && self.domain == Domain::Simplex {
+                        // Scaling the multipliers with the distance zooms in on the limit, and keeps the run's shape.
+                        let gradient: Vec<f64> = (0..n).map(|i| dot(row(&self.q, i), limit) + self.c[i]).collect();
+                        let level = dot(&gradient, limit);
+                        next.c.iter_mut().zip(&gradient).for_each(|(c, g)| *c += (share - 1.0) * (g - level));
+                    }
                     next.x0
                         .iter_mut()
                         .zip(limit)

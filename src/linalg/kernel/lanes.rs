@@ -15,6 +15,8 @@ pub trait Lanes: Copy {
     fn abs(self, a: Self::V) -> Self::V;
     /// max(a, b) in the lanes whose bit is set, and a in the others.
     fn max_where(self, bits: u8, a: Self::V, b: Self::V) -> Self::V;
+    /// `then` in the lanes where a < b, and `otherwise` in the others.
+    fn if_less(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V;
     /// A bit for each lane in which a = b.
     fn equal(self, a: Self::V, b: Self::V) -> u8;
 
@@ -110,6 +112,11 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn if_less(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V {
+        from_fn(|i| if a[i] < b[i] { then[i] } else { otherwise[i] })
+    }
+
+    #[inline(always)]
     fn equal(self, a: Self::V, b: Self::V) -> u8 {
         (0..8).fold(0, |bits, i| bits | u8::from(a[i] == b[i]) << i)
     }
@@ -117,7 +124,7 @@ impl Lanes for Portable {
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use std::arch::x86_64::{__m256d, __m512d, _CMP_EQ_OQ};
+    use std::arch::x86_64::{__m256d, __m512d, _CMP_EQ_OQ, _CMP_LT_OQ};
 
     use pulp::cast;
     use pulp::x86::{V3, V4};
@@ -176,6 +183,14 @@ mod x86 {
         }
 
         #[inline(always)]
+        fn if_less(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V {
+            [
+                self.avx._mm256_blendv_pd(otherwise[0], then[0], self.avx._mm256_cmp_pd::<_CMP_LT_OQ>(a[0], b[0])),
+                self.avx._mm256_blendv_pd(otherwise[1], then[1], self.avx._mm256_cmp_pd::<_CMP_LT_OQ>(a[1], b[1])),
+            ]
+        }
+
+        #[inline(always)]
         fn equal(self, a: Self::V, b: Self::V) -> u8 {
             let low = self.avx._mm256_movemask_pd(self.avx._mm256_cmp_pd::<_CMP_EQ_OQ>(a[0], b[0]));
             let high = self.avx._mm256_movemask_pd(self.avx._mm256_cmp_pd::<_CMP_EQ_OQ>(a[1], b[1]));
@@ -211,6 +226,11 @@ mod x86 {
         #[inline(always)]
         fn max_where(self, bits: u8, a: Self::V, b: Self::V) -> Self::V {
             self.avx512f._mm512_mask_max_pd(a, bits, a, b)
+        }
+
+        #[inline(always)]
+        fn if_less(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V {
+            self.avx512f._mm512_mask_blend_pd(self.avx512f._mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, b), otherwise, then)
         }
 
         #[inline(always)]

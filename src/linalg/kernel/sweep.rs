@@ -99,6 +99,23 @@ fn advance<S: Lanes, const KIND: u8>(s: S, v: &mut [f64; 8], t: S::V, terms: [&[
     new
 }
 
+/// The extremes so far in each lane, and the first block of 32 entries in which each was met.
+struct Leaders<S: Lanes> {
+    low: S::V,
+    low_at: S::V,
+    high: S::V,
+    high_at: S::V,
+}
+
+impl<S: Lanes> Leaders<S> {
+    #[inline(always)]
+    fn see(&mut self, s: S, low: S::V, high: S::V, block: S::V) {
+        self.low_at = s.if_less(low, self.low, block, self.low_at);
+        self.high_at = s.if_less(self.high, high, block, self.high_at);
+        (self.low, self.high) = (s.min(self.low, low), s.max(self.high, high));
+    }
+}
+
 #[inline(always)]
 fn pass<S: Lanes, const KIND: u8>(s: S, v: &mut [f64], t: f64, terms: [&[f64]; 2], support: &Support) -> Extremes {
     let n = v.len();
@@ -109,29 +126,28 @@ fn pass<S: Lanes, const KIND: u8>(s: S, v: &mut [f64], t: f64, terms: [&[f64]; 2
     let (blocks, loose) = v8.as_chunks_mut::<4>();
     let words = &support.words[..blocks.len()];
 
-    // Only the extreme values are tracked, in 32 lanes. The lane that wins then says where to look.
-    let times = s.splat(t);
-    let (mut low, mut high) = ([s.splat(f64::INFINITY); 4], [s.splat(f64::NEG_INFINITY); 4]);
+    let (times, top, bottom, mut block) =
+        (s.splat(t), s.splat(f64::INFINITY), s.splat(f64::NEG_INFINITY), s.splat(0.0));
+    let mut leaders = Leaders::<S> { low: top, low_at: block, high: bottom, high_at: block };
     for at in 0..blocks.len() {
         let terms: [&[[f64; 8]]; 2] =
             [if KIND >= ONE { &a32[at] } else { &[] }, if KIND >= SUM { &b32[at] } else { &[] }];
         let bits = words[at].to_le_bytes();
-        for k in 0..4 {
+        let mut low = advance::<S, KIND>(s, &mut blocks[at][0], times, terms, 0);
+        let mut high = s.max_where(bits[0], bottom, low);
+        for k in 1..4 {
             let new = advance::<S, KIND>(s, &mut blocks[at][k], times, terms, k);
-            low[k] = s.min(low[k], new);
-            high[k] = s.max_where(bits[k], high[k], new);
+            (low, high) = (s.min(low, new), s.max_where(bits[k], high, new));
         }
+        leaders.see(s, low, high, block);
+        block = s.add(block, s.splat(1.0));
     }
     let bits = support.words.get(blocks.len()).map_or([0; 4], |word| word.to_le_bytes());
-    for k in 0..3 {
-        if k < loose.len() {
-            let new = advance::<S, KIND>(s, &mut loose[k], times, [a8, b8], 4 * blocks.len() + k);
-            low[k] = s.min(low[k], new);
-            high[k] = s.max_where(bits[k], high[k], new);
-        }
+    for (k, entries) in loose.iter_mut().enumerate() {
+        let new = advance::<S, KIND>(s, entries, times, [a8, b8], 4 * blocks.len() + k);
+        leaders.see(s, new, s.max_where(bits[k], bottom, new), block);
     }
-    let mut least = s.least(s.min(s.min(low[0], low[1]), s.min(low[2], low[3])));
-    let mut greatest = s.greatest(s.max(s.max(high[0], high[1]), s.max(high[2], high[3])));
+    let (mut least, mut greatest) = (s.least(leaders.low), s.greatest(leaders.high));
     let done = n - rest.len();
     for (i, v) in (done..).zip(rest) {
         match KIND {
@@ -143,31 +159,28 @@ fn pass<S: Lanes, const KIND: u8>(s: S, v: &mut [f64], t: f64, terms: [&[f64]; 2
         least = lesser(least, *v);
         greatest = greater(greatest, if support.contains(i) { *v } else { f64::NEG_INFINITY });
     }
+    // A lane that is beaten points to the last block, which holds the winner if all are.
+    let low_at = s.least(s.if_less(s.splat(least), leaders.low, block, leaders.low_at)) as i32 as usize;
+    let high_at = s.least(s.if_less(leaders.high, s.splat(greatest), block, leaders.high_at)) as i32 as usize;
     Extremes {
-        least: locate(v, least, winners(s, low, least), |_| true),
-        greatest: locate(v, greatest, winners(s, high, greatest), |i| support.contains(i)),
+        least: locate(s, v, least, low_at, u32::MAX),
+        greatest: locate(s, v, greatest, high_at, support.words.get(high_at).copied().unwrap_or(0)),
     }
 }
 
-/// A bit for each of the 32 lanes that holds `value`.
+/// The first index of `value` in a block, among the `allowed` ones. A whole block takes no branch to mispredict.
 #[inline(always)]
-fn winners<S: Lanes>(s: S, lanes: [S::V; 4], value: f64) -> u32 {
-    let value = s.splat(value);
-    let bytes =
-        [s.equal(lanes[0], value), s.equal(lanes[1], value), s.equal(lanes[2], value), s.equal(lanes[3], value)];
-    u32::from_le_bytes(bytes)
-}
-
-/// The first allowed index of `value`: in a winning lane, or else among the last few entries.
-#[inline(always)]
-fn locate(v: &[f64], value: f64, winners: u32, allowed: impl Fn(usize) -> bool) -> usize {
-    let mut first = v.len();
-    for lane in ones(winners) {
-        let mut i = lane;
-        while i < first && !(v[i] == value && allowed(i)) {
-            i += 32;
+fn locate<S: Lanes>(s: S, v: &[f64], value: f64, block: usize, allowed: u32) -> usize {
+    let (entries, wanted) = (&v[32 * block..], s.splat(value));
+    let mut found = 0;
+    if let Some(vectors) = entries.as_chunks::<8>().0.first_chunk::<4>() {
+        for (k, vector) in vectors.iter().enumerate() {
+            found |= u32::from(s.equal(s.load(*vector), wanted)) << (8 * k);
         }
-        first = first.min(i);
+    } else {
+        for (k, entry) in entries.iter().enumerate() {
+            found |= u32::from(*entry == value) << k;
+        }
     }
-    if first < v.len() { first } else { (v.len() & !7..v.len()).find(|&i| v[i] == value && allowed(i)).unwrap_or(0) }
+    (32 * block + (found & allowed).trailing_zeros() as usize).min(v.len() - 1)
 }

@@ -235,6 +235,10 @@ impl<R: Real> Oracle for General<'_, R> {
         Combination { weights, corners }
     }
 
+    fn value(&self) -> f64 {
+        self.problem.function.value(&self.point).approx()
+    }
+
     fn value_and_gap(&mut self) -> (f64, f64) {
         self.refresh();
         let best = self.best_atom();
@@ -242,6 +246,6 @@ impl<R: Real> Oracle for General<'_, R> {
         let gap = R::total(
             self.active.iter().map(|&slot| self.weights[slot] * (self.score(slot) - least).greater(R::zero())),
         );
-        (self.problem.function.value(&self.point).approx(), gap.approx())
+        (self.value(), gap.approx())
     }
 }

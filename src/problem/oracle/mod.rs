@@ -84,7 +84,10 @@ pub trait Oracle {
 
     fn combination(&self) -> Combination;
 
-    /// f(x) and the gap, which is summed from nonnegative terms.
+    /// f(x), from what the steps have updated.
+    fn value(&self) -> f64;
+
+    /// After a refresh, f(x) and the gap, which is summed from nonnegative terms.
     fn value_and_gap(&mut self) -> (f64, f64);
 }
 

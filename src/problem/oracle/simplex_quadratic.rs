@@ -142,6 +142,14 @@ impl SimplexQuadratic {
         self.v[i] * self.scale - self.mean()
     }
 
+    #[inline(always)]
+    fn read(&self) -> Survey<f64> {
+        let Extremes { least, greatest } = self.extremes;
+        let away_slope = if self.support.len() > 1 { self.multiplier(greatest) } else { 0.0 };
+        let noise = UNIT * self.bound * self.blur();
+        Survey { toward: least, gap: -self.multiplier(least), away: greatest, away_slope, noise }
+    }
+
     /// The error of λ = v/W − wᵀv/W², in units of uB.
     #[inline]
     fn blur(&self) -> f64 {
@@ -149,11 +157,11 @@ impl SimplexQuadratic {
         (2.0 * gradient + (2.0 * total * size + product) * self.scale) * self.scale
     }
 
-    /// The most that `blur` may reach, relative to the size of v. It allows some 16·|S| steps between
+    /// The most that `blur` may reach, relative to the size of v. It allows some 32·|S| steps between
     /// refreshes, each of which reads |S| columns.
     #[inline]
     fn budget(&self) -> f64 {
-        192.0 * (self.support.len() as f64 + self.terms + 16.0)
+        384.0 * (self.support.len() as f64 + self.terms + 16.0)
     }
 
     /// The sum of the weights other than wⱼ, without cancellation.
@@ -173,7 +181,7 @@ impl SimplexQuadratic {
     }
 
     /// wⱼ += t, and all that follows from it but the change in v and wᵀv.
-    #[inline]
+    #[inline(always)]
     fn shift(&mut self, j: usize, t: f64) {
         self.square += t * (2.0 * self.w[j] + t);
         self.linear += t * self.c[j];
@@ -185,7 +193,7 @@ impl SimplexQuadratic {
     }
 
     /// Adds the rounding errors of a step that moves the weight |t|.
-    #[inline]
+    #[inline(always)]
     fn tire(&mut self, t: f64) {
         let wear = &mut self.wear;
         wear.size = if self.anchor.is_some() { wear.size + 2.0 * t } else { self.total };
@@ -196,7 +204,7 @@ impl SimplexQuadratic {
     }
 
     /// The step that adds t to wⱼ.
-    #[inline]
+    #[inline(always)]
     fn single(&mut self, j: usize, t: f64) {
         let (v, c) = (self.v[j], self.c[j]);
         self.product += t * (v + (v - c * self.total + self.linear) + t * (self.diagonal[j] + c));
@@ -251,21 +259,17 @@ impl SimplexQuadratic {
 impl Oracle for SimplexQuadratic {
     type R = f64;
 
-    #[inline]
+    #[inline(always)]
     fn survey(&mut self) -> Survey<f64> {
-        let Extremes { least, greatest } = self.extremes;
-        let away_slope = if self.support.len() > 1 { self.multiplier(greatest) } else { 0.0 };
-        let (gap, blur) = (-self.multiplier(least), self.blur());
-        let mut stale = blur > self.budget() * self.wear.size * self.scale || !(1e-18..1e18).contains(&self.total);
+        let (survey, worn) = (self.read(), self.blur() > self.budget() * self.wear.size * self.scale);
+        let mut stale = worn || !(1e-18..1e18).contains(&self.total);
         if let Some(anchor) = &mut self.anchor {
             // The error is relative to z at the last refresh, so refresh as z shrinks.
-            anchor.checkpoint = anchor.checkpoint.max(gap + away_slope);
-            stale |= gap + away_slope < anchor.checkpoint / 1024.0;
+            let spread = survey.gap + survey.away_slope;
+            anchor.checkpoint = anchor.checkpoint.max(spread);
+            stale |= spread < anchor.checkpoint / 1024.0;
         }
-        if stale && self.refresh() {
-            return self.survey();
-        }
-        Survey { toward: least, gap, away: greatest, away_slope, noise: UNIT * self.bound * blur }
+        if stale && self.refresh() { self.read() } else { survey }
     }
 
     fn least_active(&self) -> (usize, f64) {
@@ -274,7 +278,7 @@ impl Oracle for SimplexQuadratic {
         (i, self.multiplier(i))
     }
 
-    #[inline]
+    #[inline(always)]
     fn aim(&mut self, direction: Direction) -> Line<f64> {
         let s = self.scale;
         let (norm, curvature) = match direction {
@@ -305,7 +309,7 @@ impl Oracle for SimplexQuadratic {
         alpha * self.curvature
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, alpha: f64, maximal: bool) {
         match self.direction {
             Direction::Toward(i) if maximal => {
@@ -379,13 +383,16 @@ impl Oracle for SimplexQuadratic {
         Combination::of(full)
     }
 
+    fn value(&self) -> f64 {
+        match &self.anchor {
+            Some(anchor) => anchor.value + dot(&anchor.z(&self.w, self.total), &self.v) * self.scale / 2.0,
+            None => (self.mean() + self.linear * self.scale) / 2.0 + self.constant,
+        }
+    }
+
     fn value_and_gap(&mut self) -> (f64, f64) {
         self.refresh();
         let (least, s) = (self.v[self.extremes.least], self.scale);
-        let gap = self.support.iter().fold(0.0, |sum, i| sum + self.w[i] * (self.v[i] - least)) * s * s;
-        match &self.anchor {
-            Some(anchor) => (anchor.value + dot(&anchor.offset, &self.v) / 2.0, gap),
-            None => ((self.mean() + self.linear * s) / 2.0 + self.constant, gap),
-        }
+        (self.value(), self.support.iter().fold(0.0, |sum, i| sum + self.w[i] * (self.v[i] - least)) * s * s)
     }
 }
