@@ -166,12 +166,12 @@ class Bench:
         def spec(seeds: int, keys: str) -> str:
             return f'seeds = {seeds}\n[problem]\nfamily = "strongly-convex"\n{keys}\n'
 
-        sweep = spec(600, "n = [400, 800]\nsupport = 40\ncondition = 100\n[solver]\nmethod = ['away', 'pairwise']")
+        sweep = spec(300, "n = [400, 800]\nsupport = 40\ncondition = 100\n[solver]\nmethod = ['away', 'pairwise']")
         plain = "n = 1000\nsupport = 50\n[solver]\nmethod = 'vanilla'\nmax_iterations = "
         pairs = {
-            "2,400 runs: two threads, then one": [(sweep, 2), (sweep, 1)],
+            "1,200 runs: two threads, then one": [(sweep, 2), (sweep, 1)],
             "10,000 small runs, then 100,000": [(spec(seeds, "n = 10"), 2) for seeds in (10**4, 10**5)],
-            "one run of 10⁶ steps, then 10⁷": [(spec(1, plain + str(steps)), 1) for steps in (10**6, 10**7)],
+            "one run of 10⁵ steps, then 10⁶": [(spec(1, plain + str(steps)), 1) for steps in (10**5, 10**6)],
             "dense n = 400, then 4,000": [(spec(1, f"n = {n}\nsupport = 20"), 1) for n in (400, 4000)],
         }
         for structure in ("sparse", "low-rank"):
@@ -179,7 +179,11 @@ class Bench:
             pairs[f"{structure} n = 10,000, then 100,000"] = [(spec(1, f"n = {n}\n{keys}"), 1) for n in (10**4, 10**5)]
         rows = []
         for name, jobs in pairs.items():
-            (first, small), (second, large) = (self.experiment(*job) for job in jobs)
+            rounds = [[self.experiment(*job) for job in jobs]]
+            # The two take turns five times, unless that would be slow.
+            if rounds[0][1][0] < 20:
+                rounds += [[self.experiment(*job) for job in jobs] for _ in range(4)]
+            (first, small), (second, large) = np.median(rounds, axis=0)
             rows.append(
                 [name, f"{duration(first)}, {duration(second)}", times(second / first), f"{small:.0f}, {large:.0f}"]
             )
