@@ -32,7 +32,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let spec = context.load(&args.spec)?;
     spare_inputs(&args.trace, spec.files.iter().chain([&args.iterates]))?;
     let (planned, file) = (find(&spec, args.run.as_deref())?, args.iterates.display());
-    if args.run.is_none() && spec.grid.points.len() * spec.seeds.len() > 1 {
+    if args.run.is_none() && spec.run_count() > 1 {
         context.console.notices(&[format!(
             "the spec has several runs; the first, {}, is used unless `--run` names another",
             planned.id

@@ -8,7 +8,7 @@ use super::{Context, Exit, console, spare_inputs};
 use crate::experiment::falsify::{DIGITS, Search};
 use crate::experiment::output::write_whole;
 use crate::experiment::record::CheckRow;
-use crate::experiment::{Error, Result, runner};
+use crate::experiment::{Error, Result, runner, slug};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  awaystep falsify nonconvex.toml --check nonconvex-bound-n --budget 200000")]
@@ -45,7 +45,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let trial = found.ok_or_else(unfit)?;
 
     let layout = context.layout(&spec);
-    let stem: String = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
+    let stem = slug(name);
     let path = args.export.clone().unwrap_or_else(|| layout.path(&layout.result(&format!("falsify-{stem}.toml"))));
     let title = if trial.confirmed {
         format!("A counterexample to {name}")

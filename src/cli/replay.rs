@@ -89,7 +89,7 @@ pub fn show(columns: &[String], record: &Record) -> Exit {
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let spec = context.load(&args.spec)?;
     spare_inputs(args.trace.iter().chain(&args.export), &spec.files)?;
-    if args.run.is_none() && spec.grid.points.len() * spec.seeds.len() > 1 {
+    if args.run.is_none() && spec.run_count() > 1 {
         return Err(Error(format!("{}: the spec has several runs; name one with `--run ID`", args.spec.display())));
     }
     let Planned { run, id, .. } = find(&spec, args.run.as_deref())?;

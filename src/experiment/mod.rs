@@ -65,6 +65,11 @@ pub fn suggest<S: AsRef<str>>(unknown: &str, known: &[S]) -> String {
     }
 }
 
+/// A user's name for something, made safe for a file or a job.
+pub fn slug(name: &str) -> String {
+    name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect()
+}
+
 /// The SHA-256 of some bytes, in hexadecimal.
 pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     use sha2::Digest;

@@ -69,10 +69,14 @@ pub struct Run<'a> {
     pub seed: u64,
 }
 
+/// A hash of a run's keys and seed. The letter keeps spreadsheets from reading it as a number.
+fn run_id(identity: &str, seed: u64) -> String {
+    format!("r{}", &sha256(format!("{identity};seed={seed}"))[..13])
+}
+
 impl Run<'_> {
-    /// A hash of the run's keys and seed. The letter keeps spreadsheets from reading it as a number.
     pub fn id(&self) -> String {
-        format!("r{}", &sha256(format!("{};seed={}", self.point.identity(false), self.seed))[..13])
+        run_id(&self.point.identity(false), self.seed)
     }
 
     /// Runs with the same value share an instance.
@@ -109,17 +113,21 @@ impl Spec {
 
         let drawn: BTreeSet<&String> = self.figures.iter().flat_map(|figure| &figure.runs).collect();
         let spare = Some(self.least_seed()).filter(|_| self.grid.points.len() <= TRACED_POINTS);
-        let mut plan = Vec::with_capacity(self.grid.points.len() * self.seeds.len());
+        let mut plan = Vec::with_capacity(self.run_count());
         for point in &self.grid.points {
             let identity = point.identity(false);
             for (seed_index, &seed) in self.seeds.iter().enumerate() {
                 let run = Run { point, seed };
-                let (id, hash) = (run.id(), sha256(format!("{context};{identity};seed={seed}")));
+                let (id, hash) = (run_id(&identity, seed), sha256(format!("{context};{identity};seed={seed}")));
                 let (key, drawn) = (u128::from_str_radix(&hash[..32], 16).expect("hexadecimal"), drawn.contains(&id));
                 plan.push(Planned { run, id, key, seed_index, drawn, traced: drawn || spare == Some(seed) });
             }
         }
         plan
+    }
+
+    pub fn run_count(&self) -> usize {
+        self.grid.points.len() * self.seeds.len()
     }
 
     pub fn least_seed(&self) -> u64 {

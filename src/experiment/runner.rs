@@ -25,7 +25,7 @@ pub fn is_missing(planned: &Planned, store: &Store) -> bool {
 /// The threads to use, and the memory that a run on them takes. Each thread keeps one instance alive.
 pub fn workforce(spec: &Spec, threads: usize) -> (usize, f64) {
     let instance = spec.grid.points.iter().map(|point| point.recipe.bytes(&spec.data)).fold(1.0, f64::max);
-    let runs = spec.grid.points.len() * spec.seeds.len();
+    let runs = spec.run_count();
     let threads = threads.min(runs).min((0.8 * limits::available_bytes() / instance) as usize).max(1);
     (threads, 5e7 + (threads as f64 * instance).max(runs as f64 * limits::BYTES_PER_RUN))
 }

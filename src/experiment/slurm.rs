@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::spec::document::{Entry, Table};
-use super::{Error, Result};
+use super::{Error, Result, slug};
 
 /// The `[slurm]` table.
 #[derive(Clone, Debug, Default)]
@@ -51,7 +51,7 @@ pub fn scripts(
     shards: usize,
     [program, spec, out]: [&Path; 3],
 ) -> Result<[(&'static str, String); 3]> {
-    let name: String = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
+    let name = slug(name);
     let (program, spec, out) = (shell_word(program)?, shell_word(spec)?, shell_word(out)?);
     let job = |stage: &str, array: &str, command: &str| {
         let options: String =

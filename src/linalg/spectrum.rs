@@ -8,7 +8,7 @@ use ndarray::Array2;
 use super::cholesky::Cholesky;
 use super::interval::Interval;
 use super::lanczos::ritz_values;
-use super::symmetric::{Symmetric, row};
+use super::symmetric::{Magnitude, Symmetric, row};
 use super::{UNIT, gamma};
 
 /// The largest n at which a dense matrix is factorised.
@@ -32,6 +32,7 @@ pub struct Spectrum<'a> {
     q: &'a Symmetric,
     space: Space,
     ritz: (f64, f64),
+    magnitude: Magnitude,
     /// How far rounding can move an eigenvalue in all that is done here.
     pub rounding: f64,
 }
@@ -43,7 +44,7 @@ impl<'a> Spectrum<'a> {
         // A shifted matrix has a trace below n(2‖Q‖ + 6·largest), and each entry is formed in a few roundings.
         let (norm, n_real) = (ritz.0.abs().max(ritz.1.abs()), n as f64);
         let rounding = n_real * gamma(n + magnitude.terms + 8) * (2.0 * norm + 6.0 * magnitude.largest);
-        Self { q, space, ritz, rounding }
+        Self { q, space, ritz, magnitude, rounding }
     }
 
     /// The least eigenvalue. `hint` is a lower bound that the caller would like to have proved.
@@ -90,7 +91,7 @@ impl<'a> Spectrum<'a> {
 
     /// A lower bound just under `shift`, if `sign`·Q − `shift`·I factorises.
     fn prove(&self, sign: f64, shift: f64) -> Option<f64> {
-        let (n, magnitude) = (self.q.size(), self.q.magnitude());
+        let (n, magnitude) = (self.q.size(), self.magnitude);
         let mut t = self.q.to_dense() * sign;
         if self.space == Space::Tangent {
             project(&mut t, (shift.abs() + magnitude.largest) * 2.0 / n as f64);
@@ -113,7 +114,7 @@ impl<'a> Spectrum<'a> {
             radius = radius.min(y.iter().zip(&x).map(|(y, x)| y / x).fold(0.0, f64::max));
             x.iter_mut().zip(&y).for_each(|(x, y)| *x = (*x / 4.0 + y / radius).max(1e-100));
         }
-        let error = gamma(n + self.q.magnitude().terms + 4) * 2.0 * super::max_abs(&sums);
+        let error = gamma(n + self.magnitude.terms + 4) * 2.0 * super::max_abs(&sums);
         gershgorin.fold(f64::INFINITY, f64::min).max(-radius) - error
     }
 }

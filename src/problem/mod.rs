@@ -71,6 +71,11 @@ impl Problem {
         self.constants.get_or_init(|| Constants::of(&self.function, self.domain, self.given_lipschitz))
     }
 
+    /// u with h ≥ u·distance²/2, for a strongly convex f: μΦ²/4, which is μ/n on the simplex.
+    pub(crate) fn growth(&self) -> f64 {
+        self.constants().convexity * self.domain.facial_distance_squared(self.dimension()) / 4.0
+    }
+
     /// The quadratic, if the problem is one on the simplex.
     pub(crate) fn standard_quadratic(&self) -> Option<&quadratic::Quadratic> {
         self.function.quadratic().filter(|_| self.domain == Domain::Simplex)

@@ -10,7 +10,7 @@ use crate::linalg::symmetric::row;
 use crate::linalg::{argmin, norm_1};
 use crate::problem::face::{Face, FaceSystem};
 use crate::problem::function::Function;
-use crate::problem::oracle::{Oracle, SimplexQuadratic, Survey, with_oracle};
+use crate::problem::oracle::{General, Oracle, SimplexQuadratic, Survey};
 use crate::problem::quadratic::Quadratic;
 use crate::problem::{Combination, Domain, Problem};
 
@@ -35,12 +35,15 @@ pub fn default_tolerance(problem: &Problem) -> f64 {
 /// Solves from `start`, or else from a vertex: the best one, for a quadratic on the simplex.
 pub fn solve(problem: &Problem, start: Option<&Combination>, tolerance: f64, limit: u64) -> Finish {
     let vertex = |index| problem.domain.vertex(problem.dimension(), index);
-    if let (None, Some(f)) = (start, problem.standard_quadratic()) {
-        let mut oracle = SimplexQuadratic::new(f, &vertex(0).weights);
+    let first = start.cloned().unwrap_or_else(|| vertex(0));
+    let Some(f) = problem.standard_quadratic() else {
+        return alternate(problem, &mut General::<f64>::new(problem, &first), tolerance, limit);
+    };
+    let mut oracle = SimplexQuadratic::new(f, &first.weights);
+    if start.is_none() {
         oracle.restart(&vertex(oracle.best_vertex() as u64));
-        return alternate(problem, &mut oracle, tolerance, limit);
     }
-    with_oracle!(problem, &start.cloned().unwrap_or_else(|| vertex(0)), oracle => alternate(problem, oracle, tolerance, limit))
+    alternate(problem, &mut oracle, tolerance, limit)
 }
 
 /// Stops the steps at the tolerance, or when a direct solve is worth its cost.

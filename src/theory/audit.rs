@@ -1,7 +1,7 @@
 //! The checks on another solver's iterates, whose steps are inferred.
 
 use super::law::describe;
-use super::monitor::{Monitor, Phase};
+use super::monitor::Monitor;
 use super::setting::Setting;
 use super::{Instance, Options, Outcome};
 use crate::linalg::{UNIT, argmin, gamma};
@@ -52,7 +52,7 @@ fn follow(instance: &Instance, options: &Options, mut iterates: &[&[f64]]) -> Re
     let feasible = iterates.iter().map_while(|x| Domain::Simplex.admit(x).ok());
     let located = instance.limit(|| feasible.last().map_or_else(|| start.clone(), |x| weights(&x)));
     let setting = Setting::new(instance, options, &located, &start);
-    let mut monitor = Monitor::new(&setting, Phase::Whole, None);
+    let mut monitor = Monitor::new(&setting, None);
     let (mut oracle, mut steps) = (General::<f64>::new(problem, &start), Vec::new());
     loop {
         let k = steps.len() as u64;

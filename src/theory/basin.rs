@@ -26,8 +26,8 @@ impl Basin {
         let (n, convexity) = (problem.dimension(), problem.constants().convexity);
         if convexity > 0.0 {
             // g ≥ h ≥ u·r*²/2 outside the radius.
-            let growth = convexity * problem.domain.facial_distance_squared(n) / 4.0;
-            return Some(Self { mass: f64::INFINITY, level: f64::INFINITY, tau: growth * radius * radius / 2.0 });
+            let tau = problem.growth() * radius * radius / 2.0;
+            return Some(Self { mass: f64::INFINITY, level: f64::INFINITY, tau });
         }
         if problem.domain != Domain::Simplex || n > LIMIT || solution.growth <= 0.0 {
             return None;

@@ -49,7 +49,7 @@ pub struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(setting: &'a Setting<'a>, phase: Phase, witness: Option<&'a mut dyn Witness>) -> Self {
+    pub fn new(setting: &'a Setting<'a>, witness: Option<&'a mut dyn Witness>) -> Self {
         let (options, solution) = (setting.options, setting.located.as_ref().ok());
         let (mut judges, mut excused) = (Vec::new(), Vec::new());
         for (place, check) in options.checks.iter().enumerate() {
@@ -73,7 +73,7 @@ impl<'a> Monitor<'a> {
         Self {
             setting,
             solution,
-            phase,
+            phase: Phase::Whole,
             record,
             judges,
             excused,

@@ -105,14 +105,8 @@ impl<'a> Setting<'a> {
         self.located.as_ref().map_err(|reason| Finding::inconclusive(*reason))
     }
 
-    /// u with h ≥ u·distance²/2, for a strongly convex f: μΦ²/4, which is μ/n on the simplex.
-    pub fn growth(&self) -> f64 {
-        let problem = self.problem();
-        problem.constants().convexity * problem.domain.facial_distance_squared(problem.dimension()) / 4.0
-    }
-
     /// The least share of h that a step other than a drop removes: ρμΦ²/(2LD²), which is ρμ/(Ln) on the simplex.
     pub fn rate(&self) -> f64 {
-        (self.guarantee.rho * self.growth() / self.stiffness).min(0.5)
+        (self.guarantee.rho * self.problem().growth() / self.stiffness).min(0.5)
     }
 }

@@ -82,6 +82,6 @@ fn conduct<O: Gauge>(
         oracle.combination()
     });
     let setting = Setting::new(instance, options, &located, &start);
-    let monitor = Monitor::new(&setting, Phase::Whole, witness.map(|witness| witness as &mut dyn Witness));
+    let monitor = Monitor::new(&setting, witness.map(|witness| witness as &mut dyn Witness));
     Ok(run(&mut oracle_at(&start), &setting, monitor, solver))
 }

@@ -18,7 +18,7 @@ pub struct Document<'a> {
 impl<'a> Document<'a> {
     /// `path:line:column: message`, and the line itself.
     pub fn error(&self, span: &Range<usize>, message: impl AsRef<str>) -> Error {
-        let plain = |text: &str| text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect::<String>();
+        let plain = |text: &str| text.replace(char::is_control, " ");
         let Some(origin) = &self.origin else { return Error(plain(message.as_ref())) };
         let (before, after) = self.text.split_at(self.text.floor_char_boundary(span.start));
         let (line, left) = (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap_or(""));

@@ -90,17 +90,3 @@ pub trait Oracle {
     /// After a refresh, f(x) and the gap, which is summed from nonnegative terms.
     fn value_and_gap(&mut self) -> (f64, f64);
 }
-
-/// Evaluates `body` with `oracle` bound to the fastest oracle for `problem`, started at `start`.
-macro_rules! with_oracle {
-    ($problem:expr, $start:expr, $oracle:ident => $body:expr) => {
-        if let Some(quadratic) = $problem.standard_quadratic() {
-            let $oracle = &mut $crate::problem::oracle::SimplexQuadratic::new(quadratic, &$start.weights);
-            $body
-        } else {
-            let $oracle = &mut $crate::problem::oracle::General::<f64>::new($problem, $start);
-            $body
-        }
-    };
-}
-pub(crate) use with_oracle;

@@ -13,7 +13,7 @@ pub fn steps_between(from: f64, to: f64, rate: f64) -> f64 {
 }
 
 pub fn finding(setting: &Setting, record: &Record, off_face: f64) -> Finding {
-    let target = setting.growth() * setting.radius.lo * setting.radius.lo / 2.0;
+    let target = setting.problem().growth() * setting.radius.lo * setting.radius.lo / 2.0;
     let good = steps_between(record.first_excess.hi, target, setting.rate());
     record.bound_on_m(setting, 2.0 * good + (setting.start_size - 1) as f64 + off_face, "")
 }
