@@ -169,3 +169,31 @@ pub fn refuse_newer(path: &Path, version: u64) -> Result<()> {
         path.display()
     )))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::experiment::record::Record;
+    use crate::experiment::trace::Trace;
+
+    #[test]
+    fn every_line_of_a_released_store_is_read() {
+        for (name, runs) in [("sweep", 8), ("fit", 2), ("sharded", 4)] {
+            let released = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/release-1/results/{name}/store"));
+            let (folder, mut lines) = (tempfile::tempdir().unwrap(), 0);
+            for log in logs(&released) {
+                fs::copy(released.join(&log), folder.path().join(&log)).unwrap();
+                lines += fs::read_to_string(released.join(&log)).unwrap().lines().count() - 1;
+            }
+            let store = Store::open(folder.path(), MAIN_LOG).unwrap();
+            let keys: Vec<(Kind, u128)> = store.state().index.keys().copied().collect();
+            assert_eq!((keys.len(), keys.iter().filter(|key| key.0 == Kind::Run).count()), (lines, runs));
+            for (kind, key) in keys {
+                assert!(match kind {
+                    Kind::Run => store.get::<Record>(kind, key).unwrap().unwrap().cells["evidence"] == "certified",
+                    Kind::Trace => !store.get::<Trace>(kind, key).unwrap().unwrap().samples.is_empty(),
+                });
+            }
+        }
+    }
+}

@@ -7,6 +7,7 @@ mod claims;
 mod committed;
 mod data;
 mod falsify;
+mod released;
 mod replay;
 mod running;
 mod sharding;
