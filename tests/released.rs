@@ -82,9 +82,8 @@ fn the_released_functions_and_fields_keep_their_types() -> Result<(), Error> {
     shareable(&problem);
 
     let Answer { x, support, objective, gap, iterations, status, .. } = problem.solve();
-    let answer: (Vec<f64>, Vec<usize>, f64, f64, bool, Status) =
-        (x, support, objective, gap, iterations < 9u64, status);
-    assert_eq!(answer, (vec![1.0, 0.0], vec![0], -1.5, 0.0, true, Status::Converged));
+    assert_eq!((x, support), (vec![1.0f64, 0.0], vec![0usize]));
+    assert_eq!((objective, gap, iterations < 9u64, status), (-1.5f64, 0.0f64, true, Status::Converged));
 
     let mut options = Options::default();
     (options.method, options.step, options.start) = (Method::default(), StepRule::default(), Start::default());
@@ -93,8 +92,8 @@ fn the_released_functions_and_fields_keep_their_types() -> Result<(), Error> {
     (options.checks, options.enumerate) = (vec![Check::EntryBound], 16usize);
     let o: Outcome = problem.check(&options)?;
     shareable(&o);
-    let _: (Status, &Vec<f64>, usize, Option<Route>, &Option<String>, &Vec<(Check, Finding)>) =
-        (o.status, &o.x, o.support_size, o.route, &o.reason, &o.findings);
+    let _: (Status, &Vec<f64>, usize, Option<Route>) = (o.status, &o.x, o.support_size, o.route);
+    let _: (&Option<String>, &Vec<(Check, Finding)>) = (&o.reason, &o.findings);
     let _: ([u64; 2], [f64; 3]) = ([o.iterations, o.drop_steps], [o.objective, o.gap, o.lipschitz]);
     let _: [Option<u64>; 5] = [o.converged_at, o.identified_at, o.radius_entered_at, o.stray_steps, o.q];
     let _: [Option<f64>; 6] = [o.delta_min, o.r_star, o.face_size, o.failure_ratio, o.theta, o.epsilon_bar];
