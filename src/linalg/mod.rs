@@ -5,6 +5,7 @@
 
 pub mod aligned;
 pub mod cholesky;
+pub mod double;
 pub mod interval;
 pub mod inverse;
 pub mod kernel;

@@ -1,4 +1,4 @@
-//! The numbers that the solver runs on: `f64`, or many more digits for a replay.
+//! The numbers that the solver runs on: `f64`, twice its digits, or many more for a replay.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -39,6 +39,15 @@ pub trait Real:
         if other > self { other } else { self }
     }
 
+    fn abs(self) -> Self {
+        self.greater(-self)
+    }
+
+    /// A bound on the relative error of `operations` roundings.
+    fn gamma(operations: usize) -> f64 {
+        (operations + 1) as f64 * Self::unit()
+    }
+
     fn total(values: impl Iterator<Item = Self>) -> Self {
         values.fold(Self::zero(), |sum, v| sum + v)
     }
@@ -52,6 +61,16 @@ pub trait Real:
         for (&x, y) in x.iter().zip(y) {
             *y = *y + t * Self::of(x);
         }
+    }
+
+    /// y += t·x.
+    fn add_scaled(t: Self, x: &[Self], y: &mut [Self]) {
+        y.iter_mut().zip(x).for_each(|(y, &x)| *y = *y + t * x);
+    }
+
+    /// Σ xᵢyᵢ, for data x.
+    fn data_dot(x: &[f64], y: &[Self]) -> Self {
+        Self::total(x.iter().zip(y).map(|(&x, &y)| Self::of(x) * y))
     }
 }
 
@@ -89,6 +108,14 @@ impl Real for f64 {
     fn axpy(t: Self, x: &[f64], y: &mut [Self]) {
         kernel::axpy(t, x, y);
     }
+
+    fn add_scaled(t: Self, x: &[Self], y: &mut [Self]) {
+        kernel::axpy(t, x, y);
+    }
+
+    fn data_dot(x: &[f64], y: &[Self]) -> Self {
+        kernel::dot(x, y)
+    }
 }
 
 /// Each entry's nearest `f64`.
@@ -99,4 +126,9 @@ pub fn approx<R: Real>(values: &[R]) -> Vec<f64> {
 /// The entries as `R`, exactly.
 pub fn widen<R: Real>(values: &[f64]) -> Vec<R> {
     values.iter().map(|&v| R::of(v)).collect()
+}
+
+/// The same number in another type, to twice the digits of a double if that holds them.
+pub fn narrow<R: Real, H: Real>(value: R) -> H {
+    H::of(value.approx()) + H::of((value - R::of(value.approx())).approx())
 }
