@@ -6,6 +6,7 @@
 pub mod aligned;
 pub mod cholesky;
 pub mod double;
+pub mod dyadic;
 pub mod interval;
 pub mod inverse;
 pub mod kernel;
