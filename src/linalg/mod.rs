@@ -11,6 +11,7 @@ pub mod interval;
 pub mod inverse;
 pub mod kernel;
 mod lanczos;
+pub mod ldl;
 pub mod random;
 pub mod real;
 pub mod sparse;
