@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Instant;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -52,27 +52,35 @@ impl Console {
             ProgressStyle::with_template("{bar:40} {pos}/{len} runs, {elapsed}")
                 .unwrap_or_else(|_| ProgressStyle::default_bar()),
         );
-        let logged = !self.quiet && !std::io::stderr().is_terminal();
-        Progress { bar, total, lines: logged.then(|| (Instant::now(), AtomicU64::new(0))) }
+        let (alive, ended) = mpsc::channel::<()>();
+        if !self.quiet {
+            let (bar, is_terminal) = (bar.clone(), std::io::stderr().is_terminal());
+            let pause = Duration::from_secs(if is_terminal { 1 } else { 10 });
+            // One run may take minutes, so the clock does not wait for runs to end.
+            let _ = std::thread::Builder::new().spawn(move || {
+                while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                    if is_terminal {
+                        bar.tick()
+                    } else {
+                        warn(format!("  {}/{total} runs, {} s", bar.position(), bar.elapsed().as_secs()))
+                    }
+                }
+            });
+        }
+        Progress { bar, _alive: alive }
     }
 }
 
 /// A bar on a terminal, and elsewhere a line every ten seconds.
 pub struct Progress {
     bar: ProgressBar,
-    total: u64,
-    lines: Option<(Instant, AtomicU64)>,
+    /// The clock stops when this is dropped.
+    _alive: mpsc::Sender<()>,
 }
 
 impl Progress {
     pub fn advance(&self, runs: u64) {
         self.bar.inc(runs);
-        if let Some((began, printed)) = &self.lines {
-            let due = began.elapsed().as_secs() / 10;
-            if printed.fetch_max(due, Ordering::Relaxed) < due {
-                warn(format!("  {}/{} runs", self.bar.position(), self.total));
-            }
-        }
     }
 }
 
