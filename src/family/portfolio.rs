@@ -7,7 +7,7 @@ use crate::linalg::symmetric::Symmetric;
 use crate::problem::function::Function;
 use crate::problem::quadratic::Quadratic;
 
-pub fn source(Assets { names, mean, covariance }: Assets) -> (Source, Vec<String>) {
+pub fn source(Assets { names, mean, covariance, .. }: Assets) -> (Source, Vec<String>) {
     (Source::Portfolio { risk: Quadratic::new(Symmetric::Dense(covariance), vec![0.0; mean.len()]), mean }, names)
 }
 

@@ -28,6 +28,8 @@ pub struct Assets {
     pub mean: Vec<f64>,
     /// Exactly symmetric.
     pub covariance: Array2<f64>,
+    /// One period a row, unless the file holds the moments alone.
+    pub returns: Option<Array2<f64>>,
 }
 
 pub(super) fn read(bytes: Vec<u8>, values: Values, notices: &mut Notices) -> Parsed<Assets> {
@@ -62,6 +64,6 @@ impl Assets {
             }
         }
         let covariance = Array2::from_shape_fn((n, n), |(i, j)| sums[i.max(j) * n + i.min(j)] / (periods - 1.0));
-        Self { names, mean, covariance }
+        Self { names, mean, covariance, returns: Array2::from_shape_vec((returns.len() / n, n), returns.to_vec()).ok() }
     }
 }

@@ -68,7 +68,7 @@ pub(super) fn read(text: &str) -> Parsed<Assets> {
         covariance[[i, j]] = value * deviation[i] * deviation[j];
         covariance[[j, i]] = covariance[[i, j]];
     }
-    Ok(Assets { names: numbered(1, n), mean, covariance })
+    Ok(Assets { names: numbered(1, n), mean, covariance, returns: None })
 }
 
 struct Correlation {

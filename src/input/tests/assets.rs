@@ -14,7 +14,12 @@ fn returns(path: &Path) -> Outcome<Assets> {
 /// Returns of (1, 0) for A and (−1/2, 1/4) for B: deviations of ±1/2 and ∓3/8.
 fn expected() -> Assets {
     let covariance = array![[0.5, -0.375], [-0.375, 0.28125]];
-    Assets { names: vec!["A".into(), "B".into()], mean: vec![0.5, -0.125], covariance }
+    Assets {
+        names: vec!["A".into(), "B".into()],
+        mean: vec![0.5, -0.125],
+        covariance,
+        returns: Some(array![[1.0, -0.5], [0.0, 0.25]]),
+    }
 }
 
 fn dated([first, second, third]: [&str; 3]) -> String {
@@ -118,7 +123,10 @@ fn a_table_that_gives_no_covariance_is_refused() {
 fn a_port_file_gives_the_covariance_of_its_correlations() {
     let loaded = accepted(prices, "2\n .25 2\n -.5 3\n 1 1 1.0\n 1 2 -.5\n 2 2 1.0\n").value;
     let covariance = array![[4.0, -3.0], [-3.0, 9.0]];
-    assert_eq!(loaded, Assets { names: vec!["1".into(), "2".into()], mean: vec![0.25, -0.5], covariance });
+    assert_eq!(
+        loaded,
+        Assets { names: vec!["1".into(), "2".into()], mean: vec![0.25, -0.5], covariance, returns: None }
+    );
 }
 
 #[test]
