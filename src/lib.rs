@@ -35,6 +35,8 @@ mod solver;
 
 mod theory;
 
+mod answer;
+
 mod library;
 
 #[cfg(feature = "harness")]
@@ -74,7 +76,8 @@ pub mod internals {
     }
 }
 
-pub use library::{Answer, Error};
+pub use answer::Answer;
+pub use library::Error;
 pub use ndarray;
 pub use problem::objective::Objective;
 pub use problem::{Domain, Problem};

@@ -2,13 +2,13 @@
 
 use ndarray::Array2;
 
+use crate::answer::{Answer, default_starts, is_convex};
 use crate::linalg::symmetric::{Symmetric, symmetrise};
 use crate::problem::function::Function;
 use crate::problem::objective::{Custom, Objective};
 use crate::problem::quadratic::Quadratic;
-use crate::problem::{Combination, Domain, Problem, hull};
-use crate::solver::Status;
-use crate::solver::solve::{ITERATION_LIMIT, default_tolerance, solve};
+use crate::problem::{Domain, Problem, hull};
+use crate::solver::solve::Request;
 use crate::theory::study::study;
 use crate::theory::{Instance, Options, Outcome};
 
@@ -16,24 +16,6 @@ use crate::theory::{Instance, Options, Outcome};
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(String);
-
-/// The result of [`Problem::solve`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Answer {
-    /// The solution; for a hull, the weights of its atoms.
-    pub x: Vec<f64>,
-    /// The indices of its nonzero entries, from 0.
-    pub support: Vec<usize>,
-    /// f(x).
-    pub objective: f64,
-    /// The Frank–Wolfe gap at x. For a convex f it bounds f(x) − min f.
-    pub gap: f64,
-    /// The Frank–Wolfe steps taken.
-    pub iterations: u64,
-    /// How the solve ended.
-    pub status: Status,
-}
 
 fn require(condition: bool, otherwise: &str) -> Result<(), Error> {
     if condition { Ok(()) } else { Err(Error(otherwise.into())) }
@@ -89,26 +71,16 @@ impl Problem {
         self.validate().map(|()| self).map_err(Error)
     }
 
-    /// Minimises f as fast as we can, to a gap of 1e-9, or less where the gradient is small.
+    /// Minimises f as fast as we can. The answer has converged once f − min f is proved below 1e-9 of f's range.
     ///
-    /// It takes exact away steps, and for a quadratic solves directly on the face that they identify. Where f is not
-    /// convex the answer is a stationary point.
+    /// Away steps find a face, and Newton's method finishes on it. Q is tested for convexity, which costs one
+    /// factorisation. Where f is not convex the answer is [`local`](Answer::local): for a quadratic, the best of
+    /// many starts.
     pub fn solve(&self) -> Answer {
-        self.solve_from(None, default_tolerance(self))
-    }
-
-    pub(crate) fn solve_from(&self, start: Option<&Combination>, tolerance: f64) -> Answer {
-        let finish = solve(self, start, tolerance, ITERATION_LIMIT);
-        let x = self.domain.point(self.dimension(), &finish.x);
-        let support = (0..x.len()).filter(|&i| x[i] != 0.0).collect();
-        Answer {
-            x,
-            support,
-            objective: finish.objective,
-            gap: finish.gap,
-            iterations: finish.iterations,
-            status: finish.status,
-        }
+        let (request, local) = (Request::default(), !is_convex(self));
+        let starts = if local && self.function.quadratic().is_some() { default_starts(self) } else { 0 };
+        let others = (0..starts).map(|number| Answer::of_start(self, &request, number));
+        Answer { local, ..others.fold(Answer::of(self, &request), Answer::better) }
     }
 
     /// Runs the pure algorithm until M is final, and tests the paper's results on that run.

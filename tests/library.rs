@@ -140,16 +140,24 @@ fn scale_and_a_level_in_c_change_nothing() {
 }
 
 #[test]
-fn a_multiplier_that_cannot_be_told_from_zero_is_no_delta() {
-    // The third multiplier is exactly zero. With two equal columns, x* is not unique.
-    let degenerate = Problem::quadratic(Array2::eye(4), vec![-0.7, -0.3, 0.0, 1.0]).unwrap();
-    let twins = Problem::quadratic(array![[1.0, 1.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0]], vec![0.0; 3]).unwrap();
-    for problem in [degenerate, twins] {
-        let outcome = problem.check(&Options::default()).unwrap();
-        assert_eq!((outcome.delta_min, outcome.evidence), (None, Evidence::None));
-        assert_eq!(outcome.finding(Check::EntryBound).unwrap().verdict, Verdict::Inconclusive);
-        assert!(outcome.reason.unwrap().contains("cannot be certified"));
+fn zero_multipliers_and_twins_get_a_certified_m() {
+    // x* = (¾, ¼, 0, 0) has λ* = (0, 0, 0, 1). With two equal columns, x* is (t, ½ − t, ½, 0), and λ*₄ = ½.
+    let twins = array![[1.0, 1.0, 0.0, 0.0], [1.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+    for (q, c, delta) in [(Array2::eye(4), [-0.75, -0.25, 0.0, 1.0], 1.0), (twins, [0.0, 0.0, 0.0, 1.0], 0.5)] {
+        let outcome = Problem::quadratic(q, c.into()).unwrap().check(&Options::default()).unwrap();
+        assert_eq!((outcome.delta_min, outcome.face_size), (Some(delta), Some(3.0)));
+        assert_eq!((outcome.evidence, &outcome.reason), (Evidence::Certified, &None));
+        assert_eq!(outcome.finding(Check::FiniteIdentification).unwrap().verdict, Verdict::Holds);
     }
+}
+
+#[test]
+fn a_multiplier_that_cannot_be_told_from_zero_is_no_delta() {
+    let problem = Problem::quadratic(Array2::eye(4), vec![-0.75, -0.25, 1e-17, 1.0]).unwrap();
+    let outcome = problem.check(&Options::default()).unwrap();
+    assert_eq!((outcome.delta_min, outcome.face_size, outcome.evidence), (None, None, Evidence::Observed));
+    assert_eq!(outcome.finding(Check::EntryBound).unwrap().verdict, Verdict::Inconclusive);
+    assert!(outcome.reason.unwrap().contains("too small for doubles"));
 }
 
 #[test]
@@ -203,7 +211,9 @@ fn rounding_on_a_hull_is_no_delta_and_no_curvature() {
     let atoms = array![[70003.0, 70003.0], [60001.0, 60002.0], [60003.0, 60002.0]];
     for (q, c, atoms) in [linear, (array![[0.1, -0.1], [-0.1, 0.1]], vec![-0.05, 0.05], atoms)] {
         let outcome = Problem::quadratic(q, c).unwrap().on_hull(&atoms).unwrap().check(&Options::default()).unwrap();
-        assert_eq!((outcome.delta_min, outcome.evidence), (None, Evidence::None));
+        assert_eq!((outcome.delta_min, outcome.face_size), (None, Some(atoms.nrows() as f64)));
+        assert_eq!((outcome.identified_at, outcome.evidence), (Some(0), Evidence::Certified));
+        assert_ne!(outcome.finding(Check::LinearRate).unwrap().verdict, Verdict::Holds);
     }
     // A triangle far from the origin, and a point inside it.
     let far = Problem::quadratic(Array2::eye(2), vec![-1e8 - 0.25, -1e8 - 0.5]).unwrap();

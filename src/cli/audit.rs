@@ -75,8 +75,11 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         let rows = steps.iter().enumerate().map(|(k, step)| format!("{k},{}\n", step_cells(step)));
         write_whole(path, rows.fold(format!("k,{STEP_HEADER}\n"), |text, row| text + &row).as_bytes())?;
     }
-    let record =
-        spec.complete(planned.run, &planned.id, Record::of(&outcome, &spec.data, planned.run.point.recipe.shape));
+    let record = spec.complete(
+        planned.run,
+        &planned.id,
+        Record::of(&outcome, &spec.data, &planned.run.point.recipe, &instance.problem),
+    );
     let mut columns = spec.columns();
     columns.retain(|column| !["run", "seed", "start", "status"].contains(&column.as_str()));
     let exit = show(&columns, &record);

@@ -3,6 +3,7 @@
 mod audit;
 mod console;
 mod falsify;
+mod interrupt;
 mod merge;
 mod new;
 mod publish;
@@ -19,7 +20,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use console::Console;
 
-use crate::experiment::output::{Layout, PENDING};
+use crate::experiment::output::Layout;
 use crate::experiment::spec::{Spec, is_spec};
 use crate::experiment::{AtPath, Error, Result};
 
@@ -81,6 +82,7 @@ enum Exit {
     Fine = 0,
     /// A check is violated, or `verify` found a difference.
     Finding = 1,
+    Interrupted = 130,
 }
 
 impl Exit {
@@ -170,21 +172,11 @@ fn arguments() -> Cli {
     })
 }
 
-/// Finished runs are already saved, so an interrupt only has to clear away half-written files.
-fn on_interrupt() {
-    let pending = PENDING.lock();
-    for path in pending.iter().flat_map(|paths| paths.iter()) {
-        let _ = std::fs::remove_file(path);
-    }
-    console::warn("\ninterrupted; finished runs are saved, and the same command resumes");
-    std::process::exit(130);
-}
-
 /// Runs the command that the process was started with. This is no part of the library's interface.
 pub fn main() -> ExitCode {
     let cli = arguments();
     // Without the handler an interrupt still loses nothing.
-    let _ = ctrlc::set_handler(on_interrupt);
+    let _ = ctrlc::set_handler(interrupt::handle);
     let threads = cli.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
     let context = Context { out: cli.out, threads, console: Console { quiet: cli.quiet } };
     let result = match cli.command {

@@ -89,13 +89,12 @@ impl Published {
     pub fn announce(&self, context: &Context, path: &Path, spec: &Spec) -> Exit {
         let (layout, tables) = (context.layout(spec), &self.tables);
         console::print(&self.summary);
-        if let Some(best) = tables.best.as_ref().filter(|_| spec.family == Family::Clique) {
-            let members = best["members"].replace(char::is_control, " ");
-            console::print(format!(
-                "\nBest of the seeds: {} vertices {members}, in {}",
-                best["support_size"],
-                spec.describe(best)
-            ));
+        if let Some(best) = &tables.best {
+            let (size, members) = (&best["support_size"], best["members"].replace(char::is_control, " "));
+            console::print(format!("\nBest of the seeds: {size} vertices {members}, in {}", spec.describe(best)));
+            console::print("Each run's answer is local, so a larger clique may exist.");
+        } else if spec.family == Family::Clique {
+            console::print("\nNo run ended on a clique: each was cut off, or stopped at a saddle point.");
         }
         context.console.say(format!(
             "wrote {} and {}",

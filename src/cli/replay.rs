@@ -113,7 +113,9 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     }
     let mut rows = args.trace.as_ref().map(|_| Rows(format!("k,gap,distance,stray,support_size,{STEP_HEADER}\n")));
     let witness = rows.as_mut().map(|rows| rows as &mut dyn Witness);
-    let complete = |outcome: Outcome| spec.complete(run, &id, Record::of(&outcome, &spec.data, run.point.recipe.shape));
+    let complete = |outcome: Outcome| {
+        spec.complete(run, &id, Record::of(&outcome, &spec.data, &run.point.recipe, &instance.problem))
+    };
     let outcome = match args.digits {
         Some(digits) => Wide::with_digits(digits, || study_in::<Wide>(&instance, &options, witness)),
         None => study(&instance, &options, witness),

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use strum::VariantNames;
 
-use crate::family::{Data, Family, Shape, Structure};
+use crate::family::{Data, Family, Fitted, Recipe, Shape, Source, Structure};
+use crate::problem::Problem;
 use crate::solver::{Method, Status, StepRule};
 use crate::theory::{Check, Evidence, Finding, Outcome, Route, Start, Verdict};
 
@@ -20,6 +21,14 @@ fn text(value: Option<impl ToString>) -> String {
 
 fn real(value: Option<f64>) -> String {
     text(value.filter(|value| !value.is_nan()).map(number))
+}
+
+/// Some names as one cell. The brackets keep a spreadsheet from taking a name such as =A1 for a formula.
+fn list(names: impl ExactSizeIterator<Item = String>) -> String {
+    /// More than this are counted, and not named.
+    const NAMED: usize = 100;
+    let more = (names.len() > NAMED).then(|| format!("and {} more", names.len() - NAMED));
+    format!("[{}]", names.take(NAMED).chain(more).collect::<Vec<_>>().join(", "))
 }
 
 type Column = (&'static str, fn(&Outcome) -> String);
@@ -52,8 +61,12 @@ pub const OUTCOME_COLUMNS: &[Column] = &[
 /// The columns in the application's own words.
 pub fn family_columns(family: Family) -> &'static [&'static str] {
     match family {
-        Family::Portfolio => &["expected_return", "variance", "members"],
-        Family::Clique | Family::Lasso | Family::Logistic => &["members"],
+        Family::Quadratic => &["minimum"],
+        Family::Portfolio => &["expected_return", "variance", "members", "minimum", "solution_members"],
+        Family::Clique => &["members", "is_clique"],
+        Family::Lasso | Family::Logistic => {
+            &["members", "coefficients", "fitted_intercept", "minimum", "solution_members"]
+        }
         _ => &[],
     }
 }
@@ -66,11 +79,11 @@ pub fn words(column: &str) -> Option<Vec<&'static str>> {
         "start" => [Start::VARIANTS, &["x0"]].concat(),
         "structure" => Structure::VARIANTS.to_vec(),
         "domain" => Shape::VARIANTS.to_vec(),
-        "flat" => vec!["true", "false"],
+        "flat" | "standardize" | "intercept" | "is_clique" => vec!["true", "false"],
         "status" => [Status::VARIANTS, &[FAILED]].concat(),
         "evidence" => Evidence::VARIANTS.to_vec(),
         "route" => Route::VARIANTS.to_vec(),
-        "run" | "reason" | "members" => Vec::new(),
+        "run" | "reason" | "members" | "coefficients" | "solution_members" => Vec::new(),
         _ => return None,
     })
 }
@@ -130,22 +143,39 @@ pub struct Record {
 pub const FAILED: &str = "failed";
 
 impl Record {
-    pub fn of(outcome: &Outcome, data: &Data, shape: Shape) -> Self {
-        /// More members than this are counted, and not named.
-        const NAMED: usize = 100;
-        let mut cells: Vec<(&str, String)> =
-            OUTCOME_COLUMNS.iter().map(|(name, cell)| (*name, cell(outcome))).collect();
+    /// With the columns that every family has.
+    pub fn measured(outcome: &Outcome) -> Self {
+        let cells = OUTCOME_COLUMNS.iter().map(|(name, cell)| (*name, cell(outcome))).collect();
+        Self::with(cells, outcome.findings.iter().map(|(check, finding)| CheckRow::new(check, finding)).collect())
+    }
+
+    /// With the family's own columns too.
+    pub fn of(outcome: &Outcome, data: &Data, recipe: &Recipe, problem: &Problem) -> Self {
+        let support = |x: &[f64]| (0..x.len()).filter(|&i| x[i] != 0.0).collect::<Vec<_>>();
+        let members = |x: &[f64]| list(support(x).into_iter().map(|i| data.name(i)));
+        let mut cells = vec![("minimum", real(outcome.minimum))];
         if let Some(moments) = data.moments(&outcome.x) {
             cells.extend(["expected_return", "variance"].into_iter().zip(moments.map(number)));
         }
-        if data.names.is_some() && shape != Shape::Hull {
-            let support: Vec<usize> = (0..outcome.x.len()).filter(|&i| outcome.x[i] != 0.0).collect();
-            let names = support.iter().take(NAMED).map(|&i| data.name(i));
-            let more = (support.len() > NAMED).then(|| format!("and {} more", support.len() - NAMED));
-            // The brackets keep a spreadsheet from taking a name such as =A1 for a formula.
-            cells.push(("members", format!("[{}]", names.chain(more).collect::<Vec<_>>().join(", "))));
+        if data.names.is_some() && recipe.shape != Shape::Hull {
+            cells.extend([
+                ("members", members(&outcome.x)),
+                ("solution_members", text(outcome.solution.as_deref().map(members))),
+            ]);
         }
-        Self::with(cells, outcome.findings.iter().map(|(check, finding)| CheckRow::new(check, finding)).collect())
+        if let Source::Clique { graph, .. } = &data.source {
+            cells.push(("is_clique", graph.is_clique(&support(&outcome.x)).to_string()));
+        }
+        if let Some(regression) = data.regression() {
+            let Fitted { coefficients, intercept } = regression.fitted(recipe, problem, &outcome.x);
+            let named =
+                support(&coefficients).into_iter().map(|i| format!("{}: {}", data.name(i), number(coefficients[i])));
+            cells.extend([("coefficients", list(named)), ("fitted_intercept", real(intercept))]);
+        }
+        cells.retain(|cell| family_columns(recipe.family).contains(&cell.0));
+        let mut record = Self::measured(outcome);
+        record.cells.extend(Self::with(cells, Vec::new()).cells);
+        record
     }
 
     pub fn failed(reason: String, checks: &[Check]) -> Self {

@@ -116,10 +116,12 @@ fn save(spec: &Spec, planned: &Planned, instance: &std::result::Result<Instance,
     let mut recorder =
         instance.as_ref().ok().filter(|_| planned.traced).map(|instance| Recorder::new(&instance.problem));
     let witness = recorder.as_mut().map(|recorder| recorder as &mut dyn Witness);
-    let record = match contained(|| study(instance.as_ref()?, &spec.options_for(planned.run), witness)) {
-        Ok(outcome) => Record::of(&outcome, &spec.data, planned.run.point.recipe.shape),
-        Err(reason) => Record::failed(reason, &spec.options.checks),
-    };
+    let record = contained(|| {
+        let instance = instance.as_ref()?;
+        let outcome = study(instance, &spec.options_for(planned.run), witness)?;
+        Ok(Record::of(&outcome, &spec.data, &planned.run.point.recipe, &instance.problem))
+    });
+    let record = record.unwrap_or_else(|reason| Record::failed(reason, &spec.options.checks));
     if planned.traced {
         store.put(Kind::Trace, planned.key, &recorder.map(Recorder::finish).unwrap_or_default())?;
     }

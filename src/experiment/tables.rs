@@ -32,8 +32,10 @@ pub struct Tables {
     pub reasons: BTreeMap<String, (usize, Cells)>,
     /// The claims that some run decided.
     pub decided: BTreeSet<String>,
-    /// The run with the least objective.
+    /// The run that ended on the largest clique.
     pub best: Option<Cells>,
+    /// Whether some run on features that were not standardized stopped short of converging.
+    pub is_slow: bool,
 }
 
 impl Spec {
@@ -98,7 +100,10 @@ pub fn stage(spec: &Spec, plan: &[Planned], store: &Store, layout: &Layout, stag
         if let Some(reason) = cells.get("reason") {
             tables.reasons.entry(reason.clone()).or_insert_with(|| (0, cells.clone())).0 += 1;
         }
-        if cells["status"] != FAILED && tables.best.as_ref().is_none_or(|best| objective(&cells) < objective(best)) {
+        let is_unfinished = cells["status"] != FAILED && !cells.contains_key("converged_at");
+        tables.is_slow |= is_unfinished && !planned.run.point.recipe.standardize;
+        let is_clique = cells.get("is_clique").is_some_and(|cell| cell == "true");
+        if is_clique && tables.best.as_ref().is_none_or(|best| objective(&cells) < objective(best)) {
             tables.best = Some(cells);
         }
     }

@@ -1,18 +1,21 @@
 //! What a spec gives as data, read once and shared by all its runs.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use ndarray::Array2;
 
-use super::{Family, clique, portfolio, regression};
+use super::clique::Neighbours;
+use super::regression::Regression;
+use super::{Family, clique, portfolio};
 use crate::input::{self, InputError, Loaded, Matrix, Response, Values};
 use crate::linalg::sparse::Sparse;
 use crate::linalg::symmetric::{Symmetric, symmetrise};
-use crate::problem::model::Model;
+use crate::problem::loss::Loss;
 use crate::problem::quadratic::Quadratic;
 
 /// Where the function comes from.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub enum Source {
     #[default]
     Seed,
@@ -22,8 +25,11 @@ pub enum Source {
         risk: Quadratic,
         mean: Vec<f64>,
     },
-    /// The loss, without its ridge.
-    Logistic(Model),
+    Clique {
+        f: Quadratic,
+        graph: Arc<Neighbours>,
+    },
+    Regression(Arc<Regression>),
 }
 
 /// The atoms of a hull.
@@ -45,7 +51,7 @@ impl Atoms {
 }
 
 /// The data of a spec.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Data {
     pub source: Source,
     /// The application's word for each variable.
@@ -68,8 +74,12 @@ impl Data {
         Ok(match family {
             Family::Portfolio => build(input::assets(path, values)?, portfolio::source),
             Family::Clique => build(input::graph(path)?, clique::source),
-            Family::Logistic => build(input::samples(path, target, Response::Binary)?, regression::logistic),
-            _ => build(input::samples(path, target, Response::Real)?, regression::lasso),
+            Family::Logistic => build(input::samples(path, target, Response::Binary)?, |samples| {
+                Regression::source(samples, Loss::Softplus)
+            }),
+            _ => build(input::samples(path, target, Response::Real)?, |samples| {
+                Regression::source(samples, Loss::Squared)
+            }),
         })
     }
 
@@ -77,14 +87,18 @@ impl Data {
     pub fn dimension(&self) -> Option<usize> {
         match &self.source {
             Source::Seed => None,
-            Source::Quadratic(f) | Source::Portfolio { risk: f, .. } => Some(f.c.len()),
-            Source::Logistic(model) => Some(model.c.len()),
+            Source::Quadratic(f) | Source::Portfolio { risk: f, .. } | Source::Clique { f, .. } => Some(f.c.len()),
+            Source::Regression(regression) => Some(regression.features.shape().1),
         }
     }
 
     /// The name of variable `i`: the file's, or else its number from 1.
     pub fn name(&self, i: usize) -> String {
         self.names.as_ref().and_then(|names| names.get(i).cloned()).unwrap_or_else(|| (i + 1).to_string())
+    }
+
+    pub fn regression(&self) -> Option<&Regression> {
+        if let Source::Regression(regression) = &self.source { Some(regression) } else { None }
     }
 
     /// A portfolio's expected return and variance at x.

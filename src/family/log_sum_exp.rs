@@ -7,7 +7,8 @@ use crate::linalg::symmetric::row;
 use crate::linalg::{gamma, norm_2};
 use crate::problem::constants::Constants;
 use crate::problem::function::Function;
-use crate::problem::model::{Loss, Model};
+use crate::problem::loss::Loss;
+use crate::problem::model::Model;
 
 /// The size of an entry of A: the scores then move by several units across the domain, far from a quadratic.
 const STEEPNESS: f64 = 4.0;
@@ -19,6 +20,6 @@ pub fn make(recipe: &Recipe, seed: u64) -> Made {
     let longest = (0..m).map(|i| norm_2(row(&a, i))).fold(0.0, f64::max);
     let weight = (1.0 - ridge) / (longest * longest * (1.0 + gamma(n + 8)));
     let (rows, b) = (Sparse::from_dense(&a), recipe.stream("offsets", seed).normals(m).to_vec());
-    let model = Model { loss: Loss::LogSumExp, weight, columns: rows.transpose(), rows, b, ridge, c: vec![0.0; n] };
+    let model = Model { weight, ridge, ..Model::new(Loss::LogSumExp, rows, b) };
     Plant::draw(recipe, seed).into_function(Function::Model(model), Constants::constructed(1.0, ridge, 0.0))
 }

@@ -1,6 +1,7 @@
 //! Seeded generators, and problems built from data.
 
-mod clique;
+pub mod clique;
+mod columns;
 mod data;
 mod log_sum_exp;
 mod nonconvex;
@@ -14,6 +15,7 @@ mod structure;
 mod tests;
 
 pub use data::{Atoms, Data, Source, symmetric};
+pub use regression::Fitted;
 pub use structure::Structure;
 use strum::{Display, EnumString, VariantArray, VariantNames};
 
@@ -73,6 +75,8 @@ pub struct Recipe {
     pub rank: usize,
     pub tradeoff: f64,
     pub ridge: f64,
+    pub standardize: bool,
+    pub intercept: bool,
     pub shape: Shape,
     pub radius: f64,
 }
@@ -108,6 +112,8 @@ impl Recipe {
             rank: n.min(10),
             tradeoff: 0.0,
             ridge: 0.0,
+            standardize: false,
+            intercept: false,
             shape: if matches!(family, Family::Lasso | Family::Logistic) { Shape::L1Ball } else { Shape::Simplex },
             radius: 1.0,
         }
@@ -133,9 +139,9 @@ impl Recipe {
             (Source::Seed, Family::Nonconvex) => nonconvex::make(self, seed),
             (Source::Seed, Family::LogSumExp) => log_sum_exp::make(self, seed),
             (Source::Seed, _) => strongly_convex::make(self, seed),
-            (Source::Quadratic(f), _) => Function::Quadratic(f.clone()).into(),
+            (Source::Quadratic(f) | Source::Clique { f, .. }, _) => Function::Quadratic(f.clone()).into(),
             (Source::Portfolio { risk, mean }, _) => portfolio::function(risk, mean, self.tradeoff).into(),
-            (Source::Logistic(model), _) => regression::with_ridge(model, self.ridge).into(),
+            (Source::Regression(regression), _) => regression.function(self).into(),
         };
         let instance = if let (Shape::Hull, Some(atoms)) = (self.shape, &data.atoms) {
             let atoms = match atoms {

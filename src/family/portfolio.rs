@@ -2,20 +2,52 @@
 
 use super::Source;
 use crate::input::Assets;
+use crate::linalg::double::Double;
 use crate::linalg::kernel::dot;
-use crate::linalg::symmetric::Symmetric;
+use crate::linalg::max_abs;
+use crate::linalg::real::{Real, widen};
+use crate::linalg::sparse::Sparse;
+use crate::linalg::symmetric::{Symmetric, combine_rows};
 use crate::problem::function::Function;
+use crate::problem::loss::Loss;
+use crate::problem::model::Model;
 use crate::problem::quadratic::Quadratic;
 
-pub fn source(Assets { names, mean, covariance, .. }: Assets) -> (Source, Vec<String>) {
-    (Source::Portfolio { risk: Quadratic::new(Symmetric::Dense(covariance), vec![0.0; mean.len()]), mean }, names)
+pub fn source(Assets { names, mean, covariance, returns }: Assets) -> (Source, Vec<String>) {
+    let mut risk = Quadratic::new(Symmetric::Dense(covariance), vec![0.0; mean.len()]);
+    if let Some(returns) = returns {
+        // The variance is the least sum of squares about a level. So it is convex even where the rounded Σ is not.
+        let periods = returns.nrows();
+        let squares = Model::new(Loss::Squared, Sparse::from_dense(&returns), vec![0.0; periods]);
+        let signs = Some(vec![1.0; periods]);
+        risk.definition = Some(Model { divisor: (periods - 1) as f64, signs, ..squares }.into());
+        risk.magnitude.terms = periods + 4;
+    }
+    (Source::Portfolio { risk, mean }, names)
 }
 
 pub fn function(risk: &Quadratic, mean: &[f64], tradeoff: f64) -> Function {
-    Function::Quadratic(Quadratic { c: mean.iter().map(|m| -tradeoff * m).collect(), ..risk.clone() })
+    let definition = risk.definition.as_deref().map(|squares| Model { tilt: -tradeoff, ..squares.clone() }.into());
+    let formed = definition.is_some().then(|| risk.magnitude.largest.sqrt() * (max_abs(mean) + tradeoff.abs()));
+    Function::Quadratic(Quadratic {
+        c: mean.iter().map(|m| -tradeoff * m).collect(),
+        formed,
+        definition,
+        ..risk.clone()
+    })
 }
 
-/// mᵀx and xᵀΣx.
+/// mᵀx and xᵀΣx, which is never negative.
 pub fn moments(risk: &Quadratic, mean: &[f64], x: &[f64]) -> [f64; 2] {
-    [dot(mean, x), dot(x, &risk.q.times(x))]
+    let y: Vec<Double> = widen(x);
+    let variance = match &risk.definition {
+        Some(f) => {
+            let image = combine_rows(&f.columns, &y);
+            Double::of(2.0) * f.value(&y, &image, &f.fit(&image, 0.0))
+        }
+        None => Double::dot(&y, &risk.q.times(&y)),
+    };
+    // Rounding the weights of a riskless portfolio leaves this much of a standard deviation.
+    let residue: f64 = (0..x.len()).map(|i| f64::EPSILON * x[i] * risk.q.entry(i, i).abs().sqrt()).sum();
+    [dot(mean, x), Some(variance.approx()).filter(|variance| *variance > residue * residue).unwrap_or(0.0)]
 }

@@ -2,6 +2,8 @@
 
 use ndarray::Array2;
 
+use super::real::Real;
+
 /// A sparse matrix, stored by rows with ascending column indices.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sparse {
@@ -52,6 +54,23 @@ impl Sparse {
     pub fn row(&self, i: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + '_ {
         let span = self.starts[i]..self.starts[i + 1];
         self.indices[span.clone()].iter().zip(&self.values[span]).map(|(&j, &v)| (j as usize, v))
+    }
+
+    /// Row `i` times x.
+    pub fn row_dot<R: Real>(&self, i: usize, x: &[R]) -> R {
+        let span = self.starts[i]..self.starts[i + 1];
+        let (indices, values) = (&self.indices[span.clone()], &self.values[span]);
+        if values.len() == self.columns {
+            return R::data_dot(values, x);
+        }
+        // Four sums, so that no addition waits for the last.
+        let ((index_groups, last_indices), (groups, last)) = (indices.as_chunks::<4>(), values.as_chunks::<4>());
+        let mut sums = [R::zero(); 4];
+        for (indices, values) in index_groups.iter().zip(groups) {
+            (0..4).for_each(|k| sums[k] = sums[k] + R::of(values[k]) * x[indices[k] as usize]);
+        }
+        let rest = last_indices.iter().zip(last).map(|(&j, &value)| R::of(value) * x[j as usize]);
+        R::total(sums.into_iter().chain(rest))
     }
 
     /// Entry `(i, j)`.

@@ -52,8 +52,13 @@ impl<'a> Spectrum<'a> {
         let lo = self.floor(1.0, self.ritz.0, hint);
         Interval {
             lo: if matches!(self.q, Symmetric::Gram { .. }) { lo.max(0.0) } else { lo },
-            hi: self.ritz.0 + self.rounding,
+            hi: self.least_at_most(),
         }
+    }
+
+    /// An upper bound on the least eigenvalue, which needs no factorisation.
+    pub fn least_at_most(&self) -> f64 {
+        self.ritz.0 + self.rounding
     }
 
     /// The greatest eigenvalue. `hint` is an upper bound that the caller would like to have proved.

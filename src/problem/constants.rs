@@ -2,7 +2,6 @@
 
 use super::domain::Domain;
 use super::function::Function;
-use super::model::Loss;
 use crate::linalg::spectrum::{Space, Spectrum};
 use crate::linalg::symmetric::Symmetric;
 
@@ -68,10 +67,10 @@ impl Constants {
                 }
             }
             Function::Model(f) => {
-                // The Hessian of the loss is at most ¼I for softplus and ½I for log-sum-exp.
-                let bend = if f.loss == Loss::Softplus { 0.25 } else { 0.5 };
                 let gram = Symmetric::Gram { rows: f.rows.clone(), columns: f.columns.clone() };
-                let lipschitz = f.weight * bend * Spectrum::new(&gram, Space::Full).greatest(None).hi + f.ridge;
+                let lipschitz =
+                    f.share::<f64>() * f.loss.greatest_bend() * Spectrum::new(&gram, Space::Full).greatest(None).hi
+                        + f.ridge;
                 with(Origin::Verified, lipschitz * (1.0 + 2.0 * f64::EPSILON), f.ridge)
             }
             Function::Custom(f) => {

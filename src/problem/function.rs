@@ -1,6 +1,6 @@
 //! Any objective, seen through a linear image of the point that a step can update cheaply.
 
-use super::model::Model;
+use super::model::{Fit, Model};
 use super::objective::Custom;
 use super::quadratic::Quadratic;
 use crate::linalg::real::Real;
@@ -16,6 +16,14 @@ pub enum Function {
     Model(Model),
     /// The image is empty.
     Custom(Custom),
+}
+
+/// A function in the data that its user gave.
+#[derive(Clone, Copy)]
+pub enum Defined<'a> {
+    Quadratic(&'a Quadratic),
+    Model(&'a Model),
+    Custom(&'a Custom),
 }
 
 /// A point or a direction, with its image.
@@ -43,6 +51,7 @@ impl<R: Real> Imaged<R> {
 pub struct Ray<'a, R> {
     pub from: &'a Imaged<R>,
     pub gradient: &'a [R],
+    pub fit: &'a Fit<R>,
     pub along: &'a Imaged<R>,
 }
 
@@ -68,6 +77,14 @@ impl Function {
 
     pub fn quadratic(&self) -> Option<&Quadratic> {
         if let Self::Quadratic(f) = self { Some(f) } else { None }
+    }
+
+    pub fn defined(&self) -> Defined<'_> {
+        match self {
+            Self::Quadratic(f) => f.definition.as_deref().map_or(Defined::Quadratic(f), Defined::Model),
+            Self::Model(f) => Defined::Model(f),
+            Self::Custom(f) => Defined::Custom(f),
+        }
     }
 
     /// False once the function has returned something that is not a number.
@@ -100,15 +117,24 @@ impl Function {
                 let terms = (0..f.c.len()).map(|i| at.y[i] * (at.image[i] * R::of(0.5) + R::of(f.c[i])));
                 R::total(terms) + R::of(f.constant)
             }
-            Self::Model(f) => f.value(&at.y, &at.image),
+            Self::Model(f) => f.value(&at.y, &at.image, &f.fit(&at.image, 0.0)),
             Self::Custom(f) => f.value(&at.y),
         }
     }
 
+    /// A model's scores, from a guess at its intercept. Other functions have none.
+    pub fn fit<R: Real>(&self, at: &Imaged<R>, guess: f64) -> Fit<R> {
+        if let Self::Model(f) = self { f.fit(&at.image, guess) } else { Fit::default() }
+    }
+
     pub fn gradient<R: Real>(&self, at: &Imaged<R>) -> Vec<R> {
+        self.gradient_from(at, &self.fit(at, 0.0))
+    }
+
+    pub fn gradient_from<R: Real>(&self, at: &Imaged<R>, fit: &Fit<R>) -> Vec<R> {
         match self {
             Self::Quadratic(f) => at.image.iter().zip(&f.c).map(|(&q, &c)| q + R::of(c)).collect(),
-            Self::Model(f) => f.gradient(&at.y, &at.image),
+            Self::Model(f) => f.gradient(&at.y, fit),
             Self::Custom(f) => f.gradient(&at.y),
         }
     }
@@ -122,7 +148,7 @@ impl Function {
     pub fn turn<R: Real>(&self, ray: &Ray<R>, alpha: R) -> R {
         match self {
             Self::Quadratic(_) => alpha * R::dot(&ray.along.y, &ray.along.image),
-            Self::Model(f) => f.turn(&ray.from.image, &ray.along.image, ray.norm(), alpha),
+            Self::Model(f) => f.turn(ray.fit, &ray.along.image, ray.norm(), alpha),
             Self::Custom(f) => R::dot(&f.gradient(&ray.at(alpha)), &ray.along.y) - R::dot(ray.gradient, &ray.along.y),
         }
     }
@@ -133,7 +159,7 @@ impl Function {
         let trapezoid = || alpha * self.turn(ray, alpha) * R::of(0.5);
         match self {
             Self::Quadratic(_) => (trapezoid(), 0.0),
-            Self::Model(f) => (f.rise(&ray.from.image, &ray.along.image, ray.norm(), alpha), 0.0),
+            Self::Model(f) => (f.rise(ray.fit, &ray.along.image, ray.norm(), alpha), 0.0),
             Self::Custom(f) => {
                 // Either estimate is within `reach` of the truth. Differences of f are better until they drown.
                 let reach = f.objective.lipschitz() * (alpha * alpha * ray.norm()).approx();

@@ -68,6 +68,7 @@ fn quadratic_on_weights(function: &Function, f: &Quadratic, atoms: &Array2<f64>)
             terms: f.magnitude.terms + 2 * slope.len() + 2,
         },
         formed: Some(f.gradient_scale(norm_1(&origin.y)) * longest),
+        definition: None,
     }
 }
 
@@ -83,9 +84,9 @@ pub fn on_weights(function: Function, atoms: Array2<f64>) -> Problem {
         let convexity = own.convexity * if own.convexity > 0.0 { least } else { most };
         let origin = if own.origin == Origin::Declared { own.origin } else { Origin::Verified };
         let constants = Constants { origin, ..Constants::constructed(own.lipschitz * most, convexity, 0.0) };
-        let composed = Custom::new(Composed { function, atoms: atoms.clone(), constants });
+        let composed = Custom::new(Composed { function: function.clone(), atoms: atoms.clone(), constants });
         Problem::assemble(Function::Custom(composed), Domain::Simplex).with_constants(constants)
     };
-    problem.hull = Some(atoms);
+    (problem.hull, problem.inner) = (Some(atoms), Some(function));
     problem
 }

@@ -1,21 +1,32 @@
 //! Objectives, domains and their constants.
 
 pub mod constants;
+pub mod convexity;
 pub mod domain;
+pub mod evaluation;
 pub mod face;
 pub mod function;
+pub mod hessian;
 pub mod hull;
+pub mod loss;
 pub mod model;
 pub mod objective;
 pub mod oracle;
 pub mod quadratic;
+mod range;
+pub mod sizes;
+pub mod slopes;
 
 use std::sync::OnceLock;
 
 use constants::Constants;
+use convexity::Convexity;
 pub use domain::{Combination, Domain};
-use function::Function;
+use function::{Defined, Function};
 use ndarray::Array2;
+use sizes::Sizes;
+
+use crate::linalg::double::Double;
 
 /// The largest n on the cube, whose 2ⁿ vertices are counted in an `f64`.
 pub const CUBE_LIMIT: usize = 1_000;
@@ -28,34 +39,73 @@ pub const SCALE_LIMIT: f64 = 1e100;
 /// paper's results on that run.
 #[derive(Clone)]
 pub struct Problem {
-    /// The function that is evaluated, and for a quadratic the c that it was given with.
+    /// The function that steps evaluate, and the quadratic as it was given, before a common level was taken out.
     pub(crate) function: Function,
-    pub(crate) written: Option<(Vec<f64>, f64)>,
+    written: Option<quadratic::Quadratic>,
     pub(crate) domain: Domain,
-    /// The atoms, one a row, if the simplex stands for their hull.
+    /// The atoms, one a row, if the simplex stands for their hull; and the function of their combination.
     pub(crate) hull: Option<Array2<f64>>,
+    inner: Option<Function>,
     pub(crate) given_lipschitz: Option<f64>,
     constants: OnceLock<Constants>,
+    convexity: OnceLock<Convexity>,
     precision: OnceLock<(f64, usize)>,
+    sizes: OnceLock<Sizes>,
+    inner_sizes: OnceLock<Sizes>,
+    landmarks: OnceLock<Vec<(Option<usize>, Double)>>,
 }
 
 impl Problem {
     pub(crate) fn assemble(function: Function, domain: Domain) -> Self {
-        let written = function.quadratic().map(|f| (f.c.clone(), f.constant));
+        let written = function.quadratic().cloned();
         let function = match function {
             Function::Quadratic(f) if domain == Domain::Simplex => Function::Quadratic(f.levelled()),
             other => other,
         };
-        let (constants, precision) = Default::default();
-        Self { function, written, domain, hull: None, given_lipschitz: None, constants, precision }
+        let (constants, convexity, precision, sizes, inner_sizes, landmarks) = Default::default();
+        let (hull, inner, given_lipschitz) = (None, None, None);
+        Self {
+            function,
+            written,
+            domain,
+            hull,
+            inner,
+            given_lipschitz,
+            constants,
+            convexity,
+            precision,
+            sizes,
+            inner_sizes,
+            landmarks,
+        }
     }
 
     /// The function as it was given.
     pub(crate) fn as_written(&self) -> Function {
-        match (self.function.quadratic(), self.written.clone()) {
-            (Some(f), Some((c, constant))) => Function::Quadratic(quadratic::Quadratic { c, constant, ..f.clone() }),
-            _ => self.function.clone(),
-        }
+        self.written.clone().map_or_else(|| self.function.clone(), Function::Quadratic)
+    }
+
+    /// The function in the user's own data, from which nothing was rounded. On a hull it takes the atoms' combination.
+    pub(crate) fn defined(&self) -> Defined<'_> {
+        self.inner.as_ref().unwrap_or(&self.function).defined()
+    }
+
+    /// For a user's Q this costs a factorisation.
+    pub(crate) fn convexity(&self) -> Convexity {
+        *self.convexity.get_or_init(|| Convexity::of(self))
+    }
+
+    pub(crate) fn sizes(&self) -> &Sizes {
+        self.sizes.get_or_init(|| Sizes::of(&self.function, self.precision().0 / self.domain.extent(self.dimension())))
+    }
+
+    /// The sizes of the quadratic that `defined` gives.
+    fn own_sizes(&self) -> &Sizes {
+        self.inner.as_ref().map_or_else(|| self.sizes(), |inner| self.inner_sizes.get_or_init(|| Sizes::of(inner, 0.0)))
+    }
+
+    fn landmarks(&self) -> &[(Option<usize>, Double)] {
+        self.landmarks.get_or_init(|| self.find_landmarks())
     }
 
     pub(crate) fn with_constants(self, constants: Constants) -> Self {

@@ -1,114 +1,130 @@
-//! f(y) = weight·loss(Ay + b) + ½·ridge·‖y‖² + cᵀy: log-sum-exp and logistic regression.
+//! f(y) = weight·loss(Ay + b) + ½·ridge·‖y‖² + cᵀy: log-sum-exp, regression and the variance of returns.
 
+use super::loss::{Loss, shifted};
 use crate::linalg::real::Real;
 use crate::linalg::sparse::Sparse;
 use crate::linalg::symmetric::combine_rows;
 use crate::linalg::{max_abs, norm_1};
 
-/// A convex function of the scores s = Ay + b.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Loss {
-    /// ln Σ exp sᵢ.
-    LogSumExp,
-    /// Σ ln(1 + exp sᵢ).
-    Softplus,
-}
-
 /// A loss of a linear model, with a ridge.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub loss: Loss,
+    /// The loss counts `weight`/`divisor` times. The two are kept apart so that a mean is exact.
     pub weight: f64,
+    pub divisor: f64,
     /// A, and below it Aᵀ.
     pub rows: Sparse,
     pub columns: Sparse,
     pub b: Vec<f64>,
+    /// With an intercept t, the scores are Ay + b + t·signs, and f is the least value over t.
+    pub signs: Option<Vec<f64>>,
     pub ridge: f64,
     pub c: Vec<f64>,
+    /// f also has this times the mean of Ay.
+    pub tilt: f64,
 }
 
-fn peak<R: Real>(scores: &[R]) -> R {
-    scores.iter().copied().fold(scores[0], R::greater)
+/// The scores at a point, with the loss's gradient there.
+#[derive(Clone, Debug)]
+pub struct Fit<R> {
+    pub scores: Vec<R>,
+    pub slopes: Vec<R>,
+    pub intercept: R,
 }
 
-fn softplus<R: Real>(s: R) -> R {
-    s.greater(R::zero()) + s.lesser(-s).exp().ln_1p()
-}
-
-impl Loss {
-    fn value<R: Real>(self, scores: &[R]) -> R {
-        match self {
-            Self::LogSumExp => {
-                let peak = peak(scores);
-                peak + (R::total(scores.iter().map(|&s| (s - peak).exp())) - R::one()).ln_1p()
-            }
-            Self::Softplus => R::total(scores.iter().map(|&s| softplus(s))),
-        }
-    }
-
-    /// The gradient, whose entries are probabilities.
-    fn chances<R: Real>(self, scores: &[R]) -> Vec<R> {
-        match self {
-            Self::LogSumExp => {
-                let peak = peak(scores);
-                let powers: Vec<R> = scores.iter().map(|&s| (s - peak).exp()).collect();
-                let sum = R::total(powers.iter().copied());
-                powers.into_iter().map(|p| p / sum).collect()
-            }
-            Self::Softplus => {
-                let sigmoid = |s: R| {
-                    let small = s.lesser(-s).exp();
-                    (if s > R::zero() { R::one() } else { small }) / (R::one() + small)
-                };
-                scores.iter().map(|&s| sigmoid(s)).collect()
-            }
-        }
-    }
-
-    /// loss(s + change) − loss(s), with an error proportional to the change where that is small.
-    fn increase<R: Real>(self, scores: &[R], chances: &[R], change: &[R]) -> R {
-        if change.iter().any(|d| d.approx().abs() > 1.0) {
-            let moved: Vec<R> = scores.iter().zip(change).map(|(&s, &d)| s + d).collect();
-            return self.value(&moved) - self.value(scores);
-        }
-        let ratios = chances.iter().zip(change).map(|(&p, &d)| p * d.exp_m1());
-        match self {
-            Self::LogSumExp => R::total(ratios).ln_1p(),
-            Self::Softplus => R::total(ratios.map(R::ln_1p)),
-        }
+impl<R: Real> Default for Fit<R> {
+    fn default() -> Self {
+        Self { scores: Vec::new(), slopes: Vec::new(), intercept: R::zero() }
     }
 }
 
 impl Model {
-    fn scores<R: Real>(&self, image: &[R]) -> Vec<R> {
-        image.iter().zip(&self.b).map(|(&s, &b)| s + R::of(b)).collect()
+    /// The loss of Ay + b, and nothing else.
+    pub fn new(loss: Loss, rows: Sparse, b: Vec<f64>) -> Self {
+        let (columns, c) = (rows.transpose(), vec![0.0; rows.shape().1]);
+        Self { loss, weight: 1.0, divisor: 1.0, rows, columns, b, signs: None, ridge: 0.0, c, tilt: 0.0 }
     }
 
-    pub fn value<R: Real>(&self, y: &[R], image: &[R]) -> R {
+    /// The same function of some of its variables, with the others at zero.
+    pub fn restricted(&self, kept: &[usize]) -> Self {
+        let entries =
+            kept.iter().zip(0..).flat_map(|(&j, place)| self.columns.row(j).map(move |(i, a)| (i as u32, place, a)));
+        let rows = Sparse::from_entries((self.b.len(), kept.len()), entries.collect());
+        let (c, signs) = (kept.iter().map(|&j| self.c[j]).collect(), self.signs.clone());
+        Self { columns: rows.transpose(), rows, b: self.b.clone(), signs, c, ..*self }
+    }
+
+    /// What multiplies the loss.
+    pub fn share<R: Real>(&self) -> R {
+        R::of(self.weight) / R::of(self.divisor)
+    }
+
+    /// Whether f is a loss that is never negative, and a ridge.
+    pub fn is_nonnegative(&self) -> bool {
+        self.loss != Loss::LogSumExp && self.tilt == 0.0 && self.c.iter().all(|c| *c == 0.0)
+    }
+
+    /// From the image Ay, and a guess at the intercept.
+    pub fn fit<R: Real>(&self, image: &[R], guess: f64) -> Fit<R> {
+        let mut scores: Vec<R> = image.iter().zip(&self.b).map(|(&s, &b)| s + R::of(b)).collect();
+        let intercept = self.rebalance(&mut scores, guess);
+        Fit { slopes: self.loss.slopes(&scores), scores, intercept }
+    }
+
+    /// Adds the best intercept to the scores, and returns it.
+    fn rebalance<R: Real>(&self, scores: &mut Vec<R>, guess: f64) -> R {
+        let Some(signs) = &self.signs else { return R::zero() };
+        let t = self.loss.intercept(scores, signs, guess);
+        *scores = shifted(scores, t, signs);
+        t
+    }
+
+    fn tilt_per_row<R: Real>(&self) -> R {
+        R::of(self.tilt) / R::of(self.b.len() as f64)
+    }
+
+    pub fn value<R: Real>(&self, y: &[R], image: &[R], fit: &Fit<R>) -> R {
         let rest = R::total(y.iter().zip(&self.c).map(|(&y, &c)| y * (R::of(self.ridge / 2.0) * y + R::of(c))));
-        R::of(self.weight) * self.loss.value(&self.scores(image)) + rest
+        let tilted =
+            if self.tilt == 0.0 { R::zero() } else { self.tilt_per_row::<R>() * R::total(image.iter().copied()) };
+        self.share::<R>() * self.loss.value(&fit.scores) + rest + tilted
     }
 
-    pub fn gradient<R: Real>(&self, y: &[R], image: &[R]) -> Vec<R> {
-        let pulled = combine_rows(&self.rows, &self.loss.chances(&self.scores(image)));
-        let entry = |i: usize| R::of(self.weight) * pulled[i] + R::of(self.ridge) * y[i] + R::of(self.c[i]);
-        (0..y.len()).map(entry).collect()
+    pub fn gradient<R: Real>(&self, y: &[R], fit: &Fit<R>) -> Vec<R> {
+        let share = self.share::<R>();
+        let pulled: Vec<R> = match self.loss {
+            // A planted c comes from this sum, so its order is part of the instance.
+            Loss::LogSumExp => combine_rows(&self.rows, &fit.slopes),
+            _ if self.tilt == 0.0 => (0..y.len()).map(|j| self.columns.row_dot(j, &fit.slopes)).collect(),
+            _ => {
+                let lift = self.tilt_per_row::<R>() / share;
+                let lifted: Vec<R> = fit.slopes.iter().map(|&slope| slope + lift).collect();
+                (0..y.len()).map(|j| self.columns.row_dot(j, &lifted)).collect()
+            }
+        };
+        (0..y.len()).map(|j| share * pulled[j] + R::of(self.ridge) * y[j] + R::of(self.c[j])).collect()
     }
 
-    /// f(y + αd) − f(y) − α∇f(y)ᵀd, from the images Ay and Ad and from ‖d‖².
-    pub fn rise<R: Real>(&self, image: &[R], along: &[R], norm: R, alpha: R) -> R {
-        let (scores, change) = (self.scores(image), along.iter().map(|&d| alpha * d).collect::<Vec<R>>());
-        let chances = self.loss.chances(&scores);
-        let bend = self.loss.increase(&scores, &chances, &change) - R::dot(&chances, &change);
-        R::of(self.weight) * bend + R::of(self.ridge / 2.0) * alpha * alpha * norm
+    /// How the scores change from y to y + αd, from the image Ad.
+    fn change<R: Real>(&self, fit: &Fit<R>, along: &[R], alpha: R) -> Vec<R> {
+        let change: Vec<R> = along.iter().map(|&d| alpha * d).collect();
+        let Some(signs) = &self.signs else { return change };
+        let mut moved: Vec<R> = fit.scores.iter().zip(&change).map(|(&s, &d)| s + d).collect();
+        shifted(&change, self.rebalance(&mut moved, 0.0), signs)
+    }
+
+    /// f(y + αd) − f(y) − α∇f(y)ᵀd, from the fit at y, the image Ad and ‖d‖².
+    pub fn rise<R: Real>(&self, fit: &Fit<R>, along: &[R], norm: R, alpha: R) -> R {
+        let bend = self.loss.rise(&fit.scores, &fit.slopes, &self.change(fit, along, alpha));
+        self.share::<R>() * bend + R::of(self.ridge / 2.0) * alpha * alpha * norm
     }
 
     /// (∇f(y + αd) − ∇f(y))ᵀd.
-    pub fn turn<R: Real>(&self, image: &[R], along: &[R], norm: R, alpha: R) -> R {
-        let scores = self.scores(image);
-        let moved: Vec<R> = scores.iter().zip(along).map(|(&s, &d)| s + alpha * d).collect();
-        let bend = R::dot(&self.loss.chances(&moved), along) - R::dot(&self.loss.chances(&scores), along);
-        R::of(self.weight) * bend + R::of(self.ridge) * alpha * norm
+    pub fn turn<R: Real>(&self, fit: &Fit<R>, along: &[R], norm: R, alpha: R) -> R {
+        let moved: Vec<R> = fit.scores.iter().zip(self.change(fit, along, alpha)).map(|(&s, d)| s + d).collect();
+        let bend = R::dot(&self.loss.slopes(&moved), along) - R::dot(&fit.slopes, along);
+        self.share::<R>() * bend + R::of(self.ridge) * alpha * norm
     }
 
     /// A bound on a gradient entry's terms, and on how far an error in the scores moves it, where ‖y‖₁ ≤ `extent`.
@@ -116,11 +132,11 @@ impl Model {
         let largest = max_abs(self.rows.values());
         let pull = match self.loss {
             Loss::LogSumExp => largest,
-            Loss::Softplus => (0..self.c.len())
+            Loss::Softplus | Loss::Squared => (0..self.c.len())
                 .map(|j| norm_1(&self.columns.row(j).map(|entry| entry.1).collect::<Vec<_>>()))
                 .fold(0.0, f64::max),
         };
-        self.weight * pull * (1.0 + 2.0 * (largest * extent + max_abs(&self.b)))
+        self.share::<f64>() * pull * (1.0 + 2.0 * (largest * extent + max_abs(&self.b)))
             + self.ridge * extent
             + max_abs(&self.c)
     }

@@ -52,7 +52,8 @@ pub trait Objective: Send + Sync + 'static {
     /// An upper bound L on the gradient's Lipschitz constant, over the domain's whole affine hull.
     fn lipschitz(&self) -> f64;
 
-    /// A modulus μ > 0 of strong convexity over the same set, if f has one. Without it x* cannot be certified.
+    /// A modulus μ > 0 of strong convexity over the same set, if f has one. Without it x* cannot be certified,
+    /// and an answer counts as local.
     fn strong_convexity(&self) -> Option<f64> {
         None
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::model::Model;
 use crate::linalg::symmetric::{Magnitude, Symmetric};
 use crate::linalg::{gamma, max_abs};
 
@@ -15,19 +16,28 @@ pub struct Quadratic {
     /// If Q and c were summed from other data: a bound on the terms of an entry of c. `magnitude` then describes
     /// those sums too, and their rounding counts as error in the gradient.
     pub formed: Option<f64>,
+    /// The samples or returns that they were summed from. Answers and certificates are about those.
+    pub definition: Option<Arc<Model>>,
 }
 
 impl Quadratic {
     pub fn new(q: Symmetric, c: Vec<f64>) -> Self {
-        Self { magnitude: q.magnitude(), q: Arc::new(q), c, constant: 0.0, formed: None }
+        Self { magnitude: q.magnitude(), q: Arc::new(q), c, constant: 0.0, formed: None, definition: None }
     }
 
-    /// The same function on the simplex, with a level that all of c shares moved into the constant,
-    /// where it cannot drown the differences between multipliers.
+    /// The same function on the simplex, with a level that all of Q or all of c shares moved into the constant,
+    /// where it cannot drown the differences between multipliers. Each subtraction is exact (Sterbenz).
     pub fn levelled(&self) -> Self {
-        let (least, most) = self.c.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), &c| (a.min(c), b.max(c)));
-        let level = if least.abs().min(most.abs()) > most - least + self.magnitude.largest { least } else { 0.0 };
-        Self { c: self.c.iter().map(|c| c - level).collect(), constant: self.constant + level, ..self.clone() }
+        let mut f = self.clone();
+        if let (Symmetric::Dense(q), None) = (&*self.q, self.formed) {
+            // The first row spares most matrices a pass over the rest.
+            let level = if shared_level(q.iter().take(q.ncols()), 0.0) == 0.0 { 0.0 } else { shared_level(q, 0.0) };
+            if level != 0.0 && q.iter().any(|entry| *entry != level) {
+                f = Self { constant: f.constant + level / 2.0, ..Self::new(Symmetric::Dense(q - level), f.c) };
+            }
+        }
+        let level = shared_level(&f.c, f.magnitude.largest);
+        Self { c: f.c.iter().map(|c| c - level).collect(), constant: f.constant + level, ..f }
     }
 
     /// A bound on the terms of a gradient entry, where ‖y‖₁ ≤ `extent`.
@@ -39,4 +49,10 @@ impl Quadratic {
     pub fn spectral_error(&self, k: usize) -> f64 {
         k as f64 * gamma(self.magnitude.terms) * self.magnitude.largest
     }
+}
+
+/// The least of the values, if they are farther from zero than their spread and `margin` together; otherwise zero.
+fn shared_level<'a>(values: impl IntoIterator<Item = &'a f64>, margin: f64) -> f64 {
+    let (least, most) = values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), &v| (a.min(v), b.max(v)));
+    if least.abs().min(most.abs()) > most - least + margin { least } else { 0.0 }
 }

@@ -29,6 +29,10 @@ pub enum Status {
     IterationLimit,
     /// The objective returned NaN or an infinity.
     NotFinite,
+    /// A solve ran out of time.
+    TimeLimit,
+    /// A solve was stopped by its user.
+    Interrupted,
 }
 
 /// A step from x to x + αd.

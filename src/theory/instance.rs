@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::landscape::Landscape;
-use super::locate::{Located, locate};
+use super::solution::locate::{Located, locate};
 use super::solution::{Solution, Stationary};
 use crate::problem::constants::Constants;
+use crate::problem::convexity::Convexity;
 use crate::problem::{Combination, Problem};
 
 /// A problem and its solution. What is costly is computed once, at first use.
@@ -33,9 +34,13 @@ impl Instance {
         Self { planted: self.planted, home: self.home.clone(), ..Self::new(problem) }
     }
 
-    /// Whether every run tends to the same solution, or set of solutions.
+    /// Whether f is proved convex, so that every run tends to the same set of solutions.
     pub fn has_one_limit(&self) -> bool {
-        self.planted || self.problem.constants().convexity > 0.0
+        self.planted || self.problem.constants().convexity > 0.0 || self.problem.convexity() == Convexity::Proved
+    }
+
+    pub fn is_planted(&self) -> bool {
+        self.planted
     }
 
     /// The solution; where there are several, the one that a descent from the barycenter reaches.

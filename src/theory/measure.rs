@@ -72,7 +72,11 @@ impl Gauge for SimplexQuadratic {
         let raw = compare(self.isa(), &view, &solution.weights, &solution.multipliers, &solution.off_face);
         let saved =
             solution.flat.as_ref().map_or(0.0, |flat| shortcut(flat, solution, |i| view.weights[i] * view.scale));
-        enclose(raw, Interval::exact(raw.distance - saved), solution, noise, self.slip(), view.weights.len())
+        let mut distance = Interval::exact(raw.distance - saved);
+        if solution.may_be_many() {
+            distance.lo = 2.0 * solution.off_face.iter().map(|i| view.weights[i]).sum::<f64>() * view.scale;
+        }
+        enclose(raw, distance, solution, noise, self.slip(), view.weights.len())
     }
 
     fn face_distance(&self) -> Option<f64> {
@@ -84,19 +88,23 @@ impl<R: Real> Gauge for General<'_, R> {
     fn measure(&self, solution: &Solution, noise: f64) -> Measure {
         let (problem, domain, n) = (self.problem, self.problem.domain, self.gradient.len());
         let (weights, gradient) = (approx(&self.weights), approx(&self.gradient));
-        let mut along = Imaged { y: approx(&self.point.y), image: approx(&self.point.image) };
+        let y = approx(&self.point.y);
+        let mut along = Imaged { y: y.clone(), image: approx(&self.point.image) };
         let level = dot(&gradient, &along.y) - dot(&solution.gradient, &solution.point.y);
         along.add(-1.0, &solution.point);
 
         // h = λ*ᵀx + (how far f lies above its tangent at y*).
-        let ray = Ray { from: &solution.point, gradient: &solution.gradient, along: &along };
-        let (mut excess, error) = problem.function.rise(&ray, 1.0, problem.precision().0);
+        let ray = Ray { from: &solution.point, gradient: &solution.gradient, fit: &solution.fit, along: &along };
+        // Far from y* a difference of values has digits enough.
+        let rough = self.rough_value().map(|(value, error)| (value - solution.value, 2.0 * error + solution.rounding));
+        let rough = rough.filter(|(excess, error)| *excess > 1e4 * error);
+        let (mut excess, error) = rough.unwrap_or_else(|| problem.function.rise(&ray, 1.0, problem.precision().0));
         let (mut stray, mut worst, mut mass) = (0, 0.0f64, 0.0);
         for &slot in self.active() {
             let multiplier = solution.multiplier(domain, slot, &self.corners);
             if multiplier > 0.0 {
                 (stray, worst, mass) = (stray + 1, worst.max(multiplier), mass + weights[slot]);
-                excess += multiplier * weights[slot];
+                excess += if rough.is_none() { multiplier * weights[slot] } else { 0.0 };
             }
         }
         let change = |sign: f64| {
@@ -120,9 +128,11 @@ impl<R: Real> Gauge for General<'_, R> {
                 (Interval::exact(direct - saved), direct)
             }
         };
+        // Another solution may be nearer, but none has weight off the face.
+        let distance = if solution.may_be_many() { Interval { lo: 2.0 * mass, ..distance } } else { distance };
         let raw = Comparison { distance: reach, excess, drift, worst, stray };
         let slip = (self.slip() + 2.0 * UNIT) * domain.extent(n) / domain.radius();
-        let noise = noise + gamma(2 * n) * problem.precision().0;
+        let noise = noise + solution.rounding + gamma(2 * n) * problem.sizes().of_multipliers(domain, &y);
         let measure = enclose(raw, distance, solution, noise, slip, weights.len() + n);
         let Interval { lo, hi } = measure.excess;
         Measure { excess: Interval { lo: (lo - error).max(0.0), hi: hi + error }, ..measure }

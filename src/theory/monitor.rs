@@ -4,16 +4,21 @@ use std::ops::ControlFlow;
 
 use super::ball::Ball;
 use super::check::{Check, Judge, Transition};
+use super::convergence::Convergence;
 use super::law::Law;
 use super::measure::{Gauge, Measure};
 use super::outcome::{Evidence, Outcome};
 use super::record::{Record, qualify};
 use super::setting::{Setting, radius};
 use super::solution::Solution;
+use super::solution::locate::{NOT_FINITE, certain};
 use super::threshold::Thresholds;
 use super::verdict::Finding;
 use super::witness::{Sighting, Witness};
+use crate::linalg::double::Double;
 use crate::linalg::interval::Interval;
+use crate::linalg::real::{Real, widen};
+use crate::problem::evaluation::Iterate;
 use crate::problem::oracle::{Oracle, Survey};
 use crate::solver::{Observer, Status, Step};
 
@@ -37,9 +42,11 @@ pub struct Monitor<'a> {
     judges: Vec<(usize, Box<dyn Judge>)>,
     excused: Vec<(usize, Finding)>,
     witness: Option<&'a mut dyn Witness>,
-    /// The gap to reach, and the h below which an iterate on the face can never leave the radius.
-    tolerance: f64,
+    convergence: Convergence<'a>,
+    /// The h below which an iterate on the face can never leave the radius.
     trap: f64,
+    /// For a convex f, the least that δ can be, and the true L of the weights.
+    convex: Option<(f64, f64)>,
     /// How far an error of 1 in the multipliers moves the edge of the radius.
     blur: f64,
     last: Option<(u64, Survey<f64>, Option<Measure>)>,
@@ -63,13 +70,15 @@ impl<'a> Monitor<'a> {
         let record = Record {
             clean_from: 0,
             certified_at: None,
+            confined_at: None,
             first_excess: Interval::default(),
             settled: false,
             ball: Ball::new(setting.radius, options.tighten),
             law: Law::new(setting),
             thresholds: needs_q.then(|| Thresholds::new(setting)),
         };
-        let r = setting.radius.lo;
+        let (r, problem, certain) = (setting.radius.lo, setting.problem(), setting.solution().ok());
+        let lipschitz = problem.constants().ceiling * problem.domain.diameter_squared(problem.dimension()) / 2.0;
         Self {
             setting,
             solution,
@@ -78,8 +87,11 @@ impl<'a> Monitor<'a> {
             judges,
             excused,
             witness,
-            tolerance: options.tolerance * setting.problem().precision().0,
-            trap: solution.map_or(0.0, |s| if r.is_finite() { s.growth * r * r / 2.0 } else { r }),
+            convergence: Convergence::new(setting),
+            trap: certain
+                .filter(|s| s.growth > 0.0)
+                .map_or(0.0, |s| if r.is_finite() { s.growth * r * r / 2.0 } else { r }),
+            convex: certain.filter(|_| setting.instance.has_one_limit()).map(|s| (s.delta_range().lo, lipschitz)),
             blur: solution.map_or(0.0, |s| 3.0 / (setting.stiffness + s.delta / 2.0)),
             last: None,
             step: None,
@@ -113,10 +125,19 @@ impl<'a> Monitor<'a> {
             record.first_excess = now.excess;
         }
         if now.stray > 0 {
-            (record.clean_from, record.certified_at) = (k + 1, None);
-        }
-        if now.stray == 0 && now.excess.hi < self.trap && record.ball.entered_hi <= k && record.law.is_kept() {
-            record.certified_at.get_or_insert(k);
+            (record.clean_from, record.certified_at, record.confined_at) = (k + 1, None, None);
+        } else if record.confined_at.is_none() && record.law.is_kept() {
+            if now.excess.hi < self.trap && record.ball.entered_hi <= k {
+                record.confined_at = Some(k);
+            }
+            // For a convex f no multiplier is more than ω(h) below its limit.
+            let h = now.excess.hi.min(survey.gap + survey.noise);
+            let fall =
+                |lipschitz: f64| if h <= lipschitz { 2.0 * (lipschitz * h.max(0.0)).sqrt() } else { h + lipschitz };
+            let is_clear = |(delta, lipschitz)| fall(lipschitz) + 4.0 * survey.noise < delta;
+            if record.confined_at.is_some() || self.convex.is_some_and(is_clear) {
+                record.certified_at.get_or_insert(k);
+            }
         }
         measure
     }
@@ -135,19 +156,36 @@ impl<'a> Monitor<'a> {
     /// Ends the run, whose last iterate is the oracle's.
     pub fn finish(mut self, oracle: &mut impl Oracle, status: Status, iterations: u64) -> Outcome {
         let (setting, problem) = (self.setting, self.setting.problem());
-        let (objective, gap) = oracle.value_and_gap();
+        let ((mut objective, mut gap), x) = (oracle.value_and_gap(), oracle.point());
+        if !setting.instance.is_planted() && problem.standard_quadratic().is_none_or(|f| f.formed.is_some()) {
+            // The steps' own sums may have lost most of their digits.
+            let last = Iterate::<Double> { at: problem.evaluate(&widen(&x)), y: widen(&x) };
+            (objective, gap) = (last.at.value.approx(), last.slopes(problem.domain).gap().0);
+        }
         let sound = status != Status::NotFinite && problem.function.is_sound() && (objective + gap).is_finite();
-        if status == Status::Stationary {
+        if status == Status::Stationary && self.convergence.accepts_end(objective, gap) {
             self.converged_at.get_or_insert(iterations);
         }
         let record = &mut self.record;
         record.certified_at = record.certified_at.filter(|_| sound && record.law.is_kept());
+        record.confined_at = record.certified_at.and(record.confined_at);
         let identified = self.solution.is_some() && sound && record.clean_from <= iterations;
         // An L that is no bound gives no radius.
-        let measured =
-            self.solution.filter(|_| problem.constants().are_trusted() && record.law.contradiction.is_none());
+        let known = certain(setting.located).ok();
+        let measured = known.filter(|_| problem.constants().are_trusted() && record.law.contradiction.is_none());
         let entered = measured.is_some() && sound && record.ball.entered_hi <= iterations;
-        record.settled = identified && entered && self.converged_at.is_some();
+        record.settled = identified && (entered || record.certified_at.is_some()) && self.converged_at.is_some();
+        let missed = (!identified).then_some(match status {
+            _ if !sound => NOT_FINITE,
+            Status::IterationLimit => "the iterations ran out before the run reached the face of x*",
+            Status::Stationary => "rounding error stopped the run before it reached the face of x*",
+            _ => "the run ended before it reached the face of x*",
+        });
+        let unverified = setting.solution().and(setting.lipschitz()).err().map(|finding| finding.note);
+        let reason = match (missed.filter(|_| self.solution.is_some() || !sound), unverified) {
+            (Some(missed), Some(other)) if missed != other => Some(format!("{missed}; {other}")),
+            (missed, other) => other.or(missed.map(str::to_owned)),
+        };
 
         let judged = self.judges.iter().map(|(place, judge)| {
             (
@@ -170,17 +208,19 @@ impl<'a> Monitor<'a> {
             },
             iterations,
             converged_at: self.converged_at,
-            x: problem.domain.point(problem.dimension(), &oracle.combination()),
+            x,
             objective,
             gap,
             support_size: oracle.support_size(),
             drop_steps: self.drop_steps,
             lipschitz: setting.guarantee.lipschitz,
-            delta_min: self.solution.map(|s| s.delta).filter(|delta| delta.is_finite()),
+            delta_min: known.map(|s| s.delta).filter(|delta| delta.is_finite()),
             r_star: measured.map(|s| radius(s.delta, setting.stiffness, 1.0)),
-            face_size: self.solution.map(|s| s.face_size),
+            face_size: known.map(|s| s.face_size),
             identified_at: identified.then_some(record.clean_from),
-            radius_entered_at: entered.then_some(record.ball.entered_hi),
+            // Beside a certified M it would be taken for final.
+            radius_entered_at: (entered && record.certified_at.is_some() == record.confined_at.is_some())
+                .then_some(record.ball.entered_hi),
             evidence: match record.certified_at {
                 Some(_) => Evidence::Certified,
                 None if identified => Evidence::Observed,
@@ -191,15 +231,17 @@ impl<'a> Monitor<'a> {
             route: thresholds.map(|t| t.route),
             theta: thresholds.and_then(|t| t.theta),
             epsilon_bar: thresholds.map(|t| t.theorem.epsilon),
-            q: thresholds.filter(|t| t.theorem.is_final && record.certified_at.is_some()).map(|t| t.theorem.q),
-            reason: setting.solution().and(setting.lipschitz()).err().map(|finding| finding.note),
+            q: thresholds.filter(|t| t.theorem.is_final && record.confined_at.is_some()).map(|t| t.theorem.q),
+            minimum: self.solution.map(|s| s.minimum),
+            solution: self.solution.map(|s| s.point.y.clone()),
+            reason,
             findings: findings.into_iter().map(|(place, finding)| (setting.options.checks[place], finding)).collect(),
         }
     }
 }
 
 fn unsound() -> Finding {
-    Finding::inconclusive("the objective returned a value that is not finite")
+    Finding::inconclusive(NOT_FINITE)
 }
 
 impl<O: Gauge> Observer<O> for Monitor<'_> {
@@ -223,21 +265,24 @@ impl<O: Gauge> Observer<O> for Monitor<'_> {
             });
         }
         (self.last, self.step) = (Some((k, *survey, measure)), None);
-        let converged = survey.gap <= self.tolerance;
+        let converged = self.convergence.is_met(oracle, survey, measure.as_ref());
         if converged {
             self.converged_at.get_or_insert(k);
         }
-        let done = match self.record.certified_at {
+        let done = match self.record.confined_at {
             // The checks on single steps first get one step inside the radius, and T ≥ |S₀|.
             Some(at) if self.phase == Phase::Approach => {
                 k > at && (converged || (k >= self.setting.start_size && self.setting.radius.lo.is_finite()))
             }
             Some(at) => self.close_descents(survey) && converged && k > at,
             None if self.trap > 0.0 && self.record.law.is_kept() => false,
+            None if self.convex.is_some() && self.record.law.is_kept() => {
+                converged && self.record.certified_at.is_some_and(|at| k > at)
+            }
             // No certificate can come: stop once the run looks settled.
             None => {
-                converged
-                    && (!self.record.law.is_kept() || self.record.clean_from.max(self.record.ball.entered_hi) <= k)
+                let entered = if self.setting.radius.lo > 0.0 { self.record.ball.entered_hi } else { 0 };
+                converged && (!self.record.law.is_kept() || self.record.clean_from.max(entered) <= k)
             }
         };
         if done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -23,7 +23,8 @@ pub struct Options {
     pub distance: Option<f64>,
     /// The most steps.
     pub max_iterations: u64,
-    /// The gap to reach, as a share of the gradient's size. A run goes on past it until M is final.
+    /// The gap to reach, as a share of the gradient's size; f − f* must also be small beside f's range.
+    /// A run goes on past it until M is final.
     pub tolerance: f64,
     /// The checks to make.
     pub checks: Vec<Check>,

@@ -9,9 +9,9 @@ use crate::solver::Status;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Evidence {
-    /// No later iterate can leave the face or the radius.
+    /// No later iterate can leave the face, nor the radius if k_r is given.
     Certified,
-    /// They describe the iterations that were made.
+    /// They describe the iterations that were made, or a face that may be too large.
     Observed,
     /// The run has not reached the face, or the face is not known.
     None,
@@ -76,7 +76,11 @@ pub struct Outcome {
     pub epsilon_bar: Option<f64>,
     /// q(`epsilon_bar`), if it is final.
     pub q: Option<u64>,
-    /// Why x* or its constants could not be verified.
+    /// f(x*), at the stationary point that the run tends to, wherever the run itself ended.
+    pub minimum: Option<f64>,
+    /// That x*. A convex f may have others, all on the same face.
+    pub solution: Option<Vec<f64>>,
+    /// Why there is no M, or why x* or its constants could not be verified.
     pub reason: Option<String>,
     /// The verdict of each check that was asked for.
     pub findings: Vec<(Check, Finding)>,

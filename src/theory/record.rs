@@ -13,8 +13,9 @@ use crate::problem::constants::Origin;
 pub struct Record {
     /// The iteration after the last with J_k nonempty. M is at least this.
     pub clean_from: u64,
-    /// The iteration at which M and k_r were proved final.
+    /// The iteration at which M was proved final, and the one at which k_r was too.
     pub certified_at: Option<u64>,
+    pub confined_at: Option<u64>,
     /// h₀.
     pub first_excess: Interval,
     /// Whether the last iterate is on the face and inside the radius, and has met the tolerance.

@@ -1,7 +1,7 @@
 //! What is known before a run, and the assumptions that checks ask for.
 
-use super::locate::Located;
 use super::solution::Solution;
+use super::solution::locate::{Located, certain};
 use super::{Finding, Instance, Options};
 use crate::linalg::interval::Interval;
 use crate::problem::constants::Origin;
@@ -55,7 +55,7 @@ impl<'a> Setting<'a> {
             start_size: start.weights.iter().filter(|w| **w > 0.0).count() as u64,
             guarantee: options.step.guarantee(instance.problem.constants().lipschitz),
             stiffness,
-            radius: located.as_ref().map_or(Interval::default(), range),
+            radius: certain(located).map_or(Interval::default(), range),
         }
     }
 
@@ -102,7 +102,7 @@ impl<'a> Setting<'a> {
     }
 
     pub fn solution(&self) -> Assumed<&'a Solution> {
-        self.located.as_ref().map_err(|reason| Finding::inconclusive(*reason))
+        certain(self.located).map_err(Finding::inconclusive)
     }
 
     /// The least share of h that a step other than a drop removes: ρμΦ²/(2LD²), which is ρμ/(Ln) on the simplex.

@@ -6,6 +6,7 @@ use super::basin::Basin;
 use super::measure::{Gauge, Measure};
 use super::setting::{radius, stiffness};
 use super::solution::Solution;
+use super::solution::locate::certain;
 use super::{Instance, Options};
 use crate::linalg::random::Stream;
 use crate::problem::oracle::{General, Oracle};
@@ -72,7 +73,7 @@ pub fn draw(instance: &Instance, options: &Options) -> Result<Combination, Strin
         Start::Random => return Ok(random(problem, options.seed)),
         Start::Near | Start::Basin => {}
     }
-    let solution = instance.home().as_ref().map_err(|why| format!("no {} start: {why}", options.start))?;
+    let solution = certain(instance.home()).map_err(|why| format!("no {} start: {why}", options.start))?;
     let (centre, far) = (domain.decompose(&solution.point.y), random(problem, options.seed));
     let r = radius(solution.delta, stiffness(problem, options.step), 1.0);
     if options.start == Start::Near {

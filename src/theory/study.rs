@@ -3,6 +3,7 @@
 use super::measure::Gauge;
 use super::monitor::{Monitor, Phase};
 use super::setting::Setting;
+use super::solution::Solution;
 use super::witness::Witness;
 use super::{Instance, Options, Outcome, start};
 use crate::problem::Combination;
@@ -13,20 +14,22 @@ use crate::solver::{Solver, Status, UntilGap};
 /// Runs the pure algorithm and judges it. The error says why there is no x₀.
 pub fn study(instance: &Instance, options: &Options, witness: Option<&mut dyn Witness>) -> Result<Outcome, String> {
     let problem = &instance.problem;
-    let Some(f) = problem.standard_quadratic() else { return study_in::<f64>(instance, options, witness) };
+    let Some(f) = problem.standard_quadratic().filter(|_| !is_lopsided(instance)) else {
+        return study_in::<f64>(instance, options, witness);
+    };
     conduct(
         instance,
         options,
         witness,
         |x| SimplexQuadratic::new(f, &x.weights),
         |oracle, setting, mut monitor, mut solver| {
-            let solution = setting.located.as_ref().ok().filter(|solution| solution.flat.is_none());
+            let solution = setting.solution().ok().filter(|solution| solution.growth > 0.0);
             if solution.is_some() {
                 monitor.phase = Phase::Approach;
             }
             let status = solver.run(oracle, &mut monitor);
             let Some(solution) =
-                solution.filter(|_| monitor.record.certified_at.is_some() && status != Status::NotFinite)
+                solution.filter(|_| monitor.record.confined_at.is_some() && status != Status::NotFinite)
             else {
                 return monitor.finish(oracle, status, solver.iterations);
             };
@@ -43,6 +46,14 @@ pub fn study(instance: &Instance, options: &Options, witness: Option<&mut dyn Wi
             monitor.finish(&mut face, status, solver.iterations)
         },
     )
+}
+
+/// Whether the terms of the gradient at x* are far below the one bound that the fast oracle has for all points.
+fn is_lopsided(instance: &Instance) -> bool {
+    let problem = &instance.problem;
+    let terms = |solution: &Solution| problem.sizes().of_multipliers(problem.domain, &solution.point.y);
+    let is_found = !instance.is_planted() && instance.has_one_limit();
+    is_found && instance.home().as_ref().is_ok_and(|solution| problem.precision().0 > 256.0 * terms(solution))
 }
 
 /// The same with the general oracle, in the number type `R`.

@@ -89,8 +89,7 @@ fn no_check_is_violated_by_any_method_rule_start_or_domain() {
                 let outcome = study(&instance, &options, None).unwrap();
                 let context = || format!("{recipe:?}\n{options:?}\n{outcome:?}");
                 assert!(outcome.findings.iter().all(|(_, found)| found.verdict != Verdict::Violated), "{}", context());
-                let expected = if recipe.flat { Evidence::Observed } else { Evidence::Certified };
-                assert!(method == Method::Vanilla || outcome.evidence == expected, "{}", context());
+                assert!(method == Method::Vanilla || outcome.evidence == Evidence::Certified, "{}", context());
             }
         }
     }

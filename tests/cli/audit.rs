@@ -5,8 +5,7 @@ use crate::support::*;
 /// Runs the NumPy solver. Gives its folder, its M, and the first step that its bug changed.
 fn numpy(rule: &str, bug: &str, seed: u32) -> Option<(Folder, String, String)> {
     let folder = Folder::new();
-    if !folder.command("python3", &["-c", "import numpy"]).output().is_ok_and(|output| output.status.success()) {
-        skip_for_tool("python3 with NumPy");
+    if !folder.has_python(&["numpy"]) {
         return None;
     }
     let script = format!("{ROOT}/tests/cli/afw.py");

@@ -90,7 +90,15 @@ fn released_commands_and_flags_still_work() {
     let [old, new]: [Value; 2] = [folder.read("fit.json"), folder.run(0, &["solve", "fit.toml", "--json"]).out]
         .map(|text| serde_json::from_str(&text).unwrap());
     for (key, value) in old.as_object().unwrap() {
-        let free = ["seconds", "iterations"].contains(&key.as_str());
-        assert!(if free { new[key].is_number() } else { new[key] == *value }, "{key}: {new}");
+        let numbers = |value: &Value| match value.as_array() {
+            Some(values) => values.iter().map(Value::as_f64).collect::<Option<Vec<_>>>(),
+            None => value.as_f64().map(|value| vec![value]),
+        };
+        let is_same = match (numbers(value), numbers(&new[key])) {
+            (Some(_), Some(_)) if ["seconds", "iterations"].contains(&key.as_str()) => true,
+            (Some(old), Some(new)) => old.len() == new.len() && old.iter().zip(new).all(|(a, b)| (a - b).abs() < 1e-12),
+            _ => new[key] == *value,
+        };
+        assert!(is_same, "{key}: {new}");
     }
 }

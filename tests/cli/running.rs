@@ -79,10 +79,9 @@ fn a_given_l_counts_only_if_it_is_an_upper_bound() {
 
 #[test]
 fn a_run_that_fails_is_recorded_and_the_rest_go_on() {
-    // With Q = 0 every point is stationary, so there is no x* to start near.
-    let folder = Folder::with(
-        "[problem]\nfamily = \"quadratic\"\nQ = [[0, 0], [0, 0]]\n[solver]\nstart = [\"near\", \"vertex\"]",
-    );
+    // The second multiplier is too small for doubles, so there is no r* to start within.
+    let problem = "[problem]\nfamily = \"quadratic\"\nQ = [[1, 0], [0, 1]]\nc = [-1, 1e-17]\n";
+    let folder = Folder::with(&format!("{problem}[solver]\nstart = [\"near\", \"vertex\"]"));
     assert_has(&folder.run(0, &["x.toml"]).err, &["1 run, from run", "no near start"]);
     let runs = folder.runs();
     assert_eq!([&runs[0]["status"], &runs[1]["status"]], ["failed", "stationary"]);

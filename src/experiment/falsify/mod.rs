@@ -13,7 +13,6 @@ use super::plan::Run;
 use super::record::Record;
 use super::spec::Spec;
 use super::{Error, Result, export, suggest};
-use crate::family::{Data, Shape};
 use crate::linalg::random::Stream;
 use crate::linalg::wide::Wide;
 use crate::problem::Domain;
@@ -125,7 +124,7 @@ impl<'a> Search<'a> {
 
     fn finding(&self, outcome: &Outcome, options: &Options) -> Finding {
         let Target::Claim(claim) = self.target else { return outcome.findings[0].1.clone() };
-        let mut cells = Record::of(outcome, &Data::default(), Shape::Simplex).cells;
+        let mut cells = Record::measured(outcome).cells;
         let keys = [
             ("n", outcome.x.len().to_string()),
             ("method", options.method.to_string()),

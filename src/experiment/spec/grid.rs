@@ -124,6 +124,7 @@ fn fault(point: &Point, data: &Data, x0: Option<&[f64]>) -> Option<(&'static str
     let (bytes, low_rank) = (recipe.bytes(data), recipe.structure == Structure::LowRank);
     let (factors, factor_key) =
         if recipe.family == Family::Nonconvex { (recipe.negative, "negative") } else { (recipe.rank, "rank") };
+    let centred = data.regression().map_or(0.0, |regression| 64.0 * regression.targets.len() as f64 * n as f64);
     let variables = data.atoms.as_ref().filter(|_| hull).map_or(n, Atoms::count);
     Some(match &data.atoms {
         _ if data.dimension().is_some_and(|actual| actual != n) => {
@@ -142,6 +143,15 @@ fn fault(point: &Point, data: &Data, x0: Option<&[f64]>) -> Option<(&'static str
             let (need, most) = (limits::memory(bytes), limits::memory(limits::INSTANCE_BYTES));
             let fix = "a dense Q may have n up to 20,000, and `structure = \"sparse\"` up to 3,000,000";
             ("n", format!("an instance with n = {n} would need {need} of memory, and the limit is {most}; {fix}"))
+        }
+        _ if recipe.standardize && centred > limits::INSTANCE_BYTES => {
+            let (need, most) = (limits::memory(centred), limits::memory(limits::INSTANCE_BYTES));
+            (
+                "standardize",
+                format!(
+                    "centring fills in every zero, which would need {need}, and the limit is {most}; scale the file's columns instead"
+                ),
+            )
         }
         _ if low_rank && factors > limits::RANK.min(n) => {
             (factor_key, format!("a low-rank Q may have {} factors here; lower `{factor_key}`", limits::RANK.min(n)))

@@ -129,6 +129,8 @@ pub const KNOBS: &[Knob] = &[
     knob!("rank", Problem, &[StronglyConvex], recipe.rank, |e| e.size(1), plain),
     knob!("tradeoff", Problem, &[Portfolio], recipe.tradeoff, |e| e.number_in(-1e30..=1e30), number),
     knob!("ridge", Problem, &[Logistic], recipe.ridge, |e| e.number_in(0.0..=1e30), number),
+    knob!("standardize", Problem, &[Lasso, Logistic], recipe.standardize, |e| e.flag(), plain),
+    knob!("intercept", Problem, &[Lasso, Logistic], recipe.intercept, |e| e.flag(), plain),
     knob!("domain", Problem, ANY_DOMAIN, recipe.shape, |e| e.choice(), plain),
     knob!("radius", Problem, ANY_DOMAIN, recipe.radius, |e| e.number_in(1e-30..=1e30), number),
     knob!("distance", Solver, ALL, distance, |e| e.number_in(1e-9..=1e9).map(Some), optional),

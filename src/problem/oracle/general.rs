@@ -1,9 +1,11 @@
 //! Any function on any domain, in any precision, through the weights of the atoms.
 
 use super::{Direction, Line, Oracle, Survey};
-use crate::linalg::argmin;
 use crate::linalg::real::{Real, approx, widen};
-use crate::problem::function::{Imaged, Ray};
+use crate::linalg::{argmin, gamma};
+use crate::problem::function::{Function, Imaged, Ray};
+use crate::problem::loss::{Loss, rough_softplus};
+use crate::problem::model::Fit;
 use crate::problem::{Combination, Domain, Problem};
 
 /// The general oracle. The point y and its image follow the weights step by step, and the gradient is
@@ -14,9 +16,17 @@ pub struct General<'a, R> {
     pub corners: Vec<Vec<bool>>,
     pub point: Imaged<R>,
     pub gradient: Vec<R>,
+    fit: Fit<R>,
     active: Vec<usize>,
-    /// A bound on the error of y and of the weights, relative to the domain, in units of the roundoff.
+    /// A bound on the error of the weights, in units of the roundoff.
     wear: f64,
+    /// The greatest Σ sⱼ|aⱼ| and Σ oⱼ|aⱼ| over the atoms a, for the function's sizes s and o; and the same at y.
+    atom_size: [f64; 2],
+    size: [f64; 2],
+    /// A bound on the errors of y and of its image, as a Σ sⱼ|yⱼ|, in units of the roundoff.
+    travel: f64,
+    /// The Σ sⱼ|dⱼ| of the terms of the direction.
+    stride: f64,
     fresh: bool,
     direction: Direction,
     along: Imaged<R>,
@@ -27,6 +37,11 @@ impl<'a, R: Real> General<'a, R> {
         let origin = problem.function.imaged(vec![R::zero(); problem.dimension()]);
         let mut oracle = Self {
             problem,
+            fit: Fit::default(),
+            atom_size: problem.sizes().over(problem.domain),
+            size: [0.0; 2],
+            travel: 0.0,
+            stride: 0.0,
             weights: Vec::new(),
             corners: Vec::new(),
             point: origin.clone(),
@@ -57,9 +72,50 @@ impl<'a, R: Real> General<'a, R> {
         (2 * self.active.len() + self.problem.precision().1 + dense + 4) as f64
     }
 
-    /// λ = ∇fᵀa − ∇fᵀy: two products, each with an error in both factors.
+    /// The error of λ = ∇fᵀa − ∇fᵀy, for the atom a with the largest terms. It grows with y, and not with the domain.
     fn noise(&self) -> f64 {
-        4.0 * R::unit() * (self.wear + self.depth()) * self.problem.precision().0
+        let ([atom, atom_offset], [point, offset]) = (self.atom_size, self.size);
+        2.0 * R::unit() * ((atom + point) * self.travel + self.depth() * (atom_offset + offset))
+    }
+
+    /// Computes all that follows from the point and its image.
+    fn differentiate(&mut self) {
+        let function = &self.problem.function;
+        self.fit = function.fit(&self.point, self.fit.intercept.approx());
+        self.gradient = function.gradient_from(&self.point, &self.fit);
+        self.size = self.problem.sizes().at(&self.point.y);
+    }
+
+    /// The point of the weights. Where two opposite atoms of the ℓ1 ball nearly cancel, their weights have lost the
+    /// digits of that coordinate. Then it is kept, and they are made to agree with it.
+    fn recombine(&mut self) -> Vec<R> {
+        let (n, domain) = (self.problem.dimension(), self.problem.domain);
+        let mut y = vec![R::zero(); n];
+        for &slot in &self.active {
+            let weight = self.weights[slot];
+            domain.entries(n, slot, &self.corners, |i, a| y[i] = y[i] + weight * R::of(a));
+        }
+        if let Domain::L1Ball { radius } = domain {
+            for (i, &kept) in self.point.y.iter().enumerate() {
+                let (sum, difference) = (self.weights[i] + self.weights[n + i], kept / R::of(radius));
+                if (y[i].abs() / R::of(radius)).greater(difference.abs()) < sum * R::of(0.5) {
+                    y[i] = kept;
+                    self.weights[i] = (sum + difference) * R::of(0.5);
+                    self.weights[n + i] = (sum - difference) * R::of(0.5);
+                }
+            }
+        }
+        y
+    }
+
+    /// For the logistic loss, f(x) at almost no cost, and a bound on its error.
+    pub fn rough_value(&self) -> Option<(f64, f64)> {
+        let Function::Model(f) = &self.problem.function else { return None };
+        (f.loss == Loss::Softplus && f.is_nonnegative()).then(|| {
+            let (Fit { scores, slopes, .. }, y) = (&self.fit, &self.point.y);
+            let value = f.share::<f64>() * rough_softplus(scores, slopes) + f.ridge / 2.0 * R::dot(y, y).approx();
+            (value, 16.0 * self.noise() + 4.0 * gamma(scores.len() + y.len()) * (1.0 + value))
+        })
     }
 
     pub fn multiplier(&self, slot: usize) -> R {
@@ -90,8 +146,11 @@ impl<'a, R: Real> General<'a, R> {
 
     /// d += sign·(the atom in `slot`).
     fn add_atom(&mut self, slot: usize, sign: f64) {
-        let (function, along) = (&self.problem.function, &mut self.along);
-        let visit = |i, a: f64| function.add_unit(i, R::of(sign * a), along);
+        let (problem, along, stride) = (self.problem, &mut self.along, &mut self.stride);
+        let visit = |i, a: f64| {
+            problem.function.add_unit(i, R::of(sign * a), along);
+            *stride += problem.sizes().roots[i] * a.abs();
+        };
         self.problem.domain.entries(self.gradient.len(), slot, &self.corners, visit);
     }
 
@@ -100,7 +159,7 @@ impl<'a, R: Real> General<'a, R> {
     }
 
     fn ray(&self) -> Ray<'_, R> {
-        Ray { from: &self.point, gradient: &self.gradient, along: &self.along }
+        Ray { from: &self.point, gradient: &self.gradient, fit: &self.fit, along: &self.along }
     }
 
     fn scale_weights(&mut self, factor: R) {
@@ -133,6 +192,7 @@ impl<R: Real> Oracle for General<'_, R> {
     fn aim(&mut self, direction: Direction) -> Line<R> {
         self.direction = direction;
         self.along.clear();
+        self.stride = if let Direction::Pair { .. } = direction { 0.0 } else { self.size[0] };
         let cap = match direction {
             Direction::Toward(i) => {
                 self.add_atom(i, 1.0);
@@ -159,7 +219,8 @@ impl<R: Real> Oracle for General<'_, R> {
     fn rise(&self, alpha: R) -> (R, f64) {
         let (rise, error) = self.problem.function.rise(&self.ray(), alpha, self.problem.precision().0);
         let (alpha, quadratic) = (alpha.approx(), self.problem.function.quadratic().is_some());
-        (rise, error + self.noise() * alpha * (alpha + if quadratic { 0.0 } else { 1.0 }))
+        let bend = 2.0 * R::unit() * self.stride * (self.depth() * self.stride + 2.0 * self.travel);
+        (rise, error + alpha * (alpha * bend + if quadratic { 0.0 } else { self.noise() }))
     }
 
     fn turn(&self, alpha: R) -> R {
@@ -179,6 +240,7 @@ impl<R: Real> Oracle for General<'_, R> {
                 self.weights[j] = if maximal { zero } else { left.greater(zero) };
                 // Moving away from an atom stretches the error already there.
                 self.wear *= 1.0 + alpha.approx();
+                self.travel *= 1.0 + alpha.approx();
             }
             Direction::Pair { from, to } => {
                 self.weights[to] = self.weights[to] + alpha;
@@ -187,12 +249,13 @@ impl<R: Real> Oracle for General<'_, R> {
         }
         self.list_active();
         self.wear += 4.0 + 2.0 * alpha.approx() * self.depth();
+        self.travel += 4.0 * self.size[0] + 2.0 * alpha.approx() * self.depth() * self.stride;
         self.fresh = false;
+        self.point.add(alpha, &self.along);
         if self.wear > 16.0 * self.depth() {
             self.refresh();
         } else {
-            self.point.add(alpha, &self.along);
-            self.gradient = self.problem.function.gradient(&self.point);
+            self.differentiate();
         }
     }
 
@@ -205,13 +268,9 @@ impl<R: Real> Oracle for General<'_, R> {
         if (total - R::one()).approx().abs() > R::unit() * self.active.len() as f64 {
             self.active.iter().for_each(|&slot| self.weights[slot] = self.weights[slot] / total);
         }
-        let mut y = vec![R::zero(); self.problem.dimension()];
-        for &slot in &self.active {
-            let weight = self.weights[slot];
-            self.problem.domain.entries(y.len(), slot, &self.corners, |i, a| y[i] = y[i] + weight * R::of(a));
-        }
-        self.point = self.problem.function.imaged(y);
-        self.gradient = self.problem.function.gradient(&self.point);
+        self.point = self.problem.function.imaged(self.recombine());
+        self.differentiate();
+        self.travel = 2.0 * self.depth() * self.size[0];
         (self.wear, self.fresh) = (2.0 * self.active.len() as f64 + 2.0, true);
         true
     }
@@ -219,6 +278,8 @@ impl<R: Real> Oracle for General<'_, R> {
     fn restart(&mut self, x: &Combination) {
         (self.weights, self.corners, self.fresh) = (widen(&x.weights), x.corners.clone(), false);
         self.list_active();
+        // No earlier point is to be kept.
+        self.point.y = widen(&self.problem.domain.point(self.problem.dimension(), x));
         self.refresh();
     }
 
@@ -233,6 +294,16 @@ impl<R: Real> Oracle for General<'_, R> {
         let (weights, corners) =
             self.active.iter().map(|&slot| (self.weights[slot].approx(), self.corners[slot].clone())).unzip();
         Combination { weights, corners }
+    }
+
+    fn point(&self) -> Vec<f64> {
+        let (n, domain) = (self.problem.dimension(), self.problem.domain);
+        let mut y = domain.point(n, &self.combination());
+        if let Domain::L1Ball { .. } = domain {
+            let opposed = (0..n).filter(|&i| self.weights[i].lesser(self.weights[n + i]) > R::zero());
+            opposed.for_each(|i| y[i] = self.point.y[i].approx());
+        }
+        y
     }
 
     fn value(&self) -> f64 {

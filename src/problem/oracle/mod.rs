@@ -7,7 +7,7 @@ mod simplex_quadratic;
 pub use general::General;
 pub use simplex_quadratic::SimplexQuadratic;
 
-use super::Combination;
+use super::{Combination, Domain};
 use crate::linalg::real::Real;
 
 /// A direction, in terms of atoms.
@@ -83,6 +83,12 @@ pub trait Oracle {
     fn support_size(&self) -> usize;
 
     fn combination(&self) -> Combination;
+
+    /// The iterate itself. In a ball far larger than it, it has digits that the weights lack.
+    fn point(&self) -> Vec<f64> {
+        let x = self.combination();
+        Domain::Simplex.point(x.weights.len(), &x)
+    }
 
     /// f(x), from what the steps have updated.
     fn value(&self) -> f64;

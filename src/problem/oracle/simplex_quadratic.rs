@@ -113,11 +113,6 @@ impl SimplexQuadratic {
         self.anchor.as_ref().map(|anchor| norm_1(&anchor.z(&self.w, self.total)))
     }
 
-    /// The vertex at which f is least.
-    pub fn best_vertex(&self) -> usize {
-        argmin(0..self.w.len(), |i| self.diagonal[i] / 2.0 + self.c[i]).unwrap_or(0)
-    }
-
     pub fn view(&self) -> Scaled<'_> {
         Scaled { weights: &self.w, gradient: &self.v, support: &self.support, scale: self.scale, mean: self.mean() }
     }

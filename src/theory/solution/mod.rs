@@ -1,9 +1,16 @@
-//! A stationary point whose face is known for certain, because it was planted or enclosed.
+//! A stationary point with its face, which was planted, or found and proved.
+
+mod curvature;
+mod enclosure;
+mod exact;
+pub mod locate;
+mod zeros;
 
 use crate::linalg::interval::Interval;
 use crate::linalg::kernel::Support;
 use crate::linalg::{aligned::Aligned, gamma};
 use crate::problem::function::Imaged;
+use crate::problem::model::Fit;
 use crate::problem::{Domain, Problem};
 
 /// A segment of solutions: x* + t·Σ sᵢeᵢ over the pairs (i, sᵢ), for as long as that is feasible.
@@ -27,7 +34,12 @@ pub struct Stationary {
 pub struct Solution {
     pub point: Imaged<f64>,
     pub gradient: Vec<f64>,
+    pub fit: Fit<f64>,
+    /// f there, as the steps compute it and from the user's own data.
     pub value: f64,
+    pub minimum: f64,
+    /// Why the face may be too large. No check may then use it.
+    pub doubt: Option<&'static str>,
     /// x* and λ* by atom, and where λ* is positive. All are empty on the cube.
     pub weights: Aligned,
     pub multipliers: Aligned,
@@ -37,9 +49,12 @@ pub struct Solution {
     pub off_face_size: f64,
     /// δ as computed: infinite when Iᶜ is empty.
     pub delta: f64,
+    pub delta_error: f64,
     /// A bound on the ℓ1 error of the weights, and on the error of any multiplier.
     pub error: f64,
     pub multiplier_error: f64,
+    /// A bound on the rounding of a sum over the gradient there.
+    pub rounding: f64,
     /// μ_F, and the u with h ≥ u·distance²/2 on the face.
     pub curvature: f64,
     pub growth: f64,
@@ -62,8 +77,14 @@ impl Solution {
             (size, size, least_positive(multipliers.iter().copied()))
         };
         let (radius, point) = (domain.radius(), problem.function.imaged(point));
+        let value = problem.function.value(&point);
         Self {
-            value: problem.function.value(&point),
+            value,
+            minimum: value,
+            doubt: None,
+            delta_error: multiplier_error,
+            rounding: gamma(2 * n + problem.precision().1) * problem.sizes().of_multipliers(domain, &point.y),
+            fit: problem.function.fit(&point, 0.0),
             point,
             gradient,
             weights: Aligned::copy_of(&weights),
@@ -87,9 +108,14 @@ impl Solution {
         wrong.fold(0.0, |sum, (g, _)| sum + 2.0 * radius * g.abs())
     }
 
+    /// Whether the solutions may form a set that is not known.
+    pub fn may_be_many(&self) -> bool {
+        self.growth <= 0.0 && self.flat.is_none()
+    }
+
     /// The values that δ may have.
     pub fn delta_range(&self) -> Interval {
-        Interval::around(self.delta, self.multiplier_error)
+        Interval::around(self.delta, self.delta_error)
     }
 }
 

@@ -1,9 +1,9 @@
-//! The fast path to an answer: exact away steps, and direct solves on the face that they settle on.
+//! Exact away steps, with direct solves on the faces that they settle on.
 
 use std::ops::ControlFlow;
 
-use super::step::Stepper;
-use super::{Method, Observer, Solver, Status, StepRule};
+use super::accuracy::target;
+use super::{Progress, Request};
 use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::symmetric::row;
@@ -13,41 +13,42 @@ use crate::problem::function::Function;
 use crate::problem::oracle::{General, Oracle, SimplexQuadratic, Survey};
 use crate::problem::quadratic::Quadratic;
 use crate::problem::{Combination, Domain, Problem};
+use crate::solver::step::Stepper;
+use crate::solver::{Method, Observer, Solver, Status, StepRule};
 
-/// The most steps that one solve takes.
-pub const ITERATION_LIMIT: u64 = 10_000_000;
+/// After so many direct solves, or so many steps where there are none, Newton's method is the better way.
+const JUMPS: u64 = 12;
+const STEPS: u64 = 300;
 
-/// Where a solve ended.
-#[derive(Clone, Debug)]
-pub struct Finish {
-    pub x: Combination,
-    pub objective: f64,
-    pub gap: f64,
+/// How long the steps go on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Budget {
+    UntilSlow,
+    Whole,
+}
+
+/// Where the steps ended.
+pub struct Stepped {
+    pub y: Vec<f64>,
     pub iterations: u64,
     pub status: Status,
+    /// f, the gap and the gap with its rounding error, if doubles suffice to show that the target is met.
+    pub proved: Option<[f64; 3]>,
 }
 
-/// The gap at which a solve ends: 1e-9, or less in proportion where the gradient is small.
-pub fn default_tolerance(problem: &Problem) -> f64 {
-    1e-9 * problem.precision().0.min(1.0)
-}
-
-/// Solves from `start`, or else from a vertex: the best one, for a quadratic on the simplex.
-pub fn solve(problem: &Problem, start: Option<&Combination>, tolerance: f64, limit: u64) -> Finish {
-    let vertex = |index| problem.domain.vertex(problem.dimension(), index);
-    let first = start.cloned().unwrap_or_else(|| vertex(0));
-    let Some(f) = problem.standard_quadratic() else {
-        return alternate(problem, &mut General::<f64>::new(problem, &first), tolerance, limit);
-    };
-    let mut oracle = SimplexQuadratic::new(f, &first.weights);
-    if start.is_none() {
-        oracle.restart(&vertex(oracle.best_vertex() as u64));
+pub fn take(problem: &Problem, request: &Request, budget: Budget) -> Stepped {
+    let low = || problem.domain.vertex(problem.dimension(), problem.low_vertex() as u64);
+    let start = request.start.cloned().unwrap_or_else(low);
+    match problem.standard_quadratic() {
+        Some(f) => alternate(problem, &mut SimplexQuadratic::new(f, &start.weights), request, budget),
+        None => alternate(problem, &mut General::<f64>::new(problem, &start), request, budget),
     }
-    alternate(problem, &mut oracle, tolerance, limit)
 }
 
-/// Stops the steps at the tolerance, or when a direct solve is worth its cost.
-struct Pause {
+/// Stops the steps at the tolerance, when a direct solve is worth its cost, or when the watcher says so.
+struct Pause<'a> {
+    request: &'a Request<'a>,
+    stopped: Option<Status>,
     tolerance: f64,
     /// Whether there is a direct solve at all, and the work of a step.
     direct: bool,
@@ -65,7 +66,7 @@ fn solve_work(k: usize) -> f64 {
     k * k * (k / 24.0 + 16.0)
 }
 
-impl<O: Oracle> Observer<O> for Pause {
+impl<O: Oracle> Observer<O> for Pause<'_> {
     #[inline]
     fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
         // The cube may use more corners than it has dimensions.
@@ -76,36 +77,58 @@ impl<O: Oracle> Observer<O> for Pause {
         let paid =
             k.saturating_sub(self.paid_from) as f64 * self.step_work / (solve_work(support) + 8.0 * self.step_work);
         let due = self.direct && support <= DENSE_LIMIT && paid >= if k - self.last_growth > 8 { 1.0 } else { 4.0 };
-        if due || survey.gap <= self.tolerance { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if k % if self.direct { 256 } else { 8 } == 7 {
+            self.stopped =
+                (self.request.watch)(&Progress { iterations: k, objective: oracle.value(), gap: survey.gap });
+        }
+        if due || survey.gap <= self.tolerance || self.stopped.is_some() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 }
 
-fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, tolerance: f64, limit: u64) -> Finish {
+fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Request, budget: Budget) -> Stepped {
     let (n, quadratic) = (problem.dimension(), problem.function.quadratic());
     let stepper = match &problem.function {
         Function::Custom(_) => Stepper::new(StepRule::Exact, problem.constants().lipschitz),
         _ => Stepper::exact(),
     };
-    let (mut solver, step_work) = (Solver::new(Method::Away, stepper, limit), n as f64 + 500.0);
-    let direct = quadratic.is_some();
+    let (direct, step_work, mut jumps) = (quadratic.is_some(), n as f64 + 500.0, 0);
+    let limit = if direct || budget == Budget::Whole { request.limit } else { STEPS };
+    let mut solver = Solver::new(Method::Away, stepper, limit);
+    // The target depends on f near its minimum, and is set once the steps have come that far.
+    let mut tolerance = request.tolerance.unwrap_or(1e-9 * problem.precision().0.min(1.0));
+    let (paid_from, last_growth, support) = Default::default();
     let mut pause =
-        Pause { tolerance: tolerance / 2.0, direct, step_work, paid_from: 0, last_growth: 0, support: 0, dimension: n };
+        Pause { request, stopped: None, tolerance, direct, step_work, paid_from, last_growth, support, dimension: n };
     loop {
         let before = solver.iterations;
+        pause.tolerance = tolerance / 2.0;
         let mut status = solver.run(oracle, &mut pause);
         // The work done so far also pays for one last solve, which takes the gap down to rounding.
         let cheap = solve_work(oracle.support_size().min(n)) < (solver.iterations + 200) as f64 * step_work / 2.0;
-        let (gap, mut x) = (oracle.survey().gap, oracle.combination());
-        if let Some(f) = quadratic.filter(|_| gap > tolerance || (cheap && gap > 0.0)) {
-            let mut spent = 0.0;
-            x = jump(problem, f, oracle, x, gap > tolerance, &mut spent);
+        let (gap, mut y) = (oracle.survey().gap, None);
+        if let Some(f) = quadratic.filter(|_| pause.stopped.is_none() && (gap > tolerance || (cheap && gap > 0.0))) {
+            let (x, mut spent) = (oracle.combination(), 0.0);
+            y = Some(problem.domain.point(n, &jump(problem, f, oracle, x, gap > tolerance, &mut spent)));
             pause.paid_from = solver.iterations + (spent / step_work) as u64 / 2;
+            jumps += 1;
         }
         let (objective, gap) = oracle.value_and_gap();
+        if gap <= tolerance && request.tolerance.is_none() {
+            tolerance = tolerance.min(target(problem, objective));
+        }
+        let (bound, is_small) = (gap + 2.0 * oracle.survey().noise, oracle.support_size().min(n) <= DENSE_LIMIT);
         if status == Status::NotFinite || !(objective + gap).is_finite() || !problem.function.is_sound() {
             status = Status::NotFinite;
         } else if gap <= tolerance {
             status = Status::Converged;
+        } else if let Some(stopped) = pause.stopped {
+            status = stopped;
+        } else if budget == Budget::UntilSlow && is_small && (jumps >= JUMPS || solver.iterations == before) {
+            status = Status::IterationLimit;
         } else if solver.iterations >= solver.limit {
             status = if solver.caution == 1.0 { Status::IterationLimit } else { Status::Stationary };
         } else if solver.iterations > before {
@@ -117,7 +140,9 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, tolerance: f
         } else {
             status = Status::Stationary;
         }
-        return Finish { x, objective, gap, iterations: solver.iterations, status };
+        let is_proved = status == Status::Converged && bound <= tolerance && problem.standard_quadratic().is_some();
+        let (y, proved) = (y.unwrap_or_else(|| oracle.point()), is_proved.then_some([objective, gap, bound]));
+        return Stepped { y, iterations: solver.iterations, status, proved };
     }
 }
 

@@ -1,0 +1,154 @@
+//! `awaystep solve`.
+
+mod print;
+mod search;
+mod watch;
+
+use std::path::{Path, PathBuf};
+
+use print::Printer;
+use search::Search;
+use watch::Watch;
+
+use super::{Context, Exit, console, interrupt};
+use crate::experiment::export::quote;
+use crate::experiment::spec::document::Document;
+use crate::experiment::spec::{Spec, is_spec};
+use crate::experiment::{Error, Result};
+use crate::family::Family;
+use crate::solver::solve::Request;
+
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  awaystep solve problem.toml --json
+  awaystep solve prices.csv --family portfolio --tradeoff 0.1
+  awaystep solve graph.clq --family clique --seeds 500
+  awaystep solve samples.svm --family logistic --radius 2 --ridge 0.01
+  awaystep solve samples.csv --family lasso --standardize --intercept
+  awaystep solve Q.mtx --family quadratic --c c.csv"
+)]
+pub struct Args {
+    /// A spec, or with --family a data file
+    #[arg(value_name = "SPEC|DATA")]
+    file: PathBuf,
+    /// Print x, support, objective, gap, iterations and seconds as JSON
+    #[arg(long)]
+    json: bool,
+    /// The bound on f − min f to reach [default: 1e-9 of f's range]
+    #[arg(long, value_name = "GAP")]
+    tolerance: Option<f64>,
+    /// Stop after this long, with the best point so far. Ctrl-C does the same
+    #[arg(long, value_name = "SECONDS")]
+    time_limit: Option<f64>,
+    /// Take Q to be convex, without the factorisation that tests it
+    #[arg(long)]
+    assume_convex: bool,
+    /// quadratic, portfolio, clique, lasso or logistic
+    #[arg(long, value_name = "F")]
+    family: Option<String>,
+    #[command(flatten)]
+    keys: Keys,
+}
+
+/// The keys of a spec, as flags.
+#[derive(clap::Args)]
+#[group(requires = "family", multiple = true)]
+#[command(next_help_heading = "With --family (in a spec these are keys)")]
+struct Keys {
+    /// quadratic: the file of the linear term
+    #[arg(long, value_name = "FILE")]
+    c: Option<String>,
+    /// simplex, l1-ball or cube
+    #[arg(long)]
+    domain: Option<String>,
+    /// The radius of the ℓ1 ball or the cube [default: 1]
+    #[arg(long)]
+    radius: Option<f64>,
+    /// logistic: the weight of ½‖x‖² [default: 0]
+    #[arg(long)]
+    ridge: Option<f64>,
+    /// portfolio: the weight of the expected return [default: 0]
+    #[arg(long)]
+    tradeoff: Option<f64>,
+    /// portfolio: prices or returns [default: prices]
+    #[arg(long)]
+    values: Option<String>,
+    /// lasso and logistic: the column to predict [default: target]
+    #[arg(long, value_name = "COLUMN")]
+    target: Option<String>,
+    /// lasso and logistic: centre and scale the features
+    #[arg(long)]
+    standardize: bool,
+    /// lasso and logistic: fit an intercept, which is outside the ball
+    #[arg(long)]
+    intercept: bool,
+    /// clique and a nonconvex quadratic: how many starts [default: 100, fewer above n = 2,000]
+    #[arg(long, value_name = "N")]
+    seeds: Option<u64>,
+}
+
+/// The spec that the flags stand for.
+fn from_flags(file: &Path, family: &str, keys: &Keys) -> Result<Spec> {
+    if !file.exists() {
+        return Err(Error(format!("{}: there is no such file", file.display())));
+    }
+    let data =
+        file.to_str().ok_or_else(|| Error(format!("{}: the name is not UTF-8; rename the file", file.display())))?;
+    let words = [("c", &keys.c), ("domain", &keys.domain), ("values", &keys.values), ("target", &keys.target)];
+    let words = words.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", quote(value.as_ref()?))));
+    let numbers = [("radius", keys.radius), ("ridge", keys.ridge), ("tradeoff", keys.tradeoff)];
+    let numbers =
+        numbers.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", toml::Value::from(value?))));
+    let seeds = keys.seeds.map(|seeds| format!("seeds = {seeds}\n")).unwrap_or_default();
+    let switches = [("standardize", keys.standardize), ("intercept", keys.intercept)];
+    let switches = switches.into_iter().filter(|switch| switch.1).map(|(key, _)| format!("{key} = true\n"));
+    let lines: String = words.chain(numbers).chain(switches).collect();
+    let text = format!("{seeds}[problem]\nfamily = {}\ndata = {}\n{lines}", quote(family), quote(data));
+    Spec::parse(&Document { origin: None, text: &text }, "solve", Path::new(""))
+}
+
+pub fn main(context: &Context, args: &Args) -> Result<Exit> {
+    for (flag, value) in [("--tolerance", args.tolerance), ("--time-limit", args.time_limit)] {
+        if value.is_some_and(|value| !(value > 0.0 && value.is_finite())) {
+            return Err(Error(format!("{flag} must be a positive number")));
+        }
+    }
+    let spec = match &args.family {
+        Some(family) => {
+            from_flags(&args.file, family, &args.keys).inspect(|spec| context.console.notices(&spec.notices))?
+        }
+        None if is_spec(&args.file) => context.load(&args.file)?,
+        None => {
+            let fix = "add `--family` with quadratic, portfolio, clique, lasso or logistic";
+            return Err(Error(format!("{}: this is not a .toml spec; if it is data, {fix}", args.file.display())));
+        }
+    };
+    let (point, family) = (&spec.grid.points[0], spec.family);
+    if spec.grid.points.iter().any(|other| other.problem > 0) || (family.is_seeded() && spec.seeds.len() > 1) {
+        context.console.notices(&["the spec has several problems, and only the first is solved".into()]);
+    }
+    if ["method", "step", "max_iterations", "tolerance"].iter().any(|key| spec.given.contains(*key)) {
+        context
+            .console
+            .notices(&["`solve` picks its own method, step and stopping rule, not those of [solver]".into()]);
+    }
+    if args.keys.seeds.is_some() && !matches!(family, Family::Clique | Family::Quadratic) {
+        return Err(Error(format!("--seeds has no effect on `{family}`, which is convex; remove it")));
+    }
+    if args.assume_convex && matches!(family, Family::Clique | Family::Nonconvex) {
+        return Err(Error(format!("the family `{family}` is not convex; remove --assume-convex")));
+    }
+    let instance = &point.recipe.build(&spec.data, spec.seeds[0]).map_err(Error)?;
+    let watch = Watch::start(&context.console, args.time_limit);
+    let request = Request { tolerance: args.tolerance, watch: &|progress| watch.see(progress), ..Request::default() };
+    let (spec, threads, assume_convex) = (&spec, context.threads, args.assume_convex);
+    let searched = &Search { spec, instance, request, threads, assume_convex }.run()?;
+
+    let (printer, answer) = (Printer { spec, problem: &instance.problem, searched }, &searched.answer);
+    printer.warning(args.tolerance).inspect(|warning| console::warn(format!("warning: {warning}")));
+    console::print(if args.json { printer.json().to_string() } else { printer.prose() });
+    Ok(if interrupt::is_requested() { Exit::Interrupted } else { Exit::Fine })
+}

@@ -1,0 +1,97 @@
+//! How large the terms of each gradient entry are. One bound for all entries would be set by the largest column.
+
+use super::Domain;
+use super::function::Function;
+use super::loss::Loss;
+use super::model::Model;
+use super::quadratic::Quadratic;
+use crate::linalg::real::Real;
+use crate::linalg::symmetric::{Symmetric, row};
+use crate::linalg::{max_abs, norm_1, norm_2};
+
+/// The terms of ∇ⱼf(y) sum to at most sⱼ·Σₗ sₗ|yₗ| + oⱼ.
+#[derive(Clone, Debug)]
+pub struct Sizes {
+    /// s: every Hessian of f has |Hⱼₗ| ≤ sⱼsₗ.
+    pub roots: Vec<f64>,
+    /// o.
+    pub offsets: Vec<f64>,
+}
+
+impl Sizes {
+    /// Σ sⱼ|yⱼ| and Σ oⱼ|yⱼ|.
+    pub fn at<R: Real>(&self, y: &[R]) -> [f64; 2] {
+        [&self.roots, &self.offsets].map(|sizes| sizes.iter().zip(y).map(|(size, y)| size * y.approx().abs()).sum())
+    }
+
+    /// The greatest that each of those is over the domain.
+    pub fn over(&self, domain: Domain) -> [f64; 2] {
+        let greatest = if let Domain::Cube { .. } = domain { norm_1 } else { |sizes: &[f64]| max_abs(sizes) };
+        [&self.roots, &self.offsets].map(|sizes| domain.radius() * greatest(sizes))
+    }
+
+    /// A bound on the terms of any multiplier at y.
+    pub fn of_multipliers(&self, domain: Domain, y: &[f64]) -> f64 {
+        let ([atom, atom_offset], [point, offset]) = (self.over(domain), self.at(y));
+        (atom + point) * point + atom_offset + offset
+    }
+
+    /// `scale` bounds the terms of every entry, and serves for a function of which no more is known.
+    pub fn of(function: &Function, scale: f64) -> Self {
+        match function {
+            Function::Quadratic(f) => {
+                let roots = quadratic_roots(f);
+                let share = f.formed.unwrap_or(0.0) / max_abs(&roots).max(f64::MIN_POSITIVE);
+                let formed = |s: f64| if f.definition.is_some() { share * s } else { f.formed.unwrap_or(0.0) };
+                Self { offsets: roots.iter().zip(&f.c).map(|(&s, c)| c.abs() + formed(s)).collect(), roots }
+            }
+            Function::Model(f) => {
+                let (b_peak, b_norm) = (max_abs(&f.b), norm_2(&f.b));
+                let (roots, offsets) = (0..f.c.len()).map(|j| model_sizes(f, j, b_peak, b_norm)).unzip();
+                Self { roots, offsets }
+            }
+            Function::Custom(f) => {
+                let n = f.objective.dimension();
+                Self { roots: vec![f.objective.lipschitz().sqrt(); n], offsets: vec![scale; n] }
+            }
+        }
+    }
+}
+
+fn model_sizes(f: &Model, j: usize, b_peak: f64, b_norm: f64) -> (f64, f64) {
+    let fold =
+        |(sum, square, peak): (f64, f64, f64), (_, a): (usize, f64)| (sum + a.abs(), square + a * a, peak.max(a.abs()));
+    let ((sum, square, peak), share) = (f.columns.row(j).fold((0.0, 0.0, 0.0), fold), f.share::<f64>());
+    let (bend, pull) = match f.loss {
+        Loss::LogSumExp => (2.0 * peak * peak, peak * (1.0 + 2.0 * b_peak)),
+        Loss::Softplus => (square / 4.0, sum * (1.0 + b_peak) + if f.signs.is_some() { f.divisor * peak } else { 0.0 }),
+        Loss::Squared => (square, square.sqrt() * b_norm),
+    };
+    ((share * bend + f.ridge).sqrt(), share * pull + f.c[j].abs() + f.tilt.abs() * peak)
+}
+
+/// √Qⱼⱼ where Q is near enough to semidefinite for that to serve, and otherwise the root of the row's largest entry.
+fn quadratic_roots(f: &Quadratic) -> Vec<f64> {
+    let n = f.c.len();
+    let diagonal: Vec<f64> = (0..n).map(|j| f.q.entry(j, j).abs().sqrt()).collect();
+    let (mut peaks, mut excess) = (vec![0.0f64; n], 1.0f64);
+    let mut see = |j: usize, l: usize, entry: f64| {
+        peaks[j] = peaks[j].max(entry.abs());
+        if entry.abs() > excess * diagonal[j] * diagonal[l] {
+            excess = entry.abs() / (diagonal[j] * diagonal[l]);
+        }
+    };
+    match &*f.q {
+        _ if f.definition.is_some() => return diagonal,
+        Symmetric::Dense(q) if f.formed.is_none() => {
+            (0..n).for_each(|j| row(q, j).iter().enumerate().for_each(|(l, &entry)| see(j, l, entry)));
+        }
+        Symmetric::Sparse(q) => q.entries().for_each(|(j, l, entry)| see(j as usize, l as usize, entry)),
+        _ => return vec![f.magnitude.largest.sqrt(); n],
+    }
+    if excess <= 4.0 {
+        diagonal.iter().map(|t| t * excess.sqrt()).collect()
+    } else {
+        peaks.iter().map(|p| p.sqrt()).collect()
+    }
+}

@@ -1,0 +1,156 @@
+//! The gradient as the domain sees it: the slope of each move that keeps a point feasible.
+//!
+//! The ℓ1 ball is a simplex whose weights are |yⱼ| and the slack, radius − ‖y‖₁. On both, a move gives weight to one
+//! coordinate and takes it from the pivot. The pivot is the flattest weight in use, so that a large column neither
+//! drowns the other slopes nor spoils the Hessian. On the cube each coordinate moves alone.
+
+use super::evaluation::{Evaluation, Iterate};
+use super::function::Defined;
+use super::{Domain, Problem};
+use crate::linalg::real::{Real, approx, widen};
+use crate::linalg::{UNIT, argmin, gamma, norm_1};
+
+/// A coordinate with the direction in which it moves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Move {
+    pub coordinate: usize,
+    pub sign: f64,
+}
+
+/// The slopes at a point.
+pub struct Slopes<'a, R> {
+    pub domain: Domain,
+    pub y: &'a [R],
+    pub at: &'a Evaluation<R>,
+    /// `None` on the cube, and inside the ball, where the slack is the pivot.
+    pub pivot: Option<Move>,
+    /// radius − ‖y‖₁ inside the ball, and otherwise zero.
+    pub slack: R,
+}
+
+/// radius − ‖y‖₁, or zero if rounding cannot tell y from the surface or there is no such slack.
+pub fn slack<R: Real>(domain: Domain, y: &[R]) -> R {
+    let Domain::L1Ball { radius } = domain else { return R::zero() };
+    let used = y.iter().filter(|y| y.approx() != 0.0).count();
+    let slack = R::of(radius) - R::total(y.iter().map(|y| y.abs()));
+    if slack.approx() > 4.0 * R::gamma(used) * radius { slack } else { R::zero() }
+}
+
+impl<R: Real> Iterate<R> {
+    /// A point that is meant to be `on_surface` is first scaled to lie there.
+    pub fn new(problem: &Problem, mut y: Vec<R>, on_surface: bool) -> Self {
+        let (size, radius) = (R::total(y.iter().map(|y| y.abs())), R::of(problem.domain.radius()));
+        if !matches!(problem.domain, Domain::Cube { .. }) && (on_surface || size > radius) && size != radius {
+            y.iter_mut().for_each(|y| *y = *y / size * radius);
+        }
+        Self { at: problem.evaluate(&y), y }
+    }
+
+    /// From a point that is feasible as far as doubles can tell.
+    pub fn near(problem: &Problem, y: &[f64]) -> Self {
+        Self::new(problem, widen(y), slack(problem.domain, y) == 0.0)
+    }
+
+    /// The point without the entries that are only what rounding has left of a zero.
+    pub fn without_residues(&self, problem: &Problem) -> Self {
+        let (y, sizes) = (approx(&self.y), &self.at.sizes);
+        let share = if let Defined::Custom(_) = problem.defined() { 4.0 * UNIT } else { 1e-22 };
+        let (norm, length) = (norm_1(&y), y.iter().zip(sizes).map(|(y, size)| size * y.abs()).sum::<f64>());
+        let is_residue = |j: usize| y[j].abs() <= share * norm && sizes[j] * y[j].abs() <= share * length;
+        let kept: Vec<R> = (0..y.len()).map(|j| if is_residue(j) { R::zero() } else { self.y[j] }).collect();
+        if kept == self.y {
+            self.clone()
+        } else {
+            Self::new(problem, kept, slack(problem.domain, &self.y) == R::zero())
+        }
+    }
+
+    pub fn slopes(&self, domain: Domain) -> Slopes<'_, R> {
+        Slopes::new(domain, &self.y, &self.at)
+    }
+}
+
+impl<'a, R: Real> Slopes<'a, R> {
+    pub fn new(domain: Domain, y: &'a [R], at: &'a Evaluation<R>) -> Self {
+        let slack = slack(domain, y);
+        let is_bound = !matches!(domain, Domain::Cube { .. }) && slack == R::zero();
+        let used = (0..y.len()).filter(|&j| is_bound && y[j].approx() != 0.0);
+        let pivot = argmin(used, |j| (at.sizes[j], -y[j].approx().abs()));
+        let pivot = pivot.map(|coordinate| Move { coordinate, sign: y[coordinate].approx().signum() });
+        Self { domain, y, at, pivot, slack }
+    }
+
+    /// The way in which a coordinate grows: with its own sign, or downhill where it may take either. Up on the cube.
+    pub fn way(&self, coordinate: usize) -> Move {
+        let sign = match (self.domain, self.y[coordinate].approx()) {
+            (Domain::L1Ball { .. }, 0.0) => -self.at.gradient[coordinate].approx().signum(),
+            (Domain::L1Ball { .. }, y) => y.signum(),
+            _ => 1.0,
+        };
+        Move { coordinate, sign }
+    }
+
+    fn own(&self, way: Move) -> R {
+        R::of(way.sign) * self.at.gradient[way.coordinate]
+    }
+
+    /// The pivot's own slope, and its error. Minus this is the slope of moving inside the ball.
+    pub fn level(&self) -> (R, f64) {
+        self.pivot.map_or((R::zero(), 0.0), |pivot| (self.own(pivot), self.at.errors[pivot.coordinate]))
+    }
+
+    /// The slope of a move at the pivot's expense, and a bound on its error.
+    pub fn slope(&self, way: Move) -> (R, f64) {
+        let (level, error) = self.level();
+        if Some(way) == self.pivot {
+            (R::zero(), 0.0)
+        } else {
+            (self.own(way) - level, self.at.errors[way.coordinate] + error)
+        }
+    }
+
+    /// How far a coordinate can go against its way and along it, if nothing else limits it.
+    pub fn room(&self, way: Move) -> [R; 2] {
+        let y = self.y[way.coordinate];
+        match self.domain {
+            Domain::Cube { radius } => [R::of(radius) + y, R::of(radius) - y],
+            _ => [y.abs(), R::of(self.domain.radius())],
+        }
+    }
+
+    /// Whether a coordinate is off its bounds.
+    pub fn is_free(&self, coordinate: usize) -> bool {
+        let [back, forth] = self.room(self.way(coordinate));
+        back > R::zero() && forth > R::zero()
+    }
+
+    /// The Frank–Wolfe gap, summed from terms that are not negative; and an upper bound that allows for rounding.
+    pub fn gap(&self) -> (f64, f64) {
+        let slopes: Vec<(f64, f64, [f64; 2])> = (0..self.y.len())
+            .map(|j| {
+                let (slope, error) = self.slope(self.way(j));
+                (slope.approx(), error, self.room(self.way(j)).map(R::approx))
+            })
+            .collect();
+        let gap = |doubt: f64| {
+            if let Domain::Cube { .. } = self.domain {
+                let term = |&(slope, error, [back, forth]): &(f64, f64, [f64; 2])| {
+                    (back * (slope + doubt * error)).max(forth * (doubt * error - slope))
+                };
+                return slopes.iter().map(term).sum();
+            }
+            let mut least = slopes.iter().fold(0.0f64, |least, (slope, error, _)| least.min(slope - doubt * error));
+            if let Domain::L1Ball { .. } = self.domain {
+                // Any coordinate may also turn round.
+                let (level, level_error) = self.level();
+                let turned = |(slope, error, _): &(f64, f64, _)| {
+                    -slope - 2.0 * level.approx() - doubt * (error + 2.0 * level_error)
+                };
+                least = slopes.iter().map(turned).fold(least, f64::min);
+            }
+            let used: f64 = slopes.iter().map(|(slope, error, room)| room[0] * (slope + doubt * error - least)).sum();
+            used - self.slack.approx() * least
+        };
+        (gap(0.0) + 0.0, gap(1.0) * (1.0 + gamma(slopes.len() + 4)))
+    }
+}

@@ -1,0 +1,246 @@
+//! A small quadratic program, by an active-set method: min gᵀd + ½dᵀHd within bounds, and perhaps with Σd = 0.
+//!
+//! The basis holds variables on which H is positive definite. Every test is relative to the variables' own sizes, so
+//! that their units do not matter.
+
+use crate::linalg::argmin;
+use crate::linalg::ldl::{Border, Ldl};
+use crate::linalg::real::Real;
+use crate::problem::hessian::Hessian;
+
+/// One entry of d, which starts at zero.
+pub struct Variable<R> {
+    /// Its row of H, with the sign that it has there. The slack of the ℓ1 ball has none.
+    pub row: Option<(usize, f64)>,
+    pub slope: R,
+    /// A bound on the error of `slope`.
+    pub error: f64,
+    pub bounds: [R; 2],
+}
+
+pub struct ActiveSet<'a, R> {
+    variables: &'a [Variable<R>],
+    hessian: &'a Hessian<R>,
+    /// With Σd = 0, the variable that pays for the moves of the others.
+    pivot: Option<usize>,
+    basis: Vec<usize>,
+    factor: Ldl<R>,
+    pub d: Vec<R>,
+    /// g + Hd.
+    slopes: Vec<R>,
+}
+
+/// What a variable would bring to the basis.
+struct Entry<R> {
+    border: Border<R>,
+    /// It grows by 1, and the basis follows so that its own slopes do not change.
+    ray: Vec<(usize, R)>,
+    /// The error of the curvature along the ray.
+    doubt: f64,
+}
+
+impl<'a, R: Real> ActiveSet<'a, R> {
+    pub fn new(variables: &'a [Variable<R>], hessian: &'a Hessian<R>, is_balanced: bool) -> Self {
+        let (d, slopes) = (vec![R::zero(); variables.len()], variables.iter().map(|v| v.slope).collect());
+        let (pivot, basis, factor) = (is_balanced.then_some(0), Vec::new(), Ldl::default());
+        let mut set = Self { variables, hessian, pivot, basis, factor, d, slopes };
+        set.factorise();
+        set
+    }
+
+    /// How much d lowers the quadratic.
+    pub fn gain(&self) -> f64 {
+        let terms = (0..self.d.len()).map(|a| self.d[a] * (self.variables[a].slope + self.slopes[a]));
+        -R::total(terms).approx() / 2.0
+    }
+
+    fn entry(&self, a: usize, b: usize) -> R {
+        match (self.variables[a].row, self.variables[b].row) {
+            (Some((i, own)), Some((j, other))) if own == other => self.hessian.rows[i][j],
+            (Some((i, _)), Some((j, _))) => -self.hessian.rows[i][j],
+            _ => R::zero(),
+        }
+    }
+
+    fn size(&self, a: usize) -> f64 {
+        self.variables[a].row.map_or(0.0, |(i, _)| self.hessian.sizes[i])
+    }
+
+    /// The slope of a variable at the pivot's expense.
+    fn slope(&self, a: usize) -> R {
+        self.pivot.map_or(self.slopes[a], |p| self.slopes[a] - self.slopes[p])
+    }
+
+    fn room(&self, a: usize, upward: bool) -> R {
+        let [lo, hi] = self.variables[a].bounds;
+        if upward { hi - self.d[a] } else { self.d[a] - lo }
+    }
+
+    /// A Hessian that is not proved good still serves as a model, since each step is tested on f.
+    fn precision(&self) -> f64 {
+        self.hessian.precision.min(1e-4) + R::gamma(self.basis.len() + 4)
+    }
+
+    /// Adds the pivot's part to a move of other variables.
+    fn balanced(&self, mut ray: Vec<(usize, R)>) -> Vec<(usize, R)> {
+        let total = R::total(ray.iter().map(|part| part.1));
+        ray.extend(self.pivot.map(|p| (p, -total)));
+        ray
+    }
+
+    fn consider(&self, a: usize) -> Entry<R> {
+        let reduced = |b: usize| match self.pivot {
+            Some(p) => (self.entry(a, b) - self.entry(p, b)) - (self.entry(a, p) - self.entry(p, p)),
+            None => self.entry(a, b),
+        };
+        let border = self.factor.border(self.basis.iter().map(|&b| reduced(b)).collect(), reduced(a));
+        let followers = self.basis.iter().zip(self.factor.coefficients(&border)).map(|(&b, share)| (b, -share));
+        let ray: Vec<(usize, R)> = followers.chain([(a, R::one())]).collect();
+        let lead = self.pivot.map_or(0.0, |p| self.size(p));
+        let length: f64 = ray.iter().map(|&(b, share)| share.approx().abs() * (self.size(b) + lead)).sum();
+        Entry { border, ray: self.balanced(ray), doubt: self.precision() * length * length }
+    }
+
+    fn admit(&mut self, a: usize, border: Border<R>) {
+        self.factor.push(border);
+        self.basis.push(a);
+    }
+
+    /// Takes the flattest variable off its bounds for the pivot, and as many of the others as are curved.
+    fn factorise(&mut self) {
+        let clearance = |a: usize| self.room(a, false).lesser(self.room(a, true)).approx();
+        let mut free: Vec<usize> = (0..self.d.len()).filter(|&a| clearance(a) > 0.0).collect();
+        free.sort_by(|&a, &b| clearance(b).total_cmp(&clearance(a)));
+        self.pivot = self.pivot.map(|last| argmin(free.iter().copied(), |a| self.size(a)).unwrap_or(last));
+        (self.basis, self.factor) = Default::default();
+        free.retain(|&a| Some(a) != self.pivot);
+        for a in free {
+            let Entry { border, doubt, .. } = self.consider(a);
+            if border.pivot.approx() > doubt {
+                self.admit(a, border);
+            }
+        }
+    }
+
+    /// How far a ray can be followed, and the variable that ends it.
+    fn reach(&self, ray: &[(usize, R)]) -> Option<(R, usize)> {
+        let moving = ray.iter().filter(|part| part.1.approx().abs() > 1e-250);
+        let ends = moving.map(|&(a, rate)| (self.room(a, rate > R::zero()) / rate.abs(), a));
+        ends.filter(|end| end.0.approx().is_finite()).reduce(|first, next| if next.0 < first.0 { next } else { first })
+    }
+
+    /// Follows a ray for `length`, or to a bound. Returns the variable that met its bound, which leaves the basis.
+    fn follow(&mut self, ray: &[(usize, R)], length: Option<R>) -> Option<usize> {
+        let end = self.reach(ray).filter(|end| length.is_none_or(|length| end.0 <= length));
+        let length = end.map(|end| end.0).or(length)?;
+        let mut image = vec![R::zero(); self.hessian.rows.len()];
+        for &(a, rate) in ray {
+            let Variable { row, bounds: [lo, hi], .. } = self.variables[a];
+            self.d[a] = match end {
+                Some((_, last)) if last == a => {
+                    if rate > R::zero() {
+                        hi
+                    } else {
+                        lo
+                    }
+                }
+                _ => (self.d[a] + length * rate).greater(lo).lesser(hi),
+            };
+            row.inspect(|&(i, sign)| R::add_scaled(length * rate * R::of(sign), &self.hessian.rows[i], &mut image));
+        }
+        for (slope, variable) in self.slopes.iter_mut().zip(self.variables) {
+            *slope = variable.row.map_or(*slope, |(i, sign)| *slope + R::of(sign) * image[i]);
+        }
+        let (_, last) = end?;
+        if let Some(place) = self.basis.iter().position(|&a| a == last) {
+            self.basis.remove(place);
+            self.factor.remove(place);
+        } else if self.pivot == Some(last) {
+            self.factorise();
+        }
+        Some(last)
+    }
+
+    /// A bound on the error of each variable's own slope.
+    fn errors(&self) -> Vec<f64> {
+        let length: f64 = (0..self.d.len()).map(|a| self.size(a) * self.d[a].approx().abs()).sum();
+        let own = |(a, v): (usize, &Variable<R>)| {
+            v.error + R::gamma(2) * v.slope.approx().abs() + self.precision() * self.size(a) * length
+        };
+        self.variables.iter().enumerate().map(own).collect()
+    }
+
+    /// The variables outside the basis and the pivot.
+    fn outside(&self, barred: &[bool]) -> impl Iterator<Item = usize> + use<R> {
+        let mut taken = barred.to_vec();
+        self.basis.iter().chain(&self.pivot).for_each(|&a| taken[a] = true);
+        (0..taken.len()).filter(move |&a| !taken[a])
+    }
+
+    /// Follows a direction of negative curvature on which there is no slope, if there is one.
+    fn leave_saddle(&mut self, errors: &[f64]) -> bool {
+        let level = self.pivot.map_or(0.0, |p| errors[p]);
+        for a in self.outside(&vec![false; errors.len()]) {
+            if self.slope(a).approx().abs() > errors[a] + level {
+                continue;
+            }
+            let Entry { border, ray, doubt } = self.consider(a);
+            let rays = [reversed(&ray), ray];
+            let lengths = [0, 1].map(|side| self.reach(&rays[side]).map_or(0.0, |end| end.0.approx()));
+            let side = usize::from(lengths[1] >= lengths[0]);
+            if (border.pivot.approx() + doubt) * lengths[side] < -4.0 * (errors[a] + level) {
+                self.follow(&rays[side], None);
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Goes to a local minimiser, or as far as `go_on` allows. It stays at a saddle point unless it may `escape`.
+    /// A variable does not enter for a `negligible` slope.
+    pub fn minimise(&mut self, negligible: f64, escape: bool, go_on: impl Fn() -> bool) {
+        // A variable is barred when rounding would have it enter again and again.
+        let (mut barred, mut newest) = (vec![false; self.d.len()], None);
+        for _ in (0..10 * self.d.len() + 20).take_while(|round| round % 32 != 31 || go_on()) {
+            let mut step: Vec<R> = self.basis.iter().map(|&a| -self.slope(a)).collect();
+            self.factor.solve(&mut step);
+            let ray = self.balanced(self.basis.iter().copied().zip(step).collect());
+            if let Some(last) = self.follow(&ray, Some(R::one())) {
+                barred[last] |= newest.take() == Some(last);
+                continue;
+            }
+            let errors = self.errors();
+            let (level, lead) = self.pivot.map_or((0.0, 0.0), |p| (errors[p], self.size(p)));
+            let descends = |&a: &usize| {
+                let slope = self.slope(a).approx();
+                slope.abs() > errors[a] + level + negligible && self.room(a, slope < 0.0) > R::zero()
+            };
+            let steepness = |a: usize| -self.slope(a).approx().abs() / (self.size(a) + lead).max(1e-150);
+            let Some(a) = argmin(self.outside(&barred).filter(descends), steepness) else {
+                if escape && self.leave_saddle(&errors) {
+                    continue;
+                }
+                return;
+            };
+            let (Entry { mut border, ray, doubt }, slope) = (self.consider(a), self.slope(a));
+            newest = Some(a);
+            if border.pivot.approx() > doubt {
+                self.admit(a, border);
+            } else if slope.approx().abs() <= ray.iter().map(|&(b, rate)| errors[b] * rate.approx().abs()).sum() {
+                barred[a] = true;
+            } else {
+                // Along a flat ray the curvature is taken to be the most that it can be.
+                let length = (doubt > 0.0 && border.pivot.approx() >= -doubt).then(|| slope.abs() / R::of(doubt));
+                let ray = if slope < R::zero() { ray } else { reversed(&ray) };
+                if self.follow(&ray, length).is_none() && length.is_some() {
+                    border.pivot = R::of(doubt);
+                    self.admit(a, border);
+                }
+            }
+        }
+    }
+}
+
+fn reversed<R: Real>(ray: &[(usize, R)]) -> Vec<(usize, R)> {
+    ray.iter().map(|&(a, rate)| (a, -rate)).collect()
+}

@@ -1,0 +1,216 @@
+//! Newton's method on the face in use, and on the few coordinates that are most eager to join it.
+//!
+//! It starts in doubles, and ends with twice their digits: then the gap bounds f − f* even where the columns differ
+//! by many orders of magnitude.
+
+use super::accuracy::{End, target};
+use super::active_set::{ActiveSet, Variable};
+use super::{Progress, Request};
+use crate::linalg::double::Double;
+use crate::linalg::real::{Real, approx, narrow};
+use crate::linalg::spectrum::DENSE_LIMIT;
+use crate::problem::evaluation::{Evaluation, Iterate};
+use crate::problem::function::Defined;
+use crate::problem::slopes::{Move, Slopes, slack};
+use crate::problem::{Domain, Problem};
+use crate::solver::Status;
+
+/// The least number of coordinates that may join the face in one iteration.
+const NEWCOMERS: usize = 32;
+
+/// A step from an iterate: each move's change and bounds, the last for the slack of the ℓ1 ball if it has no move.
+struct Step {
+    parts: Vec<(Option<Move>, Double, [f64; 2])>,
+    /// The decrease that the quadratic model promises, and its error.
+    gain: f64,
+    error: f64,
+}
+
+impl Step {
+    /// The greatest multiple that is feasible.
+    fn reach(&self) -> f64 {
+        let moving =
+            self.parts.iter().map(|(_, change, bounds)| (change.approx(), bounds)).filter(|part| part.0 != 0.0);
+        moving.fold(f64::INFINITY, |least, (change, bounds)| least.min(bounds[usize::from(change > 0.0)] / change))
+    }
+
+    /// The slope along the step, for a gradient.
+    fn slope<R: Real>(&self, at: &Evaluation<R>) -> f64 {
+        let moves = self.parts.iter().filter_map(|&(way, change, _)| Some((way?, change.approx())));
+        R::total(moves.map(|(way, change)| at.gradient[way.coordinate] * R::of(way.sign * change))).approx()
+    }
+
+    fn take<R: Real>(&self, problem: &Problem, from: &Iterate<R>, t: f64) -> Iterate<R> {
+        let (mut y, domain, mut on_surface) = (from.y.clone(), problem.domain, true);
+        for &(way, change, [lo, hi]) in &self.parts {
+            let meets = |bound: f64| (t * change.approx() - bound).abs() <= 4.0 * f64::EPSILON * bound.abs();
+            let Some(Move { coordinate: j, sign }) = way else {
+                on_surface = meets(lo);
+                continue;
+            };
+            y[j] = match domain {
+                _ if change == Double::zero() => y[j],
+                Domain::Cube { radius } if meets(lo) || meets(hi) => R::of(radius.copysign(change.approx())),
+                _ if meets(lo) => R::zero(),
+                _ => y[j] + R::of(sign * t) * R::total(change.parts().map(R::of).into_iter()),
+            };
+        }
+        // Opposite moves of one coordinate cancel, and leave the point inside the ball.
+        let is_inside = slack(domain, &approx(&y)) > 1e-12 * domain.radius();
+        Iterate::new(problem, y, on_surface && !is_inside)
+    }
+}
+
+pub struct Newton<'a> {
+    problem: &'a Problem,
+    request: &'a Request<'a>,
+    /// The share of the target that the gap may keep, and the slope that is then not worth a move. Without them a
+    /// column that is a rounded sum of others would be followed to the surface of the ball, for a gain of 1e-16.
+    share: f64,
+    negligible: f64,
+    pub iterations: u64,
+}
+
+impl<'a> Newton<'a> {
+    pub fn new(problem: &'a Problem, request: &'a Request<'a>, share: f64) -> Self {
+        Self { problem, request, share, negligible: 0.0, iterations: 0 }
+    }
+
+    /// Descends from a feasible y, in more digits at each stage.
+    pub fn minimise(&mut self, y: &[f64]) -> (Iterate<Double>, End) {
+        let mut rough = Iterate::<f64>::near(self.problem, y);
+        let end = self.descend::<f64, f64>(&mut rough, 1_000);
+        let mut fine = Iterate::near(self.problem, &rough.y);
+        if matches!(end, End::Stopped(_)) || matches!(self.problem.defined(), Defined::Custom(_)) {
+            return (fine, end);
+        }
+        let slopes = fine.slopes(self.problem.domain);
+        let is_affordable = self.problem.affords_precise_hessian((0..y.len()).filter(|&j| slopes.is_free(j)).count());
+        let enough = self.share * target(self.problem, fine.at.value.approx());
+        self.negligible = enough / (8.0 * self.problem.domain.extent(y.len()));
+        let mut end = self.descend::<Double, f64>(&mut fine, if is_affordable { 6 } else { 50 });
+        let (gap, bound) = fine.slopes(self.problem.domain).gap();
+        if is_affordable && !matches!(end, End::Stopped(_)) && gap > enough && (end == End::Stuck || gap > 0.5 * bound)
+        {
+            end = self.descend::<Double, Double>(&mut fine, 200);
+        }
+        (fine, end)
+    }
+
+    /// With f and its gradient in `R`, and its Hessian in `H`.
+    fn descend<R: Real, H: Real>(&mut self, point: &mut Iterate<R>, limit: usize) -> End {
+        let (mut last_gain, mut idle) = (f64::INFINITY, 0);
+        for _ in 0..limit {
+            let (objective, gap) = (point.at.value.approx(), point.slopes(self.problem.domain).gap().0);
+            if !(objective + gap).is_finite() {
+                return End::Stopped(Status::NotFinite);
+            }
+            let progress = Progress { iterations: self.iterations, objective, gap };
+            if let Some(status) = (self.request.watch)(&progress) {
+                return End::Stopped(status);
+            }
+            let Some(step) = self.direction::<R, H>(point, &progress) else { return End::Stuck };
+            // Once f cannot show the gain, the gain itself must keep falling.
+            idle += usize::from(step.gain <= point.at.value_error && step.gain > last_gain / 2.0);
+            if step.gain <= step.error || idle > 4 {
+                return End::Settled;
+            }
+            let Some(next) = self.search(point, &step) else { return End::Stuck };
+            (*point, last_gain) = (next, step.gain);
+            self.iterations += 1;
+        }
+        End::Stuck
+    }
+
+    /// The coordinates off their bounds, and the steepest of those that would leave theirs.
+    fn working_set<R: Real>(&self, slopes: &Slopes<R>) -> Option<Vec<usize>> {
+        let (mut chosen, mut eager) = (Vec::new(), Vec::new());
+        let lead = slopes.pivot.map_or(0.0, |pivot| slopes.at.sizes[pivot.coordinate]);
+        for j in 0..slopes.y.len() {
+            let ((slope, error), [back, _]) = (slopes.slope(slopes.way(j)), slopes.room(slopes.way(j)));
+            let descent = if back > R::zero() { slope.approx() } else { -slope.approx() };
+            if slopes.is_free(j) {
+                chosen.push(j);
+            } else if descent > if self.request.escape { -error } else { error + self.negligible } {
+                eager.push((descent / (slopes.at.sizes[j] + lead).max(1e-150), j));
+            }
+        }
+        let room = DENSE_LIMIT.checked_sub(chosen.len())?.max(1);
+        eager.sort_by(|a, b| b.0.total_cmp(&a.0));
+        chosen.extend(eager.iter().take(chosen.len().max(NEWCOMERS).min(room)).map(|entry| entry.1));
+        Some(chosen)
+    }
+
+    /// The minimiser of f's quadratic model on the working set.
+    fn direction<R: Real, H: Real>(&self, point: &Iterate<R>, progress: &Progress) -> Option<Step> {
+        let (domain, slopes) = (self.problem.domain, point.slopes(self.problem.domain));
+        let coordinates = self.working_set(&slopes)?;
+        let hessian = self.problem.hessian::<H, R>(point, &coordinates);
+        let is_cube = matches!(domain, Domain::Cube { .. });
+        let (mut moves, mut variables, far) = (Vec::new(), Vec::new(), R::of(2.0 * domain.radius()));
+        let mut add = |way: Option<(usize, Move)>, slope: R, [back, forth]: [R; 2]| {
+            let error = way.map_or(0.0, |(_, way)| point.at.errors[way.coordinate]);
+            let (row, bounds) = (way.map(|(row, way)| (row, way.sign)), [-back, forth].map(narrow));
+            variables.push(Variable { row, slope: narrow(slope), error, bounds });
+            moves.push(way.map(|way| way.1));
+        };
+        let ways = || coordinates.iter().map(|&j| slopes.way(j)).enumerate();
+        for (row, way) in ways() {
+            let [back, forth] = slopes.room(way);
+            add(Some((row, way)), slopes.slope(way).0, [back, if is_cube { forth } else { far }]);
+        }
+        if let Domain::L1Ball { .. } = domain {
+            add(None, -slopes.level().0, [slopes.slack, far]);
+            for (row, way) in ways().map(|(row, way)| (row, Move { sign: -way.sign, ..way })) {
+                add(Some((row, way)), slopes.slope(way).0, [R::zero(), far]);
+            }
+        }
+        if variables.is_empty() {
+            return Some(Step { parts: Vec::new(), gain: 0.0, error: 0.0 });
+        }
+        let mut set = ActiveSet::new(&variables, &hessian, !is_cube);
+        set.minimise(self.negligible, self.request.escape, || (self.request.watch)(progress).is_none());
+        let error = variables.iter().zip(&set.d).map(|(variable, d)| variable.error * d.approx().abs()).sum::<f64>();
+        let part = |a: usize| (moves[a], narrow(set.d[a]), variables[a].bounds.map(H::approx));
+        let gain = set.gain();
+        gain.is_finite().then(|| Step { parts: (0..moves.len()).map(part).collect(), gain, error: error / 16.0 })
+    }
+
+    /// The whole step where the model is good, and otherwise the best point along it.
+    fn search<R: Real>(&self, from: &Iterate<R>, step: &Step) -> Option<Iterate<R>> {
+        let take = |t: f64| step.take(self.problem, from, t);
+        let decrease = |to: &Iterate<R>| (from.at.value - to.at.value).approx();
+        let is_good = |to: &Iterate<R>, t: f64| decrease(to) + 2.0 * from.at.value_error >= t * step.gain / 4.0;
+        let (mut t, mut best) = (1.0, take(1.0));
+        if is_good(&best, t) {
+            // Far out on an exponential tail the model's step is much too short.
+            let is_short = decrease(&best) > 1.2 * step.gain + 2.0 * from.at.value_error;
+            while is_short && t < step.reach() {
+                t = (2.0 * t).min(step.reach());
+                let Some(further) = Some(take(t)).filter(|further| further.at.value < best.at.value) else { break };
+                best = further;
+            }
+            return Some(best);
+        }
+        while !is_good(&best, t) {
+            t = Some(t / 4.0).filter(|t| *t > 1e-40)?;
+            best = take(t);
+        }
+        // f bends sharply on the way. The next model sees that bend only from a point on it.
+        let (mut ends, first) = ([0.0, 4.0 * t], step.slope(&from.at).abs());
+        let mut slope = step.slope(&best.at);
+        for _ in 0..60 {
+            if slope.abs() <= first * (4.0 * t).clamp(1e-3, 0.5) {
+                break;
+            }
+            ends[usize::from(slope > 0.0)] = t;
+            t = (ends[0] + ends[1]) / 2.0;
+            let next = take(t);
+            slope = step.slope(&next.at);
+            if next.at.value <= best.at.value {
+                best = next;
+            }
+        }
+        Some(best)
+    }
+}

@@ -1,0 +1,52 @@
+//! When a run may be called converged.
+//!
+//! The tolerance is a share of the gradient's size over the whole domain. One large column, or a huge ball, makes that
+//! size say nothing of f near its minimum. So where x* is not planted, f − f* must also be small beside f's own range.
+
+use super::measure::Measure;
+use super::setting::Setting;
+use crate::linalg::UNIT;
+use crate::linalg::double::Double;
+use crate::linalg::real::Real;
+use crate::problem::oracle::{Oracle, Survey};
+
+pub struct Convergence<'a> {
+    setting: &'a Setting<'a>,
+    /// The gap to reach, and the excess, if f* is known.
+    gap: f64,
+    excess: Option<f64>,
+    /// Whether a measured h is a bound on f − f*.
+    is_measured: bool,
+}
+
+impl<'a> Convergence<'a> {
+    pub fn new(setting: &'a Setting<'a>) -> Self {
+        let gap = setting.options.tolerance * setting.problem().precision().0;
+        let is_measured = setting.solution().is_ok() && setting.instance.has_one_limit();
+        let mut convergence = Self { setting, gap, excess: Some(f64::INFINITY), is_measured };
+        if !setting.instance.is_planted() {
+            convergence.excess = setting.located.as_ref().ok().map(|solution| convergence.allowed(solution.minimum));
+        }
+        convergence
+    }
+
+    /// The f − f* that is small, near this value of f.
+    fn allowed(&self, value: f64) -> f64 {
+        let range = self.setting.problem().range(Double::of(value), 4.0 * UNIT * value.abs());
+        (10.0 * self.setting.options.tolerance).max(1e-11) * range
+    }
+
+    #[inline]
+    pub fn is_met(&self, oracle: &impl Oracle, survey: &Survey<f64>, measure: Option<&Measure>) -> bool {
+        survey.gap <= self.gap && {
+            let measured = measure.filter(|_| self.is_measured).map_or(f64::INFINITY, |measure| measure.excess.hi);
+            measured.min(survey.gap + survey.noise) <= self.excess.unwrap_or_else(|| self.allowed(oracle.value()))
+        }
+    }
+
+    /// Whether a run that rounding has stopped, with this f and this gap, is as good as converged.
+    pub fn accepts_end(&self, objective: f64, gap: f64) -> bool {
+        let above = self.setting.located.as_ref().map_or(gap, |solution| gap.min((objective - solution.minimum).abs()));
+        above <= self.excess.unwrap_or_else(|| self.allowed(objective)) + 4.0 * UNIT * objective.abs()
+    }
+}
