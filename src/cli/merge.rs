@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::publish::{complete, publish};
+use super::publish::{complete, note_outdated, publish};
 use super::{Context, Exit};
 use crate::experiment::output::Manifest;
 use crate::experiment::store::{MAIN_LOG, Store};
@@ -21,6 +21,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         Manifest::stored(&layout)?;
         let store = Store::open(&layout.store(), MAIN_LOG)?;
         shard::require_all(spec, &plan, &store, &layout.store())?;
+        note_outdated(context, spec, &plan, &store);
         // A figure added since the shards ran may follow a run whose trace was not kept.
         complete(context, spec, plan.iter().collect(), &store)?;
         Ok(worst.max(publish(spec, &plan, &store, &layout, &[])?.announce(context, path, spec)))

@@ -18,6 +18,15 @@ use crate::report::{self, Stored};
 /// How many of the reasons for missing verdicts are printed.
 const REASONS: usize = 5;
 
+/// Says so if stored runs are about to be computed again.
+pub fn note_outdated(context: &Context, spec: &Spec, plan: &[Planned], store: &Store) {
+    let count = spec.outdated(plan, store).into_iter().filter(|is_outdated| *is_outdated).count();
+    let fate = "this one computes them again, and the store keeps both";
+    let notice = (count > 0)
+        .then(|| format!("{}: an earlier release computed {}; {fate}", spec.name, counted(count, "stored run")));
+    context.console.notices(notice.as_slice());
+}
+
 /// Computes those of `runs` that the store lacks.
 pub fn complete(context: &Context, spec: &Spec, runs: Vec<&Planned>, store: &Store) -> Result<()> {
     let total = runs.len();

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::publish::{complete, publish};
+use super::publish::{complete, note_outdated, publish};
 use super::{Context, Exit, console};
 use crate::experiment::figure::ImageFormat;
 use crate::experiment::output::Manifest;
@@ -48,6 +48,7 @@ fn one(context: &Context, args: &Args, path: &Path, spec: &Spec) -> Result<Exit>
     let (layout, plan) = (context.layout(spec), spec.plan());
     Manifest::stored(&layout)?;
     let store = Store::open(&layout.store(), &args.shard.map_or(MAIN_LOG.into(), Shard::log))?;
+    note_outdated(context, spec, &plan, &store);
     let runs = plan.iter().filter(|planned| args.shard.is_none_or(|shard| shard.owns(spec, planned)));
     complete(context, spec, runs.collect(), &store)?;
     if let Some(shard) = args.shard {

@@ -7,7 +7,7 @@ use super::{Context, Exit, console};
 use crate::experiment::output::{Layout, Manifest};
 use crate::experiment::spec::Spec;
 use crate::experiment::store::{MAIN_LOG, Store};
-use crate::experiment::{AtPath, Error, Result, compare};
+use crate::experiment::{ALGORITHM_VERSION, AtPath, Error, Result, compare};
 use crate::input::counted;
 
 #[derive(clap::Args)]
@@ -30,7 +30,13 @@ fn one(context: &Context, spec: &Spec) -> Result<Exit> {
             folder.display()
         )));
     }
-    let extra = Manifest::stored(&stored)?.unwrap_or_default().extra_formats;
+    let Manifest { extra_formats: extra, algorithm_version, .. } = Manifest::stored(&stored)?.unwrap_or_default();
+    if (1..ALGORITHM_VERSION).contains(&algorithm_version) {
+        let fix = "verify them with that release, or run the spec again";
+        context
+            .console
+            .notices(&[format!("{}: an earlier release computed these results, so they may differ; {fix}", spec.name)]);
+    }
 
     // Everything is computed again, in a scratch folder: the store is not trusted.
     let scratch =

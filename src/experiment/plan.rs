@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::record::{OUTCOME_COLUMNS, family_columns};
 use super::spec::Spec;
 use super::spec::keys::{KNOBS, Knob, Section};
+use super::store::{Kind, Store};
 use super::{ALGORITHM_VERSION, sha256};
 use crate::family::{Family, Recipe, Shape};
 use crate::solver::{Method, StepRule};
@@ -100,16 +101,29 @@ pub struct Planned<'a> {
 impl Spec {
     /// Every run, in the order of `runs.csv`.
     pub fn plan(&self) -> Vec<Planned<'_>> {
+        self.plan_under(ALGORITHM_VERSION)
+    }
+
+    /// For each run, whether the store lacks it but has an earlier release's result.
+    pub fn outdated(&self, plan: &[Planned], store: &Store) -> Vec<bool> {
+        let mut outdated = vec![false; plan.len()];
+        let is_missing = |planned: &Planned| !store.has(Kind::Run, planned.key);
+        for version in (1..ALGORITHM_VERSION).filter(|_| !store.is_empty() && plan.iter().any(is_missing)) {
+            for ((outdated, now), then) in outdated.iter_mut().zip(plan).zip(self.plan_under(version)) {
+                *outdated |= is_missing(now) && !is_missing(&then);
+            }
+        }
+        outdated
+    }
+
+    fn plan_under(&self, version: u64) -> Vec<Planned<'_>> {
         // All that determines a result beyond the run's own keys.
         let Options { checks, tighten, enumerate, .. } = &self.options;
         let checks: Vec<String> = checks.iter().map(Check::to_string).collect();
         let data =
             self.resolved.iter().map(|(key, value)| format!("{key}={}", self.inputs.get(value).unwrap_or(value)));
-        let context = format!(
-            "{ALGORITHM_VERSION};{};{tighten:?};{enumerate};{}",
-            checks.join(","),
-            data.collect::<Vec<_>>().join(";")
-        );
+        let context =
+            format!("{version};{};{tighten:?};{enumerate};{}", checks.join(","), data.collect::<Vec<_>>().join(";"));
 
         let drawn: BTreeSet<&String> = self.figures.iter().flat_map(|figure| &figure.runs).collect();
         let spare = Some(self.least_seed()).filter(|_| self.grid.points.len() <= TRACED_POINTS);

@@ -57,7 +57,11 @@ impl Shard {
 
 /// Refuses a merge that lacks runs, and names the shards that they belong to.
 pub fn require_all(spec: &Spec, plan: &[Planned], store: &Store, folder: &Path) -> Result<()> {
-    let missing: Vec<&Planned> = plan.iter().filter(|planned| !store.has(Kind::Run, planned.key)).collect();
+    let missing: Vec<&Planned> = {
+        // A shard of an earlier release is there, though its runs are then made again.
+        let current = plan.iter().zip(spec.outdated(plan, store)).filter(|(_, is_outdated)| !is_outdated);
+        current.map(|(planned, _)| planned).filter(|planned| !store.has(Kind::Run, planned.key)).collect()
+    };
     if missing.is_empty() {
         return Ok(());
     }

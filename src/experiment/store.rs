@@ -91,6 +91,10 @@ impl Store {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.state().index.is_empty()
+    }
+
     pub fn has(&self, kind: Kind, key: u128) -> bool {
         self.state().index.contains_key(&(kind, key))
     }
