@@ -3,6 +3,7 @@
 mod audit;
 mod console;
 mod falsify;
+mod hints;
 mod interrupt;
 mod merge;
 mod new;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Context, Exit, console};
+use super::{Context, Exit, console, hints};
 use crate::experiment::figure::ImageFormat;
 use crate::experiment::output::{self, Layout, Manifest, Staging, file_hash};
 use crate::experiment::plan::Planned;
@@ -14,6 +14,7 @@ use crate::experiment::{AtPath, Error, Result, runner};
 use crate::family::Family;
 use crate::input::counted;
 use crate::report::{self, Stored};
+use crate::solver::solve::Request;
 
 /// How many of the reasons for missing verdicts are printed.
 const REASONS: usize = 5;
@@ -113,6 +114,8 @@ impl Published {
         for (reason, (count, first)) in tables.reasons.iter().take(REASONS) {
             console::warn(format!("{}, from {} on: {reason}", counted(*count, "run"), spec.describe(first)));
         }
+        context.console.notices(tables.is_slow.then(|| hints::standardize(spec)).flatten().as_slice());
+        context.console.notices(hints::intercept(spec, None, &Request::default()).as_slice());
         for claim in spec.claims.iter().filter(|claim| !tables.decided.contains(&claim.name)) {
             console::warn(format!("no run decided the claim `{}`; checks.csv says why", claim.name));
         }

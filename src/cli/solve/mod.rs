@@ -10,12 +10,13 @@ use print::Printer;
 use search::Search;
 use watch::Watch;
 
-use super::{Context, Exit, console, interrupt};
+use super::{Context, Exit, console, hints, interrupt};
 use crate::experiment::export::quote;
 use crate::experiment::spec::document::Document;
 use crate::experiment::spec::{Spec, is_spec};
 use crate::experiment::{Error, Result};
 use crate::family::Family;
+use crate::solver::Status;
 use crate::solver::solve::Request;
 
 #[derive(clap::Args)]
@@ -150,5 +151,8 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let (printer, answer) = (Printer { spec, problem: &instance.problem, searched }, &searched.answer);
     printer.warning(args.tolerance).inspect(|warning| console::warn(format!("warning: {warning}")));
     console::print(if args.json { printer.json().to_string() } else { printer.prose() });
+    if answer.status == Status::Converged {
+        context.console.notices(hints::intercept(spec, Some(answer.objective), &request).as_slice());
+    }
     Ok(if interrupt::is_requested() { Exit::Interrupted } else { Exit::Fine })
 }

@@ -1,0 +1,56 @@
+//! Suggestions to a user who fits a regression.
+
+use crate::answer::Answer;
+use crate::experiment::spec::Spec;
+use crate::family::{Recipe, Shape};
+use crate::problem::loss::Loss;
+use crate::solver::solve::Request;
+
+/// The most entries of data on which a second fit is made for the sake of a hint.
+const REFIT_LIMIT: usize = 2_000_000;
+/// The 99% point of χ² with one degree of freedom.
+const SIGNIFICANT: f64 = 6.63;
+
+/// For runs that were slow: whether the features' scales are to blame.
+pub fn standardize(spec: &Spec) -> Option<String> {
+    let columns = spec.data.regression()?.columns();
+    let varying = || (0..columns.deviations.len()).filter(|&j| columns.deviations[j] > 0.0);
+    // Steps are as short as the largest feature makes them, and must cover the spread of the smallest.
+    let largest = varying().map(|j| columns.root_mean_square(j)).fold(0.0, f64::max);
+    // A weighted mean does not feel an offset that all the features share.
+    let is_mean = spec.grid.points.iter().all(|point| point.recipe.shape == Shape::Simplex);
+    let spread = |j: usize| if is_mean { columns.root_mean_square(j) } else { columns.deviations[j] };
+    let ratio = largest / varying().map(spread).fold(f64::INFINITY, f64::min);
+    let fix = "`standardize = true` centres and scales them, and the constraint then applies to the scaled ones";
+    (ratio >= 30.0)
+        .then(|| format!("the features differ in scale by a factor of {ratio:.0e}, which slows the steps; {fix}"))
+}
+
+/// Whether an intercept would lower the spec's first minimum by a tenth, and by more than chance.
+/// That minimum is `known`, or else is found.
+pub fn intercept(spec: &Spec, known: Option<f64>, request: &Request) -> Option<String> {
+    let (regression, recipe) = (spec.data.regression()?, &spec.grid.points[0].recipe);
+    let (m, n) = regression.features.shape();
+    let entries = if recipe.standardize { m * n } else { regression.features.values().len() };
+    // On the simplex the fit is a weighted mean, as for a synthetic control, which is meant to have none.
+    if spec.given.contains("intercept") || recipe.shape == Shape::Simplex || entries > REFIT_LIMIT {
+        return None;
+    }
+    let fit = |intercept: bool| {
+        let instance = Recipe { intercept, ..recipe.clone() }.build(&spec.data, 0).ok()?;
+        Some(Answer::of(&instance.problem, request))
+    };
+    let (without, Answer { objective: with, support, .. }) =
+        (known.or_else(|| Some(fit(false)?.objective))?, fit(true)?);
+    // A fit with no sample to spare, or one that was already exact, shows nothing.
+    let (spare, squares) =
+        (m.checked_sub(support.len() + 2)? + 1, regression.targets.iter().map(|b| b * b).sum::<f64>());
+    if with >= 0.9 * without || without <= 1e-12 * squares {
+        return None;
+    }
+    let likelihood_ratio =
+        spare as f64 * if regression.loss == Loss::Squared { (without / with).ln() } else { 2.0 * (without - with) };
+    let fix = "`--intercept`, or `intercept = true` in a spec, fits one";
+    (likelihood_ratio > SIGNIFICANT)
+        .then(|| format!("an intercept would lower the objective from {without:.4e} to {with:.4e}; {fix}"))
+}
