@@ -9,9 +9,9 @@ use crate::experiment::record::{Record, number};
 use crate::experiment::spec::Spec;
 use crate::experiment::{Error, Result, export};
 use crate::linalg::wide::{MAX_DIGITS, Wide};
-use crate::problem::Domain;
 use crate::problem::function::Function;
 use crate::problem::oracle::Direction;
+use crate::problem::{Domain, Problem};
 use crate::solver::Step;
 use crate::theory::study::{study, study_in};
 use crate::theory::{Instance, Options, Outcome, Sighting, Start, Witness, start};
@@ -26,6 +26,9 @@ pub struct Args {
     /// Write a row for each iteration
     #[arg(long, value_name = "F.csv")]
     trace: Option<PathBuf>,
+    /// Write each iterate as a row of numbers, which is what `audit` reads
+    #[arg(long, value_name = "F.csv")]
+    iterates: Option<PathBuf>,
     /// Write the run as a self-contained `quadratic` spec
     #[arg(long, value_name = "F.toml")]
     export: Option<PathBuf>,
@@ -60,17 +63,29 @@ pub fn step_cells(step: &Step) -> String {
     format!("{kind},{alpha},{cap},{},{slope},{decrease}", step.maximal)
 }
 
-/// The trace's text. A row has x_k, and the step from it once that is known.
-struct Rows(String);
+/// The most text that `--iterates` holds.
+const ITERATE_BYTES: usize = 1 << 30;
 
-impl Witness for Rows {
-    fn see(&mut self, &Sighting { k, gap, support_size, distance, stray, step, .. }: &Sighting) {
-        if let Some(step) = step {
-            self.0 += &(step_cells(step) + "\n");
+/// The text of the files that were asked for.
+struct Rows<'a> {
+    problem: &'a Problem,
+    /// A row has the measures of x_k, and the step from it once that is known.
+    trace: Option<String>,
+    iterates: Option<String>,
+}
+
+impl Witness for Rows<'_> {
+    fn see(&mut self, &Sighting { k, gap, support_size, distance, stray, step, x, .. }: &Sighting) {
+        if let Some(text) = &mut self.trace {
+            text.extend(step.map(|step| step_cells(step) + "\n"));
+            let (distance, stray) =
+                (distance.map(number).unwrap_or_default(), stray.map(|j| j.to_string()).unwrap_or_default());
+            *text += &format!("{k},{},{distance},{stray},{support_size},", number(gap));
         }
-        let (distance, stray) =
-            (distance.map(number).unwrap_or_default(), stray.map(|j| j.to_string()).unwrap_or_default());
-        self.0 += &format!("{k},{},{distance},{stray},{support_size},", number(gap));
+        if let Some(text) = self.iterates.as_mut().filter(|text| text.len() <= ITERATE_BYTES) {
+            let point = self.problem.domain.point(self.problem.dimension(), &x());
+            *text += &(point.into_iter().map(number).collect::<Vec<_>>().join(",") + "\n");
+        }
     }
 }
 
@@ -88,7 +103,7 @@ pub fn show(columns: &[String], record: &Record) -> Exit {
 
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let spec = context.load(&args.spec)?;
-    spare_inputs(args.trace.iter().chain(&args.export), &spec.files)?;
+    spare_inputs(args.trace.iter().chain(&args.iterates).chain(&args.export), &spec.files)?;
     if args.run.is_none() && spec.run_count() > 1 {
         return Err(Error(format!("{}: the spec has several runs; name one with `--run ID`", args.spec.display())));
     }
@@ -111,8 +126,12 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     if let Some(digits) = args.digits {
         context.console.say(format!("repeating run {id} in {digits} digits, which is some hundred times slower"));
     }
-    let mut rows = args.trace.as_ref().map(|_| Rows(format!("k,gap,distance,stray,support_size,{STEP_HEADER}\n")));
-    let witness = rows.as_mut().map(|rows| rows as &mut dyn Witness);
+    let mut rows = Rows {
+        problem: &instance.problem,
+        trace: args.trace.as_ref().map(|_| format!("k,gap,distance,stray,support_size,{STEP_HEADER}\n")),
+        iterates: args.iterates.as_ref().map(|_| String::new()),
+    };
+    let witness = Some(&mut rows as &mut dyn Witness);
     let complete = |outcome: Outcome| {
         spec.complete(run, &id, Record::of(&outcome, &spec.data, &run.point.recipe, &instance.problem))
     };
@@ -121,8 +140,14 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         None => study(&instance, &options, witness),
     };
     let record = complete(outcome.map_err(failed)?);
-    if let (Some(path), Some(Rows(text))) = (&args.trace, rows) {
-        write_whole(path, (text + &",".repeat(STEP_HEADER.matches(',').count()) + "\n").as_bytes())?;
+    if rows.iterates.as_ref().is_some_and(|text| text.len() > ITERATE_BYTES) {
+        return Err(failed("its iterates take more than 1 GiB; lower `max_iterations`".into()));
+    }
+    let trace = rows.trace.map(|text| text + &",".repeat(STEP_HEADER.matches(',').count()) + "\n");
+    for (path, text) in
+        [args.trace.as_ref().zip(trace), args.iterates.as_ref().zip(rows.iterates)].into_iter().flatten()
+    {
+        write_whole(path, text.as_bytes())?;
         context.console.say(format!("wrote {}", path.display()));
     }
     let exit = show(&spec.columns(), &record);

@@ -16,6 +16,16 @@ fn the_trace_has_every_step_and_shows_m() {
 }
 
 #[test]
+fn the_iterates_of_a_run_pass_the_audit_with_the_same_m() {
+    let folder = Folder::ran("[problem]\nfamily = \"strongly-convex\"\nn = 9\nsupport = 3");
+    let run = &folder.runs()[0];
+    folder.run(0, &["replay", "x.toml", "--iterates", "i.csv"]);
+    assert_eq!(folder.read("i.csv").lines().count() as f64, number(run, "iterations") + 1.0);
+    let m = format!("identified_at      {}\n", run["identified_at"]);
+    assert_has(&folder.run(0, &["audit", "x.toml", "i.csv"]).out, &[&m]);
+}
+
+#[test]
 fn an_export_and_sixty_digits_both_repeat_the_run() {
     let problems = [
         "family = \"nonconvex\"\nn = 9",
