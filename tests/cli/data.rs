@@ -51,6 +51,36 @@ fn the_reference_answers_on_real_files_are_matched() {
 }
 
 #[test]
+fn unscaled_public_data_are_fitted_and_their_solutions_certified() {
+    let Some(data) = shared("data") else { return };
+    let fits: [(_, _, f64, &[u64]); 4] = [
+        ("wdbc.csv", "logistic --radius 1", 0.1517086758, &[3, 4, 14, 21, 22, 23, 24]),
+        ("wdbc.csv", "logistic --radius 10 --ridge 0.01", 0.1283387050, &[]),
+        ("wdbc.csv", "lasso --radius 1", 24.69348044, &[1, 2, 3, 4, 14, 21, 22, 23, 24, 27]),
+        ("prostate.csv", "lasso --radius 1 --target lpsa", 25.52722317, &[1, 2, 3, 4, 8]),
+    ];
+    for (file, flags, minimum, features) in fits {
+        let answer = solve(&Folder::new(), &data.join(file), flags);
+        let indices: Vec<u64> = features.iter().map(|feature| feature - 1).collect();
+        assert!((answer["objective"].as_f64().unwrap() / minimum - 1.0).abs() < 1e-9, "{file} {flags}: {answer}");
+        assert!(answer["status"] == "converged" && (features.is_empty() || answer["indices"] == json!(indices)));
+
+        let keys = flags.replace("lpsa", "\"lpsa\"").replacen(' ', "\" ", 1).replace(" --", "\n").replace(' ', " = ");
+        let problem = format!("[problem]\ndata = {:?}\nfamily = \"{keys}\n", data.join(file));
+        let cut = &Folder::ran(&format!("{problem}[solver]\nmax_iterations = 100")).runs()[0];
+        assert!((number(cut, "minimum") / minimum - 1.0).abs() < 1e-9 && cut["status"] == "iteration-limit", "{cut:?}");
+        assert!(features.is_empty() || number(cut, "face_size") == features.len() as f64, "{cut:?}");
+        assert_eq!(
+            Folder::ran(&format!("{problem}standardize = true")).runs()[0]["evidence"],
+            "certified",
+            "{problem}"
+        );
+    }
+    let beam = &Folder::ran(&format!("[problem]\nfamily = \"quadratic\"\nQ = {:?}", data.join("LFAT5.mtx"))).runs()[0];
+    assert!(beam["face_size"] == "11" && (number(beam, "minimum") / 2.7047064281e-2 - 1.0).abs() < 1e-9, "{beam:?}");
+}
+
+#[test]
 fn a_swept_tradeoff_lies_on_the_published_frontier() {
     let Some(data) = shared("data") else { return };
     for number_in_library in [1, 2, 5] {

@@ -1,5 +1,6 @@
 //! The command, as a user meets it. All tests share one binary, which keeps the build short.
 
+mod answers;
 mod audit;
 mod bad_specs;
 mod cases;
