@@ -8,6 +8,7 @@ mod claims;
 mod committed;
 mod data;
 mod falsify;
+mod independent;
 mod released;
 mod replay;
 mod running;

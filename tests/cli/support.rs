@@ -88,6 +88,16 @@ impl Folder {
         command
     }
 
+    /// Whether `python3` has these modules. If not, the test is said to be skipped.
+    pub fn has_python(&self, modules: &[&str]) -> bool {
+        let import = format!("import {}", modules.join(", "));
+        let has = self.command("python3", &["-c", &import]).output().is_ok_and(|output| output.status.success());
+        if !has {
+            skip_for_tool(&format!("python3 with {}", modules.join(", ")));
+        }
+        has
+    }
+
     /// Runs awaystep, which must end with the exit status `code`.
     #[track_caller]
     pub fn run(&self, code: i32, args: &[&str]) -> Printed {
