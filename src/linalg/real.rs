@@ -68,6 +68,16 @@ pub trait Real:
         y.iter_mut().zip(x).for_each(|(y, &x)| *y = *y + t * x);
     }
 
+    /// 1/(1 + e⁻ˢ).
+    fn sigmoid(self) -> Self {
+        let small = self.lesser(-self).exp();
+        (if self > Self::zero() { Self::one() } else { small }) / (Self::one() + small)
+    }
+
+    fn sigmoids(values: &[Self]) -> Vec<Self> {
+        values.iter().map(|s| s.sigmoid()).collect()
+    }
+
     /// Σ xᵢyᵢ, for data x.
     fn data_dot(x: &[f64], y: &[Self]) -> Self {
         Self::total(x.iter().zip(y).map(|(&x, &y)| Self::of(x) * y))
@@ -111,6 +121,12 @@ impl Real for f64 {
 
     fn add_scaled(t: Self, x: &[Self], y: &mut [Self]) {
         kernel::axpy(t, x, y);
+    }
+
+    fn sigmoids(values: &[Self]) -> Vec<Self> {
+        let mut values = values.to_vec();
+        kernel::sigmoids(kernel::Isa::best(), &mut values);
+        values
     }
 
     fn data_dot(x: &[f64], y: &[Self]) -> Self {

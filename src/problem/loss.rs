@@ -1,6 +1,7 @@
 //! Convex functions of a linear model's scores, and the intercept that minimises them.
 
 use crate::linalg::UNIT;
+use crate::linalg::kernel::lanes::greater;
 use crate::linalg::real::{Real, approx};
 
 /// A convex function of the scores s.
@@ -22,24 +23,26 @@ fn softplus<R: Real>(s: R) -> R {
     s.greater(R::zero()) + s.lesser(-s).exp().ln_1p()
 }
 
-fn sigmoid<R: Real>(s: R) -> R {
-    let small = s.lesser(-s).exp();
-    (if s > R::zero() { R::one() } else { small }) / (R::one() + small)
-}
-
-/// How far softplus rises above its tangent, from its slope p and a small step d. The terms are the cumulants of a
-/// coin, and the rest is below p·d⁶/720.
+/// How far softplus rises above its tangent, over d, from its slope p and a small step d. The terms are the cumulants
+/// of a coin, and the rest of the rise is below p·d⁶/720.
 fn softplus_series<R: Real>(p: R, d: R) -> R {
     let (variance, skew, k) = (p * (R::one() - p), R::one() - p - p, R::of);
     let tail = (k(1.0) - k(6.0) * variance) * k(1.0 / 24.0) + d * skew * (k(1.0) - k(12.0) * variance) * k(1.0 / 120.0);
-    variance * d * d * (k(0.5) + d * (skew * k(1.0 / 6.0) + d * tail))
+    variance * d * (k(0.5) + d * (skew * k(1.0 / 6.0) + d * tail))
 }
 
 /// Σ softplus(sᵢ) from the slopes, with one logarithm for many terms. Its error is some m·u, however small it is.
 pub fn rough_softplus<R: Real>(scores: &[R], slopes: &[R]) -> f64 {
-    let likelier = |p: &R| p.approx().max(1.0 - p.approx());
-    let logarithms = slopes.chunks(512).map(|chunk| libm::log(chunk.iter().map(likelier).product()));
-    scores.iter().map(|s| s.approx().max(0.0)).sum::<f64>() - logarithms.sum::<f64>()
+    // Eight sums and products, so that no operation waits for the last.
+    let block = |(scores, slopes): (&[R], &[R])| {
+        let (mut sums, mut products) = ([0.0; 8], [1.0; 8]);
+        for (scores, slopes) in scores.chunks(8).zip(slopes.chunks(8)) {
+            sums.iter_mut().zip(scores).for_each(|(sum, s)| *sum += greater(s.approx(), 0.0));
+            products.iter_mut().zip(slopes).for_each(|(all, p)| *all *= greater(p.approx(), 1.0 - p.approx()));
+        }
+        sums.iter().sum::<f64>() - libm::log(products.iter().product())
+    };
+    scores.chunks(512).zip(slopes.chunks(512)).map(block).sum()
 }
 
 /// s + t·signs.
@@ -70,7 +73,7 @@ impl Loss {
                 let sum = R::total(powers.iter().copied());
                 powers.into_iter().map(|p| p / sum).collect()
             }
-            Self::Softplus => scores.iter().map(|&s| sigmoid(s)).collect(),
+            Self::Softplus => R::sigmoids(scores),
             Self::Squared => scores.to_vec(),
         }
     }
@@ -81,7 +84,7 @@ impl Loss {
             Self::LogSumExp => slopes.to_vec(),
             // Near p = 1 the difference 1 − p would lose its digits.
             Self::Softplus => {
-                let rest = |s: R, p: R| if s > R::one() { sigmoid(-s) } else { R::one() - p };
+                let rest = |s: R, p: R| if s > R::one() { (-s).sigmoid() } else { R::one() - p };
                 scores.iter().zip(slopes).map(|(&s, &p)| p * rest(s, p)).collect()
             }
             Self::Squared => vec![R::one(); scores.len()],
@@ -103,7 +106,8 @@ impl Loss {
         let increase = match self {
             Self::Squared => return self.value(change),
             Self::Softplus if R::unit() >= UNIT && change.iter().all(|d| d.approx().abs() < 2e-3) => {
-                return R::total(slopes.iter().zip(change).map(|(&p, &d)| softplus_series(p, d)));
+                let rates: Vec<R> = slopes.iter().zip(change).map(|(&p, &d)| softplus_series(p, d)).collect();
+                return R::dot(&rates, change);
             }
             _ if change.iter().any(|d| d.approx().abs() > 1.0) => {
                 let moved: Vec<R> = scores.iter().zip(change).map(|(&s, &d)| s + d).collect();
@@ -144,7 +148,7 @@ fn balance(scores: &[f64], signs: &[f64], guess: f64) -> f64 {
         let (mut sums, mut bends, mut whole) = ([0.0; 2], [0.0; 2], 0.0);
         for (&s, &sign) in scores.iter().zip(signs) {
             // A probability above ½ is taken as 1 − p, so that the ones cancel exactly.
-            let (p, is_high) = (sigmoid(-(s + t * sign).abs()), s + t * sign > 0.0);
+            let (p, is_high) = ((-(s + t * sign).abs()).sigmoid(), s + t * sign > 0.0);
             let side = usize::from((sign > 0.0) != is_high);
             whole += if is_high { sign } else { 0.0 };
             sums[side] += p;

@@ -2,12 +2,14 @@
 
 mod compare;
 pub mod lanes;
+mod sigmoid;
 mod sweep;
 #[cfg(test)]
 mod tests;
 
 pub use compare::{Comparison, Scaled, compare};
 use lanes::Lanes;
+pub use sigmoid::sigmoids;
 pub use sweep::{Extremes, Support, Update, sweep};
 
 /// An instruction set that this CPU has.

@@ -3,6 +3,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::linalg::argmin;
+use crate::linalg::double::Double;
+use crate::linalg::real::Real;
 
 /// Vectors of every length around the block sizes; half of them coarse, so that there are many ties.
 fn cases() -> impl Iterator<Item = [Vec<f64>; 4]> {
@@ -55,5 +57,27 @@ fn every_instruction_set_gives_the_portable_sums() {
         for isa in Isa::available() {
             assert_eq!(all(isa), portable, "{isa:?}");
         }
+    }
+}
+
+#[test]
+fn every_instruction_set_gives_the_same_sigmoids_within_five_roundings() {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    let drawn = (0..30_001).map(|i| (2.0 * rng.random::<f64>() - 1.0) * [1.0, 30.0, 650.0][i % 3]);
+    let edges = [0.0, f64::INFINITY, f64::NEG_INFINITY, -1e300, -720.0, f64::NAN];
+    let scores: Vec<f64> = edges.into_iter().chain(drawn).collect();
+    let on = |isa| {
+        let mut values = scores.clone();
+        sigmoids(isa, &mut values);
+        values
+    };
+    let portable = on(Isa::Portable);
+    assert_eq!(portable[..4], [0.5, 1.0, 0.0, 0.0]);
+    assert!((portable[4] / libm::exp(-720.0) - 1.0).abs() < 1e-10);
+    for (&s, &p) in scores.iter().zip(&portable).skip(edges.len()) {
+        assert!((Double::of(s).sigmoid() - Double::of(p)).approx().abs() <= f64::gamma(4) * p, "{s}");
+    }
+    for values in Isa::available().map(on) {
+        assert!(values[5].is_nan() && values[..5] == portable[..5] && values[6..] == portable[6..]);
     }
 }
