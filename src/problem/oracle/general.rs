@@ -114,7 +114,9 @@ impl<'a, R: Real> General<'a, R> {
         (f.loss == Loss::Softplus && f.is_nonnegative()).then(|| {
             let (Fit { scores, slopes, .. }, y) = (&self.fit, &self.point.y);
             let value = f.share::<f64>() * rough_softplus(scores, slopes) + f.ridge / 2.0 * R::dot(y, y).approx();
-            (value, 16.0 * self.noise() + 4.0 * gamma(scores.len() + y.len()) * (1.0 + value))
+            // A slope is at most 1, and the mean error of the scores at most twice `travel`.
+            let moved = 4.0 * R::unit() * self.travel * (1.0 + self.size[0]);
+            (value, moved + 4.0 * gamma(scores.len() + y.len()) * (1.0 + value))
         })
     }
 
