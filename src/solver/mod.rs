@@ -104,21 +104,19 @@ pub struct Solver {
     /// The steps taken so far, and the most that may be.
     pub iterations: u64,
     pub limit: u64,
-    /// The share of the oracle's bound on rounding error that is heeded. Only 1 is safe for a verdict.
-    pub caution: f64,
 }
 
 impl Solver {
     pub fn new(method: Method, stepper: Stepper, limit: u64) -> Self {
-        Self { method, stepper, iterations: 0, limit, caution: 1.0 }
+        Self { method, stepper, iterations: 0, limit }
     }
 
     pub fn run<O: Oracle>(&mut self, oracle: &mut O, observer: &mut impl Observer<O>) -> Status {
         loop {
-            let mut survey = oracle.survey();
-            survey.noise *= self.caution;
-            let (direction, slope) = self.method.choose(oracle, &survey);
-            if !(slope.approx() + survey.noise).is_finite() {
+            let survey = oracle.survey();
+            let direction = self.method.choose(oracle, &survey);
+            let slope = oracle.slope(direction);
+            if !(slope.approx() + survey.gap.approx() + survey.noise).is_finite() {
                 return Status::NotFinite;
             }
             let flat = slope.approx() <= 2.0 * survey.noise;

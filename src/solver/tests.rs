@@ -106,7 +106,7 @@ fn ties_go_to_the_toward_step_and_then_to_the_lowest_index() {
     let problem = &projection(&[1.25, 1.25, -0.75, -0.75]);
     each_oracle!(problem, &[0.25; 4], oracle => {
         let survey = oracle.survey();
-        assert_eq!((Method::Away.choose(oracle, &survey).0, survey.away), (Direction::Toward(0), 2));
+        assert_eq!((Method::Away.choose(oracle, &survey), survey.away), (Direction::Toward(0), 2));
     });
 }
 
@@ -120,7 +120,8 @@ struct Fresh<'a> {
 impl Observer<SimplexQuadratic> for Fresh<'_> {
     fn iterate(&mut self, _: u64, oracle: &SimplexQuadratic, survey: &Survey<f64>) -> ControlFlow<()> {
         let fresh = General::<f64>::new(self.problem, &oracle.combination());
-        self.worst = self.worst.max((fresh.multiplier(survey.toward) + survey.gap).abs() / survey.noise);
+        let error = fresh.multiplier(survey.toward) - oracle.multiplier(survey.toward);
+        self.worst = self.worst.max(error.abs() / survey.noise);
         ControlFlow::Continue(())
     }
 }

@@ -116,7 +116,8 @@ fn infer(oracle: &mut General<f64>, survey: &Survey<f64>, next: &[f64], setting:
     let (to, from) = (argmin(0..n, |i| -change[i]).unwrap_or(0), argmin(0..n, |i| change[i]).unwrap_or(0));
 
     // With two atoms in the support several kinds share a line, so the expected one is tried first.
-    let (expected, steepest) = method.choose(oracle, survey);
+    let expected = method.choose(oracle, survey);
+    let steepest = oracle.slope(expected);
     let fit = |direction: Direction| {
         let d = vector(direction, &x);
         let lead = argmin(0..n, |i| -d[i].abs()).filter(|&i| d[i] != 0.0)?;

@@ -2,10 +2,9 @@
 
 use super::setting::Setting;
 use super::verdict::Tightest;
-use crate::linalg::UNIT;
 use crate::problem::constants::{Constants, Origin};
 use crate::problem::oracle::{Direction, Survey};
-use crate::solver::step::Guarantee;
+use crate::solver::step::{Guarantee, LIPSCHITZ_ROUNDING};
 use crate::solver::{Method, Step};
 
 /// The record of a run's steps against their rule.
@@ -64,7 +63,7 @@ impl Law {
         // The linear and the quadratic term of the descent lemma, and the error in comparing them with f.
         let (linear, square) = (alpha * step.slope, alpha * alpha * step.norm);
         let curvature_error = lipschitz * step.norm_error + self.constants.inexact * (4.0 + step.norm);
-        let allowance = 2.0 * (step.error + alpha * alpha * curvature_error + 8.0 * UNIT * linear);
+        let allowance = 2.0 * (step.error + alpha * alpha * curvature_error + LIPSCHITZ_ROUNDING * linear);
 
         if self.constants.origin == Origin::Declared {
             let rise = 2.0 * (linear - step.decrease);

@@ -17,8 +17,8 @@ pub trait Lanes: Copy {
     fn max_where(self, bits: u8, a: Self::V, b: Self::V) -> Self::V;
     /// `then` in the lanes where a < b, and `otherwise` in the others.
     fn if_less(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V;
-    /// A bit for each lane in which a = b.
-    fn equal(self, a: Self::V, b: Self::V) -> u8;
+    /// A bit for each lane in which a ≤ b.
+    fn at_most(self, a: Self::V, b: Self::V) -> u8;
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self::V {
@@ -117,14 +117,14 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn equal(self, a: Self::V, b: Self::V) -> u8 {
-        (0..8).fold(0, |bits, i| bits | u8::from(a[i] == b[i]) << i)
+    fn at_most(self, a: Self::V, b: Self::V) -> u8 {
+        (0..8).fold(0, |bits, i| bits | u8::from(a[i] <= b[i]) << i)
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use std::arch::x86_64::{__m256d, __m512d, _CMP_EQ_OQ, _CMP_LT_OQ};
+    use std::arch::x86_64::{__m256d, __m512d, _CMP_LE_OQ, _CMP_LT_OQ};
 
     use pulp::cast;
     use pulp::x86::{V3, V4};
@@ -191,9 +191,9 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn equal(self, a: Self::V, b: Self::V) -> u8 {
-            let low = self.avx._mm256_movemask_pd(self.avx._mm256_cmp_pd::<_CMP_EQ_OQ>(a[0], b[0]));
-            let high = self.avx._mm256_movemask_pd(self.avx._mm256_cmp_pd::<_CMP_EQ_OQ>(a[1], b[1]));
+        fn at_most(self, a: Self::V, b: Self::V) -> u8 {
+            let low = self.avx._mm256_movemask_pd(self.avx._mm256_cmp_pd::<_CMP_LE_OQ>(a[0], b[0]));
+            let high = self.avx._mm256_movemask_pd(self.avx._mm256_cmp_pd::<_CMP_LE_OQ>(a[1], b[1]));
             (low | high << 4) as u8
         }
     }
@@ -234,8 +234,8 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn equal(self, a: Self::V, b: Self::V) -> u8 {
-            self.avx512f._mm512_cmp_pd_mask::<_CMP_EQ_OQ>(a, b)
+        fn at_most(self, a: Self::V, b: Self::V) -> u8 {
+            self.avx512f._mm512_cmp_pd_mask::<_CMP_LE_OQ>(a, b)
         }
     }
 }

@@ -35,13 +35,13 @@ impl Support {
         }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
+    pub fn iter(&self) -> impl Iterator<Item = usize> + Clone + '_ {
         self.words.iter().enumerate().flat_map(|(at, &word)| ones(word).map(move |bit| 32 * at + bit))
     }
 }
 
 #[inline(always)]
-fn ones(mut word: u32) -> impl Iterator<Item = usize> {
+fn ones(mut word: u32) -> impl Iterator<Item = usize> + Clone {
     std::iter::from_fn(move || {
         let bit = (word != 0).then(|| word.trailing_zeros() as usize);
         word &= word.wrapping_sub(1);
@@ -61,21 +61,23 @@ pub enum Update<'a> {
     Difference(f64, &'a [f64], &'a [f64]),
 }
 
-/// Where v is least, and where it is greatest on the support. Ties go to the lowest index.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// The least entry of v, and the greatest on the support; and the lowest index that ties with each.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Extremes {
+    pub low: f64,
+    pub high: f64,
     pub least: usize,
     pub greatest: usize,
 }
 
-/// Applies `update` to a finite v, and searches the result.
+/// Applies `update` to a finite v, and searches the result. An entry within `tie` of an extreme ties with it.
 #[inline]
-pub fn sweep(isa: Isa, v: &mut [f64], update: Update, support: &Support) -> Extremes {
+pub fn sweep(isa: Isa, v: &mut [f64], update: Update, support: &Support, tie: f64) -> Extremes {
     match update {
-        Update::Nothing => dispatch!(isa, s => pass::<_, NOTHING>(s, v, 0.0, [&[], &[]], support)),
-        Update::One(t, a) => dispatch!(isa, s => pass::<_, ONE>(s, v, t, [a, &[]], support)),
-        Update::Sum(t, a, b) => dispatch!(isa, s => pass::<_, SUM>(s, v, t, [a, b], support)),
-        Update::Difference(t, a, b) => dispatch!(isa, s => pass::<_, DIFFERENCE>(s, v, t, [a, b], support)),
+        Update::Nothing => dispatch!(isa, s => pass::<_, NOTHING>(s, v, 0.0, [&[], &[]], support, tie)),
+        Update::One(t, a) => dispatch!(isa, s => pass::<_, ONE>(s, v, t, [a, &[]], support, tie)),
+        Update::Sum(t, a, b) => dispatch!(isa, s => pass::<_, SUM>(s, v, t, [a, b], support, tie)),
+        Update::Difference(t, a, b) => dispatch!(isa, s => pass::<_, DIFFERENCE>(s, v, t, [a, b], support, tie)),
     }
 }
 
@@ -99,8 +101,10 @@ fn advance<S: Lanes, const KIND: u8>(s: S, v: &mut [f64; 8], t: S::V, terms: [&[
     new
 }
 
-/// The extremes so far in each lane, and the first block of 32 entries in which each was met.
+/// The extremes so far in each lane, and the last block of 32 entries that beat each by more than a tie. No earlier
+/// block of that lane can tie with the final extreme.
 struct Leaders<S: Lanes> {
+    tie: S::V,
     low: S::V,
     low_at: S::V,
     high: S::V,
@@ -110,14 +114,21 @@ struct Leaders<S: Lanes> {
 impl<S: Lanes> Leaders<S> {
     #[inline(always)]
     fn see(&mut self, s: S, low: S::V, high: S::V, block: S::V) {
-        self.low_at = s.if_less(low, self.low, block, self.low_at);
-        self.high_at = s.if_less(self.high, high, block, self.high_at);
+        self.low_at = s.if_less(s.add(low, self.tie), self.low, block, self.low_at);
+        self.high_at = s.if_less(self.high, s.sub(high, self.tie), block, self.high_at);
         (self.low, self.high) = (s.min(self.low, low), s.max(self.high, high));
     }
 }
 
 #[inline(always)]
-fn pass<S: Lanes, const KIND: u8>(s: S, v: &mut [f64], t: f64, terms: [&[f64]; 2], support: &Support) -> Extremes {
+fn pass<S: Lanes, const KIND: u8>(
+    s: S,
+    v: &mut [f64],
+    t: f64,
+    terms: [&[f64]; 2],
+    support: &Support,
+    tie: f64,
+) -> Extremes {
     let n = v.len();
     let (a, b) = (&terms[0][..if KIND >= ONE { n } else { 0 }], &terms[1][..if KIND >= SUM { n } else { 0 }]);
     let (a8, b8) = (a.as_chunks::<8>().0, b.as_chunks::<8>().0);
@@ -128,7 +139,7 @@ fn pass<S: Lanes, const KIND: u8>(s: S, v: &mut [f64], t: f64, terms: [&[f64]; 2
 
     let (times, top, bottom, mut block) =
         (s.splat(t), s.splat(f64::INFINITY), s.splat(f64::NEG_INFINITY), s.splat(0.0));
-    let mut leaders = Leaders::<S> { low: top, low_at: block, high: bottom, high_at: block };
+    let mut leaders = Leaders::<S> { tie: s.splat(tie), low: top, low_at: block, high: bottom, high_at: block };
     for at in 0..blocks.len() {
         let terms: [&[[f64; 8]]; 2] =
             [if KIND >= ONE { &a32[at] } else { &[] }, if KIND >= SUM { &b32[at] } else { &[] }];
@@ -160,27 +171,37 @@ fn pass<S: Lanes, const KIND: u8>(s: S, v: &mut [f64], t: f64, terms: [&[f64]; 2
         greatest = greater(greatest, if support.contains(i) { *v } else { f64::NEG_INFINITY });
     }
     // A lane that is beaten points to the last block, which holds the winner if all are.
-    let low_at = s.least(s.if_less(s.splat(least), leaders.low, block, leaders.low_at)) as i32 as usize;
-    let high_at = s.least(s.if_less(leaders.high, s.splat(greatest), block, leaders.high_at)) as i32 as usize;
+    let (ceiling, floor) = (least + tie, greatest - tie);
+    let low_at = s.least(s.if_less(s.splat(ceiling), leaders.low, block, leaders.low_at)) as i32 as usize;
+    let high_at = s.least(s.if_less(leaders.high, s.splat(floor), block, leaders.high_at)) as i32 as usize;
     Extremes {
-        least: locate(s, v, least, low_at, u32::MAX),
-        greatest: locate(s, v, greatest, high_at, support.words.get(high_at).copied().unwrap_or(0)),
+        low: least,
+        high: greatest,
+        least: locate::<S, true>(s, v, ceiling, low_at, support),
+        greatest: locate::<S, false>(s, v, floor, high_at, support),
     }
 }
 
-/// The first index of `value` in a block, among the `allowed` ones. A whole block takes no branch to mispredict.
+/// From `block` on, the first entry that is at most `limit`; or if not `LOW`, the first of the support that is at least
+/// that. It is nearly always in that very block, and a whole block takes no branch to mispredict.
 #[inline(always)]
-fn locate<S: Lanes>(s: S, v: &[f64], value: f64, block: usize, allowed: u32) -> usize {
-    let (entries, wanted) = (&v[32 * block..], s.splat(value));
-    let mut found = 0;
-    if let Some(vectors) = entries.as_chunks::<8>().0.first_chunk::<4>() {
-        for (k, vector) in vectors.iter().enumerate() {
-            found |= u32::from(s.equal(s.load(*vector), wanted)) << (8 * k);
+fn locate<S: Lanes, const LOW: bool>(s: S, v: &[f64], limit: f64, block: usize, support: &Support) -> usize {
+    for block in block..support.words.len() {
+        let (entries, wanted, mut found) = (&v[32 * block..], s.splat(limit), 0);
+        if let Some(vectors) = entries.as_chunks::<8>().0.first_chunk::<4>() {
+            for (k, vector) in vectors.iter().enumerate() {
+                let (a, b) = if LOW { (s.load(*vector), wanted) } else { (wanted, s.load(*vector)) };
+                found |= u32::from(s.at_most(a, b)) << (8 * k);
+            }
+        } else {
+            for (k, &entry) in entries.iter().enumerate() {
+                found |= u32::from(if LOW { entry <= limit } else { entry >= limit }) << k;
+            }
         }
-    } else {
-        for (k, entry) in entries.iter().enumerate() {
-            found |= u32::from(*entry == value) << k;
+        found &= if LOW { u32::MAX } else { support.words[block] };
+        if found != 0 {
+            return 32 * block + found.trailing_zeros() as usize;
         }
     }
-    (32 * block + (found & allowed).trailing_zeros() as usize).min(v.len() - 1)
+    v.len() - 1
 }

@@ -2,7 +2,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::linalg::argmin;
+use crate::linalg::UNIT;
 use crate::linalg::double::Double;
 use crate::linalg::real::Real;
 
@@ -27,12 +27,15 @@ fn every_instruction_set_sweeps_like_a_plain_loop() {
             (Update::Sum(0.3, &a, &b), &|i| v[i] + 0.3 * (a[i] + b[i])),
             (Update::Difference(0.3, &a, &b), &|i| v[i] + 0.3 * (a[i] - b[i])),
         ];
-        for (update, entry) in updates {
-            let least = argmin(0..n, entry).unwrap();
-            let greatest = argmin((0..n).filter(|&i| w[i] > 0.0), |i| -entry(i)).unwrap();
+        for ((update, entry), tie) in updates.into_iter().flat_map(|update| [0.0, 0.02, 0.4].map(|tie| (update, tie))) {
+            let members = || (0..n).filter(|&i| w[i] > 0.0);
+            let (low, high) = ((0..n).map(entry).fold(9.0, f64::min), members().map(entry).fold(-9.0, f64::max));
+            let least = (0..n).find(|&i| entry(i) <= low + tie).unwrap();
+            let greatest = members().find(|&i| entry(i) >= high - tie).unwrap();
             for isa in Isa::available() {
                 let mut new = v.clone();
-                assert_eq!(sweep(isa, &mut new, update, &support), Extremes { least, greatest }, "{isa:?}, n = {n}");
+                let found = sweep(isa, &mut new, update, &support, tie);
+                assert_eq!(found, Extremes { low, high, least, greatest }, "{isa:?}, n = {n}");
                 assert!((0..n).all(|i| new[i].to_bits() == entry(i).to_bits()), "{isa:?}, n = {n}");
             }
         }
@@ -75,7 +78,7 @@ fn every_instruction_set_gives_the_same_sigmoids_within_five_roundings() {
     assert_eq!(portable[..4], [0.5, 1.0, 0.0, 0.0]);
     assert!((portable[4] / libm::exp(-720.0) - 1.0).abs() < 1e-10);
     for (&s, &p) in scores.iter().zip(&portable).skip(edges.len()) {
-        assert!((Double::of(s).sigmoid() - Double::of(p)).approx().abs() <= f64::gamma(4) * p, "{s}");
+        assert!((Double::of(s).sigmoid() - Double::of(p)).approx().abs() <= 5.0 * UNIT * p, "{s}");
     }
     for values in Isa::available().map(on) {
         assert!(values[5].is_nan() && values[..5] == portable[..5] && values[6..] == portable[6..]);

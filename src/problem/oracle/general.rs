@@ -1,8 +1,8 @@
 //! Any function on any domain, in any precision, through the weights of the atoms.
 
-use super::{Direction, Line, Oracle, Survey};
+use super::{Direction, Line, Oracle, Survey, first_least};
+use crate::linalg::gamma;
 use crate::linalg::real::{Real, approx, widen};
-use crate::linalg::{argmin, gamma};
 use crate::problem::function::{Function, Imaged, Ray};
 use crate::problem::loss::{Loss, rough_softplus};
 use crate::problem::model::Fit;
@@ -27,6 +27,8 @@ pub struct General<'a, R> {
     travel: f64,
     /// The Σ sⱼ|dⱼ| of the terms of the direction.
     stride: f64,
+    /// The share of the bound on rounding error that is heeded.
+    caution: f64,
     fresh: bool,
     direction: Direction,
     along: Imaged<R>,
@@ -48,6 +50,7 @@ impl<'a, R: Real> General<'a, R> {
             gradient: Vec::new(),
             active: Vec::new(),
             wear: 0.0,
+            caution: 1.0,
             fresh: false,
             direction: Direction::Toward(0),
             along: origin,
@@ -120,20 +123,22 @@ impl<'a, R: Real> General<'a, R> {
         })
     }
 
-    pub fn multiplier(&self, slot: usize) -> R {
-        self.score(slot) - R::dot(&self.gradient, &self.point.y)
-    }
-
     fn score(&self, slot: usize) -> R {
         self.problem.domain.score(&self.gradient, slot, &self.corners)
     }
 
-    /// The slot of the atom with the least multiplier. A corner not yet in use takes an empty slot.
-    fn best_atom(&mut self) -> usize {
-        if !matches!(self.problem.domain, Domain::Cube { .. }) {
-            return argmin(0..self.weights.len(), |slot| self.score(slot)).unwrap_or(0);
-        }
-        let corner: Vec<bool> = self.gradient.iter().map(|&g| g < R::zero()).collect();
+    /// The least ∇fᵀa, and the slot of the first atom that ties with it. A corner not yet in use takes an empty slot.
+    fn best_atom(&mut self, tie: f64) -> (R, usize) {
+        let Domain::Cube { radius } = self.problem.domain else {
+            return first_least(0..self.weights.len(), |slot| self.score(slot), tie);
+        };
+        // A coordinate whose entry is zero but for rounding goes to its lower bound.
+        let least = -R::of(radius) * R::total(self.gradient.iter().map(|g| g.abs()));
+        let zero = R::of(-tie / (2.0 * radius * self.gradient.len() as f64));
+        (least, self.slot_of(self.gradient.iter().map(|&g| g < zero).collect()))
+    }
+
+    fn slot_of(&mut self, corner: Vec<bool>) -> usize {
         if let Some(&slot) = self.active.iter().find(|&&slot| self.corners[slot] == corner) {
             return slot;
         }
@@ -179,16 +184,23 @@ impl<R: Real> Oracle for General<'_, R> {
     type R = R;
 
     fn survey(&mut self) -> Survey<R> {
-        let toward = self.best_atom();
-        let away = argmin(self.active.iter().copied(), |slot| -self.score(slot)).unwrap_or(0);
-        let away_slope = if self.active.len() > 1 { self.multiplier(away) } else { R::zero() };
-        let noise = if self.problem.function.is_sound() { self.noise() } else { f64::NAN };
-        Survey { toward, gap: -self.multiplier(toward), away, away_slope, noise }
+        let noise = if self.problem.function.is_sound() { self.caution * self.noise() } else { f64::NAN };
+        let ((least, toward), mean) = (self.best_atom(noise), R::dot(&self.gradient, &self.point.y));
+        let (negated, away) = first_least(self.active.iter().copied(), |slot| -self.score(slot), noise);
+        let away_slope = if self.active.len() > 1 { -negated - mean } else { R::zero() };
+        Survey { toward, gap: mean - least, away, away_slope, noise }
     }
 
-    fn least_active(&self) -> (usize, R) {
-        let slot = argmin(self.active.iter().copied(), |slot| self.score(slot)).unwrap_or(0);
-        (slot, self.multiplier(slot))
+    fn least_active(&self, tie: f64) -> usize {
+        first_least(self.active.iter().copied(), |slot| self.score(slot), tie).1
+    }
+
+    fn multiplier(&self, slot: usize) -> R {
+        self.score(slot) - R::dot(&self.gradient, &self.point.y)
+    }
+
+    fn heed(&mut self, share: f64) {
+        self.caution = share;
     }
 
     fn aim(&mut self, direction: Direction) -> Line<R> {
@@ -314,7 +326,7 @@ impl<R: Real> Oracle for General<'_, R> {
 
     fn value_and_gap(&mut self) -> (f64, f64) {
         self.refresh();
-        let best = self.best_atom();
+        let (_, best) = self.best_atom(0.0);
         let least = self.score(best);
         let gap = R::total(
             self.active.iter().map(|&slot| self.weights[slot] * (self.score(slot) - least).greater(R::zero())),

@@ -8,6 +8,7 @@ pub use general::General;
 pub use simplex_quadratic::SimplexQuadratic;
 
 use super::{Combination, Domain};
+use crate::linalg::argmin;
 use crate::linalg::real::Real;
 
 /// A direction, in terms of atoms.
@@ -22,6 +23,9 @@ pub enum Direction {
 }
 
 /// The two searches at an iterate.
+///
+/// Exact steps make multipliers equal, and the last bit of a sum should not decide between them. So an atom within
+/// `noise` of the extreme multiplier ties with it, and the lowest index is taken.
 #[derive(Clone, Copy, Debug)]
 pub struct Survey<R> {
     /// The atom with the least multiplier, and the gap: minus that multiplier.
@@ -59,8 +63,23 @@ pub trait Oracle {
 
     fn survey(&mut self) -> Survey<Self::R>;
 
-    /// The atom of the support with the least multiplier, and that multiplier.
-    fn least_active(&self) -> (usize, Self::R);
+    /// The first atom of the support within `tie` of its least multiplier.
+    fn least_active(&self, tie: f64) -> usize;
+
+    fn multiplier(&self, atom: usize) -> Self::R;
+
+    /// −∇f(x)ᵀd.
+    #[inline]
+    fn slope(&self, direction: Direction) -> Self::R {
+        match direction {
+            Direction::Toward(i) => -self.multiplier(i),
+            Direction::Away(j) => self.multiplier(j),
+            Direction::Pair { from, to } => self.multiplier(from) - self.multiplier(to),
+        }
+    }
+
+    /// From now on, takes this share of its bound on rounding error for the noise. Only 1 is safe for a verdict.
+    fn heed(&mut self, share: f64);
 
     /// Fixes the direction d that `rise`, `turn` and `advance` refer to.
     fn aim(&mut self, direction: Direction) -> Line<Self::R>;
@@ -95,4 +114,16 @@ pub trait Oracle {
 
     /// After a refresh, f(x) and the gap, which is summed from nonnegative terms.
     fn value_and_gap(&mut self) -> (f64, f64);
+}
+
+/// The least key, and the first index whose key is within `tie` of it. The extreme comes first, since ties are not
+/// transitive.
+fn first_least<R: Real>(
+    mut indices: impl Iterator<Item = usize> + Clone,
+    key: impl Fn(usize) -> R,
+    tie: f64,
+) -> (R, usize) {
+    let best = argmin(indices.clone(), &key).unwrap_or(0);
+    let ceiling = key(best) + R::of(tie);
+    (key(best), indices.find(|&i| key(i) <= ceiling).unwrap_or(best))
 }

@@ -6,11 +6,11 @@
 use std::sync::Arc;
 
 use super::anchor::Anchor;
-use super::{Direction, Line, Oracle, Survey};
+use super::{Direction, Line, Oracle, Survey, first_least};
 use crate::linalg::aligned::Aligned;
 use crate::linalg::kernel::{Extremes, Isa, Scaled, Support, Update, axpy, dot, sweep};
 use crate::linalg::symmetric::{Symmetric, row};
-use crate::linalg::{UNIT, argmin, norm_1};
+use crate::linalg::{UNIT, norm_1};
 use crate::problem::Combination;
 use crate::problem::quadratic::Quadratic;
 
@@ -37,6 +37,8 @@ pub struct SimplexQuadratic {
     bound: f64,
     terms: f64,
     isa: Isa,
+    /// uB, times the share of it that is heeded.
+    grain: f64,
 
     w: Aligned,
     v: Aligned,
@@ -71,6 +73,7 @@ impl SimplexQuadratic {
             bound: f.gradient_scale(1.0),
             terms: f.magnitude.terms as f64 + 4.0,
             isa: Isa::best(),
+            grain: UNIT * f.gradient_scale(1.0),
             w: Aligned::copy_of(weights),
             v: Aligned::zeros(n),
             support: Support::default(),
@@ -132,17 +135,18 @@ impl SimplexQuadratic {
         self.product * self.scale * self.scale
     }
 
-    #[inline]
-    fn multiplier(&self, i: usize) -> f64 {
-        self.v[i] * self.scale - self.mean()
-    }
-
     #[inline(always)]
     fn read(&self) -> Survey<f64> {
-        let Extremes { least, greatest } = self.extremes;
-        let away_slope = if self.support.len() > 1 { self.multiplier(greatest) } else { 0.0 };
-        let noise = UNIT * self.bound * self.blur();
-        Survey { toward: least, gap: -self.multiplier(least), away: greatest, away_slope, noise }
+        let Extremes { low, high, least, greatest } = self.extremes;
+        let away_slope = if self.support.len() > 1 { high * self.scale - self.mean() } else { 0.0 };
+        let (gap, noise) = (self.mean() - low * self.scale, self.grain * self.blur());
+        Survey { toward: least, gap, away: greatest, away_slope, noise }
+    }
+
+    /// The noise, in the units of v.
+    #[inline]
+    fn tie(&self) -> f64 {
+        self.grain * self.blur() * self.total
     }
 
     /// The error of λ = v/W − wᵀv/W², in units of uB.
@@ -206,6 +210,8 @@ impl SimplexQuadratic {
         self.shift(j, t);
         self.total += t;
         self.scale = 1.0 / self.total;
+        self.tire(t.abs());
+        let tie = self.tie();
         let update = match &*self.q {
             Symmetric::Dense(q) => Update::Sum(t, row(q, j), &self.c),
             q => {
@@ -213,8 +219,7 @@ impl SimplexQuadratic {
                 Update::One(t, &self.c)
             }
         };
-        self.extremes = sweep(self.isa, &mut self.v, update, &self.support);
-        self.tire(t.abs());
+        self.extremes = sweep(self.isa, &mut self.v, update, &self.support, tie);
     }
 
     /// The step that moves t from one weight to another.
@@ -223,6 +228,8 @@ impl SimplexQuadratic {
         self.product += t * (v + (v - c * self.total) + t * self.curvature);
         self.shift(from, -t);
         self.shift(to, t);
+        self.tire(2.0 * t);
+        let tie = self.tie();
         let update = match &*self.q {
             Symmetric::Dense(q) => Update::Difference(t, row(q, to), row(q, from)),
             q => {
@@ -231,8 +238,7 @@ impl SimplexQuadratic {
                 Update::Nothing
             }
         };
-        self.extremes = sweep(self.isa, &mut self.v, update, &self.support);
-        self.tire(2.0 * t);
+        self.extremes = sweep(self.isa, &mut self.v, update, &self.support, tie);
     }
 
     /// Sums the weights afresh, and keeps the sum far from overflow by an exact scaling.
@@ -267,10 +273,17 @@ impl Oracle for SimplexQuadratic {
         if stale && self.refresh() { self.read() } else { survey }
     }
 
-    fn least_active(&self) -> (usize, f64) {
-        let least = Some(self.extremes.least).filter(|&i| self.support.contains(i));
-        let i = least.or_else(|| argmin(self.support.iter(), |i| self.v[i])).unwrap_or(0);
-        (i, self.multiplier(i))
+    fn least_active(&self, tie: f64) -> usize {
+        first_least(self.support.iter(), |i| self.v[i], tie * self.total).1
+    }
+
+    #[inline]
+    fn multiplier(&self, i: usize) -> f64 {
+        self.v[i] * self.scale - self.mean()
+    }
+
+    fn heed(&mut self, share: f64) {
+        (self.grain, self.fresh) = (share * UNIT * self.bound, false);
     }
 
     #[inline(always)]
@@ -348,11 +361,11 @@ impl Oracle for SimplexQuadratic {
         self.scale = 1.0 / self.total;
         (self.product, self.linear, self.square) =
             (dot(&self.w, &self.v), dot(&self.w, &self.c), dot(&self.w, &self.w));
-        self.extremes = sweep(self.isa, &mut self.v, Update::Nothing, &self.support);
         let depth = 2.0 * (self.support.len() as f64 + self.terms);
         self.wear =
             Wear { total: depth * self.total, gradient: depth * size, product: 2.0 * depth * size * self.total, size };
-        self.fresh = true;
+        let tie = self.tie();
+        (self.extremes, self.fresh) = (sweep(self.isa, &mut self.v, Update::Nothing, &self.support, tie), true);
         true
     }
 
@@ -387,7 +400,7 @@ impl Oracle for SimplexQuadratic {
 
     fn value_and_gap(&mut self) -> (f64, f64) {
         self.refresh();
-        let (least, s) = (self.v[self.extremes.least], self.scale);
+        let (least, s) = (self.extremes.low, self.scale);
         (self.value(), self.support.iter().fold(0.0, |sum, i| sum + self.w[i] * (self.v[i] - least)) * s * s)
     }
 }

@@ -2,7 +2,6 @@
 
 mod away;
 mod blended;
-mod pairwise;
 
 use strum::{Display, EnumString, VariantNames};
 
@@ -24,21 +23,14 @@ pub enum Method {
     Vanilla,
 }
 
-/// A direction d, with its slope −∇f(x)ᵀd.
-type Choice<R> = (Direction, R);
-
-fn toward<R: Copy>(survey: &Survey<R>) -> Choice<R> {
-    (Direction::Toward(survey.toward), survey.gap)
-}
-
 impl Method {
     #[inline]
-    pub(crate) fn choose<O: Oracle>(self, oracle: &O, survey: &Survey<O::R>) -> Choice<O::R> {
+    pub(crate) fn choose<O: Oracle>(self, oracle: &O, survey: &Survey<O::R>) -> Direction {
         match self {
             Self::Away => away::choose(survey),
-            Self::Pairwise => pairwise::choose(survey),
+            Self::Pairwise => Direction::Pair { from: survey.away, to: survey.toward },
             Self::BlendedPairwise => blended::choose(oracle, survey),
-            Self::Vanilla => toward(survey),
+            Self::Vanilla => Direction::Toward(survey.toward),
         }
     }
 }

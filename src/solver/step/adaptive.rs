@@ -19,7 +19,7 @@ pub fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, estimate: &mut f64)
         let alpha = search.short(*estimate);
         let allowed = O::R::of(*estimate / 2.0) * alpha * alpha * search.line.norm;
         // An estimate of L or more is not tested, so noise in f cannot inflate it.
-        if *estimate < lipschitz && search.oracle.rise(alpha).0 > allowed {
+        if *estimate < lipschitz && search.rises_above(alpha, allowed) {
             *estimate = (*estimate * GROWTH).max(f64::MIN_POSITIVE);
         } else {
             return alpha;

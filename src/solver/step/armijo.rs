@@ -16,7 +16,7 @@ pub fn length<O: Oracle>(search: &Search<O>, lipschitz: f64) -> O::R {
     // Steps that the descent lemma passes are not tested, so noise in f cannot keep the search going.
     let safe = search.short(lipschitz / (2.0 * (1.0 - FRACTION)));
     let mut alpha = search.line.cap;
-    while alpha > safe && search.oracle.rise(alpha).0 > O::R::of(1.0 - FRACTION) * alpha * search.slope {
+    while alpha > safe && search.rises_above(alpha, O::R::of(1.0 - FRACTION) * alpha * search.slope) {
         alpha = alpha * O::R::of(SHRINK);
     }
     alpha

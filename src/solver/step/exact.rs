@@ -7,7 +7,7 @@ use crate::problem::oracle::Oracle;
 #[inline]
 pub fn length<O: Oracle>(search: &Search<O>, lipschitz: Option<f64>) -> O::R {
     if let Some(curvature) = search.line.curvature {
-        return search.capped(curvature);
+        return search.capped(curvature, 0.0);
     }
     let alpha = root(search);
     // Where f is not convex the root may be a poor local minimum: then the short step is better.
@@ -21,7 +21,7 @@ fn root<O: Oracle>(search: &Search<O>) -> O::R {
     let derivative = |alpha| search.oracle.turn(alpha) - search.slope;
     let (zero, half) = (O::R::zero(), O::R::of(0.5));
     let mut ends = [(zero, -search.slope), (search.line.cap, derivative(search.line.cap))];
-    if ends[1].1 <= zero {
+    if ends[1].1 <= O::R::of(search.noise) {
         return search.line.cap;
     }
     let (mut alpha, mut last) = (zero, None);

@@ -9,6 +9,9 @@ use strum::{Display, EnumString, VariantNames};
 use crate::linalg::real::Real;
 use crate::problem::oracle::{Line, Oracle};
 
+/// A proved L lies above the true constant by a margin for rounding, which for a small Q is below this share.
+pub const LIPSCHITZ_ROUNDING: f64 = 1e-12;
+
 /// How far to go along a direction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
@@ -52,10 +55,11 @@ pub struct Search<'a, O: Oracle> {
 }
 
 impl<O: Oracle> Search<'_, O> {
-    /// min(α_max, slope/curvature), also where the curvature is not positive.
+    /// min(α_max, slope/curvature), also where the curvature is not positive. A step within rounding of α_max reaches
+    /// it: the last bit should not decide whether an atom is dropped. `share` is the curvature's relative error.
     #[inline]
-    fn capped(&self, curvature: O::R) -> O::R {
-        if curvature * self.line.cap > self.slope {
+    fn capped(&self, curvature: O::R, share: f64) -> O::R {
+        if curvature * self.line.cap > self.slope + O::R::of(self.noise + share * self.slope.approx()) {
             (self.slope / curvature).lesser(self.line.cap)
         } else {
             self.line.cap
@@ -65,7 +69,12 @@ impl<O: Oracle> Search<'_, O> {
     /// The short step for the constant `lipschitz`.
     #[inline]
     fn short(&self, lipschitz: f64) -> O::R {
-        self.capped(O::R::of(lipschitz) * self.line.norm)
+        self.capped(O::R::of(lipschitz) * self.line.norm, LIPSCHITZ_ROUNDING)
+    }
+
+    /// Whether f rises above its tangent by more than `allowed` and rounding.
+    fn rises_above(&self, alpha: O::R, allowed: O::R) -> bool {
+        self.oracle.rise(alpha).0 > allowed + alpha * O::R::of(self.noise / 2.0)
     }
 }
 
