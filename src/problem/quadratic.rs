@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::model::Model;
+use crate::linalg::double::Double;
+use crate::linalg::real::Real;
 use crate::linalg::symmetric::{Magnitude, Symmetric};
-use crate::linalg::{gamma, max_abs};
+use crate::linalg::{argmin, gamma, max_abs};
 
 /// A quadratic. Cloning it shares Q.
 #[derive(Clone, Debug)]
@@ -36,8 +38,17 @@ impl Quadratic {
                 f = Self { constant: f.constant + level / 2.0, ..Self::new(Symmetric::Dense(q - level), f.c) };
             }
         }
-        let level = shared_level(&f.c, f.magnitude.largest);
+        let level = f.exact_level().unwrap_or_else(|| shared_level(&f.c, f.magnitude.largest));
         Self { c: f.c.iter().map(|c| c - level).collect(), constant: f.constant + level, ..f }
+    }
+
+    /// c's entry at the lowest vertex, if it can be moved into the constant with no rounding. Then a constant added to c
+    /// changes no bit of a run.
+    fn exact_level(&self) -> Option<f64> {
+        let first = *self.c.first().filter(|_| self.formed.is_none())?;
+        let is_exact = |a: f64, b: f64| (Double::of(a) - Double::of(b)).parts()[1] == 0.0;
+        let level = self.c[argmin(0..self.c.len(), |j| self.q.entry(j, j) / 2.0 + (self.c[j] - first))?];
+        (self.c.iter().all(|&c| is_exact(c, level)) && is_exact(self.constant, -level)).then_some(level)
     }
 
     /// A bound on the terms of a gradient entry, where ‖y‖₁ ≤ `extent`.
