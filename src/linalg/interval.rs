@@ -16,9 +16,4 @@ impl Interval {
     pub fn around(value: f64, error: f64) -> Self {
         Self { lo: (value - error).max(0.0), hi: (value + error).max(0.0) }
     }
-
-    /// The image under a nondecreasing function.
-    pub fn map(self, rising: impl Fn(f64) -> f64) -> Self {
-        Self { lo: rising(self.lo), hi: rising(self.hi) }
-    }
 }

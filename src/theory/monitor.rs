@@ -215,7 +215,7 @@ impl<'a> Monitor<'a> {
             drop_steps: self.drop_steps,
             lipschitz: setting.guarantee.lipschitz,
             delta_min: known.map(|s| s.delta).filter(|delta| delta.is_finite()),
-            r_star: measured.map(|s| radius(s.delta, setting.stiffness, 1.0)),
+            r_star: measured.map(|s| radius(s.delta, setting.nominal, 1.0)),
             face_size: known.map(|s| s.face_size),
             identified_at: identified.then_some(record.clean_from),
             // Beside a certified M it would be taken for final.

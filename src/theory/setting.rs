@@ -22,6 +22,8 @@ pub struct Setting<'a> {
     pub start_size: u64,
     pub guarantee: Guarantee,
     /// L·D²/2, which stands for L in terms of weights. On the simplex it is L.
+    pub nominal: f64,
+    /// The same for the proved L, of which a given one may fall short by rounding. Every check uses this one.
     pub stiffness: f64,
     /// r*, or zero where x* is not known.
     pub radius: Interval,
@@ -39,24 +41,25 @@ pub fn stiffness(problem: &Problem, step: StepRule) -> f64 {
 
 impl<'a> Setting<'a> {
     pub fn new(instance: &'a Instance, options: &'a Options, located: &'a Located, start: &'a Combination) -> Self {
-        let stiffness = stiffness(&instance.problem, options.step);
-        // A given L may fall short of the proved one by rounding.
-        let constants = instance.problem.constants();
-        let most = stiffness * (constants.ceiling / constants.lipschitz).max(1.0);
-        let range = |solution: &Solution| {
-            let Interval { lo, hi } = solution.delta_range();
-            Interval { lo: radius(lo, most, 1.0), hi: radius(hi, stiffness, 1.0) }
-        };
-        Self {
+        let (nominal, constants) = (stiffness(&instance.problem, options.step), instance.problem.constants());
+        let setting = Self {
             instance,
             options,
             located,
             start,
             start_size: start.weights.iter().filter(|w| **w > 0.0).count() as u64,
-            guarantee: options.step.guarantee(instance.problem.constants().lipschitz),
-            stiffness,
-            radius: certain(located).map_or(Interval::default(), range),
-        }
+            guarantee: options.step.guarantee(constants.lipschitz),
+            nominal,
+            stiffness: nominal * (constants.ceiling / constants.lipschitz).max(1.0),
+            radius: Interval::default(),
+        };
+        Self { radius: certain(located).map_or(setting.radius, |solution| setting.radii(solution, 1.0)), ..setting }
+    }
+
+    /// The values that δ/(2L + `share`·δ) may have.
+    pub fn radii(&self, solution: &Solution, share: f64) -> Interval {
+        let Interval { lo, hi } = solution.delta_range();
+        Interval { lo: radius(lo, self.stiffness, share), hi: radius(hi, self.nominal, share) }
     }
 
     pub fn problem(&self) -> &'a Problem {

@@ -48,7 +48,7 @@ pub struct Thresholds {
 impl Thresholds {
     pub fn new(setting: &Setting) -> Result<Self, Finding> {
         let solution = setting.away()?.short()?.simplex()?.solution()?;
-        let (problem, lipschitz) = (setting.problem(), setting.guarantee.lipschitz);
+        let (problem, lipschitz) = (setting.problem(), setting.stiffness);
         let (n, convexity) = (problem.dimension(), problem.constants().convexity);
         if lipschitz == 0.0 {
             return Err(Finding::not_applicable("L is 0, so no ε̄ is below it"));

@@ -4,7 +4,6 @@
 use super::{Assumed, Finding, Judge, Record, Setting, Transition};
 use crate::solver::Method;
 use crate::theory::ball::Ball;
-use crate::theory::setting::radius;
 
 type Statement = fn(&Ball, &Setting, &Record) -> Finding;
 
@@ -19,8 +18,8 @@ pub fn judge(setting: &Setting, statement: Statement) -> Assumed<Box<dyn Judge>>
         Method::BlendedPairwise => 0.5,
         _ => return Err(Finding::not_applicable("about pairwise steps")),
     };
-    let delta = setting.lipschitz()?.solution()?.delta_range();
-    let ball = Ball::new(delta.map(|delta| radius(delta, setting.stiffness, share)), setting.options.tighten);
+    let radius = setting.radii(setting.lipschitz()?.solution()?, share);
+    let ball = Ball::new(radius, setting.options.tighten);
     Ok(Box::new(Pairwise { ball, statement }))
 }
 

@@ -9,8 +9,7 @@ use crate::linalg::norm_2;
 
 pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
     let solution = setting.away()?.simplex()?.strongly_convex()?.solution()?;
-    let (mu, lipschitz, rho) =
-        (setting.problem().constants().convexity, setting.guarantee.lipschitz, setting.guarantee.rho);
+    let (mu, lipschitz, rho) = (setting.problem().constants().convexity, setting.stiffness, setting.guarantee.rho);
     let (n, face, delta) = (solution.weights.len() as f64, solution.face_size, solution.delta_range().lo);
     let size = norm_2(&solution.weights) + solution.error;
     // ‖z‖₁² ≤ κ‖z‖₂², since z is negative only on the face.
