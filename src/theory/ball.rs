@@ -80,7 +80,7 @@ impl Ball {
     pub fn shrinkage(&self) -> Finding {
         let slack = self.failure_ratio.map(|ratio| ratio / self.tighten);
         let Some(step) = self.tightest else {
-            return Finding { slack, ..Finding::inconclusive("no step started inside the radius") };
+            return Finding { slack, ..Finding::untested("started inside the radius") };
         };
         let note = format!("{} inside, {} with J nonempty; tightest at k = {}", self.steps, self.stray_steps, step.k);
         Finding { slack, ..Finding::compare(step.after as f64, step.allowed() as f64, note) }

@@ -47,6 +47,9 @@ pub fn qualify(check: Check, judge: &dyn Judge, setting: &Setting, record: &Reco
     if let (Some((k, _)), false) = (&record.law.flaw, matches!(check, Check::StepRule | Check::MultiplierDrift)) {
         return Finding::not_applicable(format!("step {k} is not a valid step"));
     }
+    if record.law.decrease.is_empty() && record.law.flaw.is_none() {
+        return Finding::untested("was taken");
+    }
     let mut finding = judge.finding(setting, record);
     if finding.verdict == Verdict::Holds && setting.problem().constants().origin == Origin::Declared {
         finding.note += if finding.note.is_empty() { "L and μ as declared" } else { "; L and μ as declared" };

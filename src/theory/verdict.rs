@@ -2,6 +2,9 @@
 
 use strum::{Display, EnumString, VariantArray};
 
+/// How the note starts where no step met a premise. A longer run might have met it.
+pub const NO_STEP: &str = "no step";
+
 /// What a run says about a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray)]
 #[cfg_attr(feature = "harness", derive(serde::Deserialize), serde(rename_all = "kebab-case"))]
@@ -40,6 +43,11 @@ impl Finding {
 
     pub(crate) fn inconclusive(note: impl Into<String>) -> Self {
         Self { verdict: Verdict::Inconclusive, ..Self::not_applicable(note) }
+    }
+
+    /// The finding where no step met the premise, which completes "no step …".
+    pub(crate) fn untested(premise: &str) -> Self {
+        Self::not_applicable(format!("{NO_STEP} {premise}"))
     }
 
     /// Holds or violated, by the numbers alone.
@@ -87,13 +95,16 @@ impl Tightest {
         }
     }
 
-    /// `premise` completes "no step …".
+    pub fn is_empty(&self) -> bool {
+        self.steps == 0
+    }
+
     pub fn finding(&self, premise: &str) -> Finding {
         match self.worst {
             Some((k, observed, bound)) => {
                 Finding::compare(observed, bound, format!("tightest of {} at k = {k}", self.steps))
             }
-            None => Finding::inconclusive(format!("no step {premise}")),
+            None => Finding::untested(premise),
         }
     }
 }

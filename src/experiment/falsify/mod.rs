@@ -56,7 +56,8 @@ impl Trial {
         match self.finding.verdict {
             _ if self.confirmed => f64::NEG_INFINITY,
             // A violation that is only rounding is no progress.
-            Verdict::NotApplicable | Verdict::Violated => f64::INFINITY,
+            Verdict::Violated => f64::INFINITY,
+            Verdict::NotApplicable => self.finding.slack.unwrap_or(f64::INFINITY),
             _ => self.finding.slack.unwrap_or(f64::MAX),
         }
     }
