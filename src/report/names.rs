@@ -99,7 +99,7 @@ impl Statement {
             "linear-rate" => Self::Paper("Cor. 4.1"),
             "gap-rate" => Self::Paper("Thm 5.1"),
             "finite-identification" => Self::Paper("Thms 4.1, 5.2"),
-            "pairwise-radius" => Self::Ours,
+            "pairwise-radius" | "nonconvex-estimate" => Self::Ours,
             _ => Self::Claim,
         }
     }

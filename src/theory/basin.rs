@@ -1,15 +1,18 @@
-//! A basin of a strict local minimiser, for Theorem 5.4.
+//! A basin of a strict local minimiser, for Theorem 5.4; and θ for Theorem 5.3, if that basin is the whole simplex.
 //!
 //! Let zʲ put unit mass on j ∉ I and have the least curvature, and let σ bound −zⁱᵀQzʲ. While the mass off the face
 //! is below t₀ = δ/(2σ), f rises along every ray from x*, and g(x) ≥ ⅔h.
 
 use super::solution::Solution;
+use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{gamma, norm_1};
 use crate::problem::face::{Face, FaceSystem};
 use crate::problem::{Domain, Problem};
 
-/// The largest n at which a basin is worked out for a quadratic that is not convex.
-const LIMIT: usize = 1_000;
+/// Up to this n any basin is worked out for a quadratic that is not convex. Above it only the whole simplex is, which
+/// most problems refute at once; and only within so many multiply-adds.
+const ANY_BASIN_LIMIT: usize = 1_000;
+const WORK_LIMIT: f64 = 3e10;
 
 /// The points with mass off the face below `mass`, and h below `level`.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +21,8 @@ pub struct Basin {
     pub level: f64,
     /// A lower bound on the theorem's τ.
     pub tau: f64,
+    /// If it is the whole simplex, a θ with g ≥ θ‖x − x*‖₁².
+    pub theta: Option<f64>,
 }
 
 impl Basin {
@@ -27,16 +32,21 @@ impl Basin {
         if convexity > 0.0 {
             // g ≥ h ≥ u·r*²/2 outside the radius.
             let tau = problem.growth() * radius * radius / 2.0;
-            return Some(Self { mass: f64::INFINITY, level: f64::INFINITY, tau });
+            return Some(Self { mass: f64::INFINITY, level: f64::INFINITY, tau, theta: Some(problem.growth()) });
         }
-        if problem.domain != Domain::Simplex || n > LIMIT || solution.growth <= 0.0 {
+        let work = solution.off_face_size * (solution.face_size + 2.0) * n as f64;
+        if problem.domain != Domain::Simplex || work > WORK_LIMIT || solution.growth <= 0.0 {
             return None;
         }
-        let (sigma, length) = coupling(problem, solution)?;
         let delta = solution.delta_range().lo;
+        let most = if n > ANY_BASIN_LIMIT { delta / 2.0 } else { f64::INFINITY };
+        let (sigma, length) = coupling(problem, solution, most)?;
         let mass = Some(delta / (2.0 * sigma)).filter(|t| *t <= 1.0).unwrap_or(f64::INFINITY);
         let floor = (3.0 * delta * radius / (8.0 * length)).min(solution.growth * radius * radius / 8.0);
-        Some(Self { mass, level: 0.75 * delta * mass, tau: 2.0 * floor / 3.0 })
+        // ‖z‖₁ ≤ Kt + √|I|·‖w‖ and h ≥ ¾δt² + μ_F‖w‖²/2. Cauchy–Schwarz and g ≥ ⅔h do the rest.
+        let theta = (1.0 - gamma(16)) / (2.0 * length * length / delta + 3.0 / solution.growth);
+        let theta = Some(theta).filter(|theta| theta.is_finite() && mass.is_infinite());
+        Some(Self { mass, level: 0.75 * delta * mass, tau: 2.0 * floor / 3.0, theta })
     }
 
     /// Whether the weights x, with excess h, lie in the basin.
@@ -46,15 +56,15 @@ impl Basin {
     }
 }
 
-/// Upper bounds on σ and on K = max ‖zʲ‖₁.
-fn coupling(problem: &Problem, solution: &Solution) -> Option<(f64, f64)> {
+/// Upper bounds on σ and on K = max ‖zʲ‖₁, unless σ is seen to exceed `most`.
+fn coupling(problem: &Problem, solution: &Solution, most: f64) -> Option<(f64, f64)> {
     let (f, n) = (problem.standard_quadratic()?, problem.dimension());
     let free: Vec<usize> = (0..n).filter(|&i| !solution.off_face.contains(i)).collect();
-    let (k, lead) = (free.len(), free[0]);
+    let (k, lead) = (Some(free.len()).filter(|k| *k <= DENSE_LIMIT)?, free[0]);
     let face = Face { signs: Some(vec![1.0; k]), free };
     let system = FaceSystem::new(face.hessian(&f.q), &face, 0.0)?;
 
-    let (mut directions, mut length, mut residual) = (Vec::new(), 2.0f64, 0.0f64);
+    let (mut sigma, mut length, mut residual) = (0.0f64, 2.0f64, 0.0f64);
     for j in solution.off_face.iter() {
         let mut z = vec![0.0; n];
         face.free.iter().zip(system.step(|i| f.q.entry(j, i) - f.q.entry(lead, i))).for_each(|(&i, step)| z[i] = step);
@@ -62,12 +72,13 @@ fn coupling(problem: &Problem, solution: &Solution) -> Option<(f64, f64)> {
         let image = f.q.times(&z);
         residual = face.free.iter().fold(residual, |most, &i| most.max((image[i] - image[lead]).abs()));
         length = length.max(norm_1(&z));
-        directions.push((j, image));
+        // Qzʲ is level on the face, so zⁱᵀQzʲ = (Qzʲ)ᵢ − that level.
+        sigma = solution.off_face.iter().fold(sigma, |sigma, i| sigma.max(image[lead] - image[i]));
+        if sigma > most {
+            return None;
+        }
     }
-    // Qzʲ is level on the face, so zⁱᵀQzʲ = (Qzʲ)ᵢ − that level.
-    let entries = directions.iter().flat_map(|(_, image)| directions.iter().map(move |(i, _)| image[lead] - image[*i]));
     let noise = 4.0 * gamma(k + f.magnitude.terms + 4) * f.magnitude.largest * length;
     let error = (residual + noise) * (k as f64).sqrt() / solution.curvature;
-    let sigma = entries.fold(0.0, f64::max) + noise + 2.0 * problem.constants().ceiling * error;
-    Some((sigma, length + (k as f64).sqrt() * error))
+    Some((sigma + noise + 2.0 * problem.constants().ceiling * error, length + (k as f64).sqrt() * error))
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::ball::Ball;
-use super::check::{Check, Judge, Transition};
+use super::check::{Judge, Transition};
 use super::convergence::Convergence;
 use super::law::Law;
 use super::measure::{Gauge, Measure};
@@ -65,8 +65,7 @@ impl<'a> Monitor<'a> {
                 Err(finding) => excused.push((place, finding)),
             }
         }
-        let needs_q =
-            options.checks.iter().any(|check| matches!(check, Check::NonconvexBound | Check::NonconvexBoundN));
+        let needs_q = options.checks.iter().any(|check| check.uses_q());
         let record = Record {
             clean_from: 0,
             certified_at: None,
@@ -147,10 +146,9 @@ impl<'a> Monitor<'a> {
     fn close_descents(&mut self, survey: &Survey<f64>) -> bool {
         let (Some(Ok(thresholds)), Some(solution)) = (&mut self.record.thresholds, self.solution) else { return true };
         let spread = survey.gap + survey.away_slope + 2.0 * survey.noise;
-        for descent in [&mut thresholds.theorem, &mut thresholds.remark] {
-            descent.is_final |= spread * spread <= 8.0 * solution.growth * descent.epsilon;
-        }
-        thresholds.theorem.is_final && thresholds.remark.is_final
+        let most = 8.0 * solution.growth;
+        thresholds.descents().for_each(|descent| descent.is_final |= spread * spread <= most * descent.epsilon);
+        thresholds.descents().all(|descent| descent.is_final)
     }
 
     /// Ends the run, whose last iterate is the oracle's.
@@ -292,8 +290,7 @@ impl<O: Gauge> Observer<O> for Monitor<'_> {
     fn step(&mut self, k: u64, step: &Step) {
         self.drop_steps += u64::from(step.is_drop());
         if let Some(Ok(thresholds)) = &mut self.record.thresholds {
-            thresholds.theorem.see(k, step);
-            thresholds.remark.see(k, step);
+            thresholds.descents().for_each(|descent| descent.see(k, step));
         }
         self.step = Some(*step);
     }

@@ -24,9 +24,9 @@ pub enum Evidence {
 pub enum Route {
     /// θ = μ/n.
     StrongConvexity,
-    /// θ certified face by face.
+    /// θ certified face by face, or because the whole simplex is one basin.
     CertifiedTheta,
-    /// ε̂, which no admissible ε̄ exceeds.
+    /// ε̂, which no admissible ε̄ exceeds. It gives no verdict on the theorem itself.
     EpsilonHat,
 }
 

@@ -1,5 +1,8 @@
 //! What is known before a run, and the assumptions that checks ask for.
 
+use std::cell::OnceCell;
+
+use super::basin::Basin;
 use super::solution::Solution;
 use super::solution::locate::{Located, certain};
 use super::{Finding, Instance, Options};
@@ -27,6 +30,7 @@ pub struct Setting<'a> {
     pub stiffness: f64,
     /// r*, or zero where x* is not known.
     pub radius: Interval,
+    basin: OnceCell<Option<Basin>>,
 }
 
 /// δ/(2·`stiffness` + `share`·δ). With `share` = 1 it is r*.
@@ -52,6 +56,7 @@ impl<'a> Setting<'a> {
             nominal,
             stiffness: nominal * (constants.ceiling / constants.lipschitz).max(1.0),
             radius: Interval::default(),
+            basin: OnceCell::new(),
         };
         Self { radius: certain(located).map_or(setting.radius, |solution| setting.radii(solution, 1.0)), ..setting }
     }
@@ -64,6 +69,11 @@ impl<'a> Setting<'a> {
 
     pub fn problem(&self) -> &'a Problem {
         &self.instance.problem
+    }
+
+    /// A basin of x*, if one can be proved. It is worked out at first use.
+    pub fn basin(&self) -> Option<Basin> {
+        *self.basin.get_or_init(|| Basin::around(self.problem(), self.solution().ok()?, self.radius.lo))
     }
 
     fn require(&self, condition: bool, otherwise: &str) -> Assumed<&Self> {

@@ -36,48 +36,54 @@ impl Descent {
     }
 }
 
-/// The two thresholds.
+/// The thresholds of the theorem and of the remark, and ε̂. Where no θ is certified, all three are ε̂.
 #[derive(Clone, Copy, Debug)]
 pub struct Thresholds {
     pub route: Route,
     pub theta: Option<f64>,
     pub theorem: Descent,
     pub remark: Descent,
+    pub estimate: Option<Descent>,
 }
 
 impl Thresholds {
     pub fn new(setting: &Setting) -> Result<Self, Finding> {
-        let solution = setting.away()?.short()?.simplex()?.solution()?;
-        let (problem, lipschitz) = (setting.problem(), setting.stiffness);
-        let (n, convexity) = (problem.dimension(), problem.constants().convexity);
+        let (solution, lipschitz) = (setting.away()?.short()?.simplex()?.solution()?, setting.stiffness);
         if lipschitz == 0.0 {
             return Err(Finding::not_applicable("L is 0, so no ε̄ is below it"));
         }
-        let certified = if convexity > 0.0 {
-            let weights = solution.weights.iter().filter(|x| **x > 0.0);
-            let least_weight = weights.fold(1.0, |least: f64, x| least.min(x - solution.error));
-            let (theta, radius) = (convexity / n as f64, setting.radius.lo);
-            Some((Route::StrongConvexity, Landscape { theta, radius, separation: f64::INFINITY, least_weight }))
-        } else {
-            // A survey that fails has met a face on which the theorem's hypothesis about X* may be false.
-            let void =
-                || Finding::inconclusive("a face is singular or degenerate, so X* may not be as the theorem assumes");
-            let small = n <= setting.options.enumerate && problem.standard_quadratic().is_some();
-            small
-                .then(|| setting.instance.landscape().ok_or_else(void))
-                .transpose()?
-                .map(|&found| (Route::CertifiedTheta, found))
-        };
-        let (route, theta, epsilons) = match certified {
-            Some((route, landscape)) => (route, Some(landscape.theta), admissible(&landscape, lipschitz, n)),
-            None => (Route::EpsilonHat, None, [epsilon_hat(setting, solution)?; 2]),
+        let estimate = epsilon_hat(setting, solution);
+        let (route, theta, epsilons) = match certify(setting, solution) {
+            Some((route, found)) => (route, Some(found.theta), admissible(&found, lipschitz, solution.weights.len())),
+            None => (Route::EpsilonHat, None, [estimate.clone()?; 2]),
         };
         if epsilons.contains(&0.0) {
             return Err(Finding::inconclusive("ε̄ is too small to follow"));
         }
-        let [theorem, remark] = epsilons.map(|epsilon| Descent { epsilon, q: 0, lo: 0, hi: 0, is_final: false });
-        Ok(Self { route, theta, theorem, remark })
+        let follow = |epsilon| Descent { epsilon, q: 0, lo: 0, hi: 0, is_final: false };
+        let [theorem, remark] = epsilons.map(follow);
+        Ok(Self { route, theta, theorem, remark, estimate: estimate.ok().map(follow) })
     }
+
+    #[inline]
+    pub fn descents(&mut self) -> impl Iterator<Item = &mut Descent> {
+        [&mut self.theorem, &mut self.remark].into_iter().chain(&mut self.estimate)
+    }
+}
+
+/// The theorem's hypothesis on X*, with its constants, if it can be proved.
+fn certify(setting: &Setting, solution: &Solution) -> Option<(Route, Landscape)> {
+    let (problem, n) = (setting.problem(), solution.weights.len());
+    let alone = |theta: f64| {
+        let weights = solution.weights.iter().filter(|x| **x > 0.0);
+        let least_weight = weights.fold(1.0, |least: f64, x| least.min(x - solution.error));
+        Landscape { theta, radius: setting.radius.lo, separation: f64::INFINITY, least_weight }
+    };
+    if problem.constants().convexity > 0.0 {
+        return Some((Route::StrongConvexity, alone(problem.constants().convexity / n as f64)));
+    }
+    let surveyed = (n <= setting.options.enumerate).then(|| setting.instance.landscape().copied()).flatten();
+    surveyed.or_else(|| setting.basin()?.theta.map(alone)).map(|found| (Route::CertifiedTheta, found))
 }
 
 /// The largest ε that meets the theorem's conditions, and the remark's, all strictly.

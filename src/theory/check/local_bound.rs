@@ -18,8 +18,7 @@ pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
     if solution.off_face_size == 0.0 {
         return Err(Finding::not_applicable("the face is the whole simplex, so there is no τ"));
     }
-    let basin = Basin::around(setting.problem(), solution, setting.radius.lo);
-    let basin = basin.ok_or_else(|| Finding::not_applicable("no basin can be proved"))?;
+    let basin = setting.basin().ok_or_else(|| Finding::not_applicable("no basin can be proved"))?;
     Ok(Box::new(LocalBound { basin, radius: setting.radius.hi, tau_hat: f64::INFINITY }))
 }
 

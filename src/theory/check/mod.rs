@@ -7,6 +7,7 @@ mod linear_rate;
 mod local_bound;
 mod multiplier_drift;
 mod nonconvex_bound;
+mod nonconvex_estimate;
 mod pairwise;
 mod polytope_bound;
 mod radius;
@@ -23,7 +24,7 @@ use super::verdict::Finding;
 use crate::problem::oracle::Survey;
 use crate::solver::Step;
 
-/// A result that a run can test. The last three are ours, and the others the paper's.
+/// A result that a run can test. The last four are ours, and the others the paper's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
@@ -58,9 +59,16 @@ pub enum Check {
     PairwiseEntryBound,
     /// A bound on M for a strongly convex f, whose rate depends on |I| and not on n.
     SharpBound,
+    /// That the run is no counterexample to Theorem 5.3 or Remark 5.1, whatever θ is.
+    NonconvexEstimate,
 }
 
 impl Check {
+    /// Whether the run has to follow q for it.
+    pub(crate) fn uses_q(self) -> bool {
+        matches!(self, Self::NonconvexBound | Self::NonconvexBoundN | Self::NonconvexEstimate)
+    }
+
     /// The judge of this check, or its finding if an assumption fails before the run.
     pub(super) fn judge(self, setting: &Setting) -> Assumed<Box<dyn Judge>> {
         match self {
@@ -79,6 +87,7 @@ impl Check {
             Self::PairwiseRadius => pairwise::judge(setting, |ball, _, _| ball.shrinkage()),
             Self::PairwiseEntryBound => pairwise::judge(setting, entry_bound::finding),
             Self::SharpBound => sharp_bound::judge(setting),
+            Self::NonconvexEstimate => nonconvex_estimate::judge(setting),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Theorem 5.3: M ≤ q(ε̄) + 2n for the short step. Remark 5.1, unproved: M ≤ q(ε̄) + n for a smaller ε̄.
 //!
-//! With a certified θ either verdict can follow. With ε̂ the bound is no more than the paper's, so it can only hold.
+//! Both assume an error bound and a structure of all the stationary points, so a verdict needs a certified θ.
 
 use super::{Assumed, Finding, Judge, Record, Setting, at_end, unless_short};
+use crate::theory::threshold::{Descent, Thresholds};
 use crate::theory::{Route, Verdict};
 
 #[derive(Clone, Copy)]
@@ -12,37 +13,47 @@ pub enum Statement {
 }
 
 pub fn judge(setting: &Setting, statement: Statement) -> Assumed<Box<dyn Judge>> {
-    setting.away()?.short()?.simplex()?.solution()?;
-    at_end(move |setting, record| unless_short(record).unwrap_or_else(|| finding(setting, record, statement)))
+    on_thresholds(setting, move |setting, record, thresholds| finding(setting, record, thresholds, statement))
 }
 
-fn finding(setting: &Setting, record: &Record, statement: Statement) -> Finding {
-    let thresholds = match &record.thresholds {
-        Some(Ok(thresholds)) => thresholds,
-        Some(Err(finding)) => return finding.clone(),
-        None => return Finding::inconclusive("ε̄ was not computed"),
-    };
-    let n = setting.problem().dimension() as u64;
+/// A check of a run of short steps against its thresholds.
+pub fn on_thresholds(
+    setting: &Setting,
+    finding: impl Fn(&Setting, &Record, &Thresholds) -> Finding + 'static,
+) -> Assumed<Box<dyn Judge>> {
+    setting.away()?.short()?.simplex()?.solution()?;
+    at_end(move |setting, record| {
+        unless_short(record).unwrap_or_else(|| match &record.thresholds {
+            Some(Ok(thresholds)) => finding(setting, record, thresholds),
+            Some(Err(finding)) => finding.clone(),
+            None => Finding::inconclusive("ε̄ was not computed"),
+        })
+    })
+}
+
+/// Judges M ≤ q + `added`. As q can only grow while the run goes on, its least value so far is enough to hold.
+pub fn at_least_q(setting: &Setting, record: &Record, descent: Descent, added: u64, note: &str) -> Finding {
+    let note = if descent.is_final { note.to_owned() } else { format!("{note}; q is at least this") };
+    let finding = record.bound_on_m(setting, (descent.lo + added) as f64, note);
+    // The ratio tends to 1 on any slow run, so a search is led by the share of the added steps that is left.
+    let left = finding.bound.zip(finding.observed).map(|(bound, m)| 1.0 + (bound - m) / added.max(1) as f64);
+    Finding { slack: left.filter(|_| finding.verdict == Verdict::Holds), ..finding }
+}
+
+pub fn finding(setting: &Setting, record: &Record, thresholds: &Thresholds, statement: Statement) -> Finding {
+    let (n, note) = (setting.problem().dimension() as u64, format!("route: {}", thresholds.route));
+    if thresholds.route == Route::EpsilonHat {
+        return Finding::inconclusive(format!("{note}; no θ is certified, so X* may not be as the theorem assumes"));
+    }
     let (descent, added) = match statement {
         Statement::Theorem => (thresholds.theorem, 2 * n),
         Statement::Remark => (thresholds.remark, n),
     };
-    let route = thresholds.route;
-    let remarks = [(route == Route::EpsilonHat, ", for any admissible ε̄"), (!descent.is_final, "; q is at least this")];
-    let note = remarks.iter().filter(|remark| remark.0).fold(format!("route: {route}"), |note, remark| note + remark.1);
-    // q can only grow as the run goes on, so its least value so far is enough to hold.
-    let [early, late] = [descent.lo, descent.hi].map(|q| record.bound_on_m(setting, (q + added) as f64, note.as_str()));
+    let early = at_least_q(setting, record, descent, added, &note);
+    let late = record.bound_on_m(setting, (descent.hi + added) as f64, note.as_str());
     match (early.verdict, late.verdict) {
-        // The ratio tends to 1 on any slow run, so a search is led by the share of the added steps that is left.
-        (Verdict::Holds, _) => {
-            let left = early.bound.zip(early.observed).map(|(bound, m)| 1.0 + (bound - m) / added as f64);
-            Finding { slack: left, ..early }
-        }
-        (Verdict::Inconclusive, _) => early,
-        _ if route == Route::EpsilonHat => {
-            early.doubted(format!("route: {route}, which can only underestimate the bound"))
-        }
-        (_, Verdict::Violated) if descent.is_final => late,
-        _ => early.doubted(format!("route: {route}; q is not known well enough")),
+        (Verdict::Violated, Verdict::Violated) if descent.is_final => late,
+        (Verdict::Violated, _) => early.doubted(format!("{note}; q is not known well enough")),
+        _ => early,
     }
 }

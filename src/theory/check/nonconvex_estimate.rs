@@ -1,0 +1,28 @@
+//! Ours: if M ≤ q(ε̂) + n − 1, the run is no counterexample to Theorem 5.3 or Remark 5.1 with p = 2, since no
+//! admissible ε̄ exceeds ε̂. That does not show that their hypothesis is met.
+//!
+//! A larger M proves nothing by itself. The check is violated only where the run is shown to be a counterexample.
+
+use super::nonconvex_bound::{self, Statement, at_least_q, on_thresholds};
+use super::{Assumed, Finding, Judge, Setting};
+use crate::theory::Verdict;
+
+pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+    on_thresholds(setting, |setting, record, thresholds| {
+        let Some(descent) = thresholds.estimate else {
+            return Finding::not_applicable(
+                "there is no ε̂: the face is the whole simplex, or r* is within rounding of 0",
+            );
+        };
+        let added = setting.problem().dimension() as u64 - 1;
+        let finding = at_least_q(setting, record, descent, added, "no counterexample for p = 2");
+        let refutes = |it| nonconvex_bound::finding(setting, record, thresholds, it).verdict == Verdict::Violated;
+        match finding.verdict {
+            Verdict::Violated if refutes(Statement::Theorem) || refutes(Statement::Remark) => {
+                Finding { note: "a counterexample, with a certified θ".into(), ..finding }
+            }
+            Verdict::Violated => finding.doubted("M is above the estimate, which may be below the theorem's bound"),
+            _ => finding,
+        }
+    })
+}
