@@ -5,6 +5,7 @@ mod columns;
 mod data;
 mod log_sum_exp;
 mod nonconvex;
+mod one_basin;
 mod plant;
 mod portfolio;
 mod regression;
@@ -68,6 +69,7 @@ pub struct Recipe {
     pub condition: f64,
     pub degenerate: usize,
     pub flat: bool,
+    pub planted: bool,
     pub negative: usize,
     pub depth: f64,
     pub terms: usize,
@@ -105,6 +107,7 @@ impl Recipe {
             condition: 10.0,
             degenerate: 0,
             flat: false,
+            planted: false,
             negative: (n / 5).max(1).min(n.saturating_sub(1)),
             depth: 0.5,
             terms: 10,
@@ -136,6 +139,7 @@ impl Recipe {
     /// The instance for a seed, or why its numbers cannot be computed with.
     pub fn build(&self, data: &Data, seed: u64) -> Result<Instance, String> {
         let made = match (&data.source, self.family) {
+            (Source::Seed, Family::Nonconvex) if self.planted => one_basin::make(self, seed),
             (Source::Seed, Family::Nonconvex) => nonconvex::make(self, seed),
             (Source::Seed, Family::LogSumExp) => log_sum_exp::make(self, seed),
             (Source::Seed, _) => strongly_convex::make(self, seed),
@@ -170,6 +174,7 @@ impl Recipe {
         let n = self.n as f64;
         let matrix = match (self.family, self.structure) {
             (Family::LogSumExp, _) => 48.0 * n * self.terms as f64,
+            (Family::Nonconvex, _) if self.planted => 8.0 * (n * n + n.min(5_000.0) * n.min(5_000.0)),
             (Family::StronglyConvex | Family::Nonconvex, Structure::Dense) => 8.0 * n * n,
             (Family::StronglyConvex | Family::Nonconvex, Structure::Sparse) => 700.0 * n,
             (Family::StronglyConvex, Structure::LowRank) => 8.0 * n * self.rank as f64,

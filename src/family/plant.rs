@@ -10,7 +10,7 @@ use crate::theory::solution::{Flat, Stationary};
 /// A chosen solution.
 pub struct Plant {
     domain: Domain,
-    point: Vec<f64>,
+    pub point: Vec<f64>,
     gradient: Vec<f64>,
     pub flat: Option<Flat>,
 }
@@ -48,18 +48,23 @@ impl Plant {
         Self { domain, point, gradient, flat: recipe.flat.then(|| signs.map(|(&i, sign)| (i, sign)).collect()) }
     }
 
-    /// Gives `function`, which has no linear term yet, the one that makes the plant its solution.
-    ///
-    /// That term is rounded. The problem is the unrounded one, and the difference counts as error in the gradient.
-    pub fn into_function(self, mut function: Function, constants: Constants) -> Made {
-        let Self { domain, point, gradient, flat } = self;
-        let own = function.gradient(&function.imaged(point.clone()));
-        let linear = gradient.iter().zip(own).map(|(wanted, own)| wanted - own).collect();
-        match &mut function {
+    /// Gives `function`, which has no linear term yet, the one that makes the plant stationary.
+    pub fn tilt(&self, function: &mut Function) {
+        let own = function.gradient(&function.imaged(self.point.clone()));
+        let linear = self.gradient.iter().zip(own).map(|(wanted, own)| wanted - own).collect();
+        match function {
             Function::Quadratic(f) => f.c = linear,
             Function::Model(f) => f.c = linear,
             Function::Custom(_) => unreachable!("only built-in functions are planted"),
         }
+    }
+
+    /// A convex function with the plant for its solution.
+    ///
+    /// The linear term is rounded. The problem is the unrounded one, and the difference counts as error in the gradient.
+    pub fn into_function(self, mut function: Function, constants: Constants) -> Made {
+        self.tilt(&mut function);
+        let Self { domain, point, gradient, flat } = self;
         let (n, used) = (point.len(), point.iter().filter(|y| **y != 0.0).count());
         let (extent, error) = (domain.extent(n), gamma(used + 2) * domain.radius());
         let (scale, terms) = function.gradient_scale(extent, &point);

@@ -97,7 +97,11 @@ impl<'a> Sweep<'a> {
     /// A key that no point would read is a mistake, and is not passed over in silence.
     fn refuse_unused(&self, points: &[Point], has_x0: bool) -> Result<()> {
         type Reads = fn(&Point) -> bool;
-        let needs: [(&Table, &str, Reads, &str); 5] = [
+        let is_planted: Reads = |p| p.recipe.planted || p.recipe.family != Family::Nonconvex;
+        let needs: [(&Table, &str, Reads, &str); 8] = [
+            (self.problem, "support", is_planted, "`planted = true`"),
+            (self.problem, "delta", is_planted, "`planted = true`"),
+            (self.problem, "negative", |p| !p.recipe.planted, "`planted = false`"),
             (self.problem, "radius", |p| p.recipe.shape != Shape::Simplex, "a `domain` other than the simplex"),
             (self.problem, "atoms", |p| p.recipe.shape == Shape::Hull, "`domain = \"hull\"`"),
             (self.problem, "L", |p| p.recipe.shape != Shape::Hull, "a `domain` other than a hull"),
@@ -164,6 +168,13 @@ fn fault(point: &Point, data: &Data, x0: Option<&[f64]>) -> Option<(&'static str
         {
             ("flat", "`flat` needs a dense Q on the simplex, and a `support` of at least 2".into())
         }
+        _ if recipe.planted && (recipe.structure != Structure::Dense || recipe.shape != Shape::Simplex) => {
+            ("planted", "`planted` needs a dense Q on the simplex; remove `structure` and `domain`".into())
+        }
+        _ if recipe.planted && recipe.support + 2 > n => (
+            "support",
+            format!("a nonconvex f needs two vertices off the face; make `n` at least {}", recipe.support + 2),
+        ),
         None if hull => ("domain", "a hull needs `atoms`; add them, one a row".into()),
         Some(Atoms::Given(atoms)) if hull && atoms.ncols() != n => {
             ("atoms", format!("each atom is a row of {n} entries, but these rows have {}", atoms.ncols()))
