@@ -56,7 +56,22 @@ pub const OUTCOME_COLUMNS: &[Column] = &[
     ("stray_steps", |o| text(o.stray_steps)),
     ("failure_ratio", |o| real(o.failure_ratio)),
     ("reason", |o| text(o.reason.as_ref())),
+    (M_MINUS_Q, |o| text(o.identified_at.zip(o.q).map(|(m, q)| i128::from(m) - i128::from(q)))),
+    ("iterations_at_least", |o| text(o.at_least.iterations)),
+    ("identified_at_least", |o| text(o.at_least.identified_at)),
+    ("radius_entered_at_least", |o| text(o.at_least.radius_entered_at)),
+    ("q_at_least", |o| text(o.at_least.q)),
 ];
+
+pub const M_MINUS_Q: &str = "m_minus_q";
+
+/// The columns that go on growing for as long as the run does.
+pub const RUNNING_COUNTS: [&str; 3] = ["iterations", "drop_steps", "stray_steps"];
+
+/// The name of the column that has a lower bound where this one is not final.
+pub fn at_least_column(column: &str) -> String {
+    format!("{}_at_least", column.strip_suffix("_at").unwrap_or(column))
+}
 
 /// The columns in the application's own words.
 pub fn family_columns(family: Family) -> &'static [&'static str] {

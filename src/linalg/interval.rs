@@ -1,4 +1,4 @@
-//! A quantity known up to rounding.
+//! A quantity that is only enclosed: because of rounding, or because a run was cut off.
 
 /// The true value lies in `lo..=hi`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -10,6 +10,15 @@ pub struct Interval {
 impl Interval {
     pub fn exact(value: f64) -> Self {
         Self { lo: value, hi: value }
+    }
+
+    pub fn at_least(lo: f64) -> Self {
+        Self { lo, hi: f64::INFINITY }
+    }
+
+    /// The value, if the two ends agree.
+    pub fn known(self) -> Option<f64> {
+        (self.lo == self.hi).then_some(self.lo)
     }
 
     /// A nonnegative quantity within `error` of `value`.

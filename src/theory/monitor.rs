@@ -7,13 +7,13 @@ use super::check::{Judge, Transition};
 use super::convergence::Convergence;
 use super::law::Law;
 use super::measure::{Gauge, Measure};
-use super::outcome::{Evidence, Outcome};
+use super::outcome::{AtLeast, Evidence, Outcome};
 use super::record::{Record, qualify};
 use super::setting::{Setting, radius};
 use super::solution::Solution;
 use super::solution::locate::{NOT_FINITE, certain};
 use super::threshold::Thresholds;
-use super::verdict::Finding;
+use super::verdict::{Finding, Verdict};
 use super::witness::{Sighting, Witness};
 use crate::linalg::double::Double;
 use crate::linalg::interval::Interval;
@@ -151,6 +151,39 @@ impl<'a> Monitor<'a> {
         thresholds.descents().all(|descent| descent.is_final)
     }
 
+    /// Whether the run tends to the x* that it was measured against. Where that was found from the end of a run that
+    /// was cut off, it is a guess, unless the last iterate x is in a basin.
+    fn is_limit_known(&self, x: &[f64]) -> bool {
+        let in_basin = || {
+            let (solution, measure) = self.solution.zip(self.last.as_ref()?.2)?;
+            Some(self.record.law.is_kept() && self.setting.basin()?.contains(solution, x, measure.excess.hi))
+        };
+        let has_arrived = self.record.certified_at.is_some() || self.converged_at.is_some();
+        has_arrived || self.setting.instance.has_one_limit() || in_basin() == Some(true)
+    }
+
+    /// What is known of the values that are not final. Against a limit that is a `guess`, they may be anything.
+    fn at_least(&self, iterations: u64, is_cut_off: bool, is_guess: bool) -> AtLeast {
+        let (record, bound) = (&self.record, |k: u64| if is_guess { 0 } else { k });
+        let is_m_open = is_cut_off || self.solution.is_none() || record.clean_from > iterations;
+        let is_confined = record.confined_at.is_some();
+        // With a certificate that needs no curvature, k_r is never given.
+        let has_entry = self.setting.radius.lo > 0.0 && (self.trap > 0.0 || self.convex.is_none());
+        let is_outside = record.ball.entered_hi > iterations || record.certified_at.is_some();
+        let has_entry = (has_entry || is_guess) && self.setting.lipschitz().is_ok();
+        AtLeast {
+            iterations: is_cut_off.then_some(iterations + 1),
+            identified_at: (is_m_open && record.certified_at.is_none()).then(|| bound(record.clean_from)),
+            radius_entered_at: (has_entry && !is_confined && (is_cut_off || is_outside))
+                .then(|| bound(record.ball.entered_lo)),
+            q: match &record.thresholds {
+                Some(Ok(Thresholds { theorem, .. })) => (!(theorem.is_final && is_confined)).then(|| bound(theorem.lo)),
+                Some(Err(finding)) if is_guess && finding.verdict == Verdict::Inconclusive => Some(0),
+                _ => None,
+            },
+        }
+    }
+
     /// Ends the run, whose last iterate is the oracle's.
     pub fn finish(mut self, oracle: &mut impl Oracle, status: Status, iterations: u64) -> Outcome {
         let (setting, problem) = (self.setting, self.setting.problem());
@@ -167,6 +200,9 @@ impl<'a> Monitor<'a> {
         let record = &mut self.record;
         record.certified_at = record.certified_at.filter(|_| sound && record.law.is_kept());
         record.confined_at = record.certified_at.and(record.confined_at);
+        let is_cut_off = !sound || status == Status::IterationLimit;
+        let is_guess = is_cut_off && !(sound && self.is_limit_known(&x));
+        let (at_least, record) = (self.at_least(iterations, is_cut_off, is_guess), &mut self.record);
         let identified = self.solution.is_some() && sound && record.clean_from <= iterations;
         // An L that is no bound gives no radius.
         let known = certain(setting.located).ok();
@@ -186,14 +222,13 @@ impl<'a> Monitor<'a> {
         };
 
         let judged = self.judges.iter().map(|(place, judge)| {
-            (
-                *place,
-                if sound {
-                    qualify(setting.options.checks[*place], judge.as_ref(), setting, record)
-                } else {
-                    unsound()
-                },
-            )
+            let finding = match qualify(setting.options.checks[*place], judge.as_ref(), setting, record) {
+                _ if !sound => Finding::inconclusive(NOT_FINITE),
+                // Its numbers are about another x*, for all that is known.
+                Finding { verdict: Verdict::Inconclusive, note, .. } if is_guess => Finding::inconclusive(note),
+                finding => finding,
+            };
+            (*place, finding)
         });
         let mut findings: Vec<(usize, Finding)> = judged.chain(self.excused).collect();
         findings.sort_by_key(|(place, _)| *place);
@@ -233,13 +268,10 @@ impl<'a> Monitor<'a> {
             minimum: self.solution.map(|s| s.minimum),
             solution: self.solution.map(|s| s.point.y.clone()),
             reason,
+            at_least,
             findings: findings.into_iter().map(|(place, finding)| (setting.options.checks[place], finding)).collect(),
         }
     }
-}
-
-fn unsound() -> Finding {
-    Finding::inconclusive(NOT_FINITE)
 }
 
 impl<O: Gauge> Observer<O> for Monitor<'_> {

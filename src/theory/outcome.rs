@@ -84,6 +84,16 @@ pub struct Outcome {
     pub reason: Option<String>,
     /// The verdict of each check that was asked for.
     pub findings: Vec<(Check, Finding)>,
+    pub(crate) at_least: AtLeast,
+}
+
+/// Lower bounds on the values that the run ended too soon to fix.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AtLeast {
+    pub iterations: Option<u64>,
+    pub identified_at: Option<u64>,
+    pub radius_entered_at: Option<u64>,
+    pub q: Option<u64>,
 }
 
 impl Outcome {

@@ -12,14 +12,13 @@ pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
 
 /// The bound for the entry into `ball`, which is r* or larger. Both sides need the certificate.
 pub fn finding(ball: &Ball, setting: &Setting, record: &Record) -> Finding {
-    let (Ok(solution), Some(_)) = (setting.solution(), record.certified_at) else {
-        return Finding::inconclusive(NOT_FINAL);
-    };
+    let Ok(solution) = setting.solution() else { return Finding::inconclusive(NOT_FINAL) };
     let [early, late] =
         [ball.entered_lo, ball.entered_hi].map(|k| record.bound_on_m(setting, k as f64 + solution.off_face_size, ""));
     match (early.verdict, late.verdict) {
+        _ if record.certified_at.is_none() => early.doubted(NOT_FINAL),
         (Verdict::Holds, _) => early,
         (_, Verdict::Violated) => late,
-        _ => late.doubted("k_r is not known well enough"),
+        _ => early.doubted("k_r is not known well enough"),
     }
 }
