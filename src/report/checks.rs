@@ -6,7 +6,11 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::ReportError;
+use super::measured::Reach;
+use super::names::Awaits;
 use super::runs::Runs;
+use crate::linalg::interval::Interval;
+use crate::theory::NO_STEP;
 pub use crate::theory::Verdict;
 
 /// Per check, so that one check cannot crowd out another.
@@ -20,9 +24,68 @@ pub struct Outcome {
     pub verdict: Option<Verdict>,
     pub observed: Option<f64>,
     pub bound: Option<f64>,
+    /// What the bound says of the one that a longer run would have, and the same for bound/observed.
+    bound_is: Standing,
+    slack_is: Standing,
+}
+
+/// How a number stands to the final one.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Standing {
+    #[default]
+    Final,
+    AtLeast,
+    AtMost,
+    Unknown,
 }
 
 impl Outcome {
+    fn new(row: &Row, awaits: Awaits, reach: &Reach, run: usize) -> Self {
+        let (applies, is_cut_off) = (row.verdict != Verdict::NotApplicable, reach.is_cut_off(run));
+        let value = |cell: Option<f64>| cell.filter(|value| !value.is_nan() && applies);
+        let outcome = Self {
+            verdict: Some(row.verdict),
+            observed: value(row.observed),
+            bound: value(row.bound),
+            ..Self::default()
+        };
+        let m_at_least = reach.m_at_least(run);
+        if outcome.bound.is_none() {
+            let is_open = is_cut_off && (applies || row.note.starts_with(NO_STEP));
+            let standing = if is_open { Standing::Unknown } else { Standing::Final };
+            return Self { bound_is: standing, slack_is: standing, ..outcome };
+        }
+        let may_grow = match awaits {
+            Awaits::Entry => reach.is_entry_open(run),
+            Awaits::Q => reach.is_q_open(run),
+            Awaits::Steps | Awaits::End => is_cut_off,
+            Awaits::M | Awaits::Nothing => false,
+        };
+        let slack_is = match (awaits, may_grow, m_at_least) {
+            (Awaits::Nothing, ..) | (Awaits::Steps | Awaits::End, false, _) | (_, false, None) => Standing::Final,
+            // A bound of 0 on M may mean that the run was measured against a guess at x*.
+            (Awaits::End, ..) | (_, _, Some(0.0)) => Standing::Unknown,
+            (Awaits::Steps, ..) | (_, false, Some(_)) => Standing::AtMost,
+            (_, true, None) => Standing::AtLeast,
+            (_, true, Some(_)) => Standing::Unknown,
+        };
+        let bound_is = match awaits {
+            _ if !may_grow => Standing::Final,
+            Awaits::Entry | Awaits::Q => Standing::AtLeast,
+            _ => Standing::Unknown,
+        };
+        Self { bound_is, slack_is, ..outcome }
+    }
+
+    /// What is known of the bound.
+    pub fn bound_range(&self) -> Option<Interval> {
+        match self.bound_is {
+            Standing::Final => self.bound.map(Interval::exact),
+            Standing::AtLeast => self.bound.map(Interval::at_least),
+            Standing::AtMost | Standing::Unknown => Some(Interval::at_least(0.0)),
+        }
+    }
+
     pub fn applies(&self) -> bool {
         self.verdict.is_some_and(|verdict| verdict != Verdict::NotApplicable)
     }
@@ -32,10 +95,20 @@ impl Outcome {
         self.observed.zip(self.bound).filter(|_| matches!(self.verdict, Some(Verdict::Holds | Verdict::Violated)))
     }
 
-    /// bound/observed. It is infinite where nothing was observed, and means nothing for negative values.
-    pub fn slack(&self) -> Option<f64> {
-        let (observed, bound) = self.decided().filter(|&(observed, bound)| observed >= 0.0 && bound >= 0.0)?;
-        Some((bound / observed).abs()).filter(|slack| !slack.is_nan())
+    /// What is known of bound/observed. It is infinite where nothing was observed, and means nothing for negative values.
+    pub fn slack(&self) -> Option<Interval> {
+        let ratio = |(observed, bound): (f64, f64)| {
+            Some((bound / observed).abs()).filter(|slack| observed >= 0.0 && bound >= 0.0 && !slack.is_nan())
+        };
+        let decided = self.decided().and_then(ratio);
+        match self.slack_is {
+            Standing::Final => decided.map(Interval::exact),
+            Standing::AtLeast => Some(Interval::at_least(decided.unwrap_or(0.0))),
+            Standing::AtMost => {
+                Some(Interval { lo: 0.0, hi: self.observed.zip(self.bound).and_then(ratio).unwrap_or(f64::INFINITY) })
+            }
+            Standing::Unknown => Some(Interval::at_least(0.0)),
+        }
     }
 }
 
@@ -80,7 +153,7 @@ struct Row<'a> {
 impl Checks {
     pub fn read(path: &Path, runs: &Runs) -> Result<Self, ReportError> {
         let unreadable = |error: csv::Error| ReportError::unreadable(path, error);
-        let ids = runs.column("run")?;
+        let (ids, reach) = (runs.column("run")?, Reach::new(runs)?);
         let rows: HashMap<&str, usize> = (0..runs.count()).map(|row| (ids.text(row), row)).collect();
         let mut reader = csv::Reader::from_path(path).map_err(unreadable)?;
         let header = reader.headers().map_err(unreadable)?.clone();
@@ -96,7 +169,7 @@ impl Checks {
                 checks.push(Check { name: row.check.to_owned(), outcomes, ..Check::default() });
                 checks.len() - 1
             });
-            checks[position].record(index, &row);
+            checks[position].record(index, &row, Outcome::new(&row, Awaits::of(row.check), &reach, index));
         }
         Ok(Self(checks))
     }
@@ -107,9 +180,7 @@ impl Checks {
 }
 
 impl Check {
-    fn record(&mut self, index: usize, row: &Row) {
-        let value = |cell: Option<f64>| cell.filter(|value| !value.is_nan() && row.verdict != Verdict::NotApplicable);
-        let outcome = Outcome { verdict: Some(row.verdict), observed: value(row.observed), bound: value(row.bound) };
+    fn record(&mut self, index: usize, row: &Row, outcome: Outcome) {
         self.outcomes[index] = outcome;
         match row.verdict {
             Verdict::Violated if self.violations.len() < VIOLATIONS_KEPT => {

@@ -5,6 +5,7 @@
 mod checks;
 mod draw;
 mod figure;
+mod measured;
 mod names;
 mod number;
 mod page;

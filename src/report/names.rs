@@ -1,5 +1,7 @@
 //! What columns and checks are called in print.
 
+use crate::theory::Check;
+
 /// A name as plain text and, where it is mathematics, as LaTeX.
 #[derive(Clone)]
 pub struct Name {
@@ -31,6 +33,7 @@ const SYMBOLS: &[(&str, &str, &str, &str)] = &[
     ("radius_entered_at", "entry into the radius", "kᵣ", "$k_r$"),
     ("epsilon_bar", "decrease threshold", "ε̄", r"$\bar\varepsilon$"),
     ("q", "iterations to small decrease", "q(ε̄)", r"$q(\bar\varepsilon)$"),
+    ("m_minus_q", "steps after q,", "M − q", "$M - q$"),
     ("converged_at", "converged", "iteration count", r"iteration count"),
     ("theta", "error bound constant", "θ", r"$\theta$"),
 ];
@@ -110,6 +113,37 @@ impl Statement {
             Self::BoundOnM(place) | Self::Paper(place) if place.starts_with(char::is_uppercase) => place,
             Self::Claim => "claim",
             _ => "awaystep",
+        }
+    }
+}
+
+/// What a check's two numbers wait for, in a run that was cut off.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Awaits {
+    /// M, against a bound that is known before the run.
+    M,
+    /// M, and the last iterate outside the radius.
+    Entry,
+    /// M and q.
+    Q,
+    /// Every step: the slack is the least over them.
+    Steps,
+    /// Every step, in no one direction.
+    End,
+    /// Nothing: a claim is inconclusive until its columns are final.
+    Nothing,
+}
+
+impl Awaits {
+    pub fn of(check: &str) -> Self {
+        use Check::*;
+        match check.parse() {
+            Ok(StronglyConvexBound | SharpBound) => Self::M,
+            Ok(EntryBound | PairwiseEntryBound | LocalBound | PolytopeBound) => Self::Entry,
+            Ok(NonconvexBound | NonconvexBoundN | NonconvexEstimate) => Self::Q,
+            Ok(MultiplierDrift | StepRule | LinearRate | GapRate) => Self::Steps,
+            Ok(Radius | PairwiseRadius | FiniteIdentification) => Self::End,
+            Err(_) => Self::Nothing,
         }
     }
 }

@@ -22,6 +22,22 @@ pub fn rounded(value: f64) -> String {
     exact(text.parse().unwrap_or(value))
 }
 
+/// As `rounded`, but never above the value: a lower bound must stay one.
+pub fn rounded_down(value: f64) -> String {
+    let nearest = rounded(value);
+    let Some(above) = nearest.parse().ok().filter(|nearest: &f64| *nearest > value) else { return nearest };
+    let last_digit = match value.abs() {
+        size if (1e3..1e6).contains(&size) => 1.0,
+        size if (1e2..1e3).contains(&size) => 0.1,
+        size => decimal(1, libm::log10(size).floor() as i32 - 2),
+    };
+    rounded(above - last_digit)
+}
+
+pub fn rounded_up(value: f64) -> String {
+    exact(-rounded_down(-value).parse().unwrap_or(-value))
+}
+
 /// 10ᵉ times a whole number, correctly rounded.
 pub fn decimal(digits: i64, exponent: i32) -> f64 {
     format!("{digits}e{exponent}").parse().unwrap_or(0.0)
@@ -44,12 +60,13 @@ pub fn unicode(ascii: &str) -> String {
 
 /// `-1.2e-7` in LaTeX.
 pub fn latex(ascii: &str) -> String {
-    format!("${}$", typeset(ascii, r"{\times}", r"\infty", |exponent| format!("^{{{exponent}}}")))
+    let number = typeset(ascii, r"{\times}", r"\infty", |exponent| format!("^{{{exponent}}}"));
+    format!("${}$", number.replace('≥', r"\ge").replace('≤', r"\le"))
 }
 
 fn typeset(ascii: &str, times: &str, infinity: &str, raise: impl Fn(&str) -> String) -> String {
     match ascii.split_once('e') {
-        Some(("1", exponent)) => format!("10{}", raise(exponent)),
+        Some((one, exponent)) if one == "1" || one.ends_with(" 1") => format!("{one}0{}", raise(exponent)),
         Some((mantissa, exponent)) => format!("{mantissa}{times}10{}", raise(exponent)),
         None => ascii.replace("inf", infinity),
     }
@@ -63,6 +80,13 @@ mod tests {
     fn rounding_keeps_counts_whole_and_shortens_the_rest() {
         let texts = [0.0, 123.5, 54321.0, 1.0 / 3.0, 12_345_678.0, 1e-35, f64::INFINITY].map(rounded);
         assert_eq!(texts, ["0", "123.5", "54321", "0.333", "1.23e7", "1e-35", "inf"]);
+    }
+
+    #[test]
+    fn a_bound_is_rounded_outwards() {
+        let values = [2.346, 1234.5, 123.46, 9.996e9, -0.5551, 16.0];
+        assert_eq!(values.map(rounded_down), ["2.34", "1234", "123.4", "9.99e9", "-0.556", "16"]);
+        assert_eq!(values.map(rounded_up), ["2.35", "1235", "123.5", "1e10", "-0.555", "16"]);
     }
 
     #[test]

@@ -116,10 +116,7 @@ fn section(id: &'static str, heading: &'static str, caption: &'static str, table
     let cell = |cell: &Cell| PageCell {
         text: cell.show(|text| shorten(&clean(text), CELL_LIMIT), number::unicode),
         is_text: matches!(cell, Cell::Text(_)),
-        value: match cell {
-            Cell::Number(value) | Cell::Range(value, _) => Some(value.replace("inf", "Infinity")),
-            Cell::Empty | Cell::Text(_) => None,
-        },
+        value: cell.value().map(|value| value.replace("inf", "Infinity")),
     };
     Section {
         id,

@@ -80,21 +80,3 @@ impl<'a> Cells<'a> {
         self.number(row).filter(|value| value.is_finite())
     }
 }
-
-/// How a run ended, as far as a reader of the summary must be told.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Ending {
-    Finished,
-    IterationLimit,
-    Failed,
-}
-
-impl Ending {
-    pub fn of(status: &str) -> Self {
-        match status {
-            "failed" | "not-finite" => Self::Failed,
-            "iteration-limit" => Self::IterationLimit,
-            _ => Self::Finished,
-        }
-    }
-}

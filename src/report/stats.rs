@@ -1,26 +1,41 @@
 //! Order statistics. They involve no sum, so they do not depend on the order of the runs.
 
+use crate::linalg::interval::Interval;
+
 /// The five-number summary of a sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Spread {
-    pub least: f64,
-    pub lower: f64,
-    pub median: f64,
-    pub upper: f64,
-    pub greatest: f64,
+pub struct Spread<T = Interval> {
+    pub least: T,
+    pub lower: T,
+    pub median: T,
+    pub upper: T,
+    pub greatest: T,
 }
 
 impl Spread {
-    /// Quartiles interpolate linearly between order statistics, as in R and NumPy. `None` for an empty sample.
-    pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
-        let sorted = sorted(values);
-        let (&least, &greatest) = sorted.first().zip(sorted.last())?;
-        let [lower, median, upper] = [0.25, 0.5, 0.75].map(|level| quantile(&sorted, level));
-        Some(Self { least, lower, median, upper, greatest })
+    /// Each quantile is taken twice, of the lower and of the upper ends, and is known if the two agree. Quartiles
+    /// interpolate linearly between order statistics, as in R and NumPy. `None` for an empty sample.
+    pub fn of(values: impl IntoIterator<Item = Interval>) -> Option<Self> {
+        let (lows, highs): (Vec<f64>, Vec<f64>) = values.into_iter().map(|value| (value.lo, value.hi)).unzip();
+        let (lows, highs) = (sorted(lows), sorted(highs));
+        let levels = Spread { least: 0.0, lower: 0.25, median: 0.5, upper: 0.75, greatest: 1.0 };
+        let at = |level| Interval { lo: quantile(&lows, level), hi: quantile(&highs, level) };
+        (!lows.is_empty()).then(|| levels.map(at))
     }
 }
 
-pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+impl<T> Spread<T> {
+    pub fn all(self) -> [T; 5] {
+        [self.least, self.lower, self.median, self.upper, self.greatest]
+    }
+
+    pub fn map<U>(self, change: impl Fn(T) -> U) -> Spread<U> {
+        let [least, lower, median, upper, greatest] = self.all().map(change);
+        Spread { least, lower, median, upper, greatest }
+    }
+}
+
+pub fn median(values: impl IntoIterator<Item = Interval>) -> Option<Interval> {
     Spread::of(values).map(|spread| spread.median)
 }
 
@@ -53,14 +68,20 @@ mod tests {
     #[test]
     fn the_quartiles_of_one_to_four_are_interpolated() {
         let expected = Spread { least: 1.0, lower: 1.75, median: 2.5, upper: 3.25, greatest: 4.0 };
-        assert_eq!(Spread::of([4.0, 1.0, 3.0, 2.0]), Some(expected));
+        assert_eq!(Spread::of([4.0, 1.0, 3.0, 2.0].map(Interval::exact)), Some(expected.map(Interval::exact)));
     }
 
     #[test]
     fn an_infinite_value_counts_as_the_greatest() {
-        assert_eq!(median([1.0, f64::INFINITY, 2.0]), Some(2.0));
-        assert_eq!(median([f64::INFINITY]), Some(f64::INFINITY));
-        assert_eq!(median([]), None);
+        let known = |values: &[f64]| median(values.iter().copied().map(Interval::exact))?.known();
+        assert_eq!(known(&[1.0, f64::INFINITY, 2.0]), Some(2.0));
+        assert_eq!([known(&[f64::INFINITY]), known(&[])], [Some(f64::INFINITY), None]);
+    }
+
+    #[test]
+    fn a_lower_bound_leaves_the_median_known_only_if_it_lies_above_it() {
+        let with = |bound| median([Interval::exact(1.0), Interval::exact(5.0), Interval::at_least(bound)]).unwrap();
+        assert_eq!([with(7.0), with(3.0)], [Interval::exact(5.0), Interval { lo: 3.0, hi: 5.0 }]);
     }
 
     #[test]

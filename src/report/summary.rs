@@ -1,11 +1,17 @@
 //! The numbers that every summary shows, per grid point and per check.
 
 use super::checks::{Check, Checks, Outcome, Verdict};
+use super::measured::{Measured, Quantile};
 use super::names::Statement;
 use super::number::counted;
-use super::runs::{Ending, IDENTIFIED_AT, RADIUS_ENTERED_AT, Runs};
+use super::runs::{IDENTIFIED_AT, RADIUS_ENTERED_AT, Runs};
 use super::stats::{Spread, median};
 use super::{ReportError, Stored};
+use crate::experiment::record::M_MINUS_Q;
+use crate::linalg::interval::Interval;
+
+/// Marks a value that rests on an M that is only observed.
+pub const OBSERVED: &str = "†";
 
 /// How often each verdict was given.
 #[derive(Clone, Copy, Default)]
@@ -37,12 +43,16 @@ pub struct GridPoint<'a> {
     pub identified: usize,
     pub certified: usize,
     pub failed: usize,
-    /// Over the runs that identified.
-    pub identified_at: Option<Spread>,
-    /// The median.
-    pub radius_entered_at: Option<f64>,
+    /// The runs that give only a lower bound on M, and those that ended with an M that is not proved final.
+    pub cut_off: usize,
+    pub observed: usize,
+    pub identified_at: Option<Spread<Quantile>>,
+    /// Medians.
+    pub radius_entered_at: Option<Quantile>,
+    pub q: Option<Quantile>,
+    pub m_minus_q: Option<Quantile>,
     /// The median of each of [`Summary::bounds`].
-    pub bounds: Vec<Option<f64>>,
+    pub bounds: Vec<Option<Interval>>,
     pub verdicts: Tally,
 }
 
@@ -50,7 +60,7 @@ pub struct CheckSummary<'a> {
     pub name: &'a str,
     pub verdicts: Tally,
     /// The median of bound/observed.
-    pub slack: Option<f64>,
+    pub slack: Option<Interval>,
 }
 
 pub struct Summary<'a> {
@@ -60,29 +70,33 @@ pub struct Summary<'a> {
     pub bounds: Vec<(&'a Check, &'static str)>,
     pub points: Vec<GridPoint<'a>>,
     pub checks: Vec<CheckSummary<'a>>,
-    /// Runs that stopped at the iteration limit before they identified.
-    cut_short: usize,
 }
 
 impl<'a> Summary<'a> {
     pub fn new(stored: &Stored<'a>, runs: &'a Runs, checks: &'a Checks) -> Result<Self, ReportError> {
         let keys = runs.columns(stored.axes)?;
-        let (m, k_r) = (runs.column(IDENTIFIED_AT)?, runs.column(RADIUS_ENTERED_AT)?);
-        let (status, evidence) = (runs.column("status")?, runs.column("evidence")?);
-        let ending = |row| Ending::of(status.text(row));
+        let [m, k_r, q, after_q] =
+            [IDENTIFIED_AT, RADIUS_ENTERED_AT, "q", M_MINUS_Q].map(|name| Measured::new(runs, name));
+        let (m, k_r, q, after_q) = (m?, k_r?, q?, after_q?);
+        let (evidence, reach) = (runs.column("evidence")?, m.reach);
         let bounds: Vec<_> = checks.0.iter().filter_map(as_bound_on_m).collect();
 
         let point = |rows: &Vec<usize>| {
             let each = || rows.iter().copied();
-            let median_bound = |check: &Check| median(each().filter_map(|row| check.outcomes[row].bound));
+            let median_bound = |check: &Check| median(each().filter_map(|row| check.outcomes[row].bound_range()));
+            let median_of = |column: &Measured| Some(column.spread(rows)?.median);
             GridPoint {
                 keys: keys.iter().map(|key| key.text(rows[0])).collect(),
                 runs: rows.len(),
-                identified: each().filter_map(|row| m.number(row)).count(),
+                identified: each().filter(|&row| evidence.text(row) != "none").count(),
                 certified: each().filter(|&row| evidence.text(row) == "certified").count(),
-                failed: each().filter(|&row| ending(row) == Ending::Failed).count(),
-                identified_at: Spread::of(each().filter_map(|row| m.number(row))),
-                radius_entered_at: median(each().filter_map(|row| k_r.number(row))),
+                failed: each().filter(|&row| reach.has_failed(row)).count(),
+                cut_off: each().filter_map(|row| reach.m_at_least(row)).count(),
+                observed: each().filter(|&row| reach.is_only_observed(row)).count(),
+                identified_at: m.spread(rows),
+                radius_entered_at: median_of(&k_r),
+                q: median_of(&q),
+                m_minus_q: median_of(&after_q),
                 bounds: bounds.iter().map(|(check, _)| median_bound(check)).collect(),
                 verdicts: Tally::new(checks.0.iter().flat_map(|check| each().map(|row| &check.outcomes[row]))),
             }
@@ -92,14 +106,12 @@ impl<'a> Summary<'a> {
             verdicts: Tally::new(&check.outcomes),
             slack: median(check.outcomes.iter().filter_map(Outcome::slack)),
         };
-        let is_cut_short = |&row: &usize| ending(row) == Ending::IterationLimit && m.number(row).is_none();
         Ok(Self {
             title: if stored.title.trim().is_empty() { stored.name } else { stored.title },
             axes: stored.axes,
             points: runs.groups(stored.axes)?.iter().map(point).collect(),
             bounds,
             checks: checks.0.iter().map(per_check).collect(),
-            cut_short: (0..runs.count()).filter(is_cut_short).count(),
         })
     }
 
@@ -115,13 +127,14 @@ impl<'a> Summary<'a> {
         if failed > 0 {
             sentences.push(format!("{} failed: see the status and reason in runs.csv.", counted(failed, "run")));
         }
-        if identified < runs {
-            let cause = match self.cut_short {
-                0 => String::new(),
-                count => format!(" ({count} stopped at the iteration limit)"),
-            };
-            let missing = counted(runs - identified, "run");
-            sentences.push(format!("{missing} did not identify{cause}; M is taken over those that did."));
+        let (cut_off, observed) = (self.total(|point| point.cut_off), self.total(|point| point.observed));
+        if cut_off > 0 {
+            sentences
+                .push(format!("{} ended before M was final, and gave a lower bound on it.", counted(cut_off, "run")));
+        }
+        if observed > 0 {
+            sentences
+                .push(format!("{OBSERVED} M is only observed, and not proved final, on {}.", counted(observed, "run")));
         }
         sentences.push(match self.total(|point| point.verdicts.of(Verdict::Violated)) {
             0 if self.total(|point| point.verdicts.applicable()) == 0 => "No check applies.".to_owned(),

@@ -91,6 +91,13 @@ impl Canvas {
         self.shapes.push(Shape::Marker(at, marker));
     }
 
+    /// A short arrow that starts beside `from`, along a unit vector: the true value lies that way.
+    pub fn arrow(&mut self, from: Point, (dx, dy): Point, colour: RGBColor) {
+        let at = |along: f64, across: f64| (from.0 + along * dx - across * dy, from.1 + along * dy + across * dx);
+        self.line([at(3.0, 0.0), at(8.0, 0.0)], Pen::solid(colour, 1.2));
+        self.area([at(11.0, 0.0), at(6.5, 2.6), at(6.5, -2.6)], colour, 1.0);
+    }
+
     pub fn text(&mut self, label: Label) {
         self.shapes.push(Shape::Text(label));
     }

@@ -73,14 +73,26 @@ impl<'a> Panel<'a> {
         (self.across(self.x.position(x)), self.up(self.y.position(y)))
     }
 
+    /// The same, but no farther out than the frame, where an infinite value lies.
+    pub fn within(&self, (x, y): Point) -> Point {
+        let position =
+            |axis: &Axis, value: f64| if value.is_finite() { axis.position(value) } else { value }.clamp(0.0, 1.0);
+        (self.across(position(self.x, x)), self.up(position(self.y, y)))
+    }
+
     pub fn curve(&self, canvas: &mut Canvas, points: impl IntoIterator<Item = Point>, pen: Pen) {
         canvas.line(points.into_iter().map(|point| self.at(point)), pen);
     }
 
     /// A curve that keeps each value until the next point.
     pub fn steps(&self, canvas: &mut Canvas, points: &[Point], pen: Pen) {
+        self.curve(canvas, Self::corners(points), pen);
+    }
+
+    /// The corners of such a curve.
+    pub fn corners(points: &[Point]) -> Vec<Point> {
         let corners = points.windows(2).flat_map(|pair| [(pair[1].0, pair[0].1), pair[1]]);
-        self.curve(canvas, points.first().copied().into_iter().chain(corners), pen);
+        points.first().copied().into_iter().chain(corners).collect()
     }
 
     pub fn vertical(&self, canvas: &mut Canvas, x: f64, pen: Pen) {

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::selection::{Cut, Group, NO_DATA, Selection};
+use crate::linalg::interval::Interval;
 use crate::report::draw::{Axis, BLACK, Canvas, Dash, Entry, Panel, Pen, Style, Swatch};
+use crate::report::measured::Measured;
 use crate::report::number::{self, counted};
 use crate::report::stats::{Spread, sorted, thin};
 use crate::report::{ReportError, names};
@@ -37,10 +39,13 @@ struct Series {
 
 pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
     let (figure, groups, levels) = (selection.figure, selection.groups()?, levels(selection)?);
-    let measured = selection.runs.column(&figure.y)?;
-    let value = |quantity: usize, row| match quantity.checked_sub(1) {
-        None => measured.finite(row),
-        Some(check) => selection.checks[check].outcomes[row].bound.filter(|bound| bound.is_finite()),
+    let measured = Measured::new(selection.runs, &figure.y)?;
+    let value = |quantity: usize, row| {
+        let range = match quantity.checked_sub(1) {
+            None => measured.range(row),
+            Some(check) => selection.checks[check].outcomes[row].bound_range(),
+        };
+        range.filter(|range| range.lo < f64::INFINITY)
     };
     let mut pairs: Vec<_> = (0..groups.len()).flat_map(|g| (0..=selection.checks.len()).map(move |q| (g, q))).collect();
     let is_drawn = |quantity, row: &usize| levels.of_row.contains_key(row) && value(quantity, *row).is_some();
@@ -54,7 +59,8 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     let series: Vec<Series> = pairs.into_iter().map(pool).collect();
 
     let spreads = || series.iter().flat_map(|series| series.spreads.iter().flatten());
-    let extremes: Vec<f64> = spreads().flat_map(|spread| [spread.lower, spread.median, spread.upper]).collect();
+    let extremes: Vec<f64> =
+        spreads().flat_map(|spread| [spread.lower, spread.median, spread.upper]).filter_map(place).collect();
     let symbol = names::symbol(&figure.y).plain;
     let has_bounds = series.iter().any(|series| series.quantity > 0);
     let y = Axis::fitted(
@@ -77,10 +83,18 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
         legends.iter().for_each(|entries| canvas.legend(entries));
     }
 
-    if spreads().any(|spread| spread.least < spread.greatest) {
+    if spreads().any(|spread| spread.least != spread.greatest) {
         canvas.note(&format!("Medians, with {} between the quartiles.", if levels.ordered { "bands" } else { "bars" }));
     }
-    note_missing(canvas, &groups, &symbol, |row| measured.finite(row).is_none());
+    let is_open = |range: Interval| range.known().is_none();
+    note_runs(canvas, &groups, &format!("Cut off before {symbol} was final"), |row| value(0, row).is_some_and(is_open));
+    if spreads().any(|spread| [spread.lower, spread.median, spread.upper].into_iter().any(is_open)) {
+        canvas.note(
+            "Where a median is not known, an arrow points to it from a bound. An open quartile runs to the edge.",
+        );
+    }
+    note_runs(canvas, &groups, "M is only observed", |row| measured.is_only_observed(row));
+    note_runs(canvas, &groups, &format!("Left out, with no {symbol}"), |row| value(0, row).is_none());
     if levels.values.len() < levels.total {
         canvas.note(&format!("{} of {} values on the horizontal axis are drawn.", levels.values.len(), levels.total));
     } else if levels.of_row.len() < selection.rows.len() {
@@ -126,14 +140,14 @@ impl Levels {
         }
     }
 
-    fn spreads(&self, group: &Group, value: impl Fn(usize) -> Option<f64>) -> Vec<Option<Spread>> {
+    fn spreads(&self, group: &Group, value: impl Fn(usize) -> Option<Interval>) -> Vec<Option<Spread>> {
         let mut samples = vec![Vec::new(); self.values.len()];
         for row in &group.rows {
             if let Some(&level) = self.of_row.get(row) {
                 samples[level].extend(value(*row));
             }
         }
-        samples.into_iter().map(Spread::of).collect()
+        samples.into_iter().map(|sample| Spread::of(sample).filter(|spread| place(spread.median).is_some())).collect()
     }
 }
 
@@ -175,19 +189,20 @@ fn draw_curves(canvas: &mut Canvas, panel: &Panel, xs: &[f64], series: &[Series]
         match points.as_slice() {
             [] => {}
             [(x, spread)] => whisker(canvas, panel, *x, spread, style),
-            _ if points.iter().all(|(_, spread)| spread.lower == spread.upper) => {}
+            _ if points.iter().all(|(_, spread)| spread.lower.lo == spread.upper.hi) => {}
             _ => {
-                let upper = points.iter().map(|(x, spread)| panel.at((*x, spread.upper)));
-                let lower = points.iter().rev().map(|(x, spread)| panel.at((*x, spread.lower)));
+                let upper = points.iter().map(|(x, spread)| panel.within((*x, spread.upper.hi)));
+                let lower = points.iter().rev().map(|(x, spread)| panel.within((*x, spread.lower.lo)));
                 canvas.area(upper.chain(lower), style.pen.colour, 0.16);
             }
         }
     }
     // In reverse, so that the measured column is on top.
     for (points, style) in stretches.iter().rev().filter(|(points, _)| points.len() > 1) {
-        let medians: Vec<_> = points.iter().map(|(x, spread)| (*x, spread.median)).collect();
+        let medians: Vec<_> = points.iter().filter_map(|(x, spread)| Some((*x, place(spread.median)?))).collect();
         panel.curve(canvas, medians.clone(), style.pen);
         thin(&medians, MARKER_LIMIT).into_iter().for_each(|point| canvas.marker(panel.at(point), style.marker));
+        points.iter().for_each(|(x, spread)| point_onwards(canvas, panel, *x, spread.median, style));
     }
 }
 
@@ -205,13 +220,28 @@ fn draw_whiskers(canvas: &mut Canvas, panel: &Panel, series: &[Series], styles: 
 }
 
 fn whisker(canvas: &mut Canvas, panel: &Panel, x: f64, spread: &Spread, style: &Style) {
-    panel.curve(canvas, [(x, spread.lower), (x, spread.upper)], Pen::solid(style.pen.colour, 1.5));
-    canvas.marker(panel.at((x, spread.median)), style.marker);
+    let is_open = spread.lower.known().and(spread.upper.known()).is_none();
+    let pen = if is_open { Pen::guide(style.pen.colour, Dash::Dotted) } else { Pen::solid(style.pen.colour, 1.5) };
+    canvas.line([spread.lower.lo, spread.upper.hi].map(|y| panel.within((x, y))), pen);
+    place(spread.median).inspect(|&y| canvas.marker(panel.at((x, y)), style.marker));
+    point_onwards(canvas, panel, x, spread.median, style);
 }
 
-fn note_missing(canvas: &mut Canvas, groups: &[Group], symbol: &str, is_missing: impl Fn(usize) -> bool) {
-    let missing = |group: &Group| group.rows.iter().filter(|&&row| is_missing(row)).count();
-    let affected: Vec<_> = groups.iter().map(|group| (group, missing(group))).filter(|(_, count)| *count > 0).collect();
+/// Where a quantile is drawn: at its lower bound, or else at its upper one.
+fn place(range: Interval) -> Option<f64> {
+    [range.lo, range.hi].into_iter().find(|end| end.is_finite())
+}
+
+fn point_onwards(canvas: &mut Canvas, panel: &Panel, x: f64, median: Interval, style: &Style) {
+    if let (None, Some(y)) = (median.known(), place(median)) {
+        canvas.arrow(panel.at((x, y)), (0.0, if y == median.lo { -1.0 } else { 1.0 }), style.pen.colour);
+    }
+}
+
+/// Counts the runs of which `what` is said, if there are any.
+fn note_runs(canvas: &mut Canvas, groups: &[Group], what: &str, is_so: impl Fn(usize) -> bool) {
+    let count = |group: &Group| group.rows.iter().filter(|&&row| is_so(row)).count();
+    let affected: Vec<_> = groups.iter().map(|group| (group, count(group))).filter(|(_, count)| *count > 0).collect();
     if affected.is_empty() {
         return;
     }
@@ -222,5 +252,5 @@ fn note_missing(canvas: &mut Canvas, groups: &[Group], symbol: &str, is_missing:
         let parts: Vec<_> = affected.iter().map(|(group, count)| format!("{}: {count}", group.label)).collect();
         whose = format!(" ({})", parts.join("; "));
     }
-    canvas.note(&format!("Left out: {count} of {total} with no {symbol}{whose}."));
+    canvas.note(&format!("{what}: {count} of {total}{whose}."));
 }

@@ -4,8 +4,10 @@ use plotters::style::RGBColor;
 
 use super::selection::Selection;
 use crate::experiment::trace::Trace;
+use crate::linalg::interval::Interval;
 use crate::report::ReportError;
 use crate::report::draw::{Axis, Canvas, Dash, Marker, Panel, Pen, Style, Symbol};
+use crate::report::measured::{Measured, Quantile};
 use crate::report::number::counted;
 use crate::report::runs::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
 
@@ -19,6 +21,8 @@ pub struct Followed<'a> {
     pub r_star: Option<f64>,
     identified_at: Option<f64>,
     radius_entered_at: Option<f64>,
+    /// What is known of each event, in words.
+    states: [String; 2],
 }
 
 /// An iteration that is marked.
@@ -68,11 +72,7 @@ impl Followed<'_> {
 
     /// The label with the run's M and k_r.
     pub fn caption(&self) -> String {
-        let state = |event: Event| match self.when(event) {
-            Some(k) => format!("{} = {k}", event.symbol()),
-            None => format!("no {}", event.symbol()),
-        };
-        format!("{} ({})", self.label, Event::ALL.map(state).join(", "))
+        format!("{} ({})", self.label, self.states.join(", "))
     }
 
     /// Draws a vertical line at M and at k_r.
@@ -82,6 +82,17 @@ impl Followed<'_> {
                 panel.vertical(canvas, k, event.pen(colour));
             }
         }
+    }
+}
+
+fn state(event: Event, column: &Measured, row: usize) -> String {
+    let symbol = event.symbol();
+    match column.spread(&[row]).map(|spread| spread.median) {
+        None => format!("no {symbol}"),
+        Some(Quantile { range, is_past_end: true }) => format!("{symbol} > {}", range.lo - 1.0),
+        Some(Quantile { range, .. }) if range.known().is_none() => format!("{symbol} ≥ {}", range.lo),
+        Some(Quantile { range, .. }) if column.is_only_observed(row) => format!("{symbol} = {} observed", range.lo),
+        Some(Quantile { range, .. }) => format!("{symbol} = {}", range.lo),
     }
 }
 
@@ -100,13 +111,17 @@ impl<'a> Selection<'a> {
             let row = (0..self.runs.count()).find(|&row| ids.text(row) == id);
             let Some((row, trace)) = row.zip(self.stored.traces.get(id)) else { continue };
             let label = self.label(row)?;
+            let [m, k_r] = [IDENTIFIED_AT, RADIUS_ENTERED_AT].map(|column| Measured::new(self.runs, column));
+            let (m, k_r) = (m?, k_r?);
             followed.push(Followed {
                 label: if label.is_empty() { format!("seed {}", seeds.text(row)) } else { label },
                 style: Style::nth(followed.len()),
                 trace,
                 r_star: self.runs.column("r_star")?.number(row),
-                identified_at: self.runs.column(IDENTIFIED_AT)?.finite(row),
-                radius_entered_at: self.runs.column(RADIUS_ENTERED_AT)?.finite(row),
+                identified_at: m.range(row).and_then(Interval::known),
+                radius_entered_at: k_r.range(row).and_then(Interval::known),
+                states: [(Event::Identified, m), (Event::RadiusEntered, k_r)]
+                    .map(|(event, column)| state(event, &column, row)),
             });
         }
         Ok(followed)

@@ -1,9 +1,11 @@
 //! `profile`: Dolan–Moré performance profiles, the share of problems that a solver solves within τ times the best.
+//!
+//! A run that was cut off solves nothing. A band shows how far the curves could move if it had gone on.
 
 use super::selection::{Cut, Group, NO_DATA, Selection};
 use crate::report::draw::{Axis, Canvas, Panel, Point, Style, Swatch};
+use crate::report::measured::Measured;
 use crate::report::number::counted;
-use crate::report::runs::Ending;
 use crate::report::stats::{sorted, thin};
 use crate::report::{ReportError, names};
 
@@ -13,26 +15,34 @@ const STEP_LIMIT: usize = 2000;
 
 pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
     let (figure, runs) = (selection.figure, selection.runs);
-    let (measured, status) = (runs.column(&figure.y)?, runs.column("status")?);
-    // A run that was cut off has a count of iterations, but that is not what solving cost.
-    let is_cut_off = |row| figure.y == "iterations" && Ending::of(status.text(row)) != Ending::Finished;
-    let cost = |row| measured.finite(row).filter(|_| !is_cut_off(row));
+    let measured = Measured::new(runs, &figure.y)?;
+    let range = |row| measured.range(row).filter(|range| range.lo < f64::INFINITY);
+    let cost = |row| range(row)?.known();
 
     let mut keys: Vec<String> = selection.stored.axes.to_vec();
     keys.push("seed".to_owned());
     keys.retain(|key| !figure.by.contains(key));
     let problems = selection.partition(&keys)?;
-    let mut ratios = vec![None; runs.count()];
+    // For each run: its ratio as drawn, and the greatest and the least that it could be.
+    let mut ratios = vec![[None; 3]; runs.count()];
     for rows in &problems {
-        let best = rows.iter().filter_map(|&row| cost(row)).fold(f64::INFINITY, f64::min);
-        rows.iter().for_each(|&row| ratios[row] = cost(row).and_then(|cost| ratio(cost, best)));
+        let least = |value: &dyn Fn(usize) -> Option<f64>| {
+            rows.iter().filter_map(|&row| value(row)).fold(f64::INFINITY, f64::min)
+        };
+        let (best, floor) = (least(&cost), least(&|row| Some(range(row)?.lo)));
+        for &row in rows {
+            let Some(range) = range(row) else { continue };
+            let against = |best| range.known().and_then(|cost| ratio(cost, best));
+            ratios[row] = [against(best), against(floor), ratio(range.lo, best.min(range.lo))];
+        }
     }
 
     let mut solvers = selection.groups()?;
     let cut = Cut::new(&mut solvers, SOLVER_LIMIT);
-    let of_solver = |solver: &Group| sorted(solver.rows.iter().filter_map(|&row| ratios[row]));
-    let profiles: Vec<Vec<f64>> = solvers.iter().map(of_solver).collect();
-    let worst = profiles.iter().filter_map(|ratios| ratios.last()).fold(1.0, |worst, &ratio| ratio.max(worst));
+    let of_solver =
+        |solver: &Group| [0, 1, 2].map(|kind| sorted(solver.rows.iter().filter_map(|&row| ratios[row][kind])));
+    let profiles: Vec<[Vec<f64>; 3]> = solvers.iter().map(of_solver).collect();
+    let worst = profiles.iter().filter_map(|ratios| ratios[0].last()).fold(1.0, |worst, &ratio| ratio.max(worst));
     let end = if worst > 1.0 { worst + 0.05 * (worst - 1.0) } else { 2.0 };
 
     let symbol = names::symbol(&figure.y).plain;
@@ -43,22 +53,39 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
         panel.excuse(canvas, NO_DATA);
         return Ok(());
     }
-    let mut entries = Vec::new();
+    let (mut entries, mut has_band) = (Vec::new(), false);
     for (index, (solver, ratios)) in solvers.iter().zip(&profiles).enumerate() {
         let pen = Style::nth(index).pen;
         let limit = (STEP_LIMIT / solvers.len()).min(400);
-        panel.steps(canvas, &thin(&staircase(ratios, problems.len(), end), limit), pen);
+        let [curve, least, most] = ratios.each_ref().map(|ratios| thin(&staircase(ratios, problems.len(), end), limit));
+        if least != most {
+            let edges = Panel::corners(&least).into_iter().chain(Panel::corners(&most).into_iter().rev());
+            canvas.area(edges.map(|point| panel.at(point)), pen.colour, 0.16);
+            has_band = true;
+        }
+        panel.steps(canvas, &curve, pen);
         entries.push((Swatch::Line(pen), solver.label.clone()));
     }
     if !figure.by.is_empty() {
         canvas.legend(&entries);
     }
 
-    let failed = selection.rows.iter().filter(|&&row| cost(row).is_none()).count();
-    let unrated = selection.rows.iter().filter(|&&row| ratios[row].is_none()).count() - failed;
+    let count = |is_so: &dyn Fn(usize) -> bool| selection.rows.iter().filter(|&&row| is_so(row)).count();
+    let (missing, unsolved) = (count(&|row| range(row).is_none()), count(&|row| cost(row).is_none()));
+    let (unrated, observed) =
+        (count(&|row| ratios[row][0].is_none()) - unsolved, count(&|row| measured.is_only_observed(row)));
     let mut note = format!("{}.", counted(problems.len(), "problem"));
-    if failed > 0 {
-        note += &format!(" Counted as failures: {} that did not reach a value.", counted(failed, "run"));
+    if unsolved > missing {
+        note += &format!(" Cut off, and counted as unsolved: {}.", counted(unsolved - missing, "run"));
+    }
+    if has_band {
+        note += " A band shows where a curve could lie if those had gone on.";
+    }
+    if missing > 0 {
+        note += &format!(" Counted as failures: {} with no {symbol}.", counted(missing, "run"));
+    }
+    if observed > 0 {
+        note += &format!(" M is only observed on {}.", counted(observed, "run"));
     }
     if unrated > 0 {
         note += &format!(" Within no factor: {} beaten by a best of 0 or less.", counted(unrated, "run"));
@@ -75,6 +102,7 @@ fn ratio(cost: f64, best: f64) -> Option<f64> {
 /// The points (τ, share) at which the profile of ascending `ratios` rises, from τ = 1 to `end`.
 fn staircase(ratios: &[f64], problems: usize, end: f64) -> Vec<Point> {
     let mut factors = [&[1.0], ratios, &[end]].concat();
+    factors.retain(|factor| *factor <= end);
     factors.dedup();
     let share = |factor: f64| ratios.partition_point(|&ratio| ratio <= factor) as f64 / problems as f64;
     factors.into_iter().map(|factor| (factor, share(factor))).collect()

@@ -1,6 +1,8 @@
 //! `slack`: a box plot of bound/observed for each check. Left of 1 the check is violated.
 
 use super::selection::{Cut, NO_DATA, Selection};
+use crate::linalg::interval::Interval;
+use crate::report::checks::Outcome;
 use crate::report::draw::{Axis, Canvas, Dash, GREY, Panel, Pen, Placement, Style, Swatch, VERMILION};
 use crate::report::number::counted;
 use crate::report::stats::Spread;
@@ -18,14 +20,16 @@ struct Row {
 
 pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
     let groups = selection.groups()?;
-    let (mut rows, mut infinite, mut undefined) = (Vec::new(), 0, 0);
+    let (mut rows, mut infinite, mut undefined, mut open) = (Vec::new(), 0, 0, 0);
     for check in &selection.checks {
         for (index, group) in groups.iter().enumerate() {
-            let outcomes = group.rows.iter().map(|&row| &check.outcomes[row]).filter(|outcome| outcome.applies());
-            let slacks: Vec<Option<f64>> = outcomes.map(|outcome| outcome.slack()).collect();
-            infinite += slacks.iter().flatten().filter(|slack| slack.is_infinite()).count();
-            undefined += slacks.iter().filter(|slack| slack.is_none()).count();
-            if let Some(spread) = Spread::of(slacks.into_iter().flatten().filter(|slack| slack.is_finite())) {
+            let outcomes = group.rows.iter().map(|&row| &check.outcomes[row]);
+            undefined += outcomes.clone().filter(|outcome| outcome.applies() && outcome.slack().is_none()).count();
+            let slacks: Vec<Interval> = outcomes.filter_map(Outcome::slack).collect();
+            infinite += slacks.iter().filter(|slack| slack.lo.is_infinite()).count();
+            open += slacks.iter().filter(|slack| slack.known().is_none()).count();
+            let spread = Spread::of(slacks.into_iter().filter(|slack| slack.lo.is_finite()));
+            if let Some(spread) = spread.filter(|spread| place(spread.median).is_some()) {
                 rows.push(Row {
                     label: group.qualify(&names::check_label(&check.name), &groups),
                     group: index,
@@ -38,7 +42,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     // The axis runs upwards, and the first check belongs on top.
     rows.reverse();
 
-    let five = |Row { spread, .. }: &Row| [spread.least, spread.lower, spread.median, spread.upper, spread.greatest];
+    let five = |row: &Row| row.spread.all().into_iter().filter_map(place);
     let x = Axis::fitted(
         "slack: bound / observed",
         &rows.iter().flat_map(five).chain(rows.first().map(|_| 1.0)).collect::<Vec<_>>(),
@@ -58,6 +62,10 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
             (Swatch::Line(TIGHT), "bound attained".to_owned()),
         ]);
     }
+    if open > 0 {
+        let how = "an arrow points to a median that is not known, and an open end runs to the edge";
+        canvas.note(&format!("Cut off, and counted as bounds: {}; {how}.", counted(open, "verdict")));
+    }
     if infinite > 0 {
         canvas
             .note(&format!("Left out: {} with infinite slack, as where 0 is observed.", counted(infinite, "verdict")));
@@ -69,19 +77,33 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     Ok(())
 }
 
+/// Where a quantile is drawn: at its lower bound if that says anything, or else at its upper one.
+fn place(range: Interval) -> Option<f64> {
+    if range.lo > 0.0 || range.known().is_some() { Some(range.lo) } else { Some(range.hi).filter(|hi| hi.is_finite()) }
+}
+
 fn draw_box(canvas: &mut Canvas, panel: &Panel, level: f64, row: &Row) {
     let (spread, colour) = (row.spread, Style::nth(row.group).pen.colour);
     let at = |value: f64, rise: f64| {
-        let (x, y) = panel.at((value, level));
+        let (x, y) = panel.within((value, level));
         (x, y - rise)
     };
-    let pen = Pen::solid(colour, 1.0);
-    for (quartile, extreme) in [(spread.lower, spread.least), (spread.upper, spread.greatest)] {
-        canvas.line([at(quartile, 0.0), at(extreme, 0.0)], pen);
-        canvas.line([at(extreme, -3.5), at(extreme, 3.5)], pen);
+    let (pen, left, right) = (Pen::solid(colour, 1.0), spread.lower.lo, spread.upper.hi);
+    for (quartile, extreme, end) in
+        [(left, spread.least, spread.least.lo), (right, spread.greatest, spread.greatest.hi)]
+    {
+        let dash = if extreme.known().is_some() { Dash::Solid } else { Dash::Dotted };
+        canvas.line([at(quartile, 0.0), at(end, 0.0)], Pen { dash, ..pen });
+        extreme.known().inspect(|&end| canvas.line([at(end, -3.5), at(end, 3.5)], pen));
     }
-    let corners = Canvas::rectangle(at(spread.lower, -7.0), at(spread.upper, 7.0));
+    let corners = Canvas::rectangle(at(left, -7.0), at(right, 7.0));
     canvas.area(corners, colour, 0.3);
-    canvas.outline(&corners, pen);
-    canvas.line([at(spread.median, -7.0), at(spread.median, 7.0)], Pen::solid(colour, 2.2));
+    if spread.lower.known().and(spread.upper.known()).is_some() {
+        canvas.outline(&corners, pen);
+    }
+    let Some(median) = place(spread.median) else { return };
+    canvas.line([at(median, -7.0), at(median, 7.0)], Pen::solid(colour, 2.2));
+    if spread.median.known().is_none() {
+        canvas.arrow(at(median, 0.0), (if median == spread.median.lo { 1.0 } else { -1.0 }, 0.0), colour);
+    }
 }

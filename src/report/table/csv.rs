@@ -3,7 +3,9 @@
 use polars::prelude::{Column, CsvWriter, DataFrame, PolarsResult, SerWriter};
 use strum::VariantArray;
 
+use crate::linalg::interval::Interval;
 use crate::report::checks::Verdict;
+use crate::report::measured::Quantile;
 use crate::report::stats::Spread;
 use crate::report::summary::{GridPoint, Summary};
 
@@ -12,12 +14,34 @@ pub fn write(summary: &Summary) -> PolarsResult<Vec<u8>> {
     let counts = |name: &str, count: &dyn Fn(&GridPoint) -> usize| {
         Column::new(name.replace('-', "_").into(), points().map(|point| count(point) as u64).collect::<Vec<_>>())
     };
-    let reals = |name: &str, value: &dyn Fn(&GridPoint) -> Option<f64>| {
-        Column::new(name.replace('-', "_").into(), points().map(value).collect::<Vec<_>>())
+    type Part = fn(Spread<Quantile>) -> Quantile;
+    let parts: [(&str, Part); 5] = [
+        ("min", |m| m.least),
+        ("q1", |m| m.lower),
+        ("median", |m| m.median),
+        ("q3", |m| m.upper),
+        ("max", |m| m.greatest),
+    ];
+    let mut quantiles: Vec<(String, Vec<Option<Interval>>)> = Vec::new();
+    let mut add = |name: String, range: &dyn Fn(&GridPoint) -> Option<Interval>| {
+        quantiles.push((name, points().map(range).collect()));
     };
-    let of_m = |name: &str, part: fn(Spread) -> f64| {
-        reals(&format!("identified_at_{name}"), &|point| point.identified_at.map(part))
+    for (name, part) in parts {
+        add(format!("identified_at_{name}"), &|point| Some(part(point.identified_at?).range));
+    }
+    add("radius_entered_at_median".into(), &|point| Some(point.radius_entered_at?.range));
+    for (index, (check, _)) in summary.bounds.iter().enumerate() {
+        add(format!("{}_median", check.name.replace('-', "_")), &|point| point.bounds[index]);
+    }
+    add("q_median".into(), &|point| Some(point.q?.range));
+    add("m_minus_q_median".into(), &|point| Some(point.m_minus_q?.range));
+    let reals = |suffix: &str, value: fn(Interval) -> Option<f64>| -> Vec<Column> {
+        let cells = |ranges: &[Option<Interval>]| ranges.iter().map(|range| range.and_then(value)).collect::<Vec<_>>();
+        quantiles.iter().map(|(name, ranges)| Column::new(format!("{name}{suffix}").into(), cells(ranges))).collect()
     };
+    let mut known = reals("", Interval::known);
+    // Columns keep their places, for scripts that count them.
+    let of_q = known.split_off(known.len() - 2);
 
     let mut columns = Vec::new();
     for (index, axis) in summary.axes.iter().enumerate() {
@@ -29,19 +53,14 @@ pub fn write(summary: &Summary) -> PolarsResult<Vec<u8>> {
         counts("failed", &|point| point.failed),
         counts("identified", &|point| point.identified),
         counts("certified", &|point| point.certified),
-        of_m("min", |spread| spread.least),
-        of_m("q1", |spread| spread.lower),
-        of_m("median", |spread| spread.median),
-        of_m("q3", |spread| spread.upper),
-        of_m("max", |spread| spread.greatest),
-        reals("radius_entered_at_median", &|point| point.radius_entered_at),
     ]);
-    for (index, (check, _)) in summary.bounds.iter().enumerate() {
-        columns.push(reals(&format!("{}_median", check.name), &|point| point.bounds[index]));
-    }
+    columns.extend(known);
     for &verdict in Verdict::VARIANTS {
         columns.push(counts(&verdict.to_string(), &|point| point.verdicts.of(verdict)));
     }
+    columns.extend([counts("cut_off", &|point| point.cut_off), counts("observed", &|point| point.observed)]);
+    columns.extend(of_q);
+    columns.extend(reals("_at_least", |range| Some(range.lo).filter(|lo| lo.is_finite() && *lo < range.hi)));
 
     let mut bytes = Vec::new();
     CsvWriter::new(&mut bytes).finish(&mut DataFrame::new(summary.points.len(), columns)?)?;

@@ -25,6 +25,9 @@ pub fn write(summary: &Summary) -> String {
     let grid = Table::grid(summary, Detail::Brief, ROW_LIMIT);
     let mut blocks = tabulars(&grid);
     blocks.extend(grid.omission("summary.csv"));
+    if summary.total(|point| point.observed) > 0 {
+        blocks.push(r"$\dagger$ On some of these runs $M$ is only observed, and not proved final.".to_owned());
+    }
     blocks.extend(tabulars(&Table::checks(summary, Detail::Brief)));
     lines.push(blocks.join("\n\\par\\medskip\n"));
     lines.push("\\par\\endgroup\n".to_owned());

@@ -9,16 +9,22 @@ pub mod terminal;
 use strum::VariantArray;
 
 use super::checks::Verdict;
+use super::measured::Quantile;
 use super::names::{self, Name, Statement};
 use super::number;
 use super::runs::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
-use super::summary::{CheckSummary, GridPoint, Summary};
+use super::stats::Spread;
+use super::summary::{CheckSummary, GridPoint, OBSERVED, Summary};
+use crate::experiment::record::M_MINUS_Q;
+use crate::linalg::interval::Interval;
 
 /// What the columns of [`Table::grid`] mean, for formats that have room to say it.
 pub const GRID_CAPTION: &str = "Medians over the seeds. M is the iteration from which the face stays identified, \
-    with its range, and kᵣ the one from which the iterates stay within the radius. Each bound is a bound on M.";
+    with its range, and kᵣ the one from which the iterates stay within the radius. Each bound is a bound on M. \
+    A value with > or ≥ is what the runs that were cut off allow one to say.";
 /// The same for [`Table::checks`].
-pub const CHECKS_CAPTION: &str = "Runs by verdict. Slack is bound/observed, over the runs that hold or are violated.";
+pub const CHECKS_CAPTION: &str = "Runs by verdict. Slack is bound/observed, over the runs that hold, are violated \
+    or were cut off.";
 
 /// Numbers are kept as ASCII, for each format to typeset.
 #[derive(Clone)]
@@ -26,7 +32,11 @@ pub enum Cell {
     Empty,
     Text(String),
     Number(String),
-    Range(String, String),
+    /// A number after a sign such as ≥.
+    Bound(char, String),
+    Range(Box<[Self; 2]>),
+    /// A value that rests on an M that is only observed.
+    Observed(Box<Self>),
 }
 
 impl Cell {
@@ -38,8 +48,42 @@ impl Cell {
         Self::Number(count.to_string())
     }
 
-    pub fn rounded(value: Option<f64>) -> Self {
-        value.map_or(Self::Empty, |value| Self::Number(number::rounded(value)))
+    /// The value, or else a lower bound on it.
+    fn at_least(range: Interval) -> Self {
+        match range.known() {
+            Some(value) => Self::Number(number::rounded(value)),
+            None => Self::Bound('≥', number::rounded_down(range.lo)),
+        }
+    }
+
+    /// The value, or else whichever bound says something. None is below `least` anyway.
+    fn enclosed(range: Interval, least: f64) -> Self {
+        match range {
+            _ if range.lo > least || range.known().is_some() => Self::at_least(range),
+            Interval { hi: f64::INFINITY, .. } => Self::Empty,
+            Interval { hi, .. } => Self::Bound('≤', number::rounded_up(hi)),
+        }
+    }
+
+    fn iteration(Quantile { range, is_past_end }: Quantile) -> Self {
+        if is_past_end { Self::Bound('>', number::rounded_down(range.lo - 1.0)) } else { Self::at_least(range) }
+    }
+
+    fn range(Spread { least, greatest, .. }: Spread<Quantile>) -> Self {
+        match least.range.known() {
+            Some(_) => Self::Range(Box::new([least, greatest].map(Self::iteration))),
+            None => Self::iteration(least),
+        }
+    }
+
+    /// The number by which the cell sorts.
+    pub fn value(&self) -> Option<&str> {
+        match self {
+            Self::Number(value) | Self::Bound(_, value) => Some(value),
+            Self::Range(ends) => ends[0].value(),
+            Self::Observed(cell) => cell.value(),
+            Self::Empty | Self::Text(_) => None,
+        }
     }
 
     /// A swept value, which is never rounded.
@@ -52,12 +96,17 @@ impl Cell {
     }
 
     /// The cell, given how a format writes text and numbers.
-    pub fn show(&self, text: impl Fn(&str) -> String, number: impl Fn(&str) -> String) -> String {
+    pub fn show(&self, text: impl Fn(&str) -> String + Copy, number: impl Fn(&str) -> String + Copy) -> String {
         match self {
             Self::Empty => text("–"),
             Self::Text(content) => text(content),
             Self::Number(value) => number(value),
-            Self::Range(least, greatest) => number(least) + &text("–") + &number(greatest),
+            Self::Bound(sign, value) => number(&format!("{sign} {value}")),
+            Self::Range(ends) => {
+                let between = text(if matches!(ends[1], Self::Bound(..)) { " to " } else { "–" });
+                ends[0].show(text, number) + &between + &ends[1].show(text, number)
+            }
+            Self::Observed(cell) => cell.show(text, number) + &text(OBSERVED),
         }
     }
 }
@@ -101,8 +150,12 @@ impl Table {
         let counts = |heading: &str, count: &dyn Fn(&GridPoint) -> usize| {
             Column::new(Name::text(heading), points, |point| Cell::count(count(point)))
         };
-        let medians = |heading, value: &dyn Fn(&GridPoint) -> Option<f64>| {
-            Column::new(heading, points, |point| Cell::rounded(value(point)))
+        let cells = |heading, cell: &dyn Fn(&GridPoint) -> Option<Cell>| {
+            Column::new(heading, points, |point| cell(point).unwrap_or(Cell::Empty))
+        };
+        let marked = |point: &GridPoint, quantile: Option<Quantile>| {
+            let cell = Cell::iteration(quantile?);
+            Some(if point.observed > 0 { Cell::Observed(cell.into()) } else { cell })
         };
 
         let mut columns = Vec::new();
@@ -119,16 +172,20 @@ impl Table {
         if detail == Detail::Full {
             columns.push(counts("certified", &|point| point.certified));
         }
-        columns.push(medians(names::symbol(IDENTIFIED_AT), &|point| Some(point.identified_at?.median)));
-        columns.push(Column::new(Name::math("range of M", "range of $M$"), points, |point| {
-            match point.identified_at {
-                Some(spread) => Cell::Range(number::rounded(spread.least), number::rounded(spread.greatest)),
-                None => Cell::Empty,
+        columns.extend([
+            cells(names::symbol(IDENTIFIED_AT), &|point| marked(point, point.identified_at.map(|m| m.median))),
+            cells(Name::math("range of M", "range of $M$"), &|point| point.identified_at.map(Cell::range)),
+            cells(names::symbol(RADIUS_ENTERED_AT), &|point| marked(point, point.radius_entered_at)),
+        ]);
+        if summary.points.iter().any(|point| point.q.is_some()) {
+            if detail == Detail::Full {
+                columns.push(cells(names::symbol("q"), &|point| point.q.map(Cell::iteration)));
             }
-        }));
-        columns.push(medians(names::symbol(RADIUS_ENTERED_AT), &|point| point.radius_entered_at));
+            let after_q = |point: &GridPoint| Some(Cell::enclosed(point.m_minus_q?.range, f64::NEG_INFINITY));
+            columns.push(cells(names::symbol(M_MINUS_Q), &after_q));
+        }
         for (index, &(_, name)) in summary.bounds.iter().enumerate() {
-            columns.push(medians(Name::text(name), &|point| point.bounds[index]));
+            columns.push(cells(Name::text(name), &|point| point.bounds[index].map(Cell::at_least)));
         }
         if detail == Detail::Full {
             for verdict in [Verdict::Holds, Verdict::Violated, Verdict::Inconclusive] {
@@ -152,7 +209,9 @@ impl Table {
             let heading = if verdict == Verdict::NotApplicable { "n/a".to_owned() } else { verdict.to_string() };
             columns.push(Column::new(Name::text(heading), &checks, |check| Cell::count(check.verdicts.of(verdict))));
         }
-        columns.push(Column::new(Name::text("median slack"), &checks, |check| Cell::rounded(check.slack)));
+        columns.push(Column::new(Name::text("median slack"), &checks, |check| {
+            check.slack.map_or(Cell::Empty, |slack| Cell::enclosed(slack, 0.0))
+        }));
         Self { columns, keys: 1, omitted: 0 }
     }
 

@@ -19,7 +19,7 @@ pub fn write(summary: &Summary) -> String {
         if let Some(omission) = parts.first().and_then(|part| part.omission("summary.md")) {
             *last += &format!("\n{omission}");
         }
-        let bounds = if summary.bounds.is_empty() { "" } else { " The columns after k_r are bounds on M." };
+        let bounds = if summary.bounds.is_empty() { "" } else { " The columns named after results are bounds on M." };
         *last += &format!("\nMedians over the seeds.{bounds}");
     }
     let checks = Table::checks(summary, Detail::Brief);

@@ -137,7 +137,7 @@ fn an_m_of_zero_is_drawn_at_the_level_marked_zero() {
 fn a_profile_counts_problems_by_the_other_axes_and_the_seed() {
     let profile = Figure { by: strings(&["method"]), y: "iterations".to_owned(), ..figure(FigureKind::Profile) };
     let words = words(&Experiment::sweep().draw(&profile));
-    assert!(words.contains("15 problems. Counted as failures: 15 runs"), "{words}");
+    assert!(words.contains("15 problems. Cut off, and counted as unsolved: 15 runs"), "{words}");
 }
 
 #[test]

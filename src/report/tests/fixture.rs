@@ -11,7 +11,8 @@ use crate::report::runs::Runs;
 use crate::report::{Report, ReportError, Stored, figure, render};
 
 pub const HOSTILE: &str = "<script>&_%$";
-const MEASURED: &str = "status,iterations,r_star,identified_at,radius_entered_at,evidence";
+const MEASURED: &str = "status,iterations,r_star,identified_at,radius_entered_at,evidence,q,m_minus_q,\
+    iterations_at_least,identified_at_least,radius_entered_at_least";
 
 #[derive(Clone)]
 pub struct Experiment {
@@ -63,7 +64,7 @@ impl Experiment {
         }
     }
 
-    /// For δ = 10⁻ᵖ with p = 1, 2, 3 and seeds 0 to 4: away has M = 10p(seed + 1), pairwise half that, and vanilla none.
+    /// For δ = 10⁻ᵖ with p = 1, 2, 3 and seeds 0 to 4: away has M = 10p(seed + 1), pairwise half that, and vanilla is cut off.
     /// k_r is 2M. For away, Prop. 4.1 gives 4M and Cor. 4.1 gives 1000M.
     pub fn sweep() -> Self {
         let mut sweep = Self::empty(&["delta", "method"]);
@@ -87,8 +88,8 @@ impl Experiment {
     /// Adds a run, and a history if it is among the first few.
     pub fn run(&mut self, seed: u64, keys: &[&str], m: Option<u64>) {
         let measured = match m {
-            Some(m) => format!("converged,{},0.2,{m},{},certified", 10 * m, 2 * m),
-            None => "iteration-limit,1000,0.2,,,none".to_owned(),
+            Some(m) => format!("converged,{},0.2,{m},{},certified,,,,,", 10 * m, 2 * m),
+            None => "iteration-limit,1000,0.2,,,none,,,1001,1001,1001".to_owned(),
         };
         self.runs +=
             &format!("{}\n", [&[id(self.count).as_str(), &seed.to_string()], keys, &[&measured]].concat().join(","));

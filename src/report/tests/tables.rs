@@ -15,8 +15,11 @@ fn the_summary_has_the_quartiles_of_m_and_the_median_of_each_bound_that_applies(
     let lines: Vec<&str> = report.text("summary.csv").lines().collect();
     assert_eq!(lines.len(), 1 + 9);
     assert!(lines[0].contains("radius_entered_at_median,entry_bound_median,strongly_convex_bound_median,holds"));
-    assert_eq!(lines[1], "0.1,away,5,0,5,5,10.0,20.0,30.0,40.0,50.0,60.0,120.0,30000.0,10,0,0,5");
-    assert_eq!(lines[3], "0.1,vanilla,5,0,0,0,,,,,,,,,0,0,0,15");
+    assert_eq!(
+        lines[1].trim_end_matches(','),
+        "0.1,away,5,0,5,5,10.0,20.0,30.0,40.0,50.0,60.0,120.0,30000.0,10,0,0,5,0,0"
+    );
+    assert_eq!(lines[3], format!("0.1,vanilla,5,0,0,0,,,,,,,,,0,0,0,15,5,0,,,{},,,", "1001.0,".repeat(6)));
     assert!(report.text("summary.md").contains("| entry-bound | Prop. 4.1 | 15 | 0 | 0 | 30 | 4 |"));
 }
 
@@ -26,7 +29,8 @@ fn the_terminal_shows_m_beside_each_bound_and_says_what_did_not_identify() {
     let lines = squeezed(&terminal);
     assert_eq!(lines[2], "δ method runs identified M range of M k_r Prop. 4.1 Cor. 4.1");
     assert_eq!(lines[3], "0.1 away 5 5 30 10–50 60 120 30000");
-    assert!(terminal.contains("15 runs did not identify (15 stopped at the iteration limit)"), "{terminal}");
+    assert_eq!(lines[5], "0.1 vanilla 5 0 > 1000 > 1000 > 1000 – –");
+    assert!(terminal.contains("15 runs ended before M was final"), "{terminal}");
     assert!(!terminal.contains("local-bound"), "{terminal}");
 }
 
