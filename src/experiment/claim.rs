@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use strum::VariantNames;
 
 use super::expression::Expression;
-use super::record::{Cells, words};
+use super::record::{Cells, RUNNING_COUNTS, at_least_column, words};
 use super::spec::document::{Entry, Table};
 use super::{Result, suggest};
 use crate::theory::{Check, Evidence, Finding, Verdict};
@@ -98,7 +98,28 @@ impl Comparison {
         }
     }
 
+    /// The comparison's finding, unless more steps could change it.
     fn judge(&self, cells: &Cells, tighten: f64) -> std::result::Result<Finding, String> {
+        let finding = self.compare(cells, tighten)?;
+        let is_cut_off = cells.contains_key(&at_least_column("iterations"));
+        let is_open = |column: &&String| match column.as_str() {
+            "failure_ratio" => cells.contains_key(&at_least_column("radius_entered_at")),
+            column => is_cut_off && RUNNING_COUNTS.contains(&column),
+        };
+        let open: Vec<&String> = self.columns().into_iter().filter(is_open).collect();
+        // A count that stands alone on its side, and is already the larger one, can only grow.
+        let is_settled = match (self, open.as_slice()) {
+            (_, []) => true,
+            (Self::Numbers(sides, Relation::AtMost | Relation::Below), [count]) => {
+                let larger = &sides[usize::from(finding.verdict == Verdict::Holds)];
+                RUNNING_COUNTS.contains(&count.as_str()) && larger.is_just(count)
+            }
+            _ => false,
+        };
+        if is_settled { Ok(finding) } else { Err(format!("the run ended before `{}` was final", open[0])) }
+    }
+
+    fn compare(&self, cells: &Cells, tighten: f64) -> std::result::Result<Finding, String> {
         let certified = cells.get("evidence").is_some_and(|evidence| evidence.parse() == Ok(Evidence::Certified));
         if let Some(column) =
             self.columns().into_iter().find(|column| !certified && NEED_CERTIFICATE.contains(&column.as_str()))

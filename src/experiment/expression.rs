@@ -51,6 +51,11 @@ impl Expression {
         self.0.var_names()
     }
 
+    /// Whether it is that column and nothing more.
+    pub fn is_just(&self, column: &str) -> bool {
+        self.0.unparse().trim_matches([' ', '{', '}', '(', ')']) == column
+    }
+
     /// The value on a run, or why it has none.
     pub fn value(&self, cells: &Cells) -> Result<f64, String> {
         let cell = |name: &String| {
