@@ -2,16 +2,18 @@
 
 use std::path::PathBuf;
 
+use ndarray::Array2;
+
 use super::replay::{STEP_HEADER, find, show, step_cells};
 use super::{Context, Exit, console, spare_inputs};
 use crate::experiment::output::write_whole;
 use crate::experiment::record::Record;
 use crate::experiment::{Error, Result};
-use crate::input::{self, Matrix};
+use crate::input::{self, Matrix, counted};
 use crate::linalg::symmetric::row;
 use crate::problem::Domain;
 use crate::problem::oracle::Direction;
-use crate::theory::audit::{Audit, audit};
+use crate::theory::audit::{Audit, Log, Norm, audit};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  awaystep audit problem.toml iterates.csv --trace steps.csv")]
@@ -26,9 +28,15 @@ pub struct Args {
     /// Write the kind and length of each inferred step
     #[arg(long, value_name = "F.csv")]
     trace: Option<PathBuf>,
+    /// Read a weight of at most this size as zero, for a solver whose drop steps leave a residue
+    #[arg(long, value_name = "SIZE", default_value_t = 0.0, allow_negative_numbers = true)]
+    zero_below: f64,
 }
 
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
+    if !(0.0..1.0).contains(&args.zero_below) {
+        return Err(Error("--zero-below must be at least 0 and below 1; 1e-14 suits most solvers".into()));
+    }
     let spec = context.load(&args.spec)?;
     spare_inputs(&args.trace, spec.files.iter().chain([&args.iterates]))?;
     let (planned, file) = (find(&spec, args.run.as_deref())?, args.iterates.display());
@@ -59,17 +67,23 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         )));
     }
     let iterates: Vec<&[f64]> = (0..matrix.nrows()).map(|k| row(&matrix, k)).collect();
-    let audited = audit(&instance, &spec.options_for(planned.run), &iterates);
-    // A number with few digits, or one that fits in single precision, was probably rounded on its way to the file.
-    let coarse = |x: &f64| format!("{x:.12e}").parse() == Ok(*x) || f64::from(*x as f32) == *x;
-    let hint = if matrix.iter().all(coarse) { " (if the iterates were rounded, log all 17 digits)" } else { "" };
-    let Audit { steps, flaw, outcome, inferred } =
-        audited.map_err(|why| Error(format!("{file}: the first iterate: {why}{hint}")))?;
-    if let Some(lipschitz) = inferred {
-        context
-            .console
-            .notices(&[format!("the steps are short for L = {lipschitz:.9e}, which is above ours and is used")]);
-    }
+    let hint = hint(&matrix, args.zero_below);
+    let log =
+        Log::new(&iterates, args.zero_below).map_err(|why| Error(format!("{file}: the first iterate: {why}{hint}")))?;
+    let Audit { steps, flaw, outcome, inferred, follows, short } =
+        audit(&instance, &spec.options_for(planned.run), &log);
+    let notices = [
+        (log.repeats > 0).then(|| format!("{file}: skipped {} that did not move beyond rounding; M counts the steps that did", counted(log.repeats, "repeated row"))),
+        (log.zeroed > 0).then(|| format!("{file}: read {} as zero", counted(log.zeroed, "small weight"))),
+        inferred.map(|(lipschitz, norm)| match norm {
+            Norm::Weights => format!("the steps are short for L = {lipschitz:.9e}, which is above ours and is used"),
+            Norm::Hull => format!(
+                "the steps are short for L‖Ad‖² with L = {lipschitz:.9e}; the checks use L = {:.9e} on the hull's weights, for which that is at least ᾱ",
+                outcome.lipschitz
+            ),
+        }),
+    ];
+    context.console.notices(&notices.into_iter().flatten().collect::<Vec<_>>());
 
     if let Some(path) = &args.trace {
         let rows = steps.iter().enumerate().map(|(k, step)| format!("{k},{}\n", step_cells(step)));
@@ -81,7 +95,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         Record::of(&outcome, &spec.data, &planned.run.point.recipe, &instance.problem),
     );
     let mut columns = spec.columns();
-    columns.retain(|column| !["run", "seed", "start", "status"].contains(&column.as_str()));
+    columns.retain(|column| !["run", "seed", "start", "status", "iterations_at_least"].contains(&column.as_str()));
     let exit = show(&columns, &record);
 
     let toward = steps.iter().filter(|step| matches!(step.direction, Direction::Toward(_))).count();
@@ -91,10 +105,45 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         total - toward - drops
     ));
     let Some((k, why)) = flaw else { return Ok(exit) };
-    let (method, rule) = (planned.run.point.method, planned.run.point.step);
+    let (method, rule, next) = (planned.run.point.method, planned.run.point.step, k + 1);
+    let row = log.iterates.get(next as usize).map(|logged| logged.row).or(log.infeasible.as_ref().map(|row| row.0));
+    let row = row.unwrap_or_default();
     console::print(format!(
-        "Step {k}, from iterate {k} to iterate {}, is not a valid `{method}` step by the `{rule}` rule: {why}{hint}.",
-        k + 1
+        "Step {k}, from iterate {k} to iterate {next} (row {row}), is not a valid `{method}` step by the `{rule}` rule: {why}{hint}."
     ));
+    if instance.problem.hull.is_some() && short.is_some() {
+        console::print(
+            "On a hull, L is that of f(Ax) in the weights. A step for L‖Ad‖² is recognised once three agree on their L.",
+        );
+    }
+    console::print(match follows {
+        Some((method, rule)) => format!(
+            "The log follows another rule: every step is valid for `method = \"{method}\"` and `step = \"{rule}\"`."
+        ),
+        None => "The log follows another rule, such as lazy steps, or the solver has a bug.".into(),
+    });
+    let rows = log
+        .infeasible
+        .as_ref()
+        .map_or("all the rows".into(), |(row, _)| format!("the rows before row {row}, which is not in the simplex"));
+    console::print(match outcome.identified_at {
+        Some(m) => format!("The paper's results on steps do not apply. Over {rows}, M = {m} is observed."),
+        None => {
+            format!("The paper's results on steps do not apply. Over {rows}, the log does not end on the face of x*.")
+        }
+    });
     Ok(Exit::Finding)
+}
+
+/// What in the numbers themselves may be to blame for a step that is not valid.
+fn hint(matrix: &Array2<f64>, zero_below: f64) -> &'static str {
+    // A number with few digits, or one that fits in single precision, was probably rounded on its way to the file.
+    let is_coarse = |x: &f64| format!("{x:.12e}").parse() == Ok(*x) || f64::from(*x as f32) == *x;
+    if matrix.iter().any(|x| x.abs() > zero_below && x.abs() < 1e-14) {
+        " (`--zero-below 1e-14` forgives a residue)"
+    } else if matrix.iter().all(is_coarse) {
+        " (if the iterates were rounded, log all 17 digits)"
+    } else {
+        ""
+    }
 }

@@ -7,6 +7,7 @@ use super::function::Function;
 use super::objective::{Custom, Objective};
 use super::quadratic::Quadratic;
 use super::{Domain, Problem};
+use crate::linalg::interval::Interval;
 use crate::linalg::kernel::{axpy, dot};
 use crate::linalg::norm_1;
 use crate::linalg::sparse::Sparse;
@@ -18,6 +19,13 @@ pub fn combine(atoms: &Array2<f64>, x: &[f64]) -> Vec<f64> {
     let mut y = vec![0.0; atoms.ncols()];
     x.iter().enumerate().for_each(|(a, &x)| axpy(x, row(atoms, a), &mut y));
     y
+}
+
+/// Bounds on ‖Ad‖²/‖d‖² over the changes d of the weights.
+pub fn stretch(atoms: &Array2<f64>) -> Interval {
+    let gram = Symmetric::gram(Sparse::from_dense(atoms).transpose());
+    let spectrum = Spectrum::new(&gram, Space::Tangent);
+    Interval { lo: spectrum.least(None).lo, hi: spectrum.greatest(None).hi }
 }
 
 /// f(Ax) for an f that is not quadratic.
@@ -78,9 +86,7 @@ pub fn on_weights(function: Function, atoms: Array2<f64>) -> Problem {
         Problem::assemble(Function::Quadratic(quadratic_on_weights(&function, f, &atoms)), Domain::Simplex)
     } else {
         let own = Constants::of(&function, Domain::Cube { radius: 1.0 }, None);
-        let gram = Symmetric::gram(Sparse::from_dense(&atoms).transpose());
-        let stretch = Spectrum::new(&gram, Space::Tangent);
-        let (least, most) = (stretch.least(None).lo, stretch.greatest(None).hi);
+        let Interval { lo: least, hi: most } = stretch(&atoms);
         let convexity = own.convexity * if own.convexity > 0.0 { least } else { most };
         let origin = if own.origin == Origin::Declared { own.origin } else { Origin::Verified };
         let constants = Constants { origin, ..Constants::constructed(own.lipschitz * most, convexity, 0.0) };

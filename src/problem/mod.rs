@@ -141,6 +141,11 @@ impl Problem {
         })
     }
 
+    /// B for a solver that takes no common level out of Q and c.
+    pub(crate) fn written_scale(&self) -> f64 {
+        self.written.as_ref().map_or(0.0, |f| f.gradient_scale(1.0)).max(self.precision().0)
+    }
+
     /// Why the data cannot be computed with, if it cannot.
     pub(crate) fn validate(&self) -> Result<(), String> {
         let (n, radius) = (self.dimension(), self.domain.radius());

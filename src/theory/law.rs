@@ -73,7 +73,7 @@ impl Law {
             }
         }
         let steepest = survey.gap.max(survey.away_slope);
-        let short = step.cap.min(step.slope / (lipschitz * step.norm));
+        let short = step.cap.min(step.slope.max(0.0) / (lipschitz * step.norm));
         let is_short = lipschitz * square <= linear + allowance;
         self.all_short &= is_short;
         let required = (rho * short * step.slope).max(if is_short { rho * lipschitz * square } else { 0.0 });

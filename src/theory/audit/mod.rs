@@ -1,13 +1,19 @@
 //! The checks on another solver's iterates, whose steps are inferred.
 
-use super::law::describe;
+mod infer;
+mod log;
+
+use infer::{Invalid, Move};
+pub use log::Log;
+use strum::VariantNames;
+
 use super::monitor::Monitor;
 use super::setting::Setting;
+use super::solution::locate::Located;
 use super::{Instance, Options, Outcome};
-use crate::linalg::{UNIT, argmin, gamma};
-use crate::problem::oracle::{Direction, General, Oracle, Survey};
-use crate::problem::{Combination, Domain};
-use crate::solver::step::Search;
+use crate::linalg::{gamma, norm_2};
+use crate::problem::hull;
+use crate::problem::oracle::{General, Oracle, Survey};
 use crate::solver::{Method, Observer, Status, Step, StepRule};
 
 /// What an audit found.
@@ -16,141 +22,96 @@ pub struct Audit {
     pub steps: Vec<Step>,
     /// That step's number k (from x_k), and why.
     pub flaw: Option<(u64, String)>,
+    /// M is measured on the whole log, valid or not.
     pub outcome: Outcome,
-    /// The L that the iterates' short steps use, where the problem gave none and it is not ours.
-    pub inferred: Option<f64>,
+    /// The L that the log's short steps use, where the problem gave none and it is not ours. On a hull it may be f's
+    /// own constant, for steps that use ‖Ad‖².
+    pub inferred: Option<(f64, Norm)>,
+    /// Another method or rule, by which every step is valid.
+    pub follows: Option<(Method, StepRule)>,
+    /// The step that is not valid, if it is only too short.
+    pub short: Option<Step>,
 }
 
-/// Audits iterates on the simplex, each of the problem's dimension. The error says why the first is no start.
-pub fn audit(instance: &Instance, options: &Options, iterates: &[&[f64]]) -> Result<Audit, String> {
-    let implied = |step: &Step| step.slope / (step.length * step.norm);
-    let mut audit = follow(instance, options, iterates)?;
-    // Any upper bound is a valid L. If the failed step was short for a larger one, and so are others, that is theirs.
-    let open = options.step == StepRule::Short && instance.problem.given_lipschitz.is_none();
-    let failed =
-        audit.flaw.as_ref().and_then(|flaw| audit.steps.get(flaw.0 as usize)).filter(|step| open && !step.maximal);
-    if let Some(theirs) = failed.map(implied).filter(|l| l.is_finite() && *l > audit.outcome.lipschitz) {
-        let again = follow(&instance.with_lipschitz(theirs), options, iterates)?;
-        if again.steps.iter().filter(|step| !step.maximal && (implied(step) / theirs - 1.0).abs() < 1e-6).count() >= 3 {
-            audit = Audit { inferred: Some(theirs), ..again };
-        }
-    }
-    audit.steps.truncate(audit.flaw.as_ref().map_or(usize::MAX, |flaw| flaw.0 as usize));
-    Ok(audit)
+/// The space in which a short step measures its direction.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Norm {
+    Weights,
+    Hull,
 }
 
-/// Infers steps until one fails. The failed one is kept, if its kind and length are known.
-fn follow(instance: &Instance, options: &Options, mut iterates: &[&[f64]]) -> Result<Audit, String> {
-    let problem = &instance.problem;
-    // Solvers often log their last point twice.
-    while let [.., a, b] = iterates
-        && a == b
-    {
-        iterates = &iterates[..iterates.len() - 1];
+/// Audits a log whose iterates have the problem's dimension.
+pub fn audit(instance: &Instance, options: &Options, log: &Log) -> Audit {
+    let located = &instance.limit(|| log.iterates[log.iterates.len() - 1].x.clone());
+    let audit = with_their_l(instance, options, log, located);
+    if audit.flaw.is_none() || log.infeasible.is_some() {
+        return audit;
     }
-    let start = weights(&Domain::Simplex.admit(iterates.first().ok_or("there is no iterate")?)?);
-    let feasible = iterates.iter().map_while(|x| Domain::Simplex.admit(x).ok());
-    let located = instance.limit(|| feasible.last().map_or_else(|| start.clone(), |x| weights(&x)));
-    let setting = Setting::new(instance, options, &located, &start);
-    let mut monitor = Monitor::new(&setting, None);
-    let (mut oracle, mut steps) = (General::<f64>::new(problem, &start), Vec::new());
-    loop {
-        let k = steps.len() as u64;
-        // The other solver may have updated its gradient k times without ever recomputing it.
-        let survey = oracle.survey();
-        let survey = Survey { noise: survey.noise + 8.0 * gamma(steps.len()) * problem.precision().0, ..survey };
-        let _ = monitor.iterate(k, &oracle, &survey);
-        let Some(next) = iterates.get(steps.len() + 1).filter(|_| monitor.record.law.flaw.is_none()) else { break };
-        match infer(&mut oracle, &survey, next, &setting) {
+    let methods = Method::VARIANTS.iter().filter_map(|name| Some((name.parse().ok()?, options.step)));
+    let rules = StepRule::VARIANTS.iter().filter_map(|name| Some((options.method, name.parse().ok()?)));
+    let follows =
+        methods.chain(rules).filter(|other| *other != (options.method, options.step)).find(|&(method, step)| {
+            let options = Options { method, step, checks: Vec::new(), ..options.clone() };
+            with_their_l(instance, &options, log, located).flaw.is_none()
+        });
+    Audit { follows, ..audit }
+}
+
+/// Any upper bound is a valid L. If the failed step was short for a larger one, and so are others, that is theirs.
+fn with_their_l(instance: &Instance, options: &Options, log: &Log, located: &Located) -> Audit {
+    let (problem, audit) = (&instance.problem, follow(instance, options, log, located));
+    let is_open = options.step == StepRule::Short && problem.given_lipschitz.is_none();
+    let Some(failed) = audit.short.filter(|_| is_open) else { return audit };
+    let norms = [(Norm::Weights, None)].into_iter().chain(problem.hull.as_ref().map(|atoms| (Norm::Hull, Some(atoms))));
+    let (ours, flaw_at) = (audit.outcome.lipschitz, audit.steps.len());
+    let retry = |(norm, atoms): (Norm, Option<_>)| {
+        let implied = |k: usize, step: &Step| {
+            let Some(atoms) = atoms else { return step.slope / (step.length * step.norm) };
+            let [x, next] = [k, k + 1].map(|k| &log.iterates[k].x.weights);
+            let moved =
+                norm_2(&hull::combine(atoms, &x.iter().zip(next).map(|(x, next)| next - x).collect::<Vec<_>>()));
+            step.slope * step.length / (moved * moved)
+        };
+        // ‖Ad‖² is at most the stretch times ‖d‖², so such steps are no shorter than ᾱ for this L of the weights.
+        let theirs = implied(flaw_at, &failed);
+        let lipschitz = Some(theirs * atoms.map_or(1.0, |atoms| hull::stretch(atoms).hi));
+        let larger = instance.with_lipschitz(lipschitz.filter(|l| l.is_finite() && *l > ours)?);
+        let again = follow(&larger, options, log, located);
+        let agrees = |&(k, step): &(usize, &Step)| !step.maximal && (implied(k, step) / theirs - 1.0).abs() < 1e-6;
+        let is_theirs = again.steps.iter().enumerate().filter(agrees).count() >= 3;
+        is_theirs.then_some(Audit { inferred: Some((theirs, norm)), ..again })
+    };
+    norms.filter_map(retry).fold(audit, |best, next| if next.steps.len() > best.steps.len() { next } else { best })
+}
+
+/// Infers steps until one fails, and from there only measures the iterates.
+fn follow(instance: &Instance, options: &Options, log: &Log, located: &Located) -> Audit {
+    let (problem, start) = (&instance.problem, &log.iterates[0].x);
+    let setting = &Setting::new(instance, options, located, start);
+    let mut monitor = Monitor::new(setting, None);
+    let (mut oracle, mut steps, mut short) = (General::<f64>::new(problem, start), Vec::new(), None);
+    for (k, from) in log.iterates.iter().enumerate() {
+        oracle.restart(&from.x);
+        // The other solver may have updated its gradient at each row without ever recomputing it.
+        let (survey, drift) = (oracle.survey(), 8.0 * gamma(from.row) + 4.0 * from.forgiven);
+        let survey = &Survey { noise: survey.noise + drift * problem.written_scale(), ..survey };
+        let _ = monitor.iterate(k as u64, &oracle, survey);
+        let Some(to) = log.iterates.get(k + 1).filter(|_| monitor.record.law.flaw.is_none()) else { continue };
+        match (Move { setting, survey, from, to }).infer(&mut oracle) {
             Ok(step) => {
-                Observer::<General<f64>>::step(&mut monitor, k, &step);
+                Observer::<General<f64>>::step(&mut monitor, k as u64, &step);
                 steps.push(step);
-                oracle.restart(&weights(next));
             }
-            Err(why) => {
-                monitor.record.law.reject(k, why);
-                break;
+            Err(Invalid { why, short: step }) => {
+                monitor.record.law.reject(k as u64, why);
+                short = step;
             }
         }
     }
+    let last = log.iterates.len() as u64 - 1;
+    log.infeasible.as_ref().inspect(|(_, why)| monitor.record.law.reject(last, format!("at the next iterate {why}")));
     let flaw = monitor.record.law.flaw.clone().filter(|_| problem.constants().are_trusted());
-    let outcome = monitor.finish(&mut oracle, Status::IterationLimit, steps.len() as u64);
-    Ok(Audit { steps, flaw, outcome, inferred: None })
-}
-
-/// A row scaled to sum 1, which removes the drift of the other solver's sum and keeps every step's line.
-fn weights(row: &[f64]) -> Combination {
-    let total: f64 = row.iter().sum();
-    Combination::of(row.iter().map(|x| x / total).collect())
-}
-
-fn vector(direction: Direction, x: &[f64]) -> Vec<f64> {
-    let unit = |i: usize, at: usize| f64::from(i == at);
-    let entry = |i: usize| match direction {
-        Direction::Toward(to) => unit(i, to) - x[i],
-        Direction::Away(from) => x[i] - unit(i, from),
-        Direction::Pair { from, to } => unit(i, to) - unit(i, from),
-    };
-    (0..x.len()).map(entry).collect()
-}
-
-/// The step from the oracle's iterate to `next`, or why it is none that the method could take.
-fn infer(oracle: &mut General<f64>, survey: &Survey<f64>, next: &[f64], setting: &Setting) -> Result<Step, String> {
-    let (x, n, method) = (oracle.weights.clone(), next.len(), setting.options.method);
-    let tolerance = 4.0 * gamma(n + 4);
-    if let Some(j) = next.iter().position(|&value| value < -tolerance) {
-        return Err(format!("weight {} becomes {:e}: the step is longer than its cap", j + 1, next[j]));
-    }
-    if let Some(j) =
-        (0..n).find(|&j| next[j] < 0.0 || (next[j] > 0.0 && next[j] <= tolerance && x[j] > 1024.0 * tolerance))
-    {
-        return Err(format!(
-            "it leaves {:e} in place of weight {}; a drop step must write an exact zero",
-            next[j],
-            j + 1
-        ));
-    }
-    Domain::Simplex.admit(next).map_err(|why| format!("at the next iterate {why}"))?;
-    let next = weights(next).weights;
-    let change: Vec<f64> = next.iter().zip(&x).map(|(next, x)| next - x).collect();
-    let (to, from) = (argmin(0..n, |i| -change[i]).unwrap_or(0), argmin(0..n, |i| change[i]).unwrap_or(0));
-
-    // With two atoms in the support several kinds share a line, so the expected one is tried first.
-    let expected = method.choose(oracle, survey);
-    let steepest = oracle.slope(expected);
-    let fit = |direction: Direction| {
-        let d = vector(direction, &x);
-        let lead = argmin(0..n, |i| -d[i].abs()).filter(|&i| d[i] != 0.0)?;
-        let (alpha, doubt) = (change[lead] / d[lead], tolerance / d[lead].abs());
-        let misfit = (0..n).map(|i| (change[i] - alpha * d[i]).abs()).fold(0.0, f64::max);
-        (misfit <= 2.0 * tolerance * (1.0 + alpha) && alpha >= -doubt).then_some((direction, alpha.max(0.0), doubt))
-    };
-    let kinds = [expected, Direction::Toward(to), Direction::Away(from), Direction::Pair { from, to }];
-    let (direction, alpha, doubt) =
-        kinds.into_iter().find_map(fit).ok_or("the move is along no toward, away or pairwise direction")?;
-
-    let (slope, leaving) = match direction {
-        Direction::Toward(i) => (-oracle.multiplier(i), None),
-        Direction::Away(j) => (oracle.multiplier(j), Some(j)),
-        Direction::Pair { from, to } => (oracle.multiplier(from) - oracle.multiplier(to), Some(from)),
-    };
-    let allowed = match direction {
-        Direction::Toward(_) => method != Method::Pairwise,
-        Direction::Away(_) => method == Method::Away,
-        Direction::Pair { .. } => matches!(method, Method::Pairwise | Method::BlendedPairwise),
-    };
-    if !allowed || slope + 4.0 * survey.noise < steepest {
-        let (taken, right) = (describe(direction), describe(expected));
-        return Err(format!(
-            "it is the {taken} (slope {slope:e}), where `{method}` takes the {right} (slope {steepest:e})"
-        ));
-    }
-    let line = oracle.aim(direction);
-    let maximal = leaving.map_or(next.iter().filter(|x| **x > 0.0).count() == 1, |j| next[j] == 0.0);
-    let search = Search { oracle, line, slope, noise: survey.noise };
-    let step =
-        Step::along(direction, &search, if maximal { line.cap } else { alpha.min(line.cap * (1.0 - 2.0 * UNIT)) });
-    // α is only known to `doubt`, and the other solver's curvature to the noise.
-    let unsure = doubt * (slope.abs() + step.length * setting.guarantee.lipschitz * line.norm);
-    Ok(Step { error: step.error + unsure + 2.0 * step.length * step.length * survey.noise, ..step })
+    steps.truncate(flaw.as_ref().map_or(usize::MAX, |flaw| flaw.0 as usize));
+    let outcome = monitor.finish(&mut oracle, Status::IterationLimit, last);
+    Audit { steps, flaw, outcome, inferred: None, follows: None, short }
 }
