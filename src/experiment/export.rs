@@ -76,5 +76,5 @@ pub fn spec_text(
 /// Whether a claim uses only columns that every spec has, and so survives an export.
 pub fn is_portable(claim: &Claim) -> bool {
     let measured = |column: &str| super::record::OUTCOME_COLUMNS.iter().any(|known| known.0 == column);
-    claim.columns().all(|column| ["n", "method", "step"].contains(&column.as_str()) || measured(column))
+    claim.columns().all(|column| ["n", "method", "step", "start"].contains(&column.as_str()) || measured(column))
 }

@@ -5,12 +5,15 @@
 
 mod candidate;
 
+use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use candidate::Candidate;
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 use super::claim::Claim;
-use super::plan::Run;
-use super::record::Record;
+use super::plan::{Point, Run};
+use super::record::{M_MINUS_Q, Record};
 use super::spec::Spec;
 use super::{Error, Result, export, suggest};
 use crate::linalg::random::Stream;
@@ -25,10 +28,13 @@ const SIZES: [usize; 7] = [2, 3, 4, 5, 6, 8, 12];
 /// The runs in one climb, and the steps in one run.
 const CLIMB: u64 = 500;
 const STEPS: u64 = 3_000;
-/// How many of the spec's instances the climbs start from.
+/// The least number of the spec's instances that the climbs start from.
 const SOURCES: usize = 8;
 /// The precision in which a violation must recur.
 pub const DIGITS: u32 = 60;
+
+/// The columns that are filled only where q is followed.
+const OF_Q: [&str; 6] = ["q", "q_at_least", M_MINUS_Q, "epsilon_bar", "theta", "route"];
 
 enum Target<'a> {
     Check(Check),
@@ -70,6 +76,10 @@ pub struct Search<'a> {
     sources: Vec<(Quadratic, Domain, Options)>,
     /// Whether the spec's instances are strongly convex, so that a counterexample must be too.
     convex: bool,
+    /// Whether runs take the spec's `start`. Otherwise x₀ is searched too.
+    pub keeps_start: bool,
+    /// The runs so far, by verdict.
+    tally: [AtomicU64; 4],
 }
 
 impl<'a> Search<'a> {
@@ -78,7 +88,7 @@ impl<'a> Search<'a> {
             (Ok(check), _) => Target::Check(check),
             (_, Some(claim)) if export::is_portable(claim) => Target::Claim(claim),
             (_, Some(_)) => {
-                let fix = "use `n`, `method`, `step` and measured columns such as `delta_min`";
+                let fix = "use `n`, `method`, `step`, `start` and measured columns such as `delta_min`";
                 return Err(Error(format!(
                     "claim `{name}` names a key of the generator, which a searched instance lacks; {fix}"
                 )));
@@ -97,16 +107,34 @@ impl<'a> Search<'a> {
         let checks = match target {
             Target::Check(check) => vec![check],
             // Only this check has an effect on the columns: it has q followed to its end.
-            Target::Claim(claim) if claim.columns().any(|c| ["q", "epsilon_bar", "theta", "route"].contains(&&**c)) => {
+            Target::Claim(claim) if claim.columns().any(|c| OF_Q.contains(&&**c)) => {
                 vec![Check::NonconvexBound]
             }
             Target::Claim(_) => Vec::new(),
         };
-        let points = &spec.grid.points;
+        // Where a claim's `when` rules out some of the grid, the sources come from the rest.
+        let may_apply = |point: &&Point| {
+            let Target::Claim(claim) = target else { return true };
+            let keys = spec.grid.columns.iter().filter(|knob| knob.name != "n");
+            let cells = keys.map(|knob| (knob.name.to_owned(), spec.cell(knob, point))).collect();
+            claim.judge(&cells, 1.0).verdict != Verdict::NotApplicable
+        };
+        let points: Vec<&Point> = spec.grid.points.iter().filter(may_apply).collect();
+        if points.is_empty() {
+            return Err(Error(format!(
+                "the `when` of claim `{name}` is false for every method, step and start of the spec; add one that meets it"
+            )));
+        }
+        // Each solver and start of the spec is tried, and a spread of its problems.
+        let mut seen = BTreeSet::new();
+        let kinds = points.iter().filter(|p| seen.insert((p.method as u8, p.step as u8, p.start as u8)));
+        let mut chosen: Vec<&Point> = kinds.copied().collect();
+        let rest = SOURCES.saturating_sub(chosen.len());
+        chosen.extend((1..=rest).map(|at| {
+            points[if points.len() <= SOURCES { (at - 1) % points.len() } else { at * (points.len() - 1) / rest }]
+        }));
         let mut convex = true;
-        let source = |at: usize| {
-            let point = &points
-                [if points.len() <= SOURCES { at % points.len() } else { at * (points.len() - 1) / (SOURCES - 1) }];
+        let source = |(at, point): (usize, &Point)| {
             let run = Run { point, seed: spec.seeds[at % spec.seeds.len()] };
             let problem = point.recipe.build(&spec.data, run.seed).map_err(Error)?.problem;
             let unfit = || Error(format!("`falsify` searches Q and c, and family `{}` is not quadratic", spec.family));
@@ -119,8 +147,15 @@ impl<'a> Search<'a> {
                 Options { checks: checks.clone(), max_iterations: options.max_iterations.min(STEPS), ..options },
             ))
         };
-        let sources = (0..SOURCES).map(source).collect::<Result<_>>()?;
-        Ok(Self { spec, target, seed, sources, convex })
+        let sources = chosen.into_iter().enumerate().map(source).collect::<Result<_>>()?;
+        let names_start = matches!(target, Target::Claim(claim) if claim.columns().any(|column| column == "start"));
+        let keeps_start = spec.options.x0.is_none() && (spec.given.contains("start") || names_start);
+        Ok(Self { spec, target, seed, sources, convex, keeps_start, tally: Default::default() })
+    }
+
+    /// How many of the runs so far had this verdict.
+    pub fn count(&self, verdict: Verdict) -> u64 {
+        self.tally[verdict as usize].load(Ordering::Relaxed)
     }
 
     fn finding(&self, outcome: &Outcome, options: &Options) -> Finding {
@@ -130,17 +165,19 @@ impl<'a> Search<'a> {
             ("n", outcome.x.len().to_string()),
             ("method", options.method.to_string()),
             ("step", options.step.to_string()),
+            ("start", if options.x0.is_some() { "x0".into() } else { options.start.to_string() }),
         ];
         cells.extend(keys.map(|(key, value)| (key.to_owned(), value)));
         claim.judge(&cells, self.spec.options.tighten)
     }
 
     fn try_out(&self, candidate: Candidate, options: &Options) -> Option<Trial> {
-        let (instance, options) =
-            (Instance::new(candidate.problem()), Options { x0: Some(candidate.x0.clone()), ..options.clone() });
+        let x0 = (!self.keeps_start).then(|| candidate.x0.clone());
+        let (instance, options) = (Instance::new(candidate.problem()), Options { x0, ..options.clone() });
         instance.problem.validate().ok().filter(|()| !self.convex || instance.problem.constants().convexity > 0.0)?;
         let outcome = study(&instance, &options, None).ok()?;
         let finding = self.finding(&outcome, &options);
+        self.tally[finding.verdict as usize].fetch_add(1, Ordering::Relaxed);
         let precise = || Wide::with_digits(DIGITS, || study_in::<Wide>(&instance, &options, None));
         let confirmed = finding.verdict == Verdict::Violated
             && precise().is_ok_and(|outcome| self.finding(&outcome, &options).verdict == Verdict::Violated);
@@ -169,7 +206,7 @@ impl<'a> Search<'a> {
             let climbs = share.div_ceil(CLIMB);
             let attempt = |at: u64| {
                 let mut stream = Stream::new(&format!("falsify/{n}/{at}"), self.seed);
-                let (f, domain, options) = &self.sources[at as usize % SOURCES];
+                let (f, domain, options) = &self.sources[at as usize % self.sources.len()];
                 let first = self.try_out(Candidate::sample(f, *domain, n.min(f.c.len()), &mut stream), options);
                 done(share / climbs);
                 Some(self.climb(first?, share / climbs, &mut stream))
@@ -186,7 +223,9 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        best.filter(|best| best.score().is_finite())
+        best.filter(|best| {
+            best.score().is_finite() && self.count(Verdict::Holds) + self.count(Verdict::Inconclusive) > 0
+        })
     }
 
     /// Removes coordinates, and then digits, for as long as the violation survives.
