@@ -1,0 +1,127 @@
+"""M on small integer problems, where ties are the rule, against the same method in exact fractions.
+
+Usage: ties.py PROGRAM COUNT [FIRST]. It works in the current folder. It also fails if M or a verdict changes when a
+constant is added to c, or when f is scaled by a power of two.
+"""
+
+import csv
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+from lemke import minimise
+from problems import exactly
+
+METHODS, RULES = ["away", "pairwise", "blended-pairwise"], ["short", "exact", "armijo"]
+# The digits of an iterate can double with each step. Past this many it is rounded to half as many, which no tie that
+# doubles can see would notice.
+BITS = 2000
+TIE = Fraction(1, 2 ** (BITS // 4))
+
+
+def first_least(values, among):
+    least = min(values[i] for i in among)
+    return next(i for i in among if values[i] <= least + TIE)
+
+
+def step(q, c, lipschitz, x, method, rule):
+    """The next iterate, or None at a stationary point."""
+    n, g = len(x), q @ x + c
+    unit, support = exactly(np.eye(n), Fraction), [i for i in range(n) if x[i] > 0]
+    toward, away, local = first_least(g, range(n)), first_least(-g, support), first_least(g, support)
+    gap, d, cap = g @ x - g[toward], unit[toward] - x, 1
+    if gap <= TIE:
+        return None
+    if method == "pairwise" or (method == "blended-pairwise" and g[away] - g[local] >= gap - TIE):
+        d, cap = unit[toward if method == "pairwise" else local] - unit[away], x[away]
+    elif method == "away" and g[away] - g @ x > gap + TIE:
+        d, cap = x - unit[away], x[away] / (1 - x[away])
+    slope, curvature, alpha = -g @ d, lipschitz * (d @ d) if rule == "short" else d @ q @ d, Fraction(cap)
+    while rule == "armijo" and alpha * curvature / 2 > 3 * slope / 4 + TIE:
+        alpha /= 2
+    if rule != "armijo" and curvature * cap > slope + TIE:
+        alpha = slope / curvature
+    x = x + alpha * d
+    if max(v.denominator for v in x).bit_length() > BITS:
+        x = np.array([Fraction(round(v * 2 ** (BITS // 2)), 2 ** (BITS // 2)) for v in x])
+    return x / sum(x)
+
+
+def exact_m(q, c, lipschitz, x, method, rule):
+    q, c = exactly(q, Fraction), exactly(c, Fraction)
+    best = minimise(q, c, "simplex", 1)
+    g = q @ best + c
+    off_face, m = g > min(g), 0
+    for k in range(100_000):
+        # Once h is below δ²/(4L), no vertex off the face is added.
+        h = g @ (x - best) + (x - best) @ q @ (x - best) / 2
+        if x[off_face].any():
+            m = k + 1
+        elif not off_face.any() or h < min(min(g[off_face] - min(g)) ** 2 / (4 * lipschitz), lipschitz):
+            return m
+        x = step(q, c, lipschitz, x, method, rule)
+    raise AssertionError("the reference did not identify")
+
+
+def run(program, q, c, lipschitz, seed):
+    """By method, rule and start: M, its evidence and the verdicts."""
+    given = f"L = {lipschitz}" if lipschitz else ""
+    solver = f'method = {METHODS}\nstep = {RULES}\nstart = ["barycenter", "vertex"]'
+    problem = f'family = "quadratic"\nQ = {q.tolist()}\nc = {c.tolist()}\n{given}'
+    figure = '[[figure]]\nkind = "profile"'
+    Path("x.toml").write_text(f"seeds = [{seed}]\n[problem]\n{problem}\n[solver]\n{solver}\n{figure}")
+    subprocess.run([program, "x.toml", "--threads", "1"], check=True, capture_output=True)
+    runs, checks = (
+        list(csv.DictReader(Path(f"results/x/{name}.csv").read_text().splitlines())) for name in ("runs", "checks")
+    )
+    return {
+        (row["method"], row["step"], row["start"]): {"M": row["identified_at"], "evidence": row["evidence"]}
+        | {check["check"]: check["verdict"] for check in checks if check["run"] == row["run"]}
+        for row in runs
+    }
+
+
+def faults(program, seed):
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(3, 7))
+    b = rng.integers(-2, 3, (int(rng.integers(2, n + 2)), n))
+    q, c = b.T @ b + np.diag(rng.integers(0, 2, n) * (seed % 2)), rng.integers(-3, 4, n)
+    # One problem in three is nonconvex. It has no reference for M, since the limit depends on the run.
+    is_convex = seed % 3 > 0
+    q = q if is_convex else q - 3 * np.eye(n, dtype=int)
+    lipschitz = int(np.ceil(max(abs(np.linalg.eigvalsh(q))) + 1e-9))
+    found = run(program, q, c, lipschitz, seed)
+    for (method, rule, start), cells in found.items() if is_convex else []:
+        x = np.full(n, Fraction(1, n)) if start == "barycenter" else exactly(np.eye(n)[seed % n], Fraction)
+        if cells["M"] != str(m := exact_m(q, c, lipschitz, x, method, rule)):
+            yield f"{method}, {rule}, {start}: M = {cells['M']}, and {m} in fractions"
+
+    # A sum with 0.1 is rounded, so it would be another problem. These are all exact.
+    shift, scale = float(rng.choice([1, -3, 0.375, 1000, 2**30])), 2.0 ** int(rng.choice([-40, -7, -1, 1, 3, 30]))
+    computed = run(program, q, c, None, seed)
+    changes = {
+        f"c + {shift}": (found, run(program, q, c + shift, lipschitz, seed)),
+        f"f·{scale}": (found, run(program, q * scale, c * scale, lipschitz * scale, seed)),
+        f"(f + {shift})·{scale}, with L computed": (computed, run(program, q * scale, (c + shift) * scale, None, seed)),
+    }
+    for name, (before, after) in changes.items():
+        for key, cells in before.items():
+            if changed := {column: (cell, after[key][column]) for column, cell in cells.items() - after[key].items()}:
+                yield f"{', '.join(key)}: {name} changes {changed}"
+
+
+def main(program, count, first=0):
+    wrong = 0
+    for seed in range(int(first), int(first) + int(count)):
+        found = list(faults(program, seed))
+        wrong += bool(found)
+        for fault in found:
+            print(f"seed {seed}, {fault}")
+    print(f"{wrong} of {count} problems wrong")
+    sys.exit(wrong > 0)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
