@@ -98,6 +98,14 @@ pub struct Planned<'a> {
     pub traced: bool,
 }
 
+/// The algorithm version that brought a check. The keys of earlier runs do not name it.
+fn first_version(check: Check) -> u64 {
+    match check {
+        Check::NonconvexEstimate => 2,
+        _ => 1,
+    }
+}
+
 impl Spec {
     /// Every run, in the order of `runs.csv`.
     pub fn plan(&self) -> Vec<Planned<'_>> {
@@ -119,7 +127,8 @@ impl Spec {
     fn plan_under(&self, version: u64) -> Vec<Planned<'_>> {
         // All that determines a result beyond the run's own keys.
         let Options { checks, tighten, enumerate, .. } = &self.options;
-        let checks: Vec<String> = checks.iter().map(Check::to_string).collect();
+        let checks = checks.iter().filter(|check| first_version(**check) <= version);
+        let checks: Vec<String> = checks.map(Check::to_string).collect();
         let data =
             self.resolved.iter().map(|(key, value)| format!("{key}={}", self.inputs.get(value).unwrap_or(value)));
         let context =
