@@ -32,7 +32,7 @@ const SYMBOLS: &[(&str, &str, &str, &str)] = &[
     ("identified_at", "identification iteration", "M", "$M$"),
     ("radius_entered_at", "entry into the radius", "kᵣ", "$k_r$"),
     ("epsilon_bar", "decrease threshold", "ε̄", r"$\bar\varepsilon$"),
-    ("q", "iterations to small decrease", "q(ε̄)", r"$q(\bar\varepsilon)$"),
+    ("q", "iterations to small decrease", "q", "$q$"),
     ("m_minus_q", "steps after q,", "M − q", "$M - q$"),
     ("converged_at", "converged", "iteration count", r"iteration count"),
     ("theta", "error bound constant", "θ", r"$\theta$"),

@@ -9,6 +9,7 @@ use super::stats::{Spread, median};
 use super::{ReportError, Stored};
 use crate::experiment::record::M_MINUS_Q;
 use crate::linalg::interval::Interval;
+use crate::theory::Route;
 
 /// Marks a value that rests on an M that is only observed.
 pub const OBSERVED: &str = "†";
@@ -70,6 +71,8 @@ pub struct Summary<'a> {
     pub bounds: Vec<(&'a Check, &'static str)>,
     pub points: Vec<GridPoint<'a>>,
     pub checks: Vec<CheckSummary<'a>>,
+    /// The runs whose q is taken at ε̂, and so is not the theorem's.
+    estimated: usize,
 }
 
 impl<'a> Summary<'a> {
@@ -79,6 +82,8 @@ impl<'a> Summary<'a> {
             [IDENTIFIED_AT, RADIUS_ENTERED_AT, "q", M_MINUS_Q].map(|name| Measured::new(runs, name));
         let (m, k_r, q, after_q) = (m?, k_r?, q?, after_q?);
         let (evidence, reach) = (runs.column("evidence")?, m.reach);
+        let (route, groups) = (runs.column("route").ok(), runs.groups(stored.axes)?);
+        let is_estimated = |row| route.is_some_and(|route| route.text(row).parse() == Ok(Route::EpsilonHat));
         let bounds: Vec<_> = checks.0.iter().filter_map(as_bound_on_m).collect();
 
         let point = |rows: &Vec<usize>| {
@@ -109,9 +114,10 @@ impl<'a> Summary<'a> {
         Ok(Self {
             title: if stored.title.trim().is_empty() { stored.name } else { stored.title },
             axes: stored.axes,
-            points: runs.groups(stored.axes)?.iter().map(point).collect(),
+            points: groups.iter().map(point).collect(),
             bounds,
             checks: checks.0.iter().map(per_check).collect(),
+            estimated: groups.iter().flatten().filter(|&&row| is_estimated(row)).count(),
         })
     }
 
@@ -135,6 +141,10 @@ impl<'a> Summary<'a> {
         if observed > 0 {
             sentences
                 .push(format!("{OBSERVED} M is only observed, and not proved final, on {}.", counted(observed, "run")));
+        }
+        if self.estimated > 0 {
+            let runs = counted(self.estimated, "run");
+            sentences.push(format!("On {runs} the error bound of Theorem 5.3 is not certified, and q is an estimate."));
         }
         sentences.push(match self.total(|point| point.verdicts.of(Verdict::Violated)) {
             0 if self.total(|point| point.verdicts.applicable()) == 0 => "No check applies.".to_owned(),

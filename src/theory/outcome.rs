@@ -18,7 +18,7 @@ pub enum Evidence {
 }
 
 /// Where the ε̄ of Theorem 5.3 came from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantNames)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Route {
