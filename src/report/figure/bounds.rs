@@ -87,7 +87,9 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
         canvas.note(&format!("Medians, with {} between the quartiles.", if levels.ordered { "bands" } else { "bars" }));
     }
     let is_open = |range: Interval| range.known().is_none();
-    note_runs(canvas, &groups, &format!("Cut off before {symbol} was final"), |row| value(0, row).is_some_and(is_open));
+    note_runs(canvas, &groups, &format!("Cut off, with only a bound on {symbol}"), |row| {
+        value(0, row).is_some_and(is_open)
+    });
     if spreads().any(|spread| [spread.lower, spread.median, spread.upper].into_iter().any(is_open)) {
         canvas.note(
             "Where a median is not known, an arrow points to it from a bound. An open quartile runs to the edge.",

@@ -109,7 +109,7 @@ fn every_figure_is_small_and_has_no_clipped_or_overlapping_text() {
 #[test]
 fn runs_with_no_m_are_counted_and_checks_that_never_apply_are_left_out() {
     let words = words(&Experiment::sweep().draw(&Figure { by: strings(&["method"]), ..figure(FigureKind::Bounds) }));
-    assert!(words.contains("15 of 45 runs with no M (vanilla: 15)"), "{words}");
+    assert!(words.contains("only a bound on M: 15 of 45 runs (vanilla: 15)"), "{words}");
     assert!(words.contains("Prop. 4.1 bound") && !words.contains("Thm 5.4"), "{words}");
 }
 

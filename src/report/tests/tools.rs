@@ -62,8 +62,8 @@ fn the_page_sorts_its_tables_in_chromium_and_requests_nothing() {
     let expected = json!({
         "titles": [HOSTILE, HOSTILE, HOSTILE],
         "focusable": true,
-        "ascending": "15 30 30 45 60 90 – – –",
-        "descending": "90 60 45 30 30 15 – – –",
+        "ascending": "15 30 30 45 60 90 > 1000 > 1000 > 1000",
+        "descending": "> 1000 > 1000 > 1000 90 60 45 30 30 15",
         "requests": 0,
     });
     assert_eq!(probe(&chromium, page), expected);

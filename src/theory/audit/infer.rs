@@ -176,5 +176,6 @@ impl Move<'_> {
 }
 
 fn residue(j: usize, value: f64) -> String {
+    let value: f64 = format!("{value:.2e}").parse().unwrap_or(value);
     format!("it leaves {value:e} in place of weight {}; a drop step must write an exact zero", j + 1)
 }
