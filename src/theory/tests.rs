@@ -36,15 +36,19 @@ fn every_check_holds_as_proved_and_is_violated_when_tightened() {
 }
 
 #[test]
-fn theorem_5_3_can_be_violated_with_a_certified_theta_but_never_with_epsilon_hat() {
+fn theorem_5_3_and_its_estimate_can_be_violated_only_with_a_certified_theta() {
     let instance = instance(&Recipe::new(Family::Nonconvex, 10), 0);
-    for (enumerate, route, tightened) in
-        [(16, Route::CertifiedTheta, Verdict::Violated), (0, Route::EpsilonHat, Verdict::Inconclusive)]
-    {
+    for (enumerate, route, proved, tightened) in [
+        (16, Route::CertifiedTheta, Verdict::Holds, Verdict::Violated),
+        (0, Route::EpsilonHat, Verdict::Inconclusive, Verdict::Inconclusive),
+    ] {
         let options = Options { enumerate, ..Options::default() };
         assert_eq!(study(&instance, &options, None).unwrap().route, Some(route));
-        assert_eq!(verdict(&instance, &options, Check::NonconvexBound), Verdict::Holds);
-        assert_eq!(verdict(&instance, &Options { tighten: 1e3, ..options }, Check::NonconvexBound), tightened);
+        assert_eq!(verdict(&instance, &options, Check::NonconvexBound), proved);
+        assert_eq!(verdict(&instance, &options, Check::NonconvexEstimate), Verdict::Holds);
+        for check in [Check::NonconvexBound, Check::NonconvexEstimate] {
+            assert_eq!(verdict(&instance, &Options { tighten: 1e3, ..options.clone() }, check), tightened);
+        }
     }
 }
 

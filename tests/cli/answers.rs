@@ -1,23 +1,11 @@
 //! Right answers and true statuses on awkward problems. The right values come from Clarabel followed by Newton's
 //! method in 60 digits, or from closed forms.
 
-use std::fs;
-use std::path::Path;
-
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
 use crate::support::*;
-
-/// A folder with the files of `tests/faults/answers`.
-fn faults() -> Folder {
-    let folder = Folder::new();
-    for file in Path::new(ROOT).join("tests/faults/answers").read_dir().unwrap().map(Result::unwrap) {
-        folder.write(file.file_name().to_str().unwrap(), fs::read(file.path()).unwrap());
-    }
-    folder
-}
 
 /// Standard output and standard error of `awaystep solve`.
 fn prose(folder: &Folder, args: &str) -> Printed {
@@ -59,7 +47,7 @@ fn units_do_not_matter() {
         ("lasso-wide.svm --family lasso --radius 8", 49.0636741136),
         ("lasso-narrow.svm --family lasso --radius 8", 49.0636741136),
     ];
-    let folder = faults();
+    let folder = Folder::of_faults("answers");
     for (args, minimum) in minima {
         let answer = solved(&folder, args);
         assert_near(&answer["objective"], &[minimum], 2e-11);
@@ -90,7 +78,7 @@ fn a_run_that_is_cut_off_says_so_and_still_knows_the_solution() {
         ("panel-b", 1.021863327e-4),
         ("huge-radius", 1.0 / 6.0),
     ];
-    let folder = faults();
+    let folder = Folder::of_faults("answers");
     for (name, minimum) in minima {
         let (row, printed) = run(&folder, name);
         assert!((number(&row, "minimum") / minimum - 1.0).abs() < 1e-9, "{row:?}");
@@ -111,20 +99,21 @@ fn a_run_that_is_cut_off_says_so_and_still_knows_the_solution() {
 
 #[test]
 fn a_riskless_portfolio_has_the_variance_zero() {
-    assert_eq!(solved(&faults(), "ipo.csv --family portfolio")["variance"], json!(0.0));
+    assert_eq!(solved(&Folder::of_faults("answers"), "ipo.csv --family portfolio")["variance"], json!(0.0));
 }
 
 #[test]
 fn a_feature_with_no_effect_gets_zero() {
     for flags in ["", " --domain cube", " --standardize --intercept", " --intercept"] {
-        let answer = solved(&faults(), &format!("zero-column.csv --family lasso --radius 10{flags}"));
+        let answer =
+            solved(&Folder::of_faults("answers"), &format!("zero-column.csv --family lasso --radius 10{flags}"));
         assert_near(&answer["coefficients"], &[0.0, 1.0], 1e-15);
     }
 }
 
 #[test]
 fn an_intercept_is_fitted_on_request_and_suggested_where_it_matters() {
-    let folder = faults();
+    let folder = Folder::of_faults("answers");
     let answer = solved(&folder, "intercept.csv --family lasso --radius 5 --intercept");
     assert_near(&json!([answer["x"][0], answer["intercept"]]), &[-1.0, 10.0], 1e-15);
     assert_has(&prose(&folder, "intercept.csv --family lasso --radius 5").err, &["--intercept"]);
@@ -165,7 +154,7 @@ fn standardized_answers_come_back_in_the_files_units() {
 
 #[test]
 fn a_nonconvex_answer_is_the_best_of_many_and_says_that_it_is_local() {
-    let folder = faults();
+    let folder = Folder::of_faults("answers");
     let answer = solved(&folder, "nonconvex.csv --family quadratic");
     assert_near(&answer["x"], &[0.5, 0.5, 0.0], 1e-15);
     assert_eq!(
@@ -178,7 +167,7 @@ fn a_nonconvex_answer_is_the_best_of_many_and_says_that_it_is_local() {
 
 #[test]
 fn only_a_clique_is_called_one() {
-    let folder = faults();
+    let folder = Folder::of_faults("answers");
     let members = |args: &str| solved(&folder, args)["indices"].as_array().unwrap().clone();
     assert_eq!(members("clique-planted.txt --family clique").len(), 8);
     // The barycenter of a 5-cycle is a saddle point, and the cycle's cliques are its edges.
@@ -205,8 +194,10 @@ fn a_clique_planted_among_ordinary_vertices_is_found_despite_the_hubs() {
 
 #[test]
 fn a_time_limit_gives_the_point_so_far_with_a_true_bound() {
-    let printed =
-        prose(&faults(), "logistic-slow.csv --family logistic --radius 10 --ridge 0.01 --time-limit 1e-9 --json");
+    let printed = prose(
+        &Folder::of_faults("answers"),
+        "logistic-slow.csv --family logistic --radius 10 --ridge 0.01 --time-limit 1e-9 --json",
+    );
     let answer: Value = serde_json::from_str(&printed.out).unwrap();
     let [objective, gap, bound] = ["objective", "gap", "error_bound"].map(|key| answer[key].as_f64().unwrap());
     assert!(answer["status"] == "time-limit" && gap.min(bound) >= objective - 0.42801217077, "{answer}");

@@ -8,17 +8,17 @@ use crate::support::*;
 #[test]
 fn a_thousand_further_seeds_of_each_family_reach_holds() {
     let seeds = format!("seeds = {:?}\n[problem]\n", (1000..2000).collect::<Vec<u32>>());
-    let families = [
-        (
-            "family = \"strongly-convex\"\nn = 30\nsupport = 6\n[solver]\nstart = [\"barycenter\", \"near\"]",
-            "strongly-convex-bound",
-        ),
-        ("family = \"nonconvex\"\nn = [10, 30]\nnegative = 3", "nonconvex-bound"),
+    let convex = "family = \"strongly-convex\"\nn = 30\nsupport = 6\n[solver]\nstart = [\"barycenter\", \"near\"]";
+    let families: [(&str, &[&str]); 4] = [
+        (convex, &["radius", "strongly-convex-bound"]),
+        ("family = \"nonconvex\"\nn = [10, 30]\nnegative = 3", &["radius", "nonconvex-estimate"]),
+        ("family = \"nonconvex\"\nn = [8, 10]\nnegative = 3", &["nonconvex-bound"]),
+        ("family = \"nonconvex\"\nplanted = true\nn = [20, 40]", &["radius", "nonconvex-bound"]),
     ];
-    for (problem, bound) in families {
+    for (problem, checks) in families {
         // Any violation would make the exit status 1.
         let folder = Folder::ran(&format!("{seeds}{problem}"));
-        for check in ["radius", bound] {
+        for check in checks {
             let verdicts = folder.verdicts(check);
             let holding = verdicts.iter().filter(|verdict| *verdict == "holds").count();
             assert!(verdicts.len() == 2000 && holding >= 1900, "{check} holds on {holding} runs of {problem}");
@@ -41,7 +41,7 @@ fn each_check_holds_on_a_hundred_committed_runs_that_met_its_premise() {
         }
     }
     let built_in = counts.iter().filter(|(name, _)| name.parse::<awaystep::Check>().is_ok());
-    assert_eq!(built_in.filter(|(_, count)| **count >= 100).count(), 15, "{counts:?}");
+    assert_eq!(built_in.filter(|(_, count)| **count >= 100).count(), 16, "{counts:?}");
 }
 
 #[test]

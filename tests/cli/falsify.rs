@@ -45,3 +45,25 @@ fn a_counterexample_from_a_strongly_convex_spec_is_strongly_convex() {
     folder.run(1, &["x.toml"]);
     assert_eq!(folder.verdicts("strongly-convex-bound"), ["holds"]);
 }
+
+#[test]
+fn the_search_keeps_the_start_or_says_that_it_does_not() {
+    // The claim is true from a vertex alone: each drop needs an earlier step that added its vertex.
+    let claim = "[[claim]]\nname = \"c\"\nholds = \"2 * drop_steps <= iterations + 1\"";
+    let search = ["falsify", "x.toml", "--check", "c", "--budget", "3000"];
+    let kept = Folder::with(&format!("{GENERIC}[solver]\nstart = \"vertex\"\n{claim}")).run(0, &search);
+    assert!(!kept.err.contains("chooses x₀"), "{}", kept.err);
+    assert_has(&Folder::with(&format!("{GENERIC}{claim}")).run(1, &search).err, &["the search chooses x₀ itself"]);
+}
+
+#[test]
+fn the_search_keeps_a_claims_when_and_counts_the_runs_that_met_it() {
+    let spec = |when| format!("{GENERIC}[[claim]]\nname = \"c\"\nholds = \"n <= 3\"\nwhen = \"{when}\"");
+    let search = ["falsify", "x.toml", "--check", "c", "--budget", "1400"];
+    let printed = Folder::with(&spec("n < 4")).run(0, &search).out;
+    let line = printed.lines().find(|line| line.contains("met the premise")).unwrap();
+    let counts: Vec<u32> = line.split(' ').filter_map(|word| word.parse().ok()).collect();
+    let [decided, all, open, excused] = counts[..] else { panic!("{line}") };
+    assert!(decided > 0 && excused > 0 && decided + open + excused == all, "{line}");
+    assert_has(&Folder::with(&spec("method == 'pairwise'")).run(2, &search).err, &["the `when` of claim"]);
+}

@@ -18,3 +18,18 @@ fn messy_problems_are_solved_as_well_as_by_clarabel_and_no_status_is_false() {
 fn nearly_all_well_scaled_problems_get_a_certificate_and_none_is_false() {
     passes("certificates.py", "600");
 }
+
+#[test]
+fn m_is_that_of_exact_fractions_whatever_the_offset_and_scale() {
+    passes("ties.py", "40");
+}
+
+#[test]
+fn a_lower_limit_keeps_each_median_or_makes_it_a_true_bound() {
+    passes("cut_off.py", "60");
+}
+
+#[test]
+fn no_log_of_a_numpy_solver_violates_a_theorem() {
+    passes("audits.py", "600");
+}

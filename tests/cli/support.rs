@@ -69,6 +69,24 @@ impl Folder {
         folder
     }
 
+    /// A folder with the files of `tests/faults/KIND`.
+    pub fn of_faults(kind: &str) -> Self {
+        let folder = Self::new();
+        for file in Path::new(ROOT).join("tests/faults").join(kind).read_dir().unwrap().map(Result::unwrap) {
+            folder.write(file.file_name().to_str().unwrap(), fs::read(file.path()).unwrap());
+        }
+        folder
+    }
+
+    /// The same, after running its spec `NAME.toml` as `x.toml`.
+    #[track_caller]
+    pub fn ran_fault(kind: &str, name: &str) -> Self {
+        let folder = Self::of_faults(kind);
+        folder.write("x.toml", folder.read(&format!("{name}.toml")));
+        folder.run(0, &["x.toml"]);
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

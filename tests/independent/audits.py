@@ -95,7 +95,8 @@ def faults(program, seed, tally):
         done = subprocess.run(command, capture_output=True, text=True)
         text, is_valid = done.stdout, done.returncode == 0
         flaw = "".join(re.findall(r"^Step .*", text, re.M))
-        tally["valid" if is_valid else "lazy" if solver.is_lazy else "residue" if "zero-below" in flaw else "other"] += 1
+        cause = "lazy" if solver.is_lazy else "residue" if "zero-below" in flaw else "other"
+        tally["valid" if is_valid else cause] += 1
         if set(violated := re.findall(r"^(\S+): violated", text, re.M)) - {"step-rule"} or done.returncode > 1:
             yield f"{violated} violated {done.stderr}"
         # Too few steps cannot show the L of a hull, and the message then explains it.
