@@ -1,13 +1,17 @@
 //! One run from start to verdicts.
 
+use std::borrow::Cow;
+
 use super::measure::Gauge;
 use super::monitor::{Monitor, Phase};
 use super::setting::Setting;
 use super::solution::Solution;
+use super::solution::locate::{Located, locate};
 use super::witness::Witness;
 use super::{Instance, Options, Outcome, start};
-use crate::problem::Combination;
+use crate::linalg::{UNIT, gamma};
 use crate::problem::oracle::{General, SimplexQuadratic};
+use crate::problem::{Combination, Problem};
 use crate::solver::step::Stepper;
 use crate::solver::{Solver, Status, UntilGap};
 
@@ -85,14 +89,28 @@ fn conduct<O: Gauge>(
     let (problem, start) = (&instance.problem, start::draw(instance, options)?);
     let solver =
         Solver::new(options.method, Stepper::new(options.step, problem.constants().lipschitz), options.max_iterations);
-    let located = instance.limit(|| {
-        let mut oracle = oracle_at(&start);
-        // A run goes on past a loose tolerance, and may then end elsewhere.
-        let tolerance = options.tolerance.min(Options::default().tolerance);
-        solver.clone().run(&mut oracle, &mut UntilGap(tolerance * problem.precision().0));
-        oracle.combination()
-    });
+    let located = match instance.has_one_limit() {
+        true => Cow::Borrowed(instance.home()),
+        false => Cow::Owned(limit(&instance.problem, options, oracle_at(&start), solver.clone())),
+    };
     let setting = Setting::new(instance, options, &located, &start);
     let monitor = Monitor::new(&setting, witness.map(|witness| witness as &mut dyn Witness));
     Ok(run(&mut oracle_at(&start), &setting, monitor, solver))
+}
+
+/// The stationary point that a run tends to, where that depends on the run.
+fn limit(problem: &Problem, options: &Options, mut oracle: impl Gauge, mut solver: Solver) -> Located {
+    // A run goes on past a loose tolerance, and may then end elsewhere.
+    let (tolerance, scale) = (options.tolerance.min(Options::default().tolerance), problem.precision().0);
+    for gap in [tolerance * scale, 0.0] {
+        let status = solver.run(&mut oracle, &mut UntilGap(gap));
+        let (located, value) = (locate(problem, Some(&oracle.combination())), oracle.value_and_gap().0);
+        // Beside a saddle the gap is small, and the search for x* may slide off it where the run does not.
+        let margin = UNIT.sqrt() * scale + 4.0 * gamma(problem.dimension()) * value.abs();
+        let has_slid = located.as_ref().is_ok_and(|solution| value - solution.minimum > margin);
+        if !has_slid || (status == Status::IterationLimit && gap > 0.0) {
+            return located;
+        }
+    }
+    Err("the limit is not certain: the run stays at a stationary point near which f can still fall")
 }

@@ -76,3 +76,15 @@ fn the_planted_family_is_nonconvex_and_has_the_error_bound_that_is_certified() {
         folder.expect(0, folder.command("python3", &[&script, "one.toml", &run["theta"]]));
     }
 }
+
+#[test]
+fn a_run_that_stays_at_a_saddle_is_not_measured_against_another_point() {
+    // It tends to (0, ⅓, ⅔), where f = 1: the end of a stationary segment, beyond which f falls to ⅚.
+    for s in [1.0, 0.5, 0.0078125] {
+        let q = [[3.0, 4.0, -1.0], [4.0, 2.0, 0.0], [-1.0, 0.0, -2.0]].map(|row| row.map(|q| q * s));
+        let problem = format!("family = \"quadratic\"\nQ = {q:?}\nc = [0, 0, {}]\nL = {}", 2.0 * s, 7.0 * s);
+        let folder = Folder::ran(&format!("[problem]\n{problem}\n[solver]\nmethod = \"pairwise\""));
+        assert_eq!(folder.verdicts("multiplier-drift"), ["inconclusive"]);
+        assert_has(&folder.runs()[0]["reason"], &["the limit is not certain"]);
+    }
+}
