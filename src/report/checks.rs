@@ -10,8 +10,8 @@ use super::measured::Reach;
 use super::names::Awaits;
 use super::runs::Runs;
 use crate::linalg::interval::Interval;
-use crate::theory::NO_STEP;
 pub use crate::theory::Verdict;
+use crate::theory::{NO_STEP, OPEN_Q};
 
 /// Per check, so that one check cannot crowd out another.
 const VIOLATIONS_KEPT: usize = 25;
@@ -57,7 +57,8 @@ impl Outcome {
         }
         let may_grow = match awaits {
             Awaits::Entry => reach.is_entry_open(run),
-            Awaits::Q => reach.is_q_open(run),
+            // The column is the theorem's q. The remark's may be open for longer.
+            Awaits::Q => reach.is_q_open(run) || row.note.contains(OPEN_Q),
             Awaits::Steps | Awaits::End => is_cut_off,
             Awaits::M | Awaits::Nothing => false,
         };

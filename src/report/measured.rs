@@ -61,7 +61,8 @@ impl<'a> Reach<'a> {
 
     /// Whether later steps could have been outside the radius.
     pub fn is_entry_open(&self, row: usize) -> bool {
-        self.k_r.floor(row).is_some() || (self.is_cut_off(row) && self.k_r.value(row).is_none())
+        let is_open = self.k_r.value(row).is_none() || self.m.floor(row).is_some();
+        self.k_r.floor(row).is_some() || (self.is_cut_off(row) && is_open)
     }
 
     pub fn is_q_open(&self, row: usize) -> bool {
@@ -106,6 +107,8 @@ impl<'a> Measured<'a> {
             "converged_at" if value.is_none() => Some(Interval::at_least(reach.iterations.value(row)? + 1.0)),
             // Any step outside the radius may still lower it.
             "failure_ratio" if reach.k_r.floor(row).is_some() => Some(Interval::at_least(0.0)),
+            // It was cut off on its way to a certificate that gives no k_r.
+            RADIUS_ENTERED_AT if reach.m_at_least(row).is_some() && reach.k_r.floor(row).is_none() => None,
             M_MINUS_Q => {
                 let (m, q) = reach.m.range(row).zip(reach.q.range(row))?;
                 Some(Interval { lo: m.lo - q.hi, hi: m.hi - q.lo })

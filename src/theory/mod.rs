@@ -29,8 +29,8 @@ pub use instance::Instance;
 pub use options::Options;
 pub use outcome::{Evidence, Outcome, Route};
 pub use start::Start;
-#[cfg(feature = "harness")]
-pub use verdict::NO_STEP;
 pub use verdict::{Finding, Verdict};
+#[cfg(feature = "harness")]
+pub use verdict::{NO_STEP, OPEN_Q};
 #[cfg(feature = "harness")]
 pub use witness::{Sighting, Witness};

@@ -4,6 +4,8 @@ use strum::{Display, EnumString, VariantArray};
 
 /// How the note starts where no step met a premise. A longer run might have met it.
 pub const NO_STEP: &str = "no step";
+/// Stands in the note of a bound whose own q was not final.
+pub const OPEN_Q: &str = "q is at least this";
 
 /// What a run says about a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray)]

@@ -72,3 +72,22 @@ fn an_m_that_is_only_observed_is_marked() {
     assert_has(&folder.read("results/x/summary.md"), &["0†", "only observed"]);
     assert_has(&folder.read("results/x/summary.tex"), &["dag"]);
 }
+
+#[test]
+fn a_run_that_would_end_with_no_k_r_gives_none_when_it_is_cut_off() {
+    let problem = "family = \"strongly-convex\"\nn = 17\nsupport = 4\nflat = true";
+    let solver = "method = \"pairwise\"\nstart = \"random\"\nmax_iterations = [23, 5000]";
+    let folder = Folder::ran(&format!("seeds = [83]\n[problem]\n{problem}\n[solver]\n{solver}"));
+    assert!(summary(&folder).iter().all(|row| row["radius_entered_at_median"].is_empty()));
+}
+
+#[test]
+fn the_remarks_bound_stays_open_although_the_theorems_q_is_final() {
+    // The face is the whole simplex, so any ε̄ below L suits the theorem. The remark's is far smaller.
+    let problem = "family = \"strongly-convex\"\nn = 4\nsupport = 3\ndegenerate = 1";
+    let solver = "start = \"vertex\"\nmax_iterations = [20, 5000]";
+    let folder = Folder::ran(&format!("seeds = [70, 95]\n[problem]\n{problem}\n[solver]\n{solver}"));
+    let [cut, whole] = &summary(&folder)[..] else { panic!() };
+    assert_eq!(median(cut, "nonconvex_bound"), median(whole, "nonconvex_bound"));
+    assert!(number(cut, "nonconvex_bound_n_median_at_least") < number(whole, "nonconvex_bound_n_median"));
+}

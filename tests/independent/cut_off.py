@@ -6,6 +6,7 @@ Usage: cut_off.py PROGRAM COUNT [FIRST]. It works in the current folder, and com
 
 import csv
 import re
+import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -38,6 +39,7 @@ def problem(rng):
 def summaries(program, spec, limit):
     """The rows of summary.csv, and the cells of summary.md by row and heading."""
     Path("x.toml").write_text(f'{spec}\nmax_iterations = {limit}\n[[figure]]\nkind = "slack"')
+    shutil.rmtree("results/x/store", ignore_errors=True)  # So that no earlier program's run is reused.
     subprocess.run([program, "x.toml", "--threads", "1"], check=True, capture_output=True)
     cells = {}
     for table in re.findall(r"(?:^\|.*\n)+", Path("results/x/summary.md").read_text(), re.M):

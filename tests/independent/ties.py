@@ -5,6 +5,7 @@ constant is added to c, or when f is scaled by a power of two.
 """
 
 import csv
+import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -72,6 +73,7 @@ def run(program, q, c, lipschitz, seed):
     problem = f'family = "quadratic"\nQ = {q.tolist()}\nc = {c.tolist()}\n{given}'
     figure = '[[figure]]\nkind = "profile"'
     Path("x.toml").write_text(f"seeds = [{seed}]\n[problem]\n{problem}\n[solver]\n{solver}\n{figure}")
+    shutil.rmtree("results/x/store", ignore_errors=True)  # So that no earlier program's run is reused.
     subprocess.run([program, "x.toml", "--threads", "1"], check=True, capture_output=True)
     runs, checks = (
         list(csv.DictReader(Path(f"results/x/{name}.csv").read_text().splitlines())) for name in ("runs", "checks")

@@ -4,6 +4,7 @@
 
 use super::{Assumed, Finding, Judge, Record, Setting, at_end, unless_short};
 use crate::theory::threshold::{Descent, Thresholds};
+use crate::theory::verdict::OPEN_Q;
 use crate::theory::{Route, Verdict};
 
 #[derive(Clone, Copy)]
@@ -33,7 +34,7 @@ pub fn on_thresholds(
 
 /// Judges M ≤ q + `added`. As q can only grow while the run goes on, its least value so far is enough to hold.
 pub fn at_least_q(setting: &Setting, record: &Record, descent: Descent, added: u64, note: &str) -> Finding {
-    let note = if descent.is_final { note.to_owned() } else { format!("{note}; q is at least this") };
+    let note = if descent.is_final { note.to_owned() } else { format!("{note}; {OPEN_Q}") };
     let finding = record.bound_on_m(setting, (descent.lo + added) as f64, note);
     // The ratio tends to 1 on any slow run, so a search is led by the share of the added steps that is left.
     let left = finding.bound.zip(finding.observed).map(|(bound, m)| 1.0 + (bound - m) / added.max(1) as f64);
@@ -53,7 +54,10 @@ pub fn finding(setting: &Setting, record: &Record, thresholds: &Thresholds, stat
     let late = record.bound_on_m(setting, (descent.hi + added) as f64, note.as_str());
     match (early.verdict, late.verdict) {
         (Verdict::Violated, Verdict::Violated) if descent.is_final => late,
-        (Verdict::Violated, _) => early.doubted(format!("{note}; q is not known well enough")),
+        (Verdict::Violated, _) => {
+            let why = if descent.is_final { "q is not known well enough" } else { OPEN_Q };
+            early.doubted(format!("{note}; {why}"))
+        }
         _ => early,
     }
 }
