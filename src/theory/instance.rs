@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use super::landscape::Landscape;
 use super::solution::locate::{Located, locate};
 use super::solution::{Solution, Stationary};
+use crate::problem::Problem;
 use crate::problem::constants::Constants;
 use crate::problem::convexity::Convexity;
-use crate::problem::{Combination, Problem};
 
 /// A problem and its solution. What is costly is computed once, at first use.
 pub struct Instance {
@@ -51,9 +51,9 @@ impl Instance {
         })
     }
 
-    /// The stationary point that a run tends to. `end` gives its last iterate, and is called only if that matters.
-    pub(super) fn limit(&self, end: impl FnOnce() -> Combination) -> Cow<'_, Located> {
-        if self.has_one_limit() { Cow::Borrowed(self.home()) } else { Cow::Owned(locate(&self.problem, Some(&end()))) }
+    /// The stationary point that a run tends to. `find` is called only if that depends on the run.
+    pub(super) fn limit(&self, find: impl FnOnce() -> Located) -> Cow<'_, Located> {
+        if self.has_one_limit() { Cow::Borrowed(self.home()) } else { Cow::Owned(find()) }
     }
 
     pub(super) fn landscape(&self) -> Option<&Landscape> {

@@ -1,7 +1,5 @@
 //! One run from start to verdicts.
 
-use std::borrow::Cow;
-
 use super::measure::Gauge;
 use super::monitor::{Monitor, Phase};
 use super::setting::Setting;
@@ -89,17 +87,14 @@ fn conduct<O: Gauge>(
     let (problem, start) = (&instance.problem, start::draw(instance, options)?);
     let solver =
         Solver::new(options.method, Stepper::new(options.step, problem.constants().lipschitz), options.max_iterations);
-    let located = match instance.has_one_limit() {
-        true => Cow::Borrowed(instance.home()),
-        false => Cow::Owned(limit(&instance.problem, options, oracle_at(&start), solver.clone())),
-    };
+    let located = instance.limit(|| find_limit(problem, options, oracle_at(&start), solver.clone()));
     let setting = Setting::new(instance, options, &located, &start);
     let monitor = Monitor::new(&setting, witness.map(|witness| witness as &mut dyn Witness));
     Ok(run(&mut oracle_at(&start), &setting, monitor, solver))
 }
 
 /// The stationary point that a run tends to, where that depends on the run.
-fn limit(problem: &Problem, options: &Options, mut oracle: impl Gauge, mut solver: Solver) -> Located {
+fn find_limit(problem: &Problem, options: &Options, mut oracle: impl Gauge, mut solver: Solver) -> Located {
     // A run goes on past a loose tolerance, and may then end elsewhere.
     let (tolerance, scale) = (options.tolerance.min(Options::default().tolerance), problem.precision().0);
     for gap in [tolerance * scale, 0.0] {

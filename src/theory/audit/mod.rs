@@ -9,7 +9,7 @@ use strum::VariantNames;
 
 use super::monitor::Monitor;
 use super::setting::Setting;
-use super::solution::locate::Located;
+use super::solution::locate::{Located, locate};
 use super::{Instance, Options, Outcome};
 use crate::linalg::{gamma, norm_2};
 use crate::problem::hull;
@@ -42,7 +42,7 @@ pub enum Norm {
 
 /// Audits a log whose iterates have the problem's dimension.
 pub fn audit(instance: &Instance, options: &Options, log: &Log) -> Audit {
-    let located = &instance.limit(|| log.iterates[log.iterates.len() - 1].x.clone());
+    let located = &instance.limit(|| locate(&instance.problem, log.iterates.last().map(|last| &last.x)));
     let audit = with_their_l(instance, options, log, located);
     if audit.flaw.is_none() || log.infeasible.is_some() {
         return audit;
