@@ -27,7 +27,7 @@ pub struct Log {
 }
 
 /// The rounding error of a weight after a step, in n variables.
-pub fn rounding(n: usize) -> f64 {
+fn rounding(n: usize) -> f64 {
     4.0 * gamma(n + 4)
 }
 
