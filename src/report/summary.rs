@@ -47,6 +47,8 @@ pub struct GridPoint<'a> {
     /// The runs that give only a lower bound on M, and those that ended with an M that is not proved final.
     pub cut_off: usize,
     pub observed: usize,
+    /// The runs whose q is taken at ε̂, and so is not the theorem's.
+    pub estimated: usize,
     pub identified_at: Option<Spread<Quantile>>,
     /// Medians.
     pub radius_entered_at: Option<Quantile>,
@@ -71,8 +73,6 @@ pub struct Summary<'a> {
     pub bounds: Vec<(&'a Check, &'static str)>,
     pub points: Vec<GridPoint<'a>>,
     pub checks: Vec<CheckSummary<'a>>,
-    /// The runs whose q is taken at ε̂, and so is not the theorem's.
-    estimated: usize,
 }
 
 impl<'a> Summary<'a> {
@@ -82,7 +82,7 @@ impl<'a> Summary<'a> {
             [IDENTIFIED_AT, RADIUS_ENTERED_AT, "q", M_MINUS_Q].map(|name| Measured::new(runs, name));
         let (m, k_r, q, after_q) = (m?, k_r?, q?, after_q?);
         let (evidence, reach) = (runs.column("evidence")?, m.reach);
-        let (route, groups) = (runs.column("route").ok(), runs.groups(stored.axes)?);
+        let route = runs.column("route").ok();
         let is_estimated = |row| route.is_some_and(|route| route.text(row).parse() == Ok(Route::EpsilonHat));
         let bounds: Vec<_> = checks.0.iter().filter_map(as_bound_on_m).collect();
 
@@ -98,6 +98,7 @@ impl<'a> Summary<'a> {
                 failed: each().filter(|&row| reach.has_failed(row)).count(),
                 cut_off: each().filter_map(|row| reach.m_at_least(row)).count(),
                 observed: each().filter(|&row| reach.is_only_observed(row)).count(),
+                estimated: each().filter(|&row| is_estimated(row)).count(),
                 identified_at: m.spread(rows),
                 radius_entered_at: median_of(&k_r),
                 q: median_of(&q),
@@ -114,10 +115,9 @@ impl<'a> Summary<'a> {
         Ok(Self {
             title: if stored.title.trim().is_empty() { stored.name } else { stored.title },
             axes: stored.axes,
-            points: groups.iter().map(point).collect(),
+            points: runs.groups(stored.axes)?.iter().map(point).collect(),
             bounds,
             checks: checks.0.iter().map(per_check).collect(),
-            estimated: groups.iter().flatten().filter(|&&row| is_estimated(row)).count(),
         })
     }
 
@@ -142,8 +142,9 @@ impl<'a> Summary<'a> {
             sentences
                 .push(format!("{OBSERVED} M is only observed, and not proved final, on {}.", counted(observed, "run")));
         }
-        if self.estimated > 0 {
-            let runs = counted(self.estimated, "run");
+        let estimated = self.total(|point| point.estimated);
+        if estimated > 0 {
+            let runs = counted(estimated, "run");
             sentences.push(format!("On {runs} the error bound of Theorem 5.3 is not certified, and q is an estimate."));
         }
         sentences.push(match self.total(|point| point.verdicts.of(Verdict::Violated)) {
