@@ -4,15 +4,13 @@ Usage: cut_off.py PROGRAM COUNT [FIRST]. It works in the current folder, and com
 `summary.md` with that of the same spec when it runs to its end.
 """
 
-import csv
 import re
-import shutil
-import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from tables import read_table, run_spec
 
 STATISTICS = ("_min", "_q1", "_median", "_q3", "_max")
 # The columns of summary.md that are keys or counts.
@@ -38,14 +36,12 @@ def problem(rng):
 
 def summaries(program, spec, limit):
     """The rows of summary.csv, and the cells of summary.md by row and heading."""
-    Path("x.toml").write_text(f'{spec}\nmax_iterations = {limit}\n[[figure]]\nkind = "slack"')
-    shutil.rmtree("results/x/store", ignore_errors=True)  # So that no earlier program's run is reused.
-    subprocess.run([program, "x.toml", "--threads", "1"], check=True, capture_output=True)
+    run_spec(program, f'{spec}\nmax_iterations = {limit}\n[[figure]]\nkind = "slack"')
     cells = {}
     for table in re.findall(r"(?:^\|.*\n)+", Path("results/x/summary.md").read_text(), re.M):
         header, _, *rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines()]
         cells |= {(*row[:2], name): cell for row in rows for name, cell in zip(header, row, strict=True)}
-    return list(csv.DictReader(Path("results/x/summary.csv").read_text().splitlines())), cells
+    return read_table("summary"), cells
 
 
 def ends(cell):

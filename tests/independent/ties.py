@@ -4,16 +4,13 @@ Usage: ties.py PROGRAM COUNT [FIRST]. It works in the current folder. It also fa
 constant is added to c, or when f is scaled by a power of two.
 """
 
-import csv
-import shutil
-import subprocess
 import sys
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 from lemke import minimise
 from problems import exactly
+from tables import read_table, run_spec
 
 METHODS, RULES = ["away", "pairwise", "blended-pairwise"], ["short", "exact", "armijo"]
 # The digits of an iterate can double with each step. Past this many it is rounded to half as many, which no tie that
@@ -72,12 +69,8 @@ def run(program, q, c, lipschitz, seed):
     solver = f'method = {METHODS}\nstep = {RULES}\nstart = ["barycenter", "vertex"]'
     problem = f'family = "quadratic"\nQ = {q.tolist()}\nc = {c.tolist()}\n{given}'
     figure = '[[figure]]\nkind = "profile"'
-    Path("x.toml").write_text(f"seeds = [{seed}]\n[problem]\n{problem}\n[solver]\n{solver}\n{figure}")
-    shutil.rmtree("results/x/store", ignore_errors=True)  # So that no earlier program's run is reused.
-    subprocess.run([program, "x.toml", "--threads", "1"], check=True, capture_output=True)
-    runs, checks = (
-        list(csv.DictReader(Path(f"results/x/{name}.csv").read_text().splitlines())) for name in ("runs", "checks")
-    )
+    run_spec(program, f"seeds = [{seed}]\n[problem]\n{problem}\n[solver]\n{solver}\n{figure}")
+    runs, checks = read_table("runs"), read_table("checks")
     return {
         (row["method"], row["step"], row["start"]): {"M": row["identified_at"], "evidence": row["evidence"]}
         | {check["check"]: check["verdict"] for check in checks if check["run"] == row["run"]}
