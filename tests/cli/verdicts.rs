@@ -20,7 +20,7 @@ fn theorem_5_3_does_not_hold_where_its_hypothesis_fails() {
 
 #[test]
 fn a_constant_in_c_does_not_break_a_tie() {
-    let spec = ran("tie-pairwise-b").read("x.toml");
+    let spec = Folder::of_faults("verdicts").read("tie-pairwise-b.toml");
     assert_has(&spec, &["c = [-1, 0, 0]"]);
     for shift in 0..4 {
         let run = &Folder::ran(&spec.replace("[-1, 0, 0]", &format!("{:?}", [shift - 1, shift, shift]))).runs()[0];
