@@ -1,105 +1,184 @@
-//! The Cholesky factorisation, in a fixed order.
+//! The Cholesky factorisation, in a fixed order, of a matrix that may then gain and lose rows.
 
-use std::array::from_fn;
+use std::ops::Range;
 
-use ndarray::Array2;
+use ndarray::{Array2, Slice};
 
 use super::kernel::lanes::Lanes;
-use super::kernel::{self, Isa, dispatch, dot_with};
-use super::symmetric::row;
+use super::kernel::product::{DEPTH, Panels};
+use super::kernel::{Isa, axpy_with, dispatch, dot_with};
 
-/// A = GGᵀ, with G in the lower triangle.
-pub struct Cholesky(Array2<f64>);
+/// A = RᵀR. R is the upper triangle of the first `size` rows and columns.
+#[derive(Default)]
+pub struct Cholesky {
+    entries: Array2<f64>,
+    size: usize,
+}
 
 impl Cholesky {
-    /// Factorises the lower triangle of `a`. `None` if a pivot is not positive.
+    /// Factorises the upper triangle of `a`. `None` if a pivot is not positive.
     pub fn new(mut a: Array2<f64>) -> Option<Self> {
-        let n = a.nrows();
+        let size = a.nrows();
         let entries = a.as_slice_mut().expect("standard layout");
-        dispatch!(Isa::best(), lanes => factorise(lanes, entries, n)).then_some(Self(a))
+        factorise(entries, size, 0..size, &mut Panels::new(size, size)).then_some(Self { entries: a, size })
+    }
+
+    /// The entries of row i of R, from the diagonal on.
+    #[inline(always)]
+    fn row(&self, i: usize) -> &[f64] {
+        &self.entries.as_slice().expect("standard layout")[i * self.entries.ncols()..][i..self.size]
+    }
+
+    /// The curvature that is left to variable i once those before it have followed it.
+    pub fn pivot(&self, i: usize) -> f64 {
+        self.entries[[i, i]] * self.entries[[i, i]]
+    }
+
+    /// Overwrites b with R⁻ᵀb.
+    fn forward(&self, b: &mut [f64]) {
+        dispatch!(Isa::best(), s => for i in 0..self.size {
+            let row = self.row(i);
+            b[i] /= row[0];
+            axpy_with(s, -b[i], &row[1..], &mut b[i + 1..]);
+        });
     }
 
     /// Overwrites b with A⁻¹b.
     pub fn solve(&self, b: &mut [f64]) {
-        for i in 0..b.len() {
-            let g = row(&self.0, i);
-            b[i] = (b[i] - kernel::dot(&g[..i], &b[..i])) / g[i];
+        self.forward(b);
+        dispatch!(Isa::best(), s => for i in (0..self.size).rev() {
+            let row = self.row(i);
+            b[i] = (b[i] - dot_with(s, &row[1..], &b[i + 1..])) / row[0];
+        });
+    }
+
+    /// Adds a last row to A: `known` against the others, and `diagonal`, which is raised if the pivot is below `floor`.
+    pub fn push(&mut self, mut known: Vec<f64>, diagonal: f64, floor: f64) {
+        let k = self.size;
+        self.forward(&mut known);
+        if k == self.entries.nrows() {
+            let room = (k + k / 2 + 16).next_multiple_of(16) + 8;
+            let old = std::mem::replace(&mut self.entries, Array2::zeros((room, room)));
+            self.entries.slice_each_axis_mut(|_| Slice::from(..k)).assign(&old);
         }
-        for i in (0..b.len()).rev() {
-            let g = row(&self.0, i);
-            b[i] /= g[i];
-            kernel::axpy(-b[i], &g[..i], &mut b[..i]);
+        known.push((diagonal - super::kernel::dot(&known, &known)).max(floor).sqrt());
+        self.entries.column_mut(k).iter_mut().zip(known).for_each(|(entry, value)| *entry = value);
+        self.size += 1;
+    }
+
+    /// Takes a row and its column out of A. Rotations of neighbouring rows make R triangular again.
+    pub fn remove(&mut self, index: usize) {
+        let (k, stride) = (self.size - 1, self.entries.ncols());
+        let entries = self.entries.as_slice_mut().expect("standard layout");
+        for (i, row) in entries.chunks_mut(stride).enumerate().take(k + 1) {
+            let first = i.max(index + 1);
+            row.copy_within(first..k + 1, first - 1);
         }
+        dispatch!(Isa::best(), _lanes => for i in index..k {
+            let (upper, lower) = entries[i * stride..].split_at_mut(stride);
+            let length = (upper[i] * upper[i] + lower[i] * lower[i]).sqrt();
+            let (cosine, sine) = (upper[i] / length, lower[i] / length);
+            for (a, b) in upper[i..k].iter_mut().zip(&mut lower[i..k]) {
+                (*a, *b) = (cosine * *a + sine * *b, cosine * *b - sine * *a);
+            }
+        });
+        self.size = k;
     }
 }
 
-/// Rows are finished a band at a time, so that each earlier row is read once a band and not once a row.
+/// Finishes some rows, from which all earlier ones have been subtracted. Halving them leaves nearly all the work to
+/// the product kernel.
+fn factorise(a: &mut [f64], n: usize, Range { start, end }: Range<usize>, panels: &mut Panels) -> bool {
+    if end - start <= 8 {
+        return dispatch!(Isa::best(), s => few_rows(s, &mut a[start * n..end * n], n, start));
+    }
+    let middle = start + ((end - start) / 2).next_multiple_of(8);
+    if !factorise(a, n, start..middle, panels) {
+        return false;
+    }
+    for first in (start..middle).step_by(DEPTH) {
+        panels.fill_by_rows(DEPTH.min(middle - first), |l| &a[(first + l) * n..][middle..n]);
+        panels.upper_tiles(
+            Isa::best(),
+            end - middle,
+            0,
+            #[inline(always)]
+            |top, left, tile| {
+                for (i, sums) in (middle + top..end).zip(tile) {
+                    let row = &mut a[i * n..][middle + left..n];
+                    match row.first_chunk_mut::<8>() {
+                        Some(entries) => (0..8).for_each(|j| entries[j] -= sums[j]),
+                        None => row.iter_mut().zip(sums).for_each(|(entry, sum)| *entry -= sum),
+                    }
+                }
+            },
+        );
+    }
+    factorise(a, n, middle..end, panels)
+}
+
 #[inline(always)]
-fn factorise<S: Lanes>(s: S, a: &mut [f64], n: usize) -> bool {
-    const BAND: usize = 32;
-    for first in (0..n).step_by(BAND) {
-        let end = (first + BAND).min(n);
-        for left in (0..first).step_by(TILE) {
-            for top in (first..end).step_by(TILE) {
-                tile(s, a, n, top, left);
-            }
+fn few_rows<S: Lanes>(s: S, rows: &mut [f64], n: usize, start: usize) -> bool {
+    for done in 0..rows.len() / n.max(1) {
+        let ((above, rest), i) = (rows.split_at_mut(done * n), start + done);
+        let row = &mut rest[i..n];
+        for earlier in above.chunks(n) {
+            axpy_with(s, -earlier[i], &earlier[i..], row);
         }
-        for j in first..end {
-            let (above, below) = a.split_at_mut((j + 1) * n);
-            let pivot = &mut above[j * n..];
-            let square = pivot[j] - dot_with(s, &pivot[..j], &pivot[..j]);
-            if square <= 0.0 || !square.is_finite() {
-                return false;
-            }
-            pivot[j] = square.sqrt();
-            for row in below.chunks_mut(n).take(end - j - 1) {
-                row[j] = (row[j] - dot_with(s, &row[..j], &pivot[..j])) / pivot[j];
-            }
+        if row[0] <= 0.0 || !row[0].is_finite() {
+            return false;
         }
+        let root = row[0].sqrt();
+        for entry in row.iter_mut() {
+            *entry /= root;
+        }
+        row[0] = root;
     }
     true
-}
-
-const TILE: usize = 4;
-
-/// Finishes a square of entries below the diagonal. Its dot products share their loads.
-#[inline(always)]
-fn tile<S: Lanes>(s: S, a: &mut [f64], n: usize, top: usize, left: usize) {
-    let vectors = left / 8;
-    let line = |i: usize| &a[i.min(n - 1) * n..].as_chunks::<8>().0[..vectors];
-    let (rows, pivots): ([_; TILE], [_; TILE]) = (from_fn(|i| line(top + i)), from_fn(|j| line(left + j)));
-    let mut sums = [[s.splat(0.0); TILE]; TILE];
-    for at in 0..vectors {
-        for i in 0..TILE {
-            for j in 0..TILE {
-                sums[i][j] = s.add(sums[i][j], s.mul(s.load(rows[i][at]), s.load(pivots[j][at])));
-            }
-        }
-    }
-    for j in left..left + TILE {
-        for i in top..(top + TILE).min(n) {
-            let sum = (8 * vectors..j).fold(s.sum(sums[i - top][j - left]), |sum, l| sum + a[i * n + l] * a[j * n + l]);
-            a[i * n + j] = (a[i * n + j] - sum) / a[j * n + j];
-        }
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    /// min(i, j) + 1 over some indices. The pivot of each is its distance from the one before, if they ascend.
+    fn minima(indices: &[usize]) -> Array2<f64> {
+        Array2::from_shape_fn((indices.len(), indices.len()), |(a, b)| (indices[a].min(indices[b]) + 1) as f64)
+    }
+
     #[test]
     fn the_matrix_of_minima_has_a_factor_of_ones_at_every_size() {
-        for n in (1..80).chain([131]) {
-            let mut a = Array2::from_shape_fn((n, n), |(i, j)| (i.min(j) + 1) as f64);
+        for n in (1..80).chain([131, 301]) {
+            let mut a = minima(&(0..n).collect::<Vec<_>>());
             let factor = Cholesky::new(a.clone()).unwrap();
-            assert!(factor.0.indexed_iter().all(|((i, j), entry)| i < j || *entry == 1.0), "n = {n}");
+            assert!((0..n).all(|i| factor.row(i).iter().all(|entry| *entry == 1.0)), "n = {n}");
             // The last column is A times the last unit vector.
-            let mut b = row(&a, n - 1).to_vec();
+            let mut b = a.row(n - 1).to_vec();
             factor.solve(&mut b);
             assert!((0..n).all(|i| b[i] == f64::from(i == n - 1)));
             a[[n - 1, n - 1]] -= 1.0;
             assert!(Cholesky::new(a).is_none());
+        }
+    }
+
+    #[test]
+    fn rows_come_and_go() {
+        let (mut factor, mut kept) = (Cholesky::default(), Vec::<usize>::new());
+        for i in 0..90 {
+            factor.push(kept.iter().map(|&j| (j + 1) as f64).collect(), (i + 1) as f64, 0.0);
+            kept.push(i);
+            if i % 3 == 2 {
+                let place = (7 * i) % kept.len();
+                factor.remove(place);
+                kept.remove(place);
+            }
+            for (a, &j) in kept.iter().enumerate() {
+                let distance = if a == 0 { j + 1 } else { j - kept[a - 1] };
+                assert!((factor.pivot(a) - distance as f64).abs() < 1e-10, "{kept:?}");
+            }
+            let mut b = minima(&kept).row(0).to_vec();
+            factor.solve(&mut b);
+            assert!(b.iter().enumerate().all(|(a, b)| (b - f64::from(a == 0)).abs() < 1e-10));
         }
     }
 }

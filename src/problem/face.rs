@@ -60,7 +60,7 @@ impl<'a> FaceSystem<'a> {
             let (k, lead) = (h.nrows(), row(&h, p).to_vec());
             for (a, line) in h.as_slice_mut()?.chunks_mut(k).enumerate() {
                 let offset = lead[p] - lead[a];
-                line[..=a].iter_mut().zip(&lead).for_each(|(entry, lead)| *entry = *entry - lead + offset);
+                line[a..].iter_mut().zip(&lead[a..]).for_each(|(entry, lead)| *entry = *entry - lead + offset);
                 line[p] = 0.0;
             }
             h.row_mut(p).fill(0.0);

@@ -75,7 +75,7 @@ impl Form {
         for (a, direction) in face.directions.iter().enumerate() {
             image.fill(0.0);
             direction.iter().for_each(|&(j, z)| times(j, z, &mut image));
-            (0..=a).for_each(|b| entries[[a, b]] = along(&face.directions[b], &image) / scales[a] / scales[b]);
+            (0..=a).for_each(|b| entries[[b, a]] = along(&face.directions[b], &image) / scales[a] / scales[b]);
         }
         let longest = face.directions.iter().map(Vec::len).max().unwrap_or(0);
         let factor = Cholesky::new(entries.clone())?;

@@ -2,6 +2,7 @@
 
 mod compare;
 pub mod lanes;
+pub mod product;
 mod sigmoid;
 mod sweep;
 #[cfg(test)]
@@ -84,7 +85,7 @@ pub fn axpy(t: f64, x: &[f64], y: &mut [f64]) {
 }
 
 #[inline(always)]
-fn axpy_with<S: Lanes>(s: S, t: f64, x: &[f64], y: &mut [f64]) {
+pub fn axpy_with<S: Lanes>(s: S, t: f64, x: &[f64], y: &mut [f64]) {
     let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<8>(), y.as_chunks_mut::<8>());
     let times = s.splat(t);
     for (x, y) in x.iter().zip(y) {

@@ -84,3 +84,25 @@ fn every_instruction_set_gives_the_same_sigmoids_within_five_roundings() {
         assert!(values[5].is_nan() && values[..5] == portable[..5] && values[6..] == portable[6..]);
     }
 }
+
+#[test]
+fn every_instruction_set_multiplies_like_a_plain_loop() {
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    for (depth, width) in [(1, 1), (7, 9), (128, 16), (33, 203)] {
+        let x = ndarray::Array2::from_shape_simple_fn((depth, width), || rng.random::<f64>() - 0.5);
+        let columns = x.t().as_standard_layout().into_owned();
+        let mut both = [(); 2].map(|()| product::Panels::new(depth, width));
+        both[0].fill_by_rows(depth, |l| crate::linalg::symmetric::row(&x, l));
+        both[1].fill_by_columns(width, &vec![1.0; depth], |j| crate::linalg::symmetric::row(&columns, j));
+        for (isa, panels) in Isa::available().flat_map(|isa| both.iter().map(move |panels| (isa, panels))) {
+            let mut seen = 0;
+            panels.upper_tiles(isa, width, 0, |top, left, tile| {
+                for (i, j) in (top..width).take(8).flat_map(|i| (left..width).take(8).map(move |j| (i, j))) {
+                    assert_eq!(tile[i - top][j - left], (0..depth).fold(0.0, |sum, l| sum + x[[l, i]] * x[[l, j]]));
+                    seen += usize::from(i <= j);
+                }
+            });
+            assert_eq!(seen, width * (width + 1) / 2);
+        }
+    }
+}

@@ -53,7 +53,7 @@ fn newton_step(shifted: &[f64], residual: &[f64]) -> Option<Vec<f64>> {
     let mut hessian = Array2::eye(2 * m) * (0.01 * max_abs(residual)).clamp(1e-4 / m as f64, 1.0);
     for at in (0..m * m).filter(|&at| shifted[at] > 0.0) {
         let (row, column) = (at / m, m + at % m);
-        [[row, row], [column, column], [column, row]].into_iter().for_each(|entry| hessian[entry] += 1.0);
+        [[row, row], [column, column], [row, column]].into_iter().for_each(|entry| hessian[entry] += 1.0);
     }
     Cholesky::new(hessian)?.solve(&mut step);
     Some(step)

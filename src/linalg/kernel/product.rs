@@ -1,0 +1,93 @@
+//! XᵀX, a tile at a time: the kernel of Gram matrices and of the Cholesky factorisation.
+//!
+//! Each entry is summed from zero in the order of X's rows, so the tiling changes no bit.
+
+use super::lanes::Lanes;
+use super::{Isa, dispatch};
+use crate::linalg::aligned::Aligned;
+
+/// The most rows of X at once. Two panels then fit in the first cache.
+pub const DEPTH: usize = 128;
+/// The panels that are used against all others before the next are. They fit in the second cache.
+const BLOCK: usize = 24;
+
+/// Eight rows and columns of XᵀX.
+pub type Tile = [[f64; 8]; 8];
+
+/// Up to `DEPTH` rows of X, in panels of eight columns. The last panel is filled up with zeros.
+pub struct Panels {
+    entries: Aligned,
+    depth: usize,
+    count: usize,
+}
+
+impl Panels {
+    /// With room for a matrix of up to this shape.
+    pub fn new(depth: usize, width: usize) -> Self {
+        Self { entries: Aligned::zeros(depth.min(DEPTH) * width.next_multiple_of(8)), depth: 0, count: 0 }
+    }
+
+    /// Takes X from its rows, which have one length.
+    pub fn fill_by_rows<'a>(&mut self, depth: usize, row: impl Fn(usize) -> &'a [f64]) {
+        (self.depth, self.count) = (depth, row(0).len().div_ceil(8));
+        let lines = self.entries.as_chunks_mut::<8>().0;
+        // Eight rows at once, so that each panel is written several cache lines at a time.
+        for top in (0..depth).step_by(8) {
+            let rows: [_; 8] = std::array::from_fn(|l| row((top + l).min(depth - 1)).as_chunks::<8>());
+            for (panel, lines) in lines.chunks_mut(depth).take(self.count).enumerate() {
+                for (line, (whole, rest)) in lines[top..].iter_mut().zip(&rows) {
+                    match whole.get(panel) {
+                        Some(entries) => *line = *entries,
+                        None => *line = std::array::from_fn(|j| rest.get(j).copied().unwrap_or(0.0)),
+                    }
+                }
+            }
+        }
+    }
+
+    /// Takes X from its columns, with row l multiplied by `scales[l]`.
+    pub fn fill_by_columns<'a>(&mut self, width: usize, scales: &[f64], column: impl Fn(usize) -> &'a [f64]) {
+        let (depth, zeros) = (scales.len(), [0.0; DEPTH]);
+        (self.depth, self.count) = (depth, width.div_ceil(8));
+        for (panel, lines) in self.entries.as_chunks_mut::<8>().0.chunks_exact_mut(depth).take(self.count).enumerate() {
+            let part = |j: usize| if j < width { &column(j)[..depth] } else { &zeros[..depth] };
+            let columns: [_; 8] = std::array::from_fn(|j| part(8 * panel + j));
+            for (l, (line, scale)) in lines.iter_mut().zip(scales).enumerate() {
+                *line = std::array::from_fn(|j| scale * columns[j][l]);
+            }
+        }
+    }
+
+    /// Hands `take` the top row and left column of each tile on or above the diagonal, with the tile. Only those are
+    /// computed that reach into the first `rows` rows, and into the columns `from` this one on.
+    #[inline]
+    pub fn upper_tiles(&self, isa: Isa, rows: usize, from: usize, mut take: impl FnMut(usize, usize, &Tile)) {
+        let panel = |at: usize| &self.entries.as_chunks::<8>().0[at * self.depth..][..self.depth];
+        dispatch!(isa, s => for first in (from / 8..self.count).step_by(BLOCK) {
+            let end = (first + BLOCK).min(self.count);
+            for i in 0..rows.div_ceil(8).min(end) {
+                for j in first.max(i)..end {
+                    let mut tile = [[0.0; 8]; 8];
+                    half::<_, 0>(s, panel(i), panel(j), &mut tile);
+                    half::<_, 4>(s, panel(i), panel(j), &mut tile);
+                    take(8 * i, 8 * j, &tile);
+                }
+            }
+        });
+    }
+}
+
+/// Four rows of a tile, whose sums stay in registers.
+#[inline(always)]
+fn half<S: Lanes, const TOP: usize>(s: S, left: &[[f64; 8]], right: &[[f64; 8]], tile: &mut Tile) {
+    let mut sums = [s.splat(0.0); 4];
+    for (left, right) in left.iter().zip(right) {
+        let right = s.load(*right);
+        for i in 0..4 {
+            sums[i] = s.add(sums[i], s.mul(s.splat(left[TOP + i]), right));
+        }
+    }
+    for i in 0..4 {
+        tile[TOP + i] = s.unload(sums[i]);
+    }
+}
