@@ -92,7 +92,7 @@ impl Folder<'_> {
             Symmetric::Dense(q) => self.array("Q", &[n, n], q.iter().copied()),
             Symmetric::Sparse(q) => self.sparse("Q", q),
             q if n * n <= DENSE_ENTRIES => self.array("Q", &[n, n], q.to_dense()),
-            Symmetric::Gram { rows, .. } => self.sparse("Q_root", rows),
+            Symmetric::Gram(q) => self.sparse("Q_root", q.a.rows()),
             Symmetric::LowRank { diagonal, scales, factors } => {
                 self.vector("Q_diagonal", diagonal)?;
                 self.vector("Q_scales", scales)?;
@@ -110,7 +110,7 @@ impl Folder<'_> {
         let facts = [("objective", json!(loss)), ("weight", json!(f.share::<f64>())), ("ridge", json!(f.ridge))];
         self.facts.extend(facts.map(|(key, value)| (key.to_owned(), value)));
         f.signs.iter().try_for_each(|signs| self.vector("intercept", signs))?;
-        self.sparse("A", &f.rows)?;
+        self.sparse("A", f.a.rows())?;
         self.vector("b", &f.b)?;
         self.vector("c", &f.c)
     }

@@ -2,6 +2,7 @@
 
 use super::plant::Plant;
 use super::{Made, Recipe};
+use crate::linalg::design::Design;
 use crate::linalg::sparse::Sparse;
 use crate::linalg::symmetric::row;
 use crate::linalg::{gamma, norm_2};
@@ -20,6 +21,6 @@ pub fn make(recipe: &Recipe, seed: u64) -> Made {
     let longest = (0..m).map(|i| norm_2(row(&a, i))).fold(0.0, f64::max);
     let weight = (1.0 - ridge) / (longest * longest * (1.0 + gamma(n + 8)));
     let (rows, b) = (Sparse::from_dense(&a), recipe.stream("offsets", seed).normals(m).to_vec());
-    let model = Model { weight, ridge, ..Model::new(Loss::LogSumExp, rows, b) };
+    let model = Model { weight, ridge, ..Model::new(Loss::LogSumExp, Design::new(rows, None), b) };
     Plant::draw(recipe, seed).into_function(Function::Model(model), Constants::constructed(1.0, ridge, 0.0))
 }

@@ -1,12 +1,13 @@
 //! Long-only portfolios: ½xᵀΣx − tradeoff·mᵀx.
 
 use crate::input::Assets;
+use crate::linalg::design::Design;
 use crate::linalg::double::Double;
 use crate::linalg::kernel::dot;
 use crate::linalg::max_abs;
 use crate::linalg::real::{Real, widen};
-use crate::linalg::sparse::Sparse;
-use crate::linalg::symmetric::{Symmetric, combine_rows};
+use crate::linalg::sparse::{Sparse, combine_rows};
+use crate::linalg::symmetric::Symmetric;
 use crate::objective::function::Function;
 use crate::objective::loss::Loss;
 use crate::objective::model::Model;
@@ -18,7 +19,7 @@ pub fn from_assets(Assets { names, mean, covariance, returns }: Assets) -> (Quad
     if let Some(returns) = returns {
         // The variance is the least sum of squares about a level. So it is convex even where the rounded Σ is not.
         let periods = returns.nrows();
-        let squares = Model::new(Loss::Squared, Sparse::from_dense(&returns), vec![0.0; periods]);
+        let squares = Model::new(Loss::Squared, Design::new(Sparse::from_dense(&returns), None), vec![0.0; periods]);
         let signs = Some(vec![1.0; periods]);
         risk.definition = Some(Model { divisor: (periods - 1) as f64, signs, ..squares }.into());
         risk.magnitude.terms = periods + 4;
@@ -42,7 +43,7 @@ pub fn moments(risk: &Quadratic, mean: &[f64], x: &[f64]) -> [f64; 2] {
     let y: Vec<Double> = widen(x);
     let variance = match &risk.definition {
         Some(f) => {
-            let image = combine_rows(&f.columns, &y);
+            let image = combine_rows(f.a.columns(), &y);
             Double::of(2.0) * f.value(&y, &image, &f.fit(&image, 0.0))
         }
         None => Double::dot(&y, &risk.q.times(&y)),

@@ -1,15 +1,16 @@
 //! Least squares and logistic regression, for the ℓ1 ball.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::Recipe;
 use super::columns::Columns;
 use crate::input::Samples;
+use crate::linalg::design::Design;
 use crate::linalg::double::Double;
 use crate::linalg::kernel::dot;
 use crate::linalg::real::{Real, widen};
-use crate::linalg::sparse::Sparse;
-use crate::linalg::symmetric::{Symmetric, combine_rows};
+use crate::linalg::sparse::{Sparse, combine_rows};
+use crate::linalg::symmetric::Symmetric;
 use crate::objective::function::{Defined, Function};
 use crate::objective::loss::Loss;
 use crate::objective::model::Model;
@@ -18,12 +19,13 @@ use crate::problem::{Problem, hull};
 
 /// Samples with their loss.
 pub struct Regression {
-    pub features: Sparse,
+    pub features: Arc<Sparse>,
     pub targets: Vec<f64>,
     pub loss: Loss,
     columns: OnceLock<Columns>,
-    /// The function without its ridge, by `standardize` and `intercept`.
-    functions: [[OnceLock<Function>; 2]; 2],
+    /// The model without its ridge and intercept, by `standardize`; and a lasso's quadratic, by that and `intercept`.
+    models: [OnceLock<Model>; 2],
+    quadratics: [[OnceLock<Function>; 2]; 2],
 }
 
 /// A fit in the units of the user's file: the prediction is `intercept` + Σ `coefficients`ⱼ·featureⱼ.
@@ -36,27 +38,36 @@ pub struct Fitted {
 impl Regression {
     /// With the names of the features.
     pub fn new(Samples { features, names, targets }: Samples, loss: Loss) -> (Self, Vec<String>) {
-        let (columns, functions) = Default::default();
-        (Self { features, targets, loss, columns, functions }, names)
+        let (columns, models, quadratics) = Default::default();
+        (Self { features: features.into(), targets, loss, columns, models, quadratics }, names)
     }
 
     pub fn columns(&self) -> &Columns {
         self.columns.get_or_init(|| Columns::of(&self.features))
     }
 
-    pub fn function(&self, &Recipe { standardize, intercept, ridge, .. }: &Recipe) -> Function {
-        let make = || {
+    /// The function as a loss of the samples. Unless they are standardized, nothing is copied.
+    pub fn model(&self, &Recipe { standardize, intercept, ridge, .. }: &Recipe) -> Model {
+        let model = self.models[usize::from(standardize)].get_or_init(|| {
             let features =
-                if standardize { self.columns().standardized(&self.features) } else { self.features.clone() };
-            match self.loss {
-                Loss::Squared => lasso(features, &self.targets, intercept),
-                _ => Function::Model(logistic(features, &self.targets, intercept)),
+                if standardize { self.columns().standardized(&self.features).into() } else { self.features.clone() };
+            if self.loss == Loss::Squared {
+                squares(features, &self.targets)
+            } else {
+                logistic(features, &self.targets)
             }
-        };
-        match self.functions[usize::from(standardize)][usize::from(intercept)].get_or_init(make).clone() {
-            Function::Model(model) => Function::Model(Model { ridge, ..model }),
-            function => function,
+        });
+        let signs = intercept.then(|| model.a.signs.clone().unwrap_or_else(|| vec![1.0; self.targets.len()]));
+        Model { ridge, signs, ..model.clone() }
+    }
+
+    /// The function in the form that suits single steps.
+    pub fn function(&self, recipe: &Recipe) -> Function {
+        if self.loss != Loss::Squared {
+            return Function::Model(self.model(recipe));
         }
+        let kept = &self.quadratics[usize::from(recipe.standardize)][usize::from(recipe.intercept)];
+        kept.get_or_init(|| as_quadratic(self.model(recipe))).clone()
     }
 
     /// The fit at x, which is a point of the `problem` that the recipe gave.
@@ -64,7 +75,7 @@ impl Regression {
         let y = problem.hull.as_ref().map_or_else(|| x.to_vec(), |atoms| hull::combine(atoms, x));
         let mut intercept = match problem.defined() {
             Defined::Model(f) if recipe.intercept => {
-                f.fit::<Double>(&combine_rows(&f.columns, &widen(&y)), 0.0).intercept
+                f.fit::<Double>(&combine_rows(f.a.columns(), &widen(&y)), 0.0).intercept
             }
             _ => Double::zero(),
         };
@@ -80,22 +91,26 @@ impl Regression {
     }
 }
 
-/// ½‖Ax − b‖². AᵀA is formed only where it is no larger than A, or tiny.
-pub fn lasso(features: Sparse, targets: &[f64], intercept: bool) -> Function {
-    let ((m, n), stored) = (features.shape(), features.values().len());
-    let signs = intercept.then(|| vec![1.0; m]);
-    let definition = Model { signs, ..Model::new(Loss::Squared, features, targets.iter().map(|b| -b).collect()) };
+/// ½‖Ax − b‖².
+pub fn squares(features: Arc<Sparse>, targets: &[f64]) -> Model {
+    Model::new(Loss::Squared, Design::new(features, None), targets.iter().map(|b| -b).collect())
+}
+
+/// A sum of squares with Q = AᵀA, which is formed at once only where it is no larger than A, or tiny.
+pub fn as_quadratic(definition: Model) -> Function {
+    let (rows, intercept) = (definition.a.rows(), definition.signs.is_some());
+    let ((m, n), stored, targets) = (rows.shape(), rows.values().len(), definition.b.iter().map(|b| -b));
     // The best intercept centres the features and the targets, which would fill a sparse A.
-    let (features, targets) = match intercept {
+    let (features, targets): (_, Vec<f64>) = match intercept {
         true if m * n > (4 * stored).max(1 << 20) => return Function::Model(definition),
         true => {
-            let mean = Double::total(targets.iter().map(|&b| Double::of(b))) / Double::of(m as f64);
-            let centred = targets.iter().map(|&b| (Double::of(b) - mean).approx()).collect();
-            (Columns::of(&definition.rows).centred(&definition.rows), centred)
+            let mean = Double::total(targets.clone().map(Double::of)) / Double::of(m as f64);
+            let centred = targets.map(|b| (Double::of(b) - mean).approx()).collect();
+            (Design::new(Columns::of(rows).centred(rows), None), centred)
         }
-        false => (definition.rows.clone(), targets.to_vec()),
+        false => (definition.a.clone(), targets.collect()),
     };
-    let c = combine_rows(&features, &targets).into_iter().map(|v| -v).collect();
+    let c = combine_rows(features.rows(), &targets).into_iter().map(|v| -v).collect();
     let gram = Symmetric::gram(features);
     let (mut magnitude, square) = (gram.magnitude(), dot(&targets, &targets));
     magnitude.terms += 2 * usize::from(intercept);
@@ -106,9 +121,7 @@ pub fn lasso(features: Sparse, targets: &[f64], intercept: bool) -> Function {
 }
 
 /// The mean of ln(1 + exp(−bᵢ·aᵢᵀx)), for labels bᵢ = ±1.
-pub fn logistic(features: Sparse, labels: &[f64], intercept: bool) -> Model {
-    let (m, signs): (_, Vec<f64>) = (labels.len(), labels.iter().map(|b| -b).collect());
-    let rows = features.entries().map(|(i, j, a)| (i, j, signs[i as usize] * a)).collect();
-    let model = Model::new(Loss::Softplus, Sparse::from_entries(features.shape(), rows), vec![0.0; m]);
-    Model { divisor: m as f64, signs: intercept.then_some(signs), ..model }
+pub fn logistic(features: Arc<Sparse>, labels: &[f64]) -> Model {
+    let a = Design::new(features, Some(labels.iter().map(|b| -b).collect()));
+    Model { divisor: labels.len() as f64, ..Model::new(Loss::Softplus, a, vec![0.0; labels.len()]) }
 }

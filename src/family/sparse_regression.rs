@@ -5,7 +5,7 @@
 
 use strum::{Display, EnumString, VariantNames};
 
-use super::regression::{lasso, logistic};
+use super::regression::{as_quadratic, logistic, squares};
 use super::{Made, Recipe};
 use crate::linalg::sparse::Sparse;
 use crate::objective::function::Function;
@@ -33,11 +33,12 @@ pub fn make(recipe: &Recipe, seed: u64) -> Made {
         truth.permutation(n).into_iter().take(recipe.support).map(|j| (j, truth.sign())).collect();
     let score = |i: usize| used.iter().map(|&(j, sign)| sign * features[[i, j]]).sum::<f64>();
     let targets = (0..samples).map(|i| score(i) + noise * errors.normal());
+    let samples = Sparse::from_dense(&features).into();
     let function = match recipe.loss {
-        RegressionLoss::Squared => lasso(Sparse::from_dense(&features), &targets.collect::<Vec<_>>(), false),
+        RegressionLoss::Squared => as_quadratic(squares(samples, &targets.collect::<Vec<_>>())),
         RegressionLoss::Logistic => {
             let labels: Vec<f64> = targets.map(f64::signum).collect();
-            Function::Model(Model { ridge, ..logistic(Sparse::from_dense(&features), &labels, false) })
+            Function::Model(Model { ridge, ..logistic(samples, &labels) })
         }
     };
     function.into()

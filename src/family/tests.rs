@@ -36,7 +36,7 @@ fn every_generator_gives_the_instance_that_it_was_released_with() {
         let start = start::random(&problem, 3);
         let data: Vec<f64> = match &problem.function {
             Function::Quadratic(f) => f.q.to_dense().iter().chain(&f.c).copied().collect(),
-            Function::Model(f) => [f.rows.values(), &f.b, &f.c, &[f.weight]].concat(),
+            Function::Model(f) => [f.a.rows().values(), &f.b, &f.c, &[f.weight]].concat(),
             Function::Custom(_) => unreachable!(),
         };
         let hash =

@@ -98,21 +98,7 @@ fn factorise(a: &mut [f64], n: usize, Range { start, end }: Range<usize>, panels
     }
     for first in (start..middle).step_by(DEPTH) {
         panels.fill_by_rows(DEPTH.min(middle - first), |l| &a[(first + l) * n..][middle..n]);
-        panels.upper_tiles(
-            Isa::best(),
-            end - middle,
-            0,
-            #[inline(always)]
-            |top, left, tile| {
-                for (i, sums) in (middle + top..end).zip(tile) {
-                    let row = &mut a[i * n..][middle + left..n];
-                    match row.first_chunk_mut::<8>() {
-                        Some(entries) => (0..8).for_each(|j| entries[j] -= sums[j]),
-                        None => row.iter_mut().zip(sums).for_each(|(entry, sum)| *entry -= sum),
-                    }
-                }
-            },
-        );
+        panels.add_product(Isa::best(), -1.0, &mut a[middle * (n + 1)..], n, [end - middle, n - middle], 0);
     }
     factorise(a, n, middle..end, panels)
 }

@@ -5,8 +5,10 @@
 
 pub mod aligned;
 pub mod cholesky;
+pub mod design;
 pub mod double;
 pub mod dyadic;
+pub mod gram;
 pub mod interval;
 pub mod inverse;
 pub mod kernel;

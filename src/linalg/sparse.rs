@@ -36,8 +36,16 @@ impl Sparse {
 
     /// The nonzero entries of a dense matrix.
     pub fn from_dense(dense: &Array2<f64>) -> Self {
-        let entries = dense.indexed_iter().filter(|(_, v)| **v != 0.0);
-        Self::from_entries(dense.dim(), entries.map(|((i, j), &v)| (i as u32, j as u32, v)).collect())
+        let count = dense.iter().filter(|value| **value != 0.0).count();
+        let (mut starts, mut indices, mut values) = (vec![0], Vec::with_capacity(count), Vec::with_capacity(count));
+        for row in dense.rows() {
+            for (j, &value) in row.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+                indices.push(j as u32);
+                values.push(value);
+            }
+            starts.push(values.len());
+        }
+        Self { columns: dense.ncols(), starts, indices, values }
     }
 
     /// Rows and columns.
@@ -50,27 +58,35 @@ impl Sparse {
         &self.values
     }
 
+    /// Whether no entry is zero, so that `values` is the dense matrix.
+    pub fn is_full(&self) -> bool {
+        self.values.len() == self.shape().0 * self.columns
+    }
+
+    /// The columns and the values of row `i`.
+    #[inline]
+    pub fn slices(&self, i: usize) -> (&[u32], &[f64]) {
+        let span = self.starts[i]..self.starts[i + 1];
+        (&self.indices[span.clone()], &self.values[span])
+    }
+
+    /// The same pattern, with each value replaced by a function of its row and itself.
+    pub fn map(&self, new: impl Fn(usize, f64) -> f64) -> Self {
+        let mut values = Vec::with_capacity(self.values.len());
+        (0..self.shape().0).for_each(|i| values.extend(self.slices(i).1.iter().map(|&value| new(i, value))));
+        Self { columns: self.columns, starts: self.starts.clone(), indices: self.indices.clone(), values }
+    }
+
     /// The `(column, value)` pairs of row `i`.
     pub fn row(&self, i: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + '_ {
-        let span = self.starts[i]..self.starts[i + 1];
-        self.indices[span.clone()].iter().zip(&self.values[span]).map(|(&j, &v)| (j as usize, v))
+        let (indices, values) = self.slices(i);
+        indices.iter().zip(values).map(|(&j, &v)| (j as usize, v))
     }
 
     /// Row `i` times x.
     pub fn row_dot<R: Real>(&self, i: usize, x: &[R]) -> R {
-        let span = self.starts[i]..self.starts[i + 1];
-        let (indices, values) = (&self.indices[span.clone()], &self.values[span]);
-        if values.len() == self.columns {
-            return R::data_dot(values, x);
-        }
-        // Four sums, so that no addition waits for the last.
-        let ((index_groups, last_indices), (groups, last)) = (indices.as_chunks::<4>(), values.as_chunks::<4>());
-        let mut sums = [R::zero(); 4];
-        for (indices, values) in index_groups.iter().zip(groups) {
-            (0..4).for_each(|k| sums[k] = sums[k] + R::of(values[k]) * x[indices[k] as usize]);
-        }
-        let rest = last_indices.iter().zip(last).map(|(&j, &value)| R::of(value) * x[j as usize]);
-        R::total(sums.into_iter().chain(rest))
+        let (indices, values) = self.slices(i);
+        if values.len() == self.columns { R::data_dot(values, x) } else { scattered_dot(indices, values, x) }
     }
 
     /// Entry `(i, j)`.
@@ -88,7 +104,18 @@ impl Sparse {
     /// The transpose.
     pub fn transpose(&self) -> Self {
         let (rows, columns) = self.shape();
-        Self::from_entries((columns, rows), self.entries().map(|(i, j, v)| (j, i, v)).collect())
+        let mut starts = vec![0; columns + 1];
+        self.indices.iter().for_each(|&j| starts[j as usize + 1] += 1);
+        (0..columns).for_each(|j| starts[j + 1] += starts[j]);
+        let (mut next, mut indices, mut values) =
+            (starts.clone(), vec![0; self.values.len()], vec![0.0; self.values.len()]);
+        for i in 0..rows {
+            for (j, value) in self.row(i) {
+                (indices[next[j]], values[next[j]]) = (i as u32, value);
+                next[j] += 1;
+            }
+        }
+        Self { columns: rows, starts, indices, values }
     }
 
     /// The same matrix with its zeros written out.
@@ -99,4 +126,40 @@ impl Sparse {
         }
         dense
     }
+}
+
+/// Σ `values`ₖ·x[`indices`ₖ].
+#[inline]
+pub fn scattered_dot<R: Real>(indices: &[u32], values: &[f64], x: &[R]) -> R {
+    // Four sums, so that no addition waits for the last.
+    let ((index_groups, last_indices), (groups, last)) = (indices.as_chunks::<4>(), values.as_chunks::<4>());
+    let mut sums = [R::zero(); 4];
+    for (indices, values) in index_groups.iter().zip(groups) {
+        (0..4).for_each(|k| sums[k] = sums[k] + R::of(values[k]) * x[indices[k] as usize]);
+    }
+    let rest = last_indices.iter().zip(last).map(|(&j, &value)| R::of(value) * x[j as usize]);
+    R::total(sums.into_iter().chain(rest))
+}
+
+/// out += t·(row `i` of `matrix`).
+pub fn scatter<R: Real>(matrix: &Sparse, i: usize, t: R, out: &mut [R]) {
+    if matrix.row(i).len() == matrix.columns {
+        return R::axpy(t, matrix.slices(i).1, out);
+    }
+    for (j, value) in matrix.row(i) {
+        out[j] = out[j] + t * R::of(value);
+    }
+}
+
+/// Aᵀx, for A = `matrix`.
+pub fn combine_rows<R: Real>(matrix: &Sparse, x: &[R]) -> Vec<R> {
+    let mut out = vec![R::zero(); matrix.shape().1];
+    nonzero(x).for_each(|(i, t)| scatter(matrix, i, t, &mut out));
+    out
+}
+
+/// The entries that are not zero, with their indices.
+pub(super) fn nonzero<R: Real>(x: &[R]) -> impl Iterator<Item = (usize, R)> + '_ {
+    let zero = R::zero();
+    x.iter().copied().enumerate().filter(move |&(_, t)| t != zero)
 }

@@ -6,6 +6,7 @@
 use ndarray::Array2;
 
 use super::cholesky::Cholesky;
+use super::design::Design;
 use super::interval::Interval;
 use super::lanczos::ritz_values;
 use super::symmetric::{Magnitude, Space, Symmetric, row};
@@ -41,11 +42,13 @@ impl<'a> Spectrum<'a> {
 
     /// The least eigenvalue. `hint` is a lower bound that the caller would like to have proved.
     pub fn least(&self, hint: Option<f64>) -> Interval {
-        let lo = self.floor(1.0, self.ritz.0, hint);
-        Interval {
-            lo: if matches!(self.q, Symmetric::Gram { .. }) { lo.max(0.0) } else { lo },
-            hi: self.least_at_most(),
-        }
+        let lo = match self.q {
+            // With fewer rows than the space has dimensions, AᵀA is singular on it.
+            Symmetric::Gram(q) if q.a.shape().0 + 1 < q.a.shape().1 => 0.0,
+            Symmetric::Gram(_) => self.floor(1.0, self.ritz.0, hint).max(0.0),
+            _ => self.floor(1.0, self.ritz.0, hint),
+        };
+        Interval { lo, hi: self.least_at_most() }
     }
 
     /// An upper bound on the least eigenvalue, which needs no factorisation.
@@ -57,8 +60,8 @@ impl<'a> Spectrum<'a> {
     pub fn greatest(&self, hint: Option<f64>) -> Interval {
         let hi = match self.q {
             // AᵀA and AAᵀ have the same norm.
-            Symmetric::Gram { rows, columns } if self.space == Space::Full && rows.shape().0 < columns.shape().0 => {
-                let smaller = Symmetric::Gram { rows: columns.clone(), columns: rows.clone() };
+            Symmetric::Gram(q) if self.space == Space::Full && q.a.shape().0 < q.a.shape().1 => {
+                let smaller = Symmetric::gram(Design::new(q.a.columns().clone(), None));
                 Spectrum::new(&smaller, Space::Full).greatest(hint).hi
             }
             _ => -self.floor(-1.0, -self.ritz.1, hint.map(|h| -h)),

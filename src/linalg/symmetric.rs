@@ -1,10 +1,14 @@
 //! A symmetric matrix in the storage that suits it.
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 
+use super::design::Design;
+use super::gram::{Gram, mirror};
 use super::max_abs;
 use super::real::Real;
-use super::sparse::Sparse;
+use super::sparse::{Sparse, combine_rows, nonzero, scatter};
 
 /// A symmetric matrix Q.
 #[derive(Clone, Debug)]
@@ -18,11 +22,8 @@ pub enum Symmetric {
         scales: Vec<f64>,
         factors: Array2<f64>,
     },
-    /// AᵀA, with A held by rows and by columns.
-    Gram {
-        rows: Sparse,
-        columns: Sparse,
-    },
+    /// AᵀA.
+    Gram(Arc<Gram>),
 }
 
 /// Where the quadratic form is taken.
@@ -48,35 +49,17 @@ pub fn row(matrix: &Array2<f64>, i: usize) -> &[f64] {
     &matrix.as_slice().expect("standard layout")[i * matrix.ncols()..][..matrix.ncols()]
 }
 
-/// out += t·(row `i` of `matrix`).
-pub fn scatter<R: Real>(matrix: &Sparse, i: usize, t: R, out: &mut [R]) {
-    for (j, value) in matrix.row(i) {
-        out[j] = out[j] + t * R::of(value);
-    }
-}
-
-/// Aᵀx, for A = `matrix`.
-pub fn combine_rows<R: Real>(matrix: &Sparse, x: &[R]) -> Vec<R> {
-    let mut out = vec![R::zero(); matrix.shape().1];
-    nonzero(x).for_each(|(i, t)| scatter(matrix, i, t, &mut out));
-    out
-}
-
-fn nonzero<R: Real>(x: &[R]) -> impl Iterator<Item = (usize, R)> + '_ {
-    let zero = R::zero();
-    x.iter().copied().enumerate().filter(move |&(_, t)| t != zero)
-}
-
 impl Symmetric {
     /// AᵀA.
-    pub fn gram(rows: Sparse) -> Self {
-        Self::Gram { columns: rows.transpose(), rows }
+    pub fn gram(a: Arc<Design>) -> Self {
+        Self::Gram(Gram::new(a).into())
     }
 
     pub fn size(&self) -> usize {
         match self {
             Self::Dense(q) => q.nrows(),
-            Self::Sparse(q) | Self::Gram { columns: q, .. } => q.shape().0,
+            Self::Sparse(q) => q.shape().0,
+            Self::Gram(q) => q.a.shape().1,
             Self::LowRank { diagonal, .. } => diagonal.len(),
         }
     }
@@ -90,7 +73,7 @@ impl Symmetric {
                 let terms = scales.iter().enumerate().map(|(k, s)| s * (factors[[k, i]] * factors[[k, j]]));
                 terms.fold(if i == j { diagonal[i] } else { 0.0 }, |sum, term| sum + term)
             }
-            Self::Gram { columns, .. } => columns.row(i).fold(0.0, |sum, (k, a)| sum + a * columns.get(j, k)),
+            Self::Gram(q) => q.entry(i, j),
         }
     }
 
@@ -105,7 +88,7 @@ impl Symmetric {
                     R::axpy(t * R::of(scale) * R::of(factors[[k, j]]), row(factors, k), out);
                 }
             }
-            Self::Gram { rows, columns } => columns.row(j).for_each(|(k, a)| scatter(rows, k, t * R::of(a), out)),
+            Self::Gram(q) => q.add_column(j, t, out),
         }
     }
 
@@ -120,9 +103,7 @@ impl Symmetric {
                     R::axpy(along * R::of(scale), row(factors, k), out);
                 }
             }
-            Self::Gram { rows, columns } => {
-                nonzero(&combine_rows(columns, x)).for_each(|(k, t)| scatter(rows, k, t, out))
-            }
+            Self::Gram(q) => nonzero(&combine_rows(q.a.columns(), x)).for_each(|(k, t)| scatter(q.a.rows(), k, t, out)),
         }
     }
 
@@ -146,17 +127,19 @@ impl Symmetric {
                 self.add_column(i, 1.0, &mut column);
                 &column
             };
-            part[a * k..].iter_mut().zip(&indices[..=a]).for_each(|(entry, &j)| *entry = column[j]);
+            part[a * k + a..].iter_mut().zip(&indices[a..]).for_each(|(entry, &j)| *entry = column[j]);
         }
-        for a in 0..k {
-            (a + 1..k).for_each(|b| part[a * k + b] = part[b * k + a]);
-        }
+        mirror(&mut part, k);
         Array2::from_shape_vec((k, k), part).expect("k² entries")
     }
 
     /// The whole matrix, dense.
     pub fn to_dense(&self) -> Array2<f64> {
-        if let Self::Dense(q) = self { q.clone() } else { self.principal(&(0..self.size()).collect::<Vec<_>>()) }
+        match self {
+            Self::Dense(q) => q.clone(),
+            Self::Gram(q) => q.to_dense(),
+            _ => self.principal(&(0..self.size()).collect::<Vec<_>>()),
+        }
     }
 
     /// The rows and columns `indices` (ascending), unless the copy would take more than O(n) memory.
@@ -180,8 +163,7 @@ impl Symmetric {
 
     /// A matrix whose entries are no less than the absolute values of these.
     pub fn absolute(&self) -> Self {
-        let sparse =
-            |q: &Sparse| Sparse::from_entries(q.shape(), q.entries().map(|(i, j, v)| (i, j, v.abs())).collect());
+        let sparse = |q: &Sparse| q.map(|_, value| value.abs());
         let vector = |v: &[f64]| v.iter().map(|v| v.abs()).collect();
         match self {
             Self::Dense(q) => Self::Dense(q.mapv(f64::abs)),
@@ -189,7 +171,7 @@ impl Symmetric {
             Self::LowRank { diagonal, scales, factors } => {
                 Self::LowRank { diagonal: vector(diagonal), scales: vector(scales), factors: factors.mapv(f64::abs) }
             }
-            Self::Gram { rows, .. } => Self::gram(sparse(rows)),
+            Self::Gram(q) => Self::gram(Design::new(sparse(&q.a.given), None)),
         }
     }
 
@@ -205,9 +187,9 @@ impl Symmetric {
                 }
             }
             // By Cauchy–Schwarz, Σ|AₖᵢAₖⱼ| is at most the largest diagonal entry.
-            Self::Gram { columns, .. } => Magnitude {
-                largest: (0..self.size()).map(|i| self.entry(i, i)).fold(0.0, f64::max),
-                terms: (0..self.size()).map(|i| columns.row(i).len()).max().unwrap_or(0) + 2,
+            Self::Gram(q) => Magnitude {
+                largest: q.a.norms().iter().map(|norm| norm.square).fold(0.0, f64::max),
+                terms: q.a.norms().iter().map(|norm| norm.count).max().unwrap_or(0) + 2,
             },
         }
     }

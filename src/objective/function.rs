@@ -5,7 +5,7 @@ use super::custom::Custom;
 use super::model::{Fit, Model};
 use super::quadratic::Quadratic;
 use crate::linalg::real::Real;
-use crate::linalg::symmetric::{combine_rows, scatter};
+use crate::linalg::sparse::{combine_rows, scatter};
 use crate::linalg::{gamma, max_abs};
 
 /// The kinds of objective.
@@ -101,7 +101,7 @@ impl Function {
     pub fn imaged<R: Real>(&self, y: Vec<R>) -> Imaged<R> {
         let image = match self {
             Self::Quadratic(f) => f.q.times(&y),
-            Self::Model(f) => combine_rows(&f.columns, &y),
+            Self::Model(f) => combine_rows(f.a.columns(), &y),
             Self::Custom(_) => Vec::new(),
         };
         Imaged { y, image }
@@ -112,7 +112,7 @@ impl Function {
         target.y[j] = target.y[j] + t;
         match self {
             Self::Quadratic(f) => f.q.add_column(j, t, &mut target.image),
-            Self::Model(f) => scatter(&f.columns, j, t, &mut target.image),
+            Self::Model(f) => scatter(f.a.columns(), j, t, &mut target.image),
             Self::Custom(_) => {}
         }
     }

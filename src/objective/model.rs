@@ -1,11 +1,14 @@
 //! f(y) = weight·loss(Ay + b) + ½·ridge·‖y‖² + cᵀy: log-sum-exp, regression and the variance of returns.
 
+use std::sync::Arc;
+
 use super::Objective;
 use super::loss::{Loss, shifted};
+use crate::linalg::design::Design;
 use crate::linalg::real::Real;
-use crate::linalg::sparse::Sparse;
+use crate::linalg::sparse::{Sparse, combine_rows};
 use crate::linalg::spectrum::Spectrum;
-use crate::linalg::symmetric::{Space, Symmetric, combine_rows};
+use crate::linalg::symmetric::{Space, Symmetric};
 use crate::linalg::{max_abs, norm_1};
 
 /// A loss of a linear model, with a ridge.
@@ -15,9 +18,7 @@ pub struct Model {
     /// The loss counts `weight`/`divisor` times. The two are kept apart so that a mean is exact.
     pub weight: f64,
     pub divisor: f64,
-    /// A, and below it Aᵀ.
-    pub rows: Sparse,
-    pub columns: Sparse,
+    pub a: Arc<Design>,
     pub b: Vec<f64>,
     /// With an intercept t, the scores are Ay + b + t·signs, and f is the least value over t.
     pub signs: Option<Vec<f64>>,
@@ -43,18 +44,20 @@ impl<R: Real> Default for Fit<R> {
 
 impl Model {
     /// The loss of Ay + b, and nothing else.
-    pub fn new(loss: Loss, rows: Sparse, b: Vec<f64>) -> Self {
-        let (columns, c) = (rows.transpose(), vec![0.0; rows.shape().1]);
-        Self { loss, weight: 1.0, divisor: 1.0, rows, columns, b, signs: None, ridge: 0.0, c, tilt: 0.0 }
+    pub fn new(loss: Loss, a: Arc<Design>, b: Vec<f64>) -> Self {
+        let c = vec![0.0; a.shape().1];
+        Self { loss, weight: 1.0, divisor: 1.0, a, b, signs: None, ridge: 0.0, c, tilt: 0.0 }
     }
 
     /// The same function of some of its variables, with the others at zero.
     pub fn restricted(&self, kept: &[usize]) -> Self {
-        let entries =
-            kept.iter().zip(0..).flat_map(|(&j, place)| self.columns.row(j).map(move |(i, a)| (i as u32, place, a)));
+        let entries = kept
+            .iter()
+            .zip(0..)
+            .flat_map(|(&j, place)| self.a.columns().row(j).map(move |(i, a)| (i as u32, place, a)));
         let rows = Sparse::from_entries((self.b.len(), kept.len()), entries.collect());
         let (c, signs) = (kept.iter().map(|&j| self.c[j]).collect(), self.signs.clone());
-        Self { columns: rows.transpose(), rows, b: self.b.clone(), signs, c, ..*self }
+        Self { a: Design::new(rows, None), b: self.b.clone(), signs, c, ..*self }
     }
 
     /// What multiplies the loss.
@@ -97,12 +100,12 @@ impl Model {
         let share = self.share::<R>();
         let pulled: Vec<R> = match self.loss {
             // A planted c comes from this sum, so its order is part of the instance.
-            Loss::LogSumExp => combine_rows(&self.rows, &fit.slopes),
-            _ if self.tilt == 0.0 => (0..y.len()).map(|j| self.columns.row_dot(j, &fit.slopes)).collect(),
+            Loss::LogSumExp => combine_rows(self.a.rows(), &fit.slopes),
+            _ if self.tilt == 0.0 => (0..y.len()).map(|j| self.a.columns().row_dot(j, &fit.slopes)).collect(),
             _ => {
                 let lift = self.tilt_per_row::<R>() / share;
                 let lifted: Vec<R> = fit.slopes.iter().map(|&slope| slope + lift).collect();
-                (0..y.len()).map(|j| self.columns.row_dot(j, &lifted)).collect()
+                (0..y.len()).map(|j| self.a.columns().row_dot(j, &lifted)).collect()
             }
         };
         (0..y.len()).map(|j| share * pulled[j] + R::of(self.ridge) * y[j] + R::of(self.c[j])).collect()
@@ -145,16 +148,18 @@ impl Model {
     /// The Hessian at a fit times d, from the image Ad.
     pub fn hessian_times<R: Real>(&self, fit: &Fit<R>, d: &[R], mut image: Vec<R>) -> Vec<R> {
         self.bend(&self.loss.bends(&fit.scores, &fit.slopes), &mut image);
-        (0..d.len()).map(|j| self.share::<R>() * self.columns.row_dot(j, &image) + R::of(self.ridge) * d[j]).collect()
+        (0..d.len())
+            .map(|j| self.share::<R>() * self.a.columns().row_dot(j, &image) + R::of(self.ridge) * d[j])
+            .collect()
     }
 
     /// A bound on a gradient entry's terms, and on how far an error in the scores moves it, where ‖y‖₁ ≤ `extent`.
     pub fn gradient_scale(&self, extent: f64) -> f64 {
-        let largest = max_abs(self.rows.values());
+        let largest = max_abs(self.a.rows().values());
         let pull = match self.loss {
             Loss::LogSumExp => largest,
             Loss::Softplus | Loss::Squared => (0..self.c.len())
-                .map(|j| norm_1(&self.columns.row(j).map(|entry| entry.1).collect::<Vec<_>>()))
+                .map(|j| norm_1(&self.a.columns().row(j).map(|entry| entry.1).collect::<Vec<_>>()))
                 .fold(0.0, f64::max),
         };
         self.share::<f64>() * pull * (1.0 + 2.0 * (largest * extent + max_abs(&self.b)))
@@ -169,16 +174,16 @@ impl Objective for Model {
     }
 
     fn value(&self, x: &[f64]) -> f64 {
-        let image = combine_rows(&self.columns, x);
+        let image = combine_rows(self.a.columns(), x);
         Self::value(self, x, &image, &self.fit(&image, 0.0))
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64]) {
-        out.copy_from_slice(&Self::gradient(self, x, &self.fit(&combine_rows(&self.columns, x), 0.0)));
+        out.copy_from_slice(&Self::gradient(self, x, &self.fit(&combine_rows(self.a.columns(), x), 0.0)));
     }
 
     fn lipschitz(&self) -> f64 {
-        let gram = Symmetric::Gram { rows: self.rows.clone(), columns: self.columns.clone() };
+        let gram = Symmetric::gram(self.a.clone());
         let greatest = Spectrum::new(&gram, Space::Full).greatest(None).hi;
         (self.share::<f64>() * self.loss.greatest_bend() * greatest + self.ridge) * (1.0 + 2.0 * f64::EPSILON)
     }

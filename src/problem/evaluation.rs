@@ -3,7 +3,8 @@
 use super::Problem;
 use super::sizes::Sizes;
 use crate::linalg::real::{Real, approx};
-use crate::linalg::symmetric::{combine_rows, row};
+use crate::linalg::sparse::combine_rows;
+use crate::linalg::symmetric::row;
 use crate::linalg::{gamma, max_abs, norm_1};
 use crate::objective::function::Defined;
 use crate::objective::loss::Loss;
@@ -123,13 +124,13 @@ pub(super) struct Scored<R> {
 }
 
 pub(super) fn score<R: Real>(f: &Model, point: &Point<R>) -> Scored<R> {
-    let (m, image) = (f.b.len(), combine_rows(&f.columns, &point.y));
+    let (m, image) = (f.b.len(), combine_rows(f.a.columns(), &point.y));
     let fit = f.fit(&image, 0.0);
     let bends = f.loss.bends(&fit.scores, &fit.slopes);
     // A small residual carries the rounding of its large terms.
     let (mut sums, mut used): (Vec<f64>, _) = (f.b.iter().map(|b| b.abs() + fit.intercept.approx().abs()).collect(), 0);
     for (j, size) in point.magnitudes.iter().enumerate().filter(|(_, size)| **size > 0.0) {
-        f.columns.row(j).for_each(|(i, a)| sums[i] += a.abs() * size);
+        f.a.columns().row(j).for_each(|(i, a)| sums[i] += a.abs() * size);
         used += 1;
     }
     let score_errors: Vec<f64> = sums.iter().map(|sum| R::gamma(used + point.terms + 3) * sum).collect();
@@ -167,7 +168,7 @@ fn model<R: Real>(f: &Model, point: &Point<R>) -> Evaluation<R> {
 
     let (mut errors, mut sizes, mut peaks) = (Vec::new(), Vec::new(), Vec::new());
     for j in 0..n {
-        let (error, square, peak) = f.columns.row(j).fold((0.0, 0.0, 0.0f64), |(error, square, peak), (i, a)| {
+        let (error, square, peak) = f.a.columns().row(j).fold((0.0, 0.0, 0.0f64), |(error, square, peak), (i, a)| {
             (error + a.abs() * doubts[i], square + a * a * bends[i], peak.max(a.abs()))
         });
         errors.push(share * error + rounding * rest(j) + UNDERFLOW * peak);

@@ -3,7 +3,8 @@
 use super::Problem;
 use super::evaluation::{Iterate, score};
 use crate::linalg::real::{Real, approx, narrow, widen};
-use crate::linalg::symmetric::{Symmetric, combine_rows, row, scatter};
+use crate::linalg::sparse::{combine_rows, scatter};
+use crate::linalg::symmetric::{Symmetric, row};
 use crate::linalg::{UNIT, gamma, max_abs};
 use crate::objective::function::Defined;
 use crate::objective::loss::Loss;
@@ -55,12 +56,12 @@ impl Problem {
                 let line = |a: usize| {
                     let mut image = vec![R::zero(); f.b.len()];
                     match atom(a) {
-                        Some(atom) => image = combine_rows(&f.columns, &widen(atom)),
-                        None => scatter(&f.columns, coordinates[a], R::one(), &mut image),
+                        Some(atom) => image = combine_rows(f.a.columns(), &widen(atom)),
+                        None => scatter(f.a.columns(), coordinates[a], R::one(), &mut image),
                     }
                     f.bend(&scored.bends, &mut image);
                     let entry = |j: usize, own: f64| {
-                        f.share::<R>() * f.columns.row_dot(j, &image) + R::of(f.ridge) * R::of(own)
+                        f.share::<R>() * f.a.columns().row_dot(j, &image) + R::of(f.ridge) * R::of(own)
                     };
                     match atom(a) {
                         Some(atom) => against(a, atom.iter().enumerate().map(|(j, &own)| entry(j, own)).collect()),

@@ -4,6 +4,7 @@ use ndarray::Array2;
 
 use super::Problem;
 use super::constants::{Constants, Origin};
+use crate::linalg::design::Design;
 use crate::linalg::interval::Interval;
 use crate::linalg::kernel::{axpy, dot};
 use crate::linalg::norm_1;
@@ -25,7 +26,7 @@ pub fn combine(atoms: &Array2<f64>, x: &[f64]) -> Vec<f64> {
 
 /// Bounds on ‖Ad‖²/‖d‖² over the changes d of the weights.
 pub fn stretch(atoms: &Array2<f64>) -> Interval {
-    let gram = Symmetric::gram(Sparse::from_dense(atoms).transpose());
+    let gram = Symmetric::gram(Design::new(Sparse::from_dense(atoms).transpose(), None));
     let spectrum = Spectrum::new(&gram, Space::Tangent);
     Interval { lo: spectrum.least(None).lo, hi: spectrum.greatest(None).hi }
 }

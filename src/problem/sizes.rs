@@ -60,7 +60,7 @@ impl Sizes {
 fn model_sizes(f: &Model, j: usize, b_peak: f64, b_norm: f64) -> (f64, f64) {
     let fold =
         |(sum, square, peak): (f64, f64, f64), (_, a): (usize, f64)| (sum + a.abs(), square + a * a, peak.max(a.abs()));
-    let ((sum, square, peak), share) = (f.columns.row(j).fold((0.0, 0.0, 0.0), fold), f.share::<f64>());
+    let ((sum, square, peak), share) = (f.a.columns().row(j).fold((0.0, 0.0, 0.0), fold), f.share::<f64>());
     let (bend, pull) = match f.loss {
         Loss::LogSumExp => (2.0 * peak * peak, peak * (1.0 + 2.0 * b_peak)),
         Loss::Softplus => (square / 4.0, sum * (1.0 + b_peak) + if f.signs.is_some() { f.divisor * peak } else { 0.0 }),

@@ -11,9 +11,6 @@ pub const DEPTH: usize = 128;
 /// The panels that are used against all others before the next are. They fit in the second cache.
 const BLOCK: usize = 24;
 
-/// Eight rows and columns of XᵀX.
-pub type Tile = [[f64; 8]; 8];
-
 /// Up to `DEPTH` rows of X, in panels of eight columns. The last panel is filled up with zeros.
 pub struct Panels {
     entries: Aligned,
@@ -58,28 +55,31 @@ impl Panels {
         }
     }
 
-    /// Hands `take` the top row and left column of each tile on or above the diagonal, with the tile. Only those are
-    /// computed that reach into the first `rows` rows, and into the columns `from` this one on.
-    #[inline]
-    pub fn upper_tiles(&self, isa: Isa, rows: usize, from: usize, mut take: impl FnMut(usize, usize, &Tile)) {
+    /// Adds `sign`·XᵀX to the upper triangle of a matrix of some `shape`, whose rows are `stride` apart. Entries just
+    /// below the diagonal change too. The columns before `from` may be left out.
+    pub fn add_product(&self, isa: Isa, sign: f64, matrix: &mut [f64], stride: usize, shape: [usize; 2], from: usize) {
         let panel = |at: usize| &self.entries.as_chunks::<8>().0[at * self.depth..][..self.depth];
         dispatch!(isa, s => for first in (from / 8..self.count).step_by(BLOCK) {
             let end = (first + BLOCK).min(self.count);
-            for i in 0..rows.div_ceil(8).min(end) {
+            for i in 0..shape[0].div_ceil(8).min(end) {
                 for j in first.max(i)..end {
-                    let mut tile = [[0.0; 8]; 8];
-                    half::<_, 0>(s, panel(i), panel(j), &mut tile);
-                    half::<_, 4>(s, panel(i), panel(j), &mut tile);
-                    take(8 * i, 8 * j, &tile);
+                    let halves = [half::<_, 0>(s, panel(i), panel(j)), half::<_, 4>(s, panel(i), panel(j))];
+                    for (row, &sums) in (8 * i..shape[0]).zip(halves.as_flattened()) {
+                        let (line, sums) = (&mut matrix[row * stride..][8 * j..shape[1]], s.mul(s.splat(sign), sums));
+                        match line.first_chunk_mut::<8>() {
+                            Some(entries) => *entries = s.unload(s.add(s.load(*entries), sums)),
+                            None => line.iter_mut().zip(s.unload(sums)).for_each(|(entry, sum)| *entry += sum),
+                        }
+                    }
                 }
             }
         });
     }
 }
 
-/// Four rows of a tile, whose sums stay in registers.
+/// Four rows of a tile of eight, whose sums stay in registers.
 #[inline(always)]
-fn half<S: Lanes, const TOP: usize>(s: S, left: &[[f64; 8]], right: &[[f64; 8]], tile: &mut Tile) {
+fn half<S: Lanes, const TOP: usize>(s: S, left: &[[f64; 8]], right: &[[f64; 8]]) -> [S::V; 4] {
     let mut sums = [s.splat(0.0); 4];
     for (left, right) in left.iter().zip(right) {
         let right = s.load(*right);
@@ -87,7 +87,5 @@ fn half<S: Lanes, const TOP: usize>(s: S, left: &[[f64; 8]], right: &[[f64; 8]],
             sums[i] = s.add(sums[i], s.mul(s.splat(left[TOP + i]), right));
         }
     }
-    for i in 0..4 {
-        tile[TOP + i] = s.unload(sums[i]);
-    }
+    sums
 }

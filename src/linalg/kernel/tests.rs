@@ -95,14 +95,11 @@ fn every_instruction_set_multiplies_like_a_plain_loop() {
         both[0].fill_by_rows(depth, |l| crate::linalg::symmetric::row(&x, l));
         both[1].fill_by_columns(width, &vec![1.0; depth], |j| crate::linalg::symmetric::row(&columns, j));
         for (isa, panels) in Isa::available().flat_map(|isa| both.iter().map(move |panels| (isa, panels))) {
-            let mut seen = 0;
-            panels.upper_tiles(isa, width, 0, |top, left, tile| {
-                for (i, j) in (top..width).take(8).flat_map(|i| (left..width).take(8).map(move |j| (i, j))) {
-                    assert_eq!(tile[i - top][j - left], (0..depth).fold(0.0, |sum, l| sum + x[[l, i]] * x[[l, j]]));
-                    seen += usize::from(i <= j);
-                }
-            });
-            assert_eq!(seen, width * (width + 1) / 2);
+            let mut sums = vec![0.0; width * width];
+            panels.add_product(isa, 1.0, &mut sums, width, [width, width], 0);
+            for (i, j) in (0..width).flat_map(|i| (i..width).map(move |j| (i, j))) {
+                assert_eq!(sums[i * width + j], (0..depth).fold(0.0, |sum, l| sum + x[[l, i]] * x[[l, j]]));
+            }
         }
     }
 }

@@ -91,7 +91,7 @@ fn without_empty_columns(problem: &Problem) -> Option<(Problem, Vec<usize>)> {
     else {
         return None;
     };
-    let kept: Vec<usize> = (0..f.c.len()).filter(|&j| f.columns.row(j).len() > 0 || f.c[j] != 0.0).collect();
+    let kept: Vec<usize> = (0..f.c.len()).filter(|&j| f.a.columns().row(j).len() > 0 || f.c[j] != 0.0).collect();
     let is_worth_it = (1..f.c.len() / 2).contains(&kept.len());
     is_worth_it.then(|| (Problem::assemble(Function::Model(f.restricted(&kept)), domain), kept))
 }

@@ -49,14 +49,14 @@ fn see(problem: &Problem, entries: &[(usize, Dyadic)]) -> Option<Seen> {
                 match &*f.q {
                     Symmetric::Dense(q) => add(&mut right, t, row(q, *j).iter().copied().enumerate()),
                     Symmetric::Sparse(q) => add(&mut right, t, q.row(*j)),
-                    Symmetric::LowRank { .. } | Symmetric::Gram { .. } => return None,
+                    Symmetric::LowRank { .. } | Symmetric::Gram(_) => return None,
                 }
             }
             Some(Seen { left, right, linear: linear(&f.c) })
         }
         Defined::Model(f) if f.ridge == 0.0 && f.weight == 1.0 && f.c.iter().all(|c| *c == 0.0) => {
             let mut image = vec![Dyadic::default(); f.b.len()];
-            own.iter().for_each(|(j, t)| add(&mut image, t, f.columns.row(*j)));
+            own.iter().for_each(|(j, t)| add(&mut image, t, f.a.columns().row(*j)));
             let tilt = &(&Dyadic::of(f.tilt) * &Dyadic::of(f.divisor)) * &image.iter().cloned().sum();
             let seen = scores(image, &f.b);
             Some(Seen { linear: &seen.linear + &tilt, ..seen })

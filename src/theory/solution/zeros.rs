@@ -41,11 +41,11 @@ fn data(problem: &Problem, Move { coordinate: j, sign }: Move) -> Option<Vec<(us
     };
     match (&problem.hull, problem.defined()) {
         (Some(atoms), _) => signed(&mut row(atoms, j).iter().copied().enumerate(), 0.0),
-        (_, Defined::Model(f)) if f.ridge == 0.0 => signed(&mut f.columns.row(j), f.c[j]),
+        (_, Defined::Model(f)) if f.ridge == 0.0 => signed(&mut f.a.columns().row(j), f.c[j]),
         (_, Defined::Quadratic(f)) => match &*f.q {
             Symmetric::Dense(q) => signed(&mut row(q, j).iter().copied().enumerate(), f.c[j]),
             Symmetric::Sparse(q) => signed(&mut q.row(j), f.c[j]),
-            Symmetric::LowRank { .. } | Symmetric::Gram { .. } => None,
+            Symmetric::LowRank { .. } | Symmetric::Gram(_) => None,
         },
         _ => None,
     }
