@@ -5,7 +5,7 @@ use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::problem::convexity::Convexity;
 use crate::solver::Status;
-use crate::solver::solve::{Finish, Request, solve};
+use crate::solver::solve::{Finish, Request, Warm, solve};
 use crate::theory::solution::locate::floor;
 use crate::theory::start;
 
@@ -34,7 +34,12 @@ pub struct Answer {
 impl Answer {
     /// The end of one descent. It counts as local until f is known to be convex.
     pub(crate) fn of(problem: &Problem, request: &Request) -> Self {
-        let Finish { x, objective, gap, bound, iterations, status } = solve(problem, request, floor);
+        Self::along(problem, request, &mut Warm::new(1))
+    }
+
+    /// The same for the next problem of a path.
+    pub(crate) fn along(problem: &Problem, request: &Request, warm: &mut Warm) -> Self {
+        let Finish { x, objective, gap, bound, iterations, status } = solve(problem, request, floor, warm);
         let support = (0..x.len()).filter(|&i| x[i] != 0.0).collect();
         Self { x, support, objective, gap, error_bound: bound, local: true, iterations, status }
     }

@@ -41,7 +41,8 @@ pub fn intercept(spec: &Spec, known: Option<f64>, request: &Request) -> Option<S
         return None;
     }
     let fit = |intercept: bool| {
-        let instance = Recipe { intercept, ..recipe.clone() }.build(spec.data(&spec.grid.points[0]), 0).ok()?;
+        let instance =
+            Recipe { intercept, ..recipe.clone() }.build_to_solve(spec.data(&spec.grid.points[0]), 0).ok()?;
         Some(Answer::of(&instance.problem, request))
     };
     let (without, Answer { objective: with, support, .. }) =

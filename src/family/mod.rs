@@ -26,6 +26,7 @@ use strum::{Display, EnumString, VariantArray, VariantNames};
 use crate::linalg::random::Stream;
 use crate::memory;
 use crate::objective::function::Function;
+use crate::objective::model::Model;
 use crate::polytope::{Domain, Shape};
 use crate::problem::constants::Constants;
 use crate::problem::{Problem, hull};
@@ -176,6 +177,14 @@ impl Recipe {
             }
         };
         instance.problem.validate().map(|()| instance)
+    }
+
+    /// The same problem, for `solve` alone. A lasso then needs neither AᵀA nor a copy of A.
+    pub fn build_to_solve(&self, data: &Data, seed: u64) -> Result<Instance, String> {
+        let model = data.regression().filter(|_| self.shape == Shape::L1Ball).map(|regression| regression.model(self));
+        let Some(f) = model.filter(Model::has_ordinary_size) else { return self.build(data, seed) };
+        let problem = Problem::assemble(Function::Model(f), self.domain());
+        problem.validate().map(|()| Instance::new(problem))
     }
 
     /// The key that an instance owes most of its size to, with its value.

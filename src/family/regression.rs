@@ -8,7 +8,7 @@ use crate::input::Samples;
 use crate::linalg::design::Design;
 use crate::linalg::double::Double;
 use crate::linalg::kernel::dot;
-use crate::linalg::real::{Real, widen};
+use crate::linalg::real::{Real, approx};
 use crate::linalg::sparse::{Sparse, combine_rows};
 use crate::linalg::symmetric::Symmetric;
 use crate::objective::function::{Defined, Function};
@@ -74,9 +74,10 @@ impl Regression {
     pub fn fitted(&self, recipe: &Recipe, problem: &Problem, x: &[f64]) -> Fitted {
         let y = problem.hull.as_ref().map_or_else(|| x.to_vec(), |atoms| hull::combine(atoms, x));
         let mut intercept = match problem.defined() {
-            Defined::Model(f) if recipe.intercept => {
-                f.fit::<Double>(&combine_rows(f.a.columns(), &widen(&y)), 0.0).intercept
-            }
+            Defined::Model(f) if recipe.intercept => match f.loss {
+                Loss::Squared => f.fit::<Double>(&f.a.times(&y), 0.0).intercept,
+                _ => Double::of(f.fit(&approx(&f.a.times::<Double>(&y)), 0.0).intercept),
+            },
             _ => Double::zero(),
         };
         let mut coefficients = y;

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::kernel::lanes::Lanes;
 use super::kernel::{Isa, axpy, dispatch};
+use super::real::Real;
 use super::sparse::{Sparse, scatter};
 
 /// A = diag(`signs`)·`given`.
@@ -64,6 +65,20 @@ impl Design {
             }
             norms
         })
+    }
+
+    /// Ax in any precision, by rows.
+    pub fn times<R: Real>(&self, x: &[f64]) -> Vec<R> {
+        let used: Vec<usize> = (0..x.len()).filter(|&j| x[j] != 0.0).collect();
+        let score = |i: usize| {
+            let (term, values) = (|(j, a): (usize, f64)| R::of(a) * R::of(x[j]), self.given.slices(i).1);
+            let sum = match values.len() == x.len() {
+                true => R::total(used.iter().map(|&j| term((j, values[j])))),
+                false => R::total(self.given.row(i).filter(|entry| x[entry.0] != 0.0).map(term)),
+            };
+            self.signs.as_ref().map_or(sum, |signs| R::of(signs[i]) * sum)
+        };
+        (0..self.shape().0).map(score).collect()
     }
 
     /// The rows that `pull` sums before it adds them to the rest: about √m, unless that addition would cost more.

@@ -70,6 +70,13 @@ impl Model {
         self.loss != Loss::LogSumExp && self.tilt == 0.0 && self.c.iter().all(|c| *c == 0.0)
     }
 
+    /// Whether A and b are so far from overflow and underflow that nothing more needs to be asked.
+    pub fn has_ordinary_size(&self) -> bool {
+        let longest = self.a.norms().iter().map(|norm| norm.square).fold(0.0, f64::max).sqrt();
+        let offset = if self.loss == Loss::Squared { max_abs(&self.b) } else { 1.0 + max_abs(&self.b) };
+        self.is_nonnegative() && [longest, offset, 1.0 + self.ridge].iter().all(|size| (1e-19..=1e19).contains(size))
+    }
+
     /// From the image Ay, and a guess at the intercept.
     pub fn fit<R: Real>(&self, image: &[R], guess: f64) -> Fit<R> {
         let mut scores: Vec<R> = image.iter().zip(&self.b).map(|(&s, &b)| s + R::of(b)).collect();

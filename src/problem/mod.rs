@@ -180,8 +180,10 @@ impl Problem {
         if let Some((_, why)) = self.polytope.fault() {
             return Err(why);
         }
-        if let Function::Custom(_) = self.function {
-            return Ok(());
+        match &self.function {
+            Function::Custom(_) => return Ok(()),
+            Function::Model(f) if self.bounds.link == Link::Norm && f.has_ordinary_size() => return Ok(()),
+            _ => {}
         }
         let scale = self.precision().0;
         if scale != 0.0 && !(1.0 / SCALE_LIMIT..=SCALE_LIMIT).contains(&scale) {

@@ -1,5 +1,6 @@
 //! `awaystep solve`.
 
+mod path;
 mod print;
 mod search;
 mod watch;
@@ -30,6 +31,7 @@ Examples:
   awaystep solve graph.clq --family clique --seeds 500
   awaystep solve samples.svm --family logistic --radius 2 --ridge 0.01
   awaystep solve samples.csv --family lasso --standardize --intercept
+  awaystep solve samples.csv --family lasso --radius 0.5,1,2,4
   awaystep solve Q.mtx --family quadratic --c c.csv
   awaystep solve book.xlsx --family portfolio --sheet Prices --drop Benchmark"
 )]
@@ -69,9 +71,9 @@ struct Keys {
     /// The polytope, by its name in a spec
     #[arg(long)]
     domain: Option<String>,
-    /// The radius of the polytope, if it has one [default: 1]
-    #[arg(long)]
-    radius: Option<f64>,
+    /// The radius of the polytope, if it has one; a list such as 1,2,5 gives a path [default: 1]
+    #[arg(long, value_delimiter = ',', value_parser = listed_number)]
+    radius: Vec<f64>,
     /// simplex-product: how many blocks, of equal size
     #[arg(long)]
     blocks: Option<u32>,
@@ -81,9 +83,9 @@ struct Keys {
     /// logistic: the weight of ½‖x‖² [default: 0]
     #[arg(long)]
     ridge: Option<f64>,
-    /// portfolio: the weight of the expected return [default: 0]
-    #[arg(long)]
-    tradeoff: Option<f64>,
+    /// portfolio: the weight of the expected return; a list gives a frontier [default: 0]
+    #[arg(long, value_delimiter = ',', value_parser = listed_number, allow_hyphen_values = true)]
+    tradeoff: Vec<f64>,
     /// portfolio: prices or returns [default: prices]
     #[arg(long)]
     values: Option<String>,
@@ -101,6 +103,11 @@ struct Keys {
     seeds: Option<u64>,
 }
 
+/// One number of a list, which may have been pasted with its spaces and brackets.
+fn listed_number(text: &str) -> std::result::Result<f64, String> {
+    text.trim_matches([' ', '[', ']']).parse().map_err(|_| "give a number, or a list such as 0.5,1,2".into())
+}
+
 /// The spec that the flags stand for.
 fn from_flags(file: &Path, family: &str, keys: &Keys, reading: &Reading) -> Result<Spec> {
     if !file.exists() {
@@ -110,9 +117,12 @@ fn from_flags(file: &Path, family: &str, keys: &Keys, reading: &Reading) -> Resu
         file.to_str().ok_or_else(|| Error(format!("{}: the name is not UTF-8; rename the file", file.display())))?;
     let words = [("domain", &keys.domain), ("values", &keys.values), ("target", &keys.target)];
     let words = words.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", quote(value.as_ref()?))));
-    let numbers = [("radius", keys.radius), ("ridge", keys.ridge), ("tradeoff", keys.tradeoff)];
-    let numbers =
-        numbers.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", toml::Value::from(value?))));
+    let lists = [("radius", &keys.radius[..]), ("ridge", keys.ridge.as_slice()), ("tradeoff", &keys.tradeoff)];
+    let numbers = lists.into_iter().filter_map(|(key, values)| match values {
+        [] => None,
+        [value] => Some(format!("{key} = {}\n", toml::Value::from(*value))),
+        _ => Some(format!("{key} = {}\n", toml::Value::from(values.to_vec()))),
+    });
     let counts = [("blocks", keys.blocks), ("k", keys.k)];
     let numbers = numbers.chain(counts.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", value?))));
     let seeds = keys.seeds.map(|seeds| format!("seeds = {seeds}\n")).unwrap_or_default();
@@ -147,8 +157,10 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
             return Err(Error(format!("{}: this is not a .toml spec; if it is data, {fix}", args.file.display())));
         }
     };
-    let (point, family) = (&spec.grid.points[0], spec.family);
-    if spec.grid.points.iter().any(|other| other.problem > 0) || (family.is_seeded() && spec.seeds.len() > 1) {
+    let (family, is_path) = (spec.family, args.family.is_some() && spec.grid.points.len() > 1);
+    let has_several =
+        spec.grid.points.iter().any(|other| other.problem > 0) || (family.is_seeded() && spec.seeds.len() > 1);
+    if has_several && !is_path {
         context.console.notices(&["the spec has several problems, and only the first is solved".into()]);
     }
     if ["method", "step", "lazy", "max_iterations", "tolerance"].iter().any(|key| spec.given.contains(*key)) {
@@ -162,18 +174,22 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     if args.assume_convex && matches!(family, Family::Clique | Family::Nonconvex) {
         return Err(Error(format!("the family `{family}` is not convex; remove --assume-convex")));
     }
-    point.recipe.admit(spec.data(point)).map_err(|why| Error(format!("{}: {why}", args.file.display())))?;
-    let instance = &point.recipe.build(spec.data(point), spec.seeds[0]).map_err(Error)?;
+    let points = &spec.grid.points[..if is_path { spec.grid.points.len() } else { 1 }];
+    points[0].recipe.admit(spec.data(&points[0])).map_err(|why| Error(format!("{}: {why}", args.file.display())))?;
     let watch = Watch::start(&context.console, args.time_limit);
     let request = Request { tolerance: args.tolerance, watch: &|progress| watch.see(progress), ..Request::default() };
-    let (spec, threads, assume_convex) = (&spec, context.threads, args.assume_convex);
-    let searched = &Search { spec, instance, request, threads, assume_convex }.run()?;
-
-    let (printer, answer) = (Printer { spec, problem: &instance.problem, searched }, &searched.answer);
-    printer.warning(args.tolerance).inspect(|warning| console::warn(format!("warning: {warning}")));
-    console::print(if args.json { printer.json().to_string() } else { printer.prose() });
-    if answer.status == Status::Converged {
-        context.console.notices(hints::intercept(spec, Some(answer.objective), &request).as_slice());
+    let mut search = Search::new(&spec, request, context.threads, args.assume_convex, points.len());
+    let first = if is_path {
+        path::solve(&mut search, &spec, args.json, args.tolerance)?
+    } else {
+        let searched = search.run(&points[0])?;
+        let printer = Printer { spec: &spec, searched: &searched };
+        printer.warning(args.tolerance).inspect(|warning| console::warn(format!("warning: {warning}")));
+        console::print(if args.json { printer.json().to_string() } else { printer.prose() });
+        Some(searched.answer)
+    };
+    if let Some(answer) = first.filter(|answer| answer.status == Status::Converged) {
+        context.console.notices(hints::intercept(&spec, Some(answer.objective), &request).as_slice());
     }
     Ok(if interrupt::is_requested() { Exit::Interrupted } else { Exit::Fine })
 }

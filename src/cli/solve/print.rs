@@ -8,7 +8,7 @@ use crate::experiment::record::in_list;
 use crate::experiment::spec::Spec;
 use crate::family::{Data, Family, Fitted};
 use crate::input::counted;
-use crate::problem::{Problem, hull};
+use crate::problem::hull;
 use crate::solver::Status;
 
 /// How many entries the prose lists.
@@ -16,22 +16,16 @@ const LISTED: usize = 60;
 
 pub struct Printer<'a> {
     pub spec: &'a Spec,
-    pub problem: &'a Problem,
-    pub searched: &'a Searched,
+    pub searched: &'a Searched<'a>,
 }
 
 impl Printer<'_> {
-    fn data(&self) -> &Data {
-        self.spec.data(&self.spec.grid.points[0])
+    pub fn data(&self) -> &Data {
+        self.spec.data(self.searched.point)
     }
 
-    fn name(&self, i: usize) -> String {
-        if self.problem.hull.is_some() { (i + 1).to_string() } else { self.data().name(i) }
-    }
-
-    fn fitted(&self) -> Option<Fitted> {
-        let regression = self.data().regression()?;
-        Some(regression.fitted(&self.spec.grid.points[0].recipe, self.problem, &self.searched.answer.x))
+    pub fn name(&self, i: usize) -> String {
+        if self.searched.problem.hull.is_some() { (i + 1).to_string() } else { self.data().name(i) }
     }
 
     pub fn json(&self) -> Value {
@@ -42,14 +36,15 @@ impl Printer<'_> {
             "x": x, "support": support.iter().map(|&i| label(self.name(i))).collect::<Value>(), "indices": support,
             "objective": objective, "gap": gap, "error_bound": (!local).then_some(error_bound), "local": local,
             "iterations": iterations, "seconds": self.searched.time.as_secs_f64(), "status": status.to_string(),
+            "convexity_seconds": self.searched.testing.as_secs_f64(),
         });
         if let Some([mean, variance]) = self.data().moments(x) {
             (object["expected_return"], object["variance"]) = (mean.into(), variance.into());
         }
-        if let Some(Fitted { coefficients, intercept }) = self.fitted() {
-            (object["coefficients"], object["intercept"]) = (coefficients.into(), intercept.unwrap_or(0.0).into());
+        if let Some(Fitted { coefficients, intercept }) = &self.searched.fitted {
+            (object["coefficients"], object["intercept"]) = (coefficients[..].into(), intercept.unwrap_or(0.0).into());
         }
-        if let Some(atoms) = &self.problem.hull {
+        if let Some(atoms) = &self.searched.problem.hull {
             object["point"] = hull::combine(atoms, x).into();
         }
         object
@@ -57,10 +52,10 @@ impl Printer<'_> {
 
     pub fn prose(&self) -> String {
         let Answer { x, support, objective, gap, error_bound, local, iterations, status } = &self.searched.answer;
-        let (count, n, fitted) = (support.len(), x.len(), self.fitted());
+        let (count, n, fitted) = (support.len(), x.len(), self.searched.fitted.as_ref());
         let names: Vec<String> = support.iter().map(|&i| self.name(i).replace(char::is_control, " ")).collect();
         let unscaled =
-            fitted.as_ref().filter(|_| self.spec.grid.points[0].recipe.standardize && self.problem.hull.is_none());
+            fitted.filter(|_| self.searched.point.recipe.standardize && self.searched.problem.hull.is_none());
         let mut text = match self.spec.family {
             Family::Clique => format!(
                 "A clique of {count} vertices: {}\n",
@@ -84,7 +79,7 @@ impl Printer<'_> {
             }
             text.extend((count > LISTED).then(|| format!("  and {} more; --json has them all\n", count - LISTED)));
         }
-        let units = if self.spec.grid.points[0].recipe.standardize { ", in the file's units" } else { "" };
+        let units = if self.searched.point.recipe.standardize { ", in the file's units" } else { "" };
         text.extend(fitted.and_then(|fitted| fitted.intercept).map(|t| format!("intercept {}{units}\n", value(t))));
         let moments = self.data().moments(x);
         text.extend(moments.map(|[mean, variance]| format!("expected return {mean:.6e}, variance {variance:.6e}\n")));

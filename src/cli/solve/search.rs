@@ -6,76 +6,88 @@ use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 
 use crate::answer::{Answer, default_starts, is_convex};
 use crate::experiment::grid::Run;
+use crate::experiment::point::Point;
 use crate::experiment::spec::Spec;
 use crate::experiment::{Error, Result, runner};
 use crate::family::clique::{self, Found, Neighbours};
-use crate::family::{Family, Source};
+use crate::family::{Family, Fitted, Source};
 use crate::memory;
 use crate::objective::function::Defined;
 use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::problem::convexity::Convexity;
 use crate::solver::Status;
-use crate::solver::solve::{Progress, Request};
+use crate::solver::solve::{Progress, Request, Warm};
 use crate::theory::{Instance, start};
 
+/// Solves one problem of a spec, or those of a path in turn.
 pub struct Search<'a> {
-    pub spec: &'a Spec,
-    pub instance: &'a Instance,
-    pub request: Request<'a>,
-    pub threads: usize,
-    pub assume_convex: bool,
+    spec: &'a Spec,
+    request: Request<'a>,
+    threads: usize,
+    /// By the user's word, or by the test on an earlier problem with the same Q.
+    is_convex: bool,
+    warm: Warm,
+    /// Time that the next answer is still to be charged with.
+    owed: Duration,
 }
 
-pub struct Searched {
+pub struct Searched<'a> {
+    pub point: &'a Point,
+    pub problem: Problem,
     pub answer: Answer,
+    pub fitted: Option<Fitted>,
     /// How many descents were made, and whether f is known not to be convex.
     pub starts: usize,
     pub is_nonconvex: bool,
-    /// Without the test of convexity, which belongs to validating the input.
+    /// All the time since the data were read, and the part of it that the test of convexity took.
     pub time: Duration,
+    pub testing: Duration,
 }
 
-impl Search<'_> {
-    fn problem(&self) -> &Problem {
-        &self.instance.problem
+impl<'a> Search<'a> {
+    /// For so many problems.
+    pub fn new(spec: &'a Spec, request: Request<'a>, threads: usize, is_convex: bool, count: usize) -> Self {
+        Self { spec, request, threads, is_convex, warm: Warm::new(count), owed: spec.preparing }
     }
 
     /// Why to stop, if there is a reason, with this as the best so far.
-    fn stop(&self, &Answer { iterations, objective, gap, .. }: &Answer) -> Option<Status> {
+    pub fn stop(&self, &Answer { iterations, objective, gap, .. }: &Answer) -> Option<Status> {
         (self.request.watch)(&Progress { iterations, objective, gap })
     }
 
     /// The start that the spec fixes. One of a named kind matters only where f may have several local minimisers.
-    fn given_start(&self) -> Result<Option<Combination>> {
+    fn given_start(&self, point: &Point, instance: &Instance) -> Result<Option<Combination>> {
         let spec = self.spec;
         let is_named = spec.given.contains("start") && matches!(spec.family, Family::Nonconvex | Family::Quadratic);
-        let options = spec.options_for(Run { point: &spec.grid.points[0], seed: spec.seeds[0] });
-        (spec.options.x0.is_some() || is_named).then(|| start::draw(self.instance, &options).map_err(Error)).transpose()
+        let options = spec.options_for(Run { point, seed: spec.seeds[0] });
+        (spec.options.x0.is_some() || is_named).then(|| start::draw(instance, &options).map_err(Error)).transpose()
     }
 
-    pub fn run(&self) -> Result<Searched> {
-        let (began, given) = (Instant::now(), self.given_start()?);
-        if let Source::Clique { graph, .. } = &self.spec.data(&self.spec.grid.points[0]).source {
-            let (answer, starts) = self.clique(graph, given)?;
-            return Ok(Searched { answer, starts, is_nonconvex: true, time: began.elapsed() });
-        }
-        let (problem, request) = (self.problem(), Request { start: given.as_ref(), ..self.request });
-        let mut answer = Answer::of(problem, &request);
-        let (time, is_free) = (began.elapsed(), matches!(problem.defined(), Defined::Model(_)));
-        let is_tested = !self.assume_convex && (is_free || self.stop(&answer).is_none());
-        answer.local = !(self.assume_convex || (is_tested && is_convex(problem)));
-        let (began, mut starts) = (Instant::now(), 1);
-        if answer.local && is_tested {
-            if given.is_some() {
-                answer = Answer::of(problem, &Request { escape: true, ..request }).better(answer);
-            } else {
-                let descend = |number| Answer::of_start(problem, &request, number);
-                (answer, starts) = self.best_of(answer, default_starts(problem), descend)?;
-            }
-        }
-        let is_nonconvex = is_tested && problem.convexity() == Convexity::Refuted;
-        Ok(Searched { answer, starts, is_nonconvex, time: time + began.elapsed() })
+    pub fn run(&mut self, point: &'a Point) -> Result<Searched<'a>> {
+        let (began, data) = (Instant::now(), self.spec.data(point));
+        let instance = point.recipe.build_to_solve(data, self.spec.seeds[0]).map_err(Error)?;
+        let (given, problem) = (self.given_start(point, &instance)?, instance.problem);
+        let ((answer, starts), testing, is_nonconvex) = if let Source::Clique { graph, .. } = &data.source {
+            (self.clique(&problem, graph, given)?, Duration::ZERO, true)
+        } else {
+            let request = Request { start: given.as_ref(), ..self.request };
+            let first = Answer::along(&problem, &request, &mut self.warm);
+            let (testing, is_free) = (Instant::now(), matches!(problem.defined(), Defined::Model(_)));
+            let is_tested = !self.is_convex && (is_free || self.stop(&first).is_none());
+            self.is_convex |= is_tested && is_convex(&problem);
+            let (testing, first) = (testing.elapsed(), Answer { local: !self.is_convex, ..first });
+            let best = match (is_tested && first.local, &given) {
+                (false, _) => (first, 1),
+                (true, Some(_)) => (Answer::of(&problem, &Request { escape: true, ..request }).better(first), 1),
+                (true, None) => self
+                    .best_of(first, default_starts(&problem), |number| Answer::of_start(&problem, &request, number))?,
+            };
+            (best, testing, is_tested && problem.convexity() == Convexity::Refuted)
+        };
+        let fitted = data.regression().map(|regression| regression.fitted(&point.recipe, &problem, &answer.x));
+        let time = began.elapsed() + std::mem::take(&mut self.owed);
+        Ok(Searched { point, problem, answer, fitted, starts, is_nonconvex, time, testing })
     }
 
     /// The first of the best, whatever the threads. A search that was cut short says so in its status.
@@ -97,8 +109,8 @@ impl Search<'_> {
         ))
     }
 
-    fn clique(&self, graph: &Neighbours, given: Option<Combination>) -> Result<(Answer, usize)> {
-        let (problem, n) = (self.problem(), self.problem().dimension());
+    fn clique(&self, problem: &Problem, graph: &Neighbours, given: Option<Combination>) -> Result<(Answer, usize)> {
+        let n = problem.dimension();
         // Equal weights on a maximal clique are a local minimiser, so this descent only evaluates them.
         let at_clique_of = |x: &[f64], iterations: u64| {
             let (clique, mut weights) = (graph.round(x), vec![0.0; n]);

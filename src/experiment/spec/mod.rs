@@ -9,6 +9,7 @@ mod sweep;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use data::Loader;
 use sets::{DataSet, Files};
@@ -55,6 +56,8 @@ pub struct Spec {
     /// For each data file, the line that says how it was read.
     pub read: Vec<String>,
     pub notices: Vec<String>,
+    /// How long it took to set up the problems from the data, which is done once to test them.
+    pub preparing: Duration,
 }
 
 impl Spec {
@@ -116,7 +119,7 @@ impl Spec {
         let mut loader = Loader::new(base);
         let sets = files.load(&problem, family, &mut loader)?;
         options.x0 = sets[0].x0.clone();
-        let grid = sweep.expand(&sets)?;
+        let (grid, began) = (sweep.expand(&sets)?, Instant::now());
         for Point { recipe, set, .. } in
             grid.points.chunk_by(|a, b| a.set == b.set).map(|points| &points[0]).filter(|_| !family.is_seeded())
         {
@@ -125,10 +128,10 @@ impl Spec {
             let placed = |why| cells.iter().fold(why, |why, (_, file)| format!("{file}: {why}"));
             recipe
                 .admit(data)
-                .and_then(|()| recipe.build(data, 0))
+                .and_then(|()| recipe.build_to_solve(data, 0))
                 .map_err(|why| problem.error(blamed, placed(why)))?;
         }
-        let Loader { mut notices, read, inputs, .. } = loader;
+        let (Loader { mut notices, read, inputs, .. }, preparing) = (loader, began.elapsed());
         let has_start = solver.get("start").is_some();
         notices.extend((has_start && options.x0.is_some()).then(|| "`x0` is given, so `start` is not used".to_owned()));
 
@@ -151,6 +154,7 @@ impl Spec {
             inputs,
             read,
             notices,
+            preparing,
         };
         logs.iter().enumerate().try_for_each(|(place, table)| spec.hash_logs(place, table))?;
         let names: Vec<String> = spec.methods.iter().map(|method| method.name.clone()).collect();

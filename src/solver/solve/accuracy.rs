@@ -17,6 +17,11 @@ pub fn target(problem: &Problem, value: f64) -> f64 {
     SHARE * problem.range(Double::of(value), 4.0 * UNIT * value.abs()).min(value.abs())
 }
 
+/// The bound that suffices for a value of f with this range. Near zero, f itself counts only as far as rounding allows.
+pub fn aim(range: f64, value: f64) -> f64 {
+    SHARE * range.min(value.abs().max(SHARE * range))
+}
+
 /// How a descent ended.
 #[derive(Clone, Copy, PartialEq)]
 pub enum End {
@@ -71,7 +76,7 @@ impl Assessment {
             Some(tolerance) => bound <= tolerance,
             // Where f is constant, or its minimum is zero, only rounding limits the bound.
             None if end == End::Settled => bound <= SHARE * range || (is_constant && self.gap <= self.value_error),
-            None => bound <= SHARE * range.min(objective.abs().max(SHARE * range)),
+            None => bound <= aim(range, objective),
         };
         let status = match end {
             _ if !(objective + self.gap).is_finite() || !problem.function.is_sound() => Status::NotFinite,

@@ -4,10 +4,12 @@ mod accelerated;
 mod accuracy;
 pub mod by_oracle;
 mod newton;
+mod regression;
 mod steps;
 
 use accuracy::{Assessment, End};
 use newton::Newton;
+use regression::Regression;
 use steps::{Budget, Stepped};
 
 use super::Status;
@@ -66,13 +68,31 @@ pub struct Finish {
 /// A way to bound f* from below near a minimiser, where the gap does not suffice.
 pub type Floor = fn(&Problem, &Iterate<Double>) -> Option<Double>;
 
+/// What each solve of a path leaves to the next. The problems differ only in their radius or their linear term.
+pub struct Warm {
+    length: usize,
+    regression: Option<Regression>,
+    last: Option<Vec<f64>>,
+}
+
+impl Warm {
+    /// For a path of so many problems.
+    pub fn new(length: usize) -> Self {
+        Self { length, regression: None, last: None }
+    }
+}
+
 fn support_size(y: &[f64]) -> usize {
     y.iter().filter(|y| **y != 0.0).count()
 }
 
 /// The point from which Newton's method starts. Away steps come first where they are cheap, where they choose among
 /// local minimisers, or where the Hessian is dear.
-fn approach(problem: &Problem, request: &Request) -> Stepped {
+fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Stepped {
+    if let (Some(f), None) = (Regression::model(problem), request.start) {
+        let regression = warm.regression.get_or_insert_with(|| Regression::new(f, warm.length));
+        return regression.solve(problem.bounds.radius, request);
+    }
     let is_custom = matches!(problem.defined(), Defined::Custom(_));
     if problem.standard_quadratic().is_some() || request.start.is_some() || is_custom {
         return steps::take(problem, request, Budget::UntilSlow);
@@ -85,30 +105,45 @@ fn approach(problem: &Problem, request: &Request) -> Stepped {
 }
 
 /// A model's other columns, where most are empty, as a sparse file's often are. In a ball the empty ones get zero.
-fn without_empty_columns(problem: &Problem) -> Option<(Problem, Vec<usize>)> {
+fn without_empty_columns(problem: &Problem, y: &[f64]) -> Option<(Problem, Vec<usize>)> {
     let (Defined::Model(f), Some(domain), Link::None | Link::Norm) =
         (problem.defined(), problem.domain, problem.bounds.link)
     else {
         return None;
     };
-    let kept: Vec<usize> = (0..f.c.len()).filter(|&j| f.a.columns().row(j).len() > 0 || f.c[j] != 0.0).collect();
+    let kept: Vec<usize> =
+        (0..f.c.len()).filter(|&j| f.a.norms()[j].count > 0 || f.c[j] != 0.0 || y[j] != 0.0).collect();
     let is_worth_it = (1..f.c.len() / 2).contains(&kept.len());
     is_worth_it.then(|| (Problem::assemble(Function::Model(f.restricted(&kept)), domain), kept))
 }
 
 /// Minimises f until the answer is proved good, or can be made no better.
-pub fn solve(problem: &Problem, request: &Request, floor: Floor) -> Finish {
-    if problem.bounds.link == Link::Oracle {
-        return by_oracle::solve(problem, request);
-    }
-    if request.start.is_none()
-        && let Some((smaller, kept)) = without_empty_columns(problem)
+pub fn solve(problem: &Problem, request: &Request, floor: Floor, warm: &mut Warm) -> Finish {
+    let last = warm.last.take().filter(|_| Regression::model(problem).is_none());
+    let start =
+        last.map(|y| problem.polytope.decompose(&y.iter().map(|y| y * problem.bounds.radius).collect::<Vec<_>>()));
+    let request = &Request { start: request.start.or(start.as_ref()), ..*request };
+    let finish = if problem.bounds.link == Link::Oracle {
+        by_oracle::solve(problem, request)
+    } else {
+        finish(problem, request, floor, approach(problem, request, warm))
+    };
+    let is_wanted = warm.length > 1 && finish.status != Status::NotFinite;
+    warm.last = is_wanted.then(|| finish.x.iter().map(|x| x / problem.bounds.radius).collect());
+    finish
+}
+
+/// Goes on from the first steps, unless they have proved their end good.
+fn finish(problem: &Problem, request: &Request, floor: Floor, stepped: Stepped) -> Finish {
+    let Stepped { y, iterations, status, proved } = stepped;
+    if proved.is_none()
+        && let Some((smaller, kept)) = without_empty_columns(problem, &y)
     {
-        let (finish, mut x) = (solve(&smaller, request, floor), vec![0.0; problem.dimension()]);
+        let stepped = Stepped { y: kept.iter().map(|&j| y[j]).collect(), iterations, status, proved };
+        let (finish, mut x) = (finish(&smaller, request, floor, stepped), vec![0.0; problem.dimension()]);
         kept.into_iter().zip(&finish.x).for_each(|(j, &value)| x[j] = value);
         return Finish { x, ..finish };
     }
-    let Stepped { y, iterations, status, proved } = approach(problem, request);
     let look = |y: &[f64], status, iterations| {
         let end = if status == Status::Converged { End::Stuck } else { End::Stopped(status) };
         Assessment::of(problem, &Iterate::near(problem, y)).finish(problem, request.tolerance, end, iterations)
@@ -152,7 +187,7 @@ pub fn solve(problem: &Problem, request: &Request, floor: Floor) -> Finish {
 /// The stationary point that a descent reaches, in twice the digits of a double.
 pub fn refine(problem: &Problem, start: Option<&Combination>) -> Iterate<Double> {
     let request = &Request { start, limit: 1_000_000, ..Request::default() };
-    let Stepped { y, status, .. } = approach(problem, request);
+    let Stepped { y, status, .. } = approach(problem, request, &mut Warm::new(1));
     if status == Status::Converged && problem.standard_quadratic().is_some() && support_size(&y) > 4 * SMALL_FACE {
         // On so large a face one direct solve in doubles costs less than Newton's several.
         let (start, tolerance) = (problem.polytope.decompose(&y), Some(8.0 * UNIT * problem.precision().0));

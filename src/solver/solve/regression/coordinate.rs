@@ -1,0 +1,59 @@
+//! Coordinate descent for a quadratic on the ℓ1 ball, which finds most of the face in a few sweeps.
+//!
+//! The radius enters as in the method of multipliers: by λ(‖z‖₁ − radius) + ½ρ(‖z‖₁ − radius)², with λ updated after
+//! each sweep. ρ is what Newton's method for λ would take if the Hessian were diagonal.
+
+use crate::linalg::norm_1;
+
+/// A quadratic at a point that moves one coordinate at a time.
+pub trait Local {
+    fn slope(&self, j: usize) -> f64;
+    fn diagonal(&self, j: usize) -> f64;
+    fn shift(&mut self, j: usize, change: f64);
+}
+
+/// How the sweeps ended.
+pub struct Swept {
+    pub sweeps: usize,
+    /// λ, which is zero if the point is meant to be inside the ball.
+    pub level: f64,
+    /// Whether the last sweep left every sign as it was.
+    pub is_settled: bool,
+}
+
+/// Sweeps from z until its signs settle, or `most` times. The end is near the ball, and may be outside it.
+pub fn descend(model: &mut impl Local, z: &mut [f64], radius: f64, mut level: f64, most: usize) -> Swept {
+    let (mut surplus, mut sweeps, mut calm) = (norm_1(z) - radius, 0, 0);
+    while sweeps < most && calm < 2 {
+        let movable = || (0..z.len()).filter(|&j| model.diagonal(j) > 0.0);
+        let give = |j: usize| (if z[j] != 0.0 { 1.0 } else { 1.0 / 8.0 }) / model.diagonal(j);
+        let rho = 1.0 / movable().map(give).sum::<f64>();
+        (sweeps, calm) = (sweeps + 1, calm + 1);
+        for (j, z) in z.iter_mut().enumerate() {
+            let curvature = model.diagonal(j);
+            if curvature <= 0.0 {
+                continue;
+            }
+            let pull = curvature * *z - model.slope(j);
+            // The penalty never pushes outwards, so the unconstrained minimiser is the most.
+            let held = (pull.abs() - (level + rho * (surplus - z.abs()))) / (curvature + rho);
+            let size = held.min(pull.abs() / curvature).max(0.0);
+            let new = if size > 0.0 { size.copysign(pull) } else { 0.0 };
+            if new != *z {
+                calm = if new * *z > 0.0 { calm } else { 0 };
+                model.shift(j, new - *z);
+                (surplus, *z) = (surplus + size - z.abs(), new);
+            }
+        }
+        level = (level + rho * surplus).max(0.0);
+    }
+    Swept { sweeps, level, is_settled: calm > 0 }
+}
+
+/// Scales z onto the surface of the ball, if it is outside or is `meant` to be there.
+pub fn into_ball(z: &mut [f64], radius: f64, meant: bool) {
+    let size = norm_1(z);
+    if size > radius || (meant && size > 0.0) {
+        z.iter_mut().for_each(|z| *z *= radius / size);
+    }
+}

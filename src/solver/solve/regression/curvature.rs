@@ -1,0 +1,158 @@
+//! The Hessian on a working set: written out, or applied through the columns.
+//!
+//! It is share·AᵀBA + ridge·I, for the loss's diagonal B. An intercept takes hhᵀ/Σ(share·B) off, with h = share·AᵀB·signs.
+
+use super::coordinate::Local;
+use super::gathered::Column;
+use crate::linalg::gram::mirror;
+use crate::linalg::kernel::product::{DEPTH, Panels};
+use crate::linalg::kernel::{Isa, axpy};
+use crate::objective::loss::Loss;
+use crate::objective::model::{Fit, Model};
+
+/// share·B, at some point.
+pub struct Weights(Vec<f64>);
+
+impl Weights {
+    pub fn at(f: &Model, fit: &Fit<f64>) -> Self {
+        let share = f.share::<f64>();
+        // A floor keeps samples that are far out from leaving no curvature at all.
+        let bend = |p: &f64| if f.loss == Loss::Squared { share } else { share * (p * (1.0 - p)).max(1e-12 * p) };
+        Self(fit.slopes.iter().map(bend).collect())
+    }
+
+    /// h/√Σ(share·B), which is zero without an intercept.
+    fn couplings(&self, f: &Model, columns: &[Column]) -> Vec<f64> {
+        let Some(signs) = &f.signs else { return vec![0.0; columns.len()] };
+        let root = self.0.iter().sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
+        let signed: Vec<f64> = self.0.iter().zip(signs).map(|(weight, sign)| weight * sign / root).collect();
+        columns.iter().map(|column| column.dot(&signed)).collect()
+    }
+}
+
+/// A symmetric matrix, by rows.
+#[derive(Default)]
+pub struct Written {
+    pub entries: Vec<f64>,
+    pub size: usize,
+}
+
+impl Written {
+    #[inline]
+    pub fn row(&self, j: usize) -> &[f64] {
+        &self.entries[j * self.size..][..self.size]
+    }
+
+    /// g + H(z − x).
+    pub fn slopes(&self, g: &[f64], x: &[f64], z: &[f64]) -> Vec<f64> {
+        let mut slopes = g.to_vec();
+        (0..self.size).filter(|&j| z[j] != x[j]).for_each(|j| axpy(z[j] - x[j], self.row(j), &mut slopes));
+        slopes
+    }
+
+    /// The Hessian on `columns`. The first of them are at the places `known` in this one, for the same weights.
+    pub fn extended(&self, known: &[usize], f: &Model, weights: &Weights, columns: &[Column]) -> Self {
+        let (m, size, old) = (weights.0.len(), columns.len(), known.len() / 8 * 8);
+        let mut entries = vec![0.0; size * size];
+        for (a, line) in entries.chunks_mut(size).take(old).enumerate() {
+            let row = self.row(known[a]);
+            line[a..old].iter_mut().zip(&known[a..]).for_each(|(entry, &b)| *entry = row[b]);
+        }
+        if f.a.is_dense() {
+            let (mut panels, roots) = (Panels::new(m, size), weights.0.iter().map(|w| w.sqrt()).collect::<Vec<_>>());
+            for (at, roots) in roots.chunks(DEPTH).enumerate() {
+                panels.fill_by_columns(size, roots, |j| &columns[j].values[at * DEPTH..]);
+                panels.add_product(Isa::best(), 1.0, &mut entries, size, [size, size], old);
+            }
+        } else {
+            let mut image = vec![0.0; m];
+            for b in old..size {
+                columns[b].add(1.0, Some(&weights.0), &mut image);
+                (0..=b).for_each(|a| entries[a * size + b] = columns[a].dot(&image));
+                columns[b].erase(&mut image);
+            }
+        }
+        if f.signs.is_some() {
+            let couplings = weights.couplings(f, columns);
+            for (a, line) in entries.chunks_mut(size).enumerate() {
+                axpy(-couplings[a], &couplings[a.max(old)..], &mut line[a.max(old)..]);
+            }
+        }
+        (old..size).for_each(|a| entries[a * (size + 1)] += f.ridge);
+        mirror(&mut entries, size);
+        Self { entries, size }
+    }
+}
+
+/// The model at a point, with all its slopes kept up to date.
+pub struct Explicit<'a> {
+    pub hessian: &'a Written,
+    pub slopes: Vec<f64>,
+}
+
+impl Local for Explicit<'_> {
+    fn slope(&self, j: usize) -> f64 {
+        self.slopes[j]
+    }
+
+    fn diagonal(&self, j: usize) -> f64 {
+        self.hessian.row(j)[j]
+    }
+
+    fn shift(&mut self, j: usize, change: f64) {
+        axpy(change, self.hessian.row(j), &mut self.slopes);
+    }
+}
+
+/// The model at x + d, from the image share·BAd. A slope costs a pass over one column.
+pub struct Implicit<'a> {
+    columns: &'a [Column<'a>],
+    /// `None` where all are 1.
+    weights: Option<&'a [f64]>,
+    ridge: f64,
+    couplings: Vec<f64>,
+    diagonal: Vec<f64>,
+    /// ∇f(x) + ridge·d, the image, and the couplings times d.
+    base: Vec<f64>,
+    image: Vec<f64>,
+    coupled: f64,
+}
+
+impl<'a> Implicit<'a> {
+    pub fn new(f: &Model, weights: &'a Weights, features: &[usize], columns: &'a [Column], gradient: &[f64]) -> Self {
+        let (couplings, mut image) = (weights.couplings(f, columns), vec![0.0; weights.0.len()]);
+        let weights = Some(&weights.0[..]).filter(|weights| weights.iter().any(|weight| *weight != 1.0));
+        let mut square = |j: usize| match weights {
+            Some(weights) => columns[j].weighted_square(weights, &mut image),
+            None => f.a.norms()[features[j]].square,
+        };
+        let diagonal = (0..columns.len()).map(|j| square(j) - couplings[j] * couplings[j] + f.ridge).collect();
+        image.fill(0.0);
+        Self { columns, weights, ridge: f.ridge, couplings, diagonal, base: gradient.to_vec(), image, coupled: 0.0 }
+    }
+
+    /// Starts again from d = 0 and a gradient of zero, so that the slopes are the Hessian times the shifts.
+    pub fn clear(&mut self) {
+        self.base.fill(0.0);
+        self.image.fill(0.0);
+        self.coupled = 0.0;
+    }
+}
+
+impl Local for Implicit<'_> {
+    #[inline]
+    fn slope(&self, j: usize) -> f64 {
+        self.base[j] + self.columns[j].dot(&self.image) - self.couplings[j] * self.coupled
+    }
+
+    fn diagonal(&self, j: usize) -> f64 {
+        self.diagonal[j]
+    }
+
+    #[inline]
+    fn shift(&mut self, j: usize, change: f64) {
+        self.columns[j].add(change, self.weights, &mut self.image);
+        self.base[j] += self.ridge * change;
+        self.coupled += self.couplings[j] * change;
+    }
+}

@@ -1,0 +1,164 @@
+//! Copies of the columns of A that a solve has looked at. A itself is never transposed.
+
+use std::ops::Range;
+
+use crate::linalg::design::Design;
+use crate::linalg::kernel::{Isa, axpy, dispatch, dot};
+use crate::linalg::sparse::scattered_dot;
+
+/// A dot product is summed in runs of this length, which keeps the bound on its error small.
+const RUN: usize = 1024;
+const ABSENT: u32 = u32::MAX;
+
+/// One column: all its entries, or those in some rows.
+#[derive(Clone, Copy)]
+pub struct Column<'a> {
+    rows: Option<&'a [u32]>,
+    pub values: &'a [f64],
+}
+
+impl Column<'_> {
+    /// The most roundings that a term of `dot` passes through, for so many nonzero entries of m.
+    pub fn dot_depth(count: usize, m: usize) -> usize {
+        count.min(RUN / 4 + 8 + m / RUN)
+    }
+
+    #[inline]
+    pub fn dot(self, v: &[f64]) -> f64 {
+        let runs = self.values.chunks(RUN);
+        match self.rows {
+            None => runs.zip(v.chunks(RUN)).map(|(values, v)| dot(values, v)).sum(),
+            Some(rows) if rows.len() <= RUN => scattered_dot(rows, self.values, v),
+            Some(rows) => runs.zip(rows.chunks(RUN)).map(|(values, rows)| scattered_dot(rows, values, v)).sum(),
+        }
+    }
+
+    /// out += t·column, with each row multiplied by its weight if there are any.
+    #[inline]
+    pub fn add(self, t: f64, weights: Option<&[f64]>, out: &mut [f64]) {
+        match (self.rows, weights) {
+            (None, None) => axpy(t, self.values, out),
+            (None, Some(weights)) => dispatch!(Isa::best(), _lanes => {
+                for ((out, a), weight) in out.iter_mut().zip(self.values).zip(weights) {
+                    *out += t * a * weight;
+                }
+            }),
+            (Some(rows), None) => rows.iter().zip(self.values).for_each(|(&i, a)| out[i as usize] += t * a),
+            (Some(rows), Some(weights)) => {
+                rows.iter().zip(self.values).for_each(|(&i, a)| out[i as usize] += t * a * weights[i as usize])
+            }
+        }
+    }
+
+    /// Σ weightᵢ·aᵢ².
+    pub fn weighted_square(self, weights: &[f64], scratch: &mut [f64]) -> f64 {
+        let Some(rows) = self.rows else {
+            scratch.fill(0.0);
+            self.add(1.0, Some(weights), scratch);
+            return self.dot(scratch);
+        };
+        rows.iter().zip(self.values).map(|(&i, a)| a * a * weights[i as usize]).sum()
+    }
+
+    /// Sets to zero what `add` has written.
+    pub fn erase(self, out: &mut [f64]) {
+        match self.rows {
+            None => out.fill(0.0),
+            Some(rows) => rows.iter().for_each(|&i| out[i as usize] = 0.0),
+        }
+    }
+}
+
+/// The columns that were gathered in one pass, one after another.
+struct Batch {
+    rows: Vec<u32>,
+    values: Vec<f64>,
+}
+
+pub struct Gathered {
+    pub is_dense: bool,
+    batches: Vec<Batch>,
+    /// Each gathered column's batch and entries, and each feature's place among them.
+    spans: Vec<(usize, Range<usize>)>,
+    places: Vec<u32>,
+}
+
+impl Gathered {
+    pub fn new(a: &Design) -> Self {
+        Self { is_dense: a.is_dense(), batches: Vec::new(), spans: Vec::new(), places: vec![ABSENT; a.shape().1] }
+    }
+
+    pub fn has(&self, feature: usize) -> bool {
+        self.places[feature] != ABSENT
+    }
+
+    #[inline]
+    pub fn column(&self, feature: usize) -> Column<'_> {
+        let (batch, span) = &self.spans[self.places[feature] as usize];
+        let Batch { rows, values } = &self.batches[*batch];
+        Column { rows: (!self.is_dense).then(|| &rows[span.clone()]), values: &values[span.clone()] }
+    }
+
+    /// Copies those of the features that are still missing.
+    pub fn gather(&mut self, a: &Design, features: &[usize]) {
+        let mut missing: Vec<usize> = features.iter().copied().filter(|&j| !self.has(j)).collect();
+        if missing.is_empty() {
+            return;
+        }
+        missing.sort_unstable();
+        let (m, first, mut end) = (a.shape().0, self.spans.len(), 0);
+        for &j in &missing {
+            let length = if self.is_dense { m } else { a.norms()[j].count };
+            self.places[j] = self.spans.len() as u32;
+            self.spans.push((self.batches.len(), end..end + length));
+            end += length;
+        }
+        let mut batch = Batch { rows: vec![0; if self.is_dense { 0 } else { end }], values: vec![0.0; end] };
+        if a.given.is_full() {
+            from_full_rows(a, &missing, &mut batch.values);
+        } else {
+            self.search_rows(a, &missing, first, &mut batch);
+        }
+        self.batches.push(batch);
+    }
+
+    /// The `missing` features have the places from `first` on.
+    fn search_rows(&self, a: &Design, missing: &[usize], first: usize, batch: &mut Batch) {
+        let mut is_wanted = vec![0u8; self.places.len()];
+        missing.iter().for_each(|&j| is_wanted[j] = 1);
+        let mut next: Vec<usize> = self.spans[first..].iter().map(|span| span.1.start).collect();
+        let mut found = Vec::new();
+        for i in 0..a.shape().0 {
+            let ((indices, values), sign) = (a.given.slices(i), a.signs.as_ref().map_or(1.0, |signs| signs[i]));
+            // The hits are listed first, with no branch to mispredict.
+            found.resize(found.len().max(indices.len()), 0u32);
+            let mut count = 0;
+            for (at, &j) in (0..).zip(indices) {
+                found[count] = at;
+                count += usize::from(is_wanted[j as usize]);
+            }
+            for &at in &found[..count] {
+                let next = &mut next[self.places[indices[at as usize] as usize] as usize - first];
+                if self.is_dense {
+                    batch.values[*next + i] = sign * values[at as usize];
+                } else {
+                    (batch.rows[*next], batch.values[*next]) = (i as u32, sign * values[at as usize]);
+                    *next += 1;
+                }
+            }
+        }
+    }
+}
+
+/// Sixteen rows at once, so that each column is written two cache lines at a time.
+fn from_full_rows(a: &Design, features: &[usize], columns: &mut [f64]) {
+    let ((m, n), ones) = (a.shape(), [1.0; 16]);
+    for top in (0..m).step_by(16) {
+        let (rows, signs) = (&a.given.values()[top * n..], a.signs.as_ref().map_or(&ones[..], |signs| &signs[top..]));
+        for (column, &j) in columns.chunks_mut(m).zip(features) {
+            for (i, (entry, sign)) in column[top..m.min(top + 16)].iter_mut().zip(signs).enumerate() {
+                *entry = sign * rows[i * n + j];
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! A bound on f − f* from a pass in doubles.
+//!
+//! The computed scores are the exact ones of a problem f̂ whose b is off by their rounding error e. So
+//! f(x) − f* ≤ (the gap of f̂ at x) + |f − f̂| at x and at x*, and e is never multiplied by the radius.
+
+use super::gathered::Column;
+use crate::linalg::double::Double;
+use crate::linalg::kernel::dot;
+use crate::linalg::real::Real;
+use crate::linalg::{UNIT, gamma, norm_1, norm_2};
+use crate::objective::loss::Loss;
+use crate::objective::model::{Fit, Model};
+use crate::problem::evaluation::UNDERFLOW;
+
+/// The loss is summed in runs of this length.
+const RUN: usize = 1024;
+
+/// gᵀx + radius·‖g‖∞, from the entries of g where x may be nonzero, and in terms that do not cancel.
+pub fn gap(x: &[f64], g: &[f64], steepest: f64, radius: f64) -> f64 {
+    let used = || x.iter().zip(g).filter(|pair| *pair.0 != 0.0);
+    let slack = Double::of(radius) - Double::total(used().map(|(x, _)| Double::of(x.abs())));
+    (used().map(|(x, g)| x.abs() * (steepest + g * x.signum())).sum::<f64>() + slack.approx() * steepest).max(0.0)
+}
+
+/// The sizes of the data that the errors depend on.
+pub struct Extents {
+    /// ‖aⱼ‖, and the greatest.
+    pub roots: Vec<f64>,
+    greatest: f64,
+    /// The greatest error of aⱼᵀr for ‖r‖ = 1, with the rounding of the slopes themselves.
+    pulling: f64,
+    longest_row: usize,
+}
+
+/// f at a point, with bounds on the error of that and of any gradient entry.
+#[derive(Clone, Copy)]
+pub struct Evaluated {
+    pub value: f64,
+    pub value_error: f64,
+    pub gradient_error: f64,
+}
+
+impl Extents {
+    pub fn of(f: &Model) -> Self {
+        let (m, norms) = (f.b.len(), f.a.norms());
+        let roots: Vec<f64> = norms.iter().map(|norm| norm.square.sqrt()).collect();
+        let (greatest, count) =
+            (crate::linalg::max_abs(&roots), norms.iter().map(|norm| norm.count).max().unwrap_or(0));
+        let depth = f.a.pull_depth(count).max(Column::dot_depth(count, m)) + 12;
+        let longest_row = (0..m).map(|i| f.a.given.row(i).len()).max().unwrap_or(0);
+        Self { roots, greatest, pulling: greatest * gamma(depth), longest_row }
+    }
+
+    /// Σ ‖aⱼ‖·|xⱼ|.
+    pub fn length(&self, features: impl Iterator<Item = usize>, x: &[f64]) -> f64 {
+        features.zip(x).map(|(j, x)| self.roots[j] * x.abs()).sum()
+    }
+
+    /// At coefficients x of some features, whose fit was computed from them afresh.
+    pub fn evaluate(&self, f: &Model, features: &[usize], x: &[f64], fit: &Fit<f64>) -> Evaluated {
+        let (m, share, used) = (f.b.len() as f64, f.share::<f64>(), x.iter().filter(|x| **x != 0.0).count());
+        let loss: f64 = fit.scores.chunks(RUN).map(|scores| f.loss.value(scores)).sum();
+        let value = share * loss + f.ridge / 2.0 * dot(x, x);
+        // ‖e‖. The slopes at x* are bounded through f* ≤ f(x).
+        let terms = self.length(features.iter().copied(), x) + norm_2(&f.b) + fit.intercept.abs() * m.sqrt();
+        let moved = gamma(used.min(self.longest_row) + 4) * terms;
+        let slopes = match f.loss {
+            Loss::Squared => (2.0 * value / share).sqrt() + 2.0 * moved,
+            _ if moved < 0.25 => m.sqrt().min(2.0 * value / share),
+            _ => m.sqrt(),
+        };
+        let summing = gamma(RUN.min(f.b.len()) + f.b.len() / RUN + used + 8) * value;
+        let mut value_error = share * slopes * moved + summing + UNDERFLOW;
+        let mut gradient_error = share * self.pulling * norm_2(&fit.slopes) + UNDERFLOW * self.greatest;
+        if let Some(signs) = &f.signs {
+            // The exact intercept moves every slope the same way, and all together by `tilt`.
+            let signed = fit.slopes.iter().zip(signs).map(|(slope, sign)| Double::of(slope * sign));
+            let tilt = Double::total(signed).approx().abs() + 6.0 * UNIT * norm_1(&fit.slopes);
+            let bends = |p: &f64| if f.loss == Loss::Squared { 1.0 } else { (p * (1.0 - p - 6.0 * UNIT)).max(0.0) };
+            let distance = 2.0 * tilt / fit.slopes.iter().map(bends).sum::<f64>();
+            let is_local = f.loss == Loss::Squared || distance < 0.25;
+            value_error += if is_local { share * tilt * distance } else { f64::INFINITY };
+            gradient_error += share * self.greatest * if f.loss == Loss::Squared { tilt / m.sqrt() } else { tilt };
+        }
+        Evaluated { value, value_error, gradient_error: gradient_error + 4.0 * UNIT * f.ridge * norm_1(x) }
+    }
+
+    /// The errors at x, if f and its gradient come from those at zero and from AᵀA, summed to this depth.
+    pub fn by_gram(&self, at_zero: Evaluated, x: &[f64], value: f64, depth: usize) -> Evaluated {
+        let length = self.length(0..x.len(), x);
+        // An intercept's part of the Hessian has up to three times the error of AᵀA.
+        let rounding = 4.0 * gamma(depth + x.len() + 8);
+        let added = rounding * (length + (2.0 * at_zero.value).sqrt());
+        Evaluated {
+            value,
+            value_error: at_zero.value_error
+                + at_zero.gradient_error * norm_1(x)
+                + added * length
+                + rounding * at_zero.value,
+            gradient_error: at_zero.gradient_error + added * self.greatest,
+        }
+    }
+}
+
+impl Evaluated {
+    /// The bound on f − f*, from the computed gap. f is never negative, which is the better bound at an exact fit.
+    pub fn bound(&self, gap: f64, steepest: f64, radius: f64) -> f64 {
+        let gap = gap * (1.0 + 1e-9) + radius * (2.0 * self.gradient_error + 4.0 * UNIT * steepest);
+        (gap + 2.0 * self.value_error).min(self.value + self.value_error)
+    }
+}

@@ -1,0 +1,259 @@
+//! Newton's method for a regression on some of its features.
+//!
+//! Each step minimises a quadratic model on the ball. The Hessian is written out once that costs no more than the
+//! sweeps that it saves, and is then kept for as long as it serves.
+
+use super::conjugate::{self, Stop};
+use super::coordinate::{self, into_ball};
+use super::curvature::{Explicit, Implicit, Weights, Written};
+use super::gathered::{Column, Gathered};
+use super::pivoting::{Basis, Program};
+use super::proof::gap;
+use crate::linalg::kernel::dot;
+use crate::linalg::spectrum::DENSE_LIMIT;
+use crate::linalg::{gamma, max_abs, norm_1};
+use crate::objective::loss::{Loss, rough_softplus};
+use crate::objective::model::{Fit, Model};
+
+/// Coefficients by their place in the working set, with f there.
+#[derive(Clone)]
+pub struct Point {
+    pub x: Vec<f64>,
+    pub fit: Fit<f64>,
+    pub value: f64,
+}
+
+/// The Hessian for some weights, on the features that the set had at the time.
+struct Stored {
+    weights: Weights,
+    features: Vec<usize>,
+    hessian: Written,
+    basis: Basis,
+}
+
+/// How far the steps on a working set go.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    /// A few sweeps, which show what features the set lacks.
+    Rough,
+    /// Until the gap on the set is at most this.
+    Until(f64),
+}
+
+pub struct WorkingSet {
+    pub f: Model,
+    pub gathered: Gathered,
+    pub features: Vec<usize>,
+    pub point: Point,
+    pub gradient: Vec<f64>,
+    pub steps: u64,
+    stored: Option<Stored>,
+    /// The work of the sweeps and conjugate gradients since the Hessian was last written out.
+    spent: f64,
+}
+
+impl WorkingSet {
+    pub fn new(f: Model) -> Self {
+        let point = Self::at(&f, &[], Vec::new(), 0.0);
+        let (features, gradient, gathered) = (Vec::new(), Vec::new(), Gathered::new(&f.a));
+        Self { f, gathered, features, point, gradient, steps: 0, stored: None, spent: 0.0 }
+    }
+
+    fn at(f: &Model, columns: &[Column], x: Vec<f64>, intercept: f64) -> Point {
+        let mut image = vec![0.0; f.b.len()];
+        columns.iter().zip(&x).filter(|part| *part.1 != 0.0).for_each(|(column, &x)| column.add(x, None, &mut image));
+        let fit = f.fit(&image, intercept);
+        // The quick sum errs by some m·u, which would drown a loss near zero.
+        let quick = (f.loss == Loss::Softplus).then(|| rough_softplus(&fit.scores, &fit.slopes));
+        let loss = quick.filter(|loss| *loss > 1e-3 * f.b.len() as f64).unwrap_or_else(|| f.loss.value(&fit.scores));
+        Point { value: f.share::<f64>() * loss + f.ridge / 2.0 * dot(&x, &x), x, fit }
+    }
+
+    fn columns(&self) -> Vec<Column<'_>> {
+        self.features.iter().map(|&j| self.gathered.column(j)).collect()
+    }
+
+    /// The loss's part of a gradient entry, for a feature that was gathered.
+    pub fn pull(&self, feature: usize) -> f64 {
+        self.f.share::<f64>() * self.gathered.column(feature).dot(&self.point.fit.slopes)
+    }
+
+    fn move_to(&mut self, point: Point) {
+        self.point = point;
+        self.gradient =
+            self.features.iter().zip(&self.point.x).map(|(&j, x)| self.pull(j) + self.f.ridge * x).collect();
+    }
+
+    /// Jumps to other coefficients of the same features.
+    pub fn restart(&mut self, x: Vec<f64>) {
+        self.move_to(Self::at(&self.f, &self.columns(), x, self.point.fit.intercept));
+    }
+
+    pub fn support_size(&self) -> usize {
+        self.point.x.iter().filter(|x| **x != 0.0).count()
+    }
+
+    /// The mean steepness of the features in use, which at a solution is the multiplier λ of the radius.
+    pub fn level(&self) -> f64 {
+        (-dot(&self.gradient, &self.point.x) / norm_1(&self.point.x)).max(0.0)
+    }
+
+    /// Drops the features that are not in use and that `keep` refuses, and adds others.
+    pub fn exchange(&mut self, keep: impl Fn(usize) -> bool, added: &[usize]) {
+        self.gathered.gather(&self.f.a, added);
+        let kept = (0..self.features.len()).filter(|&a| self.point.x[a] != 0.0 || keep(self.features[a]));
+        let kept = kept.map(|a| (self.features[a], (self.point.x[a], self.gradient[a])));
+        let all = kept.chain(added.iter().map(|&j| (j, (0.0, self.pull(j)))));
+        (self.features, (self.point.x, self.gradient)) = all.collect();
+    }
+
+    /// The work of one sweep over the columns, and that of writing out the Hessian with `known` of them in hand.
+    /// The unit is one entry of a dense vector.
+    fn costs(&self, known: usize) -> [f64; 2] {
+        let [size, known, k, m] = [self.features.len(), known, self.support_size(), self.f.b.len()].map(|n| n as f64);
+        let rest = k * k * k / 24.0 + 12.0 * size * size;
+        if self.gathered.is_dense {
+            return [2.0 * m * size, m * (size * size - known * known) / 9.0 + 3.0 * m * size + rest];
+        }
+        let entries = self.features.iter().map(|&j| 4.0 * self.f.a.norms()[j].count as f64 + 40.0).sum::<f64>();
+        [2.0 * entries, entries * (size - known) / 2.0 + rest]
+    }
+
+    /// Brings the stored Hessian up to the present features. Those that it has come first, in its own order.
+    fn store(&mut self) {
+        let fresh = || Stored {
+            weights: Weights::at(&self.f, &self.point.fit),
+            features: Vec::new(),
+            hessian: Written::default(),
+            basis: Basis::default(),
+        };
+        let mut stored = self.stored.take().unwrap_or_else(fresh);
+        if stored.features != self.features {
+            let known = places(&self.features, &stored.features);
+            stored.basis.renumber(|place| known.binary_search(&place).ok());
+            stored.hessian = stored.hessian.extended(&known, &self.f, &stored.weights, &self.columns());
+            stored.features.clone_from(&self.features);
+        }
+        (self.stored, self.spent) = (Some(stored), 0.0);
+    }
+
+    /// The model's minimiser, from the stored Hessian.
+    fn exact_minimiser(&mut self, radius: f64, wanted: f64, go_on: &impl Fn() -> bool) -> Option<Vec<f64>> {
+        self.store();
+        let (mut level, k) = (self.level(), self.support_size());
+        let (Stored { hessian, basis, .. }, g, x) = (self.stored.as_mut()?, &self.gradient, &self.point.x);
+        let rank = if self.f.ridge > 0.0 { usize::MAX } else { self.f.b.len() };
+        let (mut z, eager) = (x.clone(), (0..x.len()).filter(|&j| x[j] == 0.0 && g[j].abs() > level).count());
+        if basis.size().abs_diff(k) + eager > 8 + k / 32 {
+            // Sweeps change many signs at far less cost than pivots do.
+            let swept = coordinate::descend(&mut Explicit { hessian, slopes: g.clone() }, &mut z, radius, level, 60);
+            into_ball(&mut z, radius, swept.level > 0.0);
+            let is_thin = z.iter().filter(|z| **z != 0.0).count() <= rank;
+            match is_thin.then(|| Basis::of(hessian, &z)).flatten() {
+                Some(found) => (*basis, level) = (found, swept.level),
+                None => z.clone_from(x),
+            }
+        }
+        basis.minimise(
+            &Program { hessian, g, x, radius, negligible: wanted / (4.0 * radius) },
+            &mut z,
+            level,
+            rank,
+            go_on,
+        );
+        into_ball(&mut z, radius, false);
+        Some(z)
+    }
+
+    /// A point near the model's minimiser, by so many sweeps, and then by conjugate gradients if a gap is `wanted`.
+    /// Returns it with the passes over the columns that it took.
+    fn near_minimiser(&self, radius: f64, sweeps: usize, wanted: Option<f64>) -> (Vec<f64>, usize) {
+        let (columns, weights, mut z) = (self.columns(), Weights::at(&self.f, &self.point.fit), self.point.x.clone());
+        let mut model = Implicit::new(&self.f, &weights, &self.features, &columns, &self.gradient);
+        let swept = coordinate::descend(&mut model, &mut z, radius, self.level(), sweeps);
+        let (surface, mut passes) = ((swept.level > 0.0).then_some(radius), swept.sweeps + 2);
+        if let Some(wanted) = wanted {
+            let share = match (swept.is_settled, self.f.loss) {
+                (false, _) => 0.03,
+                (true, Loss::Squared) => 1e-6,
+                (true, _) => 1e-3,
+            };
+            passes += conjugate::descend(
+                &mut model,
+                &mut z,
+                surface,
+                Stop { share, floor: wanted / (4.0 * radius), most: 60 },
+            );
+        }
+        into_ball(&mut z, radius, surface.is_some());
+        (z, passes)
+    }
+
+    /// Moves toward z as far as f falls. False if it does not.
+    fn search(&mut self, mut z: Vec<f64>) -> bool {
+        // What rounding has left of a zero, by size and by effect.
+        let effects: Vec<f64> =
+            self.features.iter().zip(&z).map(|(&j, z)| self.f.a.norms()[j].square.sqrt() * z).collect();
+        let (size, effect) = (1e-14 * norm_1(&z), 1e-14 * norm_1(&effects));
+        z.iter_mut().zip(effects).filter(|(z, own)| z.abs() < size && own.abs() < effect).for_each(|(z, _)| *z = 0.0);
+
+        let (columns, Point { x, fit, value }) = (self.columns(), &self.point);
+        let rounding = gamma(z.len() + 1000) * (value + max_abs(&self.gradient) * norm_1(x));
+        let mut slope: f64 = (0..z.len()).map(|j| self.gradient[j] * (z[j] - x[j])).sum();
+        for _ in 0..if slope <= rounding { 12 } else { 0 } {
+            let next = Self::at(&self.f, &columns, z.clone(), fit.intercept);
+            if next.value <= value + slope / 16.0 + rounding {
+                self.move_to(next);
+                return true;
+            }
+            z.iter_mut().zip(x).for_each(|(z, x)| *z = x + (*z - x) / 3.0);
+            slope /= 3.0;
+        }
+        false
+    }
+
+    /// Takes Newton steps. False if they stop short of the effort.
+    pub fn minimise(&mut self, radius: f64, effort: Effort, go_on: impl Fn() -> bool) -> bool {
+        let wanted = if let Effort::Until(gap) = effort { Some(gap) } else { None };
+        let (mut best, mut last, mut idle, mut sweeps) = (f64::INFINITY, f64::INFINITY, 0, 4);
+        while go_on() {
+            let now = gap(&self.point.x, &self.gradient, max_abs(&self.gradient), radius);
+            if wanted.is_some_and(|wanted| now <= wanted) {
+                return true;
+            }
+            (best, idle) = if now < 0.7 * best { (now, 0) } else { (best, idle + 1) };
+            if self.f.loss != Loss::Squared && (now > last / 8.0 || effort == Effort::Rough) {
+                self.stored = None;
+            }
+            let known = self.stored.as_ref().map_or(0, |stored| places(&self.features, &stored.features).len());
+            let ([sweep, writing], before) = (self.costs(known), self.point.value);
+            let saved = self.spent + sweep * if wanted.is_some() { 20.0 } else { 6.0 };
+            let is_exact =
+                self.features.len() <= DENSE_LIMIT && (writing <= saved || known == self.features.len() || idle > 6);
+            let z = if is_exact {
+                self.exact_minimiser(radius, wanted.unwrap_or(0.0), &go_on).unwrap_or_default()
+            } else {
+                let (z, passes) = self.near_minimiser(radius, sweeps, wanted.filter(|_| sweeps < 32));
+                self.spent += sweep * passes as f64;
+                z
+            };
+            let has_moved = self.search(z);
+            (last, self.steps) = (now, self.steps + 1);
+            sweeps = if has_moved { 4 } else { 3 * sweeps };
+            idle = if self.point.value < before * (1.0 - 1e-7) { 0 } else { idle };
+            if effort == Effort::Rough && has_moved {
+                return true;
+            }
+            if idle > if is_exact { 2 } else { 12 } || sweeps > 1000 {
+                break;
+            }
+        }
+        false
+    }
+}
+
+/// The places in `old` of the first features, for as long as they are there and ascend.
+fn places(features: &[usize], old: &[usize]) -> Vec<usize> {
+    let mut rest = old.iter().enumerate();
+    features.iter().map_while(|j| rest.find(|entry| entry.1 == j).map(|entry| entry.0)).collect()
+}
