@@ -34,28 +34,36 @@ impl Cholesky {
         self.entries[[i, i]] * self.entries[[i, i]]
     }
 
-    /// Overwrites b with R⁻ᵀb.
-    fn forward(&self, b: &mut [f64]) {
+    /// Overwrites each b with R⁻ᵀb.
+    fn forward(&self, vectors: &mut [&mut [f64]]) {
         dispatch!(Isa::best(), s => for i in 0..self.size {
             let row = self.row(i);
-            b[i] /= row[0];
-            axpy_with(s, -b[i], &row[1..], &mut b[i + 1..]);
+            for b in vectors.iter_mut() {
+                b[i] /= row[0];
+                axpy_with(s, -b[i], &row[1..], &mut b[i + 1..]);
+            }
         });
     }
 
-    /// Overwrites b with A⁻¹b.
-    pub fn solve(&self, b: &mut [f64]) {
-        self.forward(b);
+    /// Overwrites each b with A⁻¹b. They share each row of R while it is in the cache.
+    pub fn solve_all(&self, vectors: &mut [&mut [f64]]) {
+        self.forward(vectors);
         dispatch!(Isa::best(), s => for i in (0..self.size).rev() {
             let row = self.row(i);
-            b[i] = (b[i] - dot_with(s, &row[1..], &b[i + 1..])) / row[0];
+            for b in vectors.iter_mut() {
+                b[i] = (b[i] - dot_with(s, &row[1..], &b[i + 1..])) / row[0];
+            }
         });
+    }
+
+    pub fn solve(&self, b: &mut [f64]) {
+        self.solve_all(&mut [b]);
     }
 
     /// Adds a last row to A: `known` against the others, and `diagonal`, which is raised if the pivot is below `floor`.
     pub fn push(&mut self, mut known: Vec<f64>, diagonal: f64, floor: f64) {
         let k = self.size;
-        self.forward(&mut known);
+        self.forward(&mut [&mut known]);
         if k == self.entries.nrows() {
             let room = (k + k / 2 + 16).next_multiple_of(16) + 8;
             let old = std::mem::replace(&mut self.entries, Array2::zeros((room, room)));

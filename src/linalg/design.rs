@@ -1,12 +1,13 @@
 //! A matrix of samples, one a row. Whatever needs a copy or a pass is made at first use, and shared.
 
 use std::array::from_fn;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::kernel::lanes::Lanes;
 use super::kernel::{Isa, axpy, dispatch};
 use super::real::Real;
-use super::sparse::{Sparse, scatter};
+use super::sparse::{Sparse, each_entry, nonzero, scatter};
 
 /// A = diag(`signs`)·`given`.
 #[derive(Debug)]
@@ -16,7 +17,22 @@ pub struct Design {
     pub signs: Option<Vec<f64>>,
     signed: OnceLock<Sparse>,
     columns: OnceLock<Sparse>,
-    norms: OnceLock<Vec<Norm>>,
+    first_pass: OnceLock<FirstPass>,
+}
+
+/// The norms, and Aᵀr for the r that came with the first call for them.
+#[derive(Debug)]
+struct FirstPass {
+    norms: Vec<Norm>,
+    longest: f64,
+    r: Vec<f64>,
+    pulled: Vec<f64>,
+}
+
+impl FirstPass {
+    fn new(norms: Vec<Norm>, r: Vec<f64>, pulled: Vec<f64>) -> Self {
+        Self { longest: norms.iter().map(|norm| norm.square).fold(0.0, f64::max).sqrt(), norms, r, pulled }
+    }
 }
 
 /// A column's sum of squares, and how many of its entries are not zero.
@@ -28,8 +44,8 @@ pub struct Norm {
 
 impl Design {
     pub fn new(given: impl Into<Arc<Sparse>>, signs: Option<Vec<f64>>) -> Arc<Self> {
-        let (signed, columns, norms) = Default::default();
-        Arc::new(Self { given: given.into(), signs, signed, columns, norms })
+        let (signed, columns, first_pass) = Default::default();
+        Arc::new(Self { given: given.into(), signs, signed, columns, first_pass })
     }
 
     pub fn shape(&self) -> (usize, usize) {
@@ -52,19 +68,38 @@ impl Design {
     }
 
     pub fn norms(&self) -> &[Norm] {
-        self.norms.get_or_init(|| {
-            let (m, n) = self.shape();
+        &self.first_pass(|| vec![0.0; self.shape().0]).norms
+    }
+
+    /// The greatest norm of a column. If that takes a pass, it also prepares the answer of `pull` for this r.
+    pub fn longest(&self, r: impl FnOnce() -> Vec<f64>) -> f64 {
+        self.first_pass(r).longest
+    }
+
+    fn first_pass(&self, r: impl FnOnce() -> Vec<f64>) -> &FirstPass {
+        let make = || {
+            let ((m, n), r) = (self.shape(), r());
             if self.given.is_full() {
                 let mut squares = vec![0.0; n];
-                dispatch!(Isa::best(), s => add_rows::<_, true>(s, self.given.values(), &vec![0.0; m], &mut squares));
-                return squares.into_iter().map(|square| Norm { square, count: m }).collect();
+                let pulled = self.in_batches(&r, |first, r, sums| {
+                    let rows = &self.given.values()[first * n..];
+                    dispatch!(Isa::best(), s => add_rows::<_, true>(s, rows, r, sums, &mut squares));
+                });
+                return FirstPass::new(squares.iter().map(|&square| Norm { square, count: m }).collect(), r, pulled);
             }
             let mut norms = vec![Norm::default(); n];
-            for (j, a) in (0..m).flat_map(|i| self.given.row(i)) {
-                norms[j] = Norm { square: norms[j].square + a * a, count: norms[j].count + 1 };
-            }
-            norms
-        })
+            let pulled = self.in_batches(&r, |first, r, sums| {
+                for (i, t) in (first..).zip(r) {
+                    let (indices, values) = self.given.slices(i);
+                    each_entry(indices, values, |j, a| {
+                        norms[j] = Norm { square: norms[j].square + a * a, count: norms[j].count + 1 };
+                        sums[j] += t * a;
+                    });
+                }
+            });
+            FirstPass::new(norms, r, pulled)
+        };
+        self.first_pass.get_or_init(make)
     }
 
     /// Ax in any precision, by rows.
@@ -92,49 +127,94 @@ impl Design {
         count.min(self.batch() + self.shape().0 / self.batch()) + 2
     }
 
-    /// Aᵀr, in one pass over the rows.
-    pub fn pull(&self, r: &[f64]) -> Vec<f64> {
+    /// Sums what `add` gives for each batch of rows, from its first row and its part of r.
+    fn in_batches(&self, r: &[f64], mut add: impl FnMut(usize, &[f64], &mut [f64])) -> Vec<f64> {
         let ((m, n), batch) = (self.shape(), self.batch());
         let signed: Vec<f64> = (0..m).map(|i| self.signs.as_ref().map_or(r[i], |signs| signs[i] * r[i])).collect();
-        let sum = |first: usize| {
-            let (r, mut sum) = (&signed[first..m.min(first + batch)], vec![0.0; n]);
+        let (mut total, mut part) = (vec![0.0; n], Vec::new());
+        add(0, &signed[..m.min(batch)], &mut total);
+        for (at, r) in signed.chunks(batch).enumerate().skip(1) {
+            part.clear();
+            part.resize(n, 0.0);
+            add(at * batch, r, &mut part);
+            axpy(1.0, &part, &mut total);
+        }
+        total
+    }
+
+    /// Aᵀr, in one pass. Sparse rows at which r is zero are not read.
+    pub fn pull(&self, r: &[f64]) -> Vec<f64> {
+        if let Some(first) = self.first_pass.get().filter(|first| first.r == r) {
+            return first.pulled.clone();
+        }
+        self.in_batches(r, |first, r, sums| {
             if self.given.is_full() {
-                dispatch!(Isa::best(), s => add_rows::<_, false>(s, &self.given.values()[first * n..], r, &mut sum));
+                let rows = &self.given.values()[first * sums.len()..];
+                dispatch!(Isa::best(), s => add_rows::<_, false>(s, rows, r, sums, &mut []));
             } else {
-                r.iter().enumerate().for_each(|(i, &t)| scatter(&self.given, first + i, t, &mut sum));
+                nonzero(r).for_each(|(i, t)| scatter(&self.given, first + i, t, sums));
             }
-            sum
-        };
-        let mut total = sum(0);
-        (batch..m).step_by(batch).for_each(|first| axpy(1.0, &sum(first), &mut total));
+        })
+    }
+
+    /// Some rows of AᵀA, one after another, in one pass. Their roundings are as many as those of `pull`.
+    pub fn gram_rows(&self, features: &[usize]) -> Vec<f64> {
+        let ((m, n), given) = (self.shape(), &*self.given);
+        let (mut total, mut part) = (vec![0.0; features.len() * n], vec![0.0; features.len() * n]);
+        for first in (0..m).step_by(self.batch()) {
+            part.fill(0.0);
+            // Eight rows stay in the first cache while all the features use them.
+            for rows in (first..m.min(first + self.batch())).step_by(8).map(|top| top..m.min(top + 8)) {
+                if given.is_full() {
+                    let (block, mut r) = (&given.values()[rows.start * n..rows.end * n], [0.0; 8]);
+                    dispatch!(Isa::best(), s => for (&j, sums) in features.iter().zip(part.chunks_mut(n)) {
+                        (0..rows.len()).for_each(|i| r[i] = block[i * n + j]);
+                        add_rows::<_, false>(s, block, &r[..rows.len()], sums, &mut []);
+                    });
+                } else {
+                    for (&j, sums) in features.iter().zip(part.chunks_mut(n)) {
+                        rows.clone().for_each(|i| scatter(given, i, given.get(i, j), sums));
+                    }
+                }
+            }
+            axpy(1.0, &part, &mut total);
+        }
         total
     }
 }
 
-/// Adds rᵢ times row i of a dense matrix to the sums, or the row's `SQUARES`. Four rows share each load of the sums.
+/// Adds rᵢ times row i of a dense matrix to the sums, and its squares to theirs if `SQUARES`. Four rows share each load
+/// of a sum. They come from the four quarters of the matrix, so that each is read straight through.
 #[inline(always)]
-fn add_rows<S: Lanes, const SQUARES: bool>(s: S, entries: &[f64], r: &[f64], sums: &mut [f64]) {
-    let (n, (groups, last)) = (sums.len(), r.as_chunks::<4>());
-    let term = |t: f64, a: f64| if SQUARES { a * a } else { t * a };
-    for (at, r) in groups.iter().enumerate() {
-        let (whole, rest) = sums.as_chunks_mut::<8>();
-        let rows: [_; 4] = from_fn(|i| entries[(4 * at + i) * n..][..n].as_chunks::<8>());
-        let lines: [_; 4] = from_fn(|i| &rows[i].0[..whole.len()]);
+fn add_rows<S: Lanes, const SQUARES: bool>(s: S, entries: &[f64], r: &[f64], sums: &mut [f64], squares: &mut [f64]) {
+    let (n, quarter) = (sums.len(), r.len() / 4);
+    let singly = |rows: Range<usize>, from: usize, sums: &mut [f64], squares: &mut [f64]| {
+        for i in rows {
+            for (j, a) in (from..n).zip(&entries[i * n + from..]) {
+                sums[j] += r[i] * a;
+                squares.get_mut(j).into_iter().for_each(|square| *square += a * a);
+            }
+        }
+    };
+    for at in 0..quarter {
+        let rows: [_; 4] = from_fn(|i| at + i * quarter);
+        let (whole, squared) = (sums.as_chunks_mut::<8>().0, squares.as_chunks_mut::<8>().0);
+        let lines: [_; 4] = from_fn(|i| &entries[rows[i] * n..].as_chunks::<8>().0[..whole.len()]);
+        let times = [s.splat(r[rows[0]]), s.splat(r[rows[1]]), s.splat(r[rows[2]]), s.splat(r[rows[3]])];
         for (j, sum) in whole.iter_mut().enumerate() {
-            let mut total = s.load(*sum);
+            let (mut total, mut square) = (s.load(*sum), if SQUARES { s.load(squared[j]) } else { s.splat(0.0) });
             for i in 0..4 {
                 let a = s.load(lines[i][j]);
-                total = s.add(total, s.mul(if SQUARES { a } else { s.splat(r[i]) }, a));
+                (total, square) = (s.add(total, s.mul(times[i], a)), s.add(square, s.mul(a, a)));
             }
             *sum = s.unload(total);
-        }
-        for (j, sum) in rest.iter_mut().enumerate() {
-            *sum = (0..4).fold(*sum, |total, i| total + term(r[i], rows[i].1[j]));
+            if SQUARES {
+                squared[j] = s.unload(square);
+            }
         }
     }
-    for (i, &t) in (4 * groups.len()..).zip(last) {
-        sums.iter_mut().zip(&entries[i * n..]).for_each(|(sum, &a)| *sum += term(t, a));
-    }
+    singly(0..if n.is_multiple_of(8) { 0 } else { 4 * quarter }, n / 8 * 8, sums, squares);
+    singly(4 * quarter..r.len(), 0, sums, squares);
 }
 
 #[cfg(test)]
@@ -153,6 +233,7 @@ mod tests {
             for (j, column) in a.columns().into_iter().enumerate() {
                 let signed: Vec<f64> = column.iter().zip(signs.clone()).map(|(a, sign)| sign * a).collect();
                 assert_eq!(pulled[j], signed.iter().enumerate().map(|(i, a)| i as f64 * a).sum::<f64>());
+                assert_eq!(design.gram_rows(&[n - 1, 0])[n + j], column.dot(&a.column(0)));
                 assert_eq!(design.norms()[j].square, column.dot(&column));
                 assert_eq!(design.norms()[j].count, design.columns().row(j).len());
                 assert!((0..m).all(|i| design.columns().get(j, i) == signed[i]));

@@ -32,7 +32,7 @@ pub fn gamma(operations: usize) -> f64 {
 
 /// The largest absolute value, or 0 for none.
 pub fn max_abs<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
-    values.into_iter().fold(0.0, |most, v| most.max(v.abs()))
+    values.into_iter().fold(0.0, |most, v| if v.abs() > most { v.abs() } else { most })
 }
 
 /// ‖x‖₁.

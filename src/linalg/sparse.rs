@@ -129,7 +129,7 @@ impl Sparse {
 }
 
 /// Σ `values`ₖ·x[`indices`ₖ].
-#[inline]
+#[inline(always)]
 pub fn scattered_dot<R: Real>(indices: &[u32], values: &[f64], x: &[R]) -> R {
     // Four sums, so that no addition waits for the last.
     let ((index_groups, last_indices), (groups, last)) = (indices.as_chunks::<4>(), values.as_chunks::<4>());
@@ -146,9 +146,19 @@ pub fn scatter<R: Real>(matrix: &Sparse, i: usize, t: R, out: &mut [R]) {
     if matrix.row(i).len() == matrix.columns {
         return R::axpy(t, matrix.slices(i).1, out);
     }
-    for (j, value) in matrix.row(i) {
-        out[j] = out[j] + t * R::of(value);
+    let (indices, values) = matrix.slices(i);
+    each_entry(indices, values, |j, value| out[j] = out[j] + t * R::of(value));
+}
+
+/// Visits the entries in order. Indices are read eight at a time: a CPU that does not speculate past a store would
+/// otherwise wait for each in turn.
+#[inline(always)]
+pub fn each_entry(indices: &[u32], values: &[f64], mut visit: impl FnMut(usize, f64)) {
+    let ((index_groups, last_indices), (groups, last)) = (indices.as_chunks::<8>(), values.as_chunks::<8>());
+    for (&indices, values) in index_groups.iter().zip(groups) {
+        (0..8).for_each(|k| visit(indices[k] as usize, values[k]));
     }
+    last_indices.iter().zip(last).for_each(|(&j, &value)| visit(j as usize, value));
 }
 
 /// Aᵀx, for A = `matrix`.

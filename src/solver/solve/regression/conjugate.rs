@@ -15,7 +15,9 @@ pub struct Stop {
 /// Moves the nonzero entries of z toward the minimiser with their signs, and with ‖z‖₁ = `surface` if that is given.
 /// Those that change sign become zero. Returns the steps taken, after which the model is no longer at z.
 pub fn descend(model: &mut Implicit, z: &mut [f64], surface: Option<f64>, stop: Stop) -> usize {
-    let face: Vec<usize> = (0..z.len()).filter(|&j| z[j] != 0.0).collect();
+    let mut face: Vec<usize> = (0..z.len()).filter(|&j| z[j] != 0.0).collect();
+    // Loops over columns of one length are predicted.
+    face.sort_by_cached_key(|&j| model.length(j));
     let signs: Vec<f64> = face.iter().map(|&j| z[j].signum()).collect();
     let inverses: Vec<f64> = face.iter().map(|&j| 1.0 / model.diagonal(j)).collect();
     let total: f64 = inverses.iter().sum();

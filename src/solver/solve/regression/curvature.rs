@@ -131,6 +131,11 @@ impl<'a> Implicit<'a> {
         Self { columns, weights, ridge: f.ridge, couplings, diagonal, base: gradient.to_vec(), image, coupled: 0.0 }
     }
 
+    /// How many entries a column has.
+    pub fn length(&self, j: usize) -> usize {
+        self.columns[j].values.len()
+    }
+
     /// Starts again from d = 0 and a gradient of zero, so that the slopes are the Hessian times the shifts.
     pub fn clear(&mut self) {
         self.base.fill(0.0);

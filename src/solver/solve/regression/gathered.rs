@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::linalg::design::Design;
 use crate::linalg::kernel::{Isa, axpy, dispatch, dot};
-use crate::linalg::sparse::scattered_dot;
+use crate::linalg::sparse::{each_entry, scattered_dot};
 
 /// A dot product is summed in runs of this length, which keeps the bound on its error small.
 const RUN: usize = 1024;
@@ -23,12 +23,18 @@ impl Column<'_> {
         count.min(RUN / 4 + 8 + m / RUN)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn dot(self, v: &[f64]) -> f64 {
+        match self.rows {
+            Some(rows) if rows.len() <= RUN => scattered_dot(rows, self.values, v),
+            _ => self.dot_in_runs(v),
+        }
+    }
+
+    fn dot_in_runs(self, v: &[f64]) -> f64 {
         let runs = self.values.chunks(RUN);
         match self.rows {
             None => runs.zip(v.chunks(RUN)).map(|(values, v)| dot(values, v)).sum(),
-            Some(rows) if rows.len() <= RUN => scattered_dot(rows, self.values, v),
             Some(rows) => runs.zip(rows.chunks(RUN)).map(|(values, rows)| scattered_dot(rows, values, v)).sum(),
         }
     }
@@ -43,10 +49,8 @@ impl Column<'_> {
                     *out += t * a * weight;
                 }
             }),
-            (Some(rows), None) => rows.iter().zip(self.values).for_each(|(&i, a)| out[i as usize] += t * a),
-            (Some(rows), Some(weights)) => {
-                rows.iter().zip(self.values).for_each(|(&i, a)| out[i as usize] += t * a * weights[i as usize])
-            }
+            (Some(rows), None) => each_entry(rows, self.values, |i, a| out[i] += t * a),
+            (Some(rows), Some(weights)) => each_entry(rows, self.values, |i, a| out[i] += t * a * weights[i]),
         }
     }
 
@@ -105,7 +109,7 @@ impl Gathered {
         if missing.is_empty() {
             return;
         }
-        missing.sort_unstable();
+        missing.sort_unstable_by_key(|&j| (a.norms()[j].count, j));
         let (m, first, mut end) = (a.shape().0, self.spans.len(), 0);
         for &j in &missing {
             let length = if self.is_dense { m } else { a.norms()[j].count };
@@ -127,23 +131,21 @@ impl Gathered {
         let mut is_wanted = vec![0u8; self.places.len()];
         missing.iter().for_each(|&j| is_wanted[j] = 1);
         let mut next: Vec<usize> = self.spans[first..].iter().map(|span| span.1.start).collect();
-        let mut found = Vec::new();
         for i in 0..a.shape().0 {
             let ((indices, values), sign) = (a.given.slices(i), a.signs.as_ref().map_or(1.0, |signs| signs[i]));
-            // The hits are listed first, with no branch to mispredict.
-            found.resize(found.len().max(indices.len()), 0u32);
-            let mut count = 0;
-            for (at, &j) in (0..).zip(indices) {
-                found[count] = at;
-                count += usize::from(is_wanted[j as usize]);
-            }
-            for &at in &found[..count] {
-                let next = &mut next[self.places[indices[at as usize] as usize] as usize - first];
-                if self.is_dense {
-                    batch.values[*next + i] = sign * values[at as usize];
-                } else {
-                    (batch.rows[*next], batch.values[*next]) = (i as u32, sign * values[at as usize]);
-                    *next += 1;
+            for (indices, values) in indices.chunks(64).zip(values.chunks(64)) {
+                // The hits are marked first, with no branch to mispredict.
+                let mut hits = indices.iter().rev().fold(0u64, |hits, &j| 2 * hits + u64::from(is_wanted[j as usize]));
+                while hits != 0 {
+                    let at = hits.trailing_zeros() as usize;
+                    let next = &mut next[self.places[indices[at] as usize] as usize - first];
+                    if self.is_dense {
+                        batch.values[*next + i] = sign * values[at];
+                    } else {
+                        (batch.rows[*next], batch.values[*next]) = (i as u32, sign * values[at]);
+                        *next += 1;
+                    }
+                    hits &= hits - 1;
                 }
             }
         }

@@ -12,15 +12,15 @@ mod working_set;
 
 use std::cell::Cell;
 
-use proof::{Evaluated, Extents, gap};
+use proof::{Evaluated, gap};
 use tall::Tall;
 use working_set::{Effort, WorkingSet};
 
 use super::accuracy::aim;
 use super::steps::Stepped;
 use super::{Progress, Request};
-use crate::linalg::kernel::dot;
-use crate::linalg::{max_abs, norm_1};
+use crate::linalg::kernel::axpy;
+use crate::linalg::{max_abs, norm_1, norm_2};
 use crate::objective::function::Defined;
 use crate::objective::model::Model;
 use crate::polytope::Link;
@@ -28,22 +28,47 @@ use crate::problem::Problem;
 use crate::solver::Status;
 
 /// The size of the first working set, and the fewest features outside the support that a later one has.
-const FIRST: usize = 48;
+const FIRST: usize = 40;
 const SPARE: usize = 12;
 /// Rounds beyond these are a sign of rounding error, which the method in 31 digits deals with.
 const ROUNDS: usize = 200;
 
 /// The loss's gradient on all features, for the slopes of the last pass over the data.
+#[derive(Clone)]
 struct Pass {
     slopes: Vec<f64>,
     pulled: Vec<f64>,
+    /// How much larger than the slopes the vectors were that it was summed from.
+    surplus: f64,
+}
+
+impl Pass {
+    /// Where a sparse fit leaves most slopes as they were at the `first` pass, only the other rows are read.
+    fn over(set: &WorkingSet, first: Option<&Self>) -> Self {
+        let (slopes, share, a) = (set.point.fit.slopes.clone(), set.f.share::<f64>(), &set.f.a);
+        if let Some(first) = first.filter(|_| !a.is_dense()) {
+            let (change, mut pulled) = (difference(&slopes, &first.slopes), first.pulled.clone());
+            let surplus = 2.0 * norm_2(&change);
+            if change.iter().filter(|change| **change != 0.0).count() < change.len() * 3 / 4
+                && surplus < 8.0 * norm_2(&slopes)
+            {
+                axpy(share, &a.pull(&change), &mut pulled);
+                return Self { slopes, pulled, surplus };
+            }
+        }
+        Self { pulled: a.pull(&slopes).into_iter().map(|g| share * g).collect(), slopes, surplus: 0.0 }
+    }
+}
+
+fn difference(new: &[f64], old: &[f64]) -> Vec<f64> {
+    new.iter().zip(old).map(|(new, old)| new - old).collect()
 }
 
 /// A regression, with all that was learnt of it at earlier radii.
 pub struct Regression {
     set: WorkingSet,
-    extents: Extents,
     at_zero: Evaluated,
+    first_pass: Pass,
     pass: Pass,
     /// For each feature outside the set, an estimate of its steepness. It is exact unless it is proved below the set's.
     steepness: Vec<f64>,
@@ -59,15 +84,17 @@ impl Regression {
 
     /// For a path of so many radii.
     pub fn new(f: &Model, radii: usize) -> Self {
-        let (set, extents) = (WorkingSet::new(f.clone()), Extents::of(f));
-        let (at_zero, pass) = (extents.evaluate(f, &[], &[], &set.point.fit), Self::pass(&set));
+        let set = WorkingSet::new(f.clone());
+        let (at_zero, pass) = (set.extents.evaluate(f, &[], &[], &set.point.fit, 0.0), Pass::over(&set, None));
         let tall = Tall::suits(f, radii).then(|| Tall::new(f, at_zero, pass.pulled.clone()));
-        Self { steepness: pass.pulled.iter().map(|g| g.abs()).collect(), set, extents, at_zero, pass, tall }
-    }
-
-    fn pass(set: &WorkingSet) -> Pass {
-        let (slopes, share) = (set.point.fit.slopes.clone(), set.f.share::<f64>());
-        Pass { pulled: set.f.a.pull(&slopes).into_iter().map(|g| share * g).collect(), slopes }
+        Self {
+            steepness: pass.pulled.iter().map(|g| g.abs()).collect(),
+            set,
+            at_zero,
+            first_pass: pass.clone(),
+            pass,
+            tall,
+        }
     }
 
     /// Brings `steepness` up to date, and returns ‖∇f‖∞.
@@ -76,12 +103,10 @@ impl Regression {
     /// doubt, only those are looked at.
     fn survey(&mut self) -> f64 {
         let (inside, n, set) = (max_abs(&self.set.gradient), self.steepness.len(), &mut self.set);
-        let change: Vec<f64> = set.point.fit.slopes.iter().zip(&self.pass.slopes).map(|(new, old)| new - old).collect();
-        let moved = set.f.share::<f64>() * dot(&change, &change).sqrt() * (1.0 + 1e-6);
+        let moved = set.f.share::<f64>() * norm_2(&difference(&set.point.fit.slopes, &self.pass.slopes)) * (1.0 + 1e-6);
         set.features.iter().for_each(|&j| self.steepness[j] = f64::NEG_INFINITY);
-        let is_doubtful = |&j: &usize| {
-            self.pass.pulled[j].abs() + self.extents.roots[j] * moved >= inside && self.steepness[j] >= 0.0
-        };
+        let is_doubtful =
+            |&j: &usize| self.pass.pulled[j].abs() + set.extents.roots[j] * moved >= inside && self.steepness[j] >= 0.0;
         let doubtful: Vec<usize> = (0..n).filter(is_doubtful).take(n / 8 + 1).collect();
         // Any column of sparse rows costs a pass to gather.
         let affordable = if set.f.a.given.is_full() { n / 64 } else { 0 };
@@ -90,7 +115,7 @@ impl Regression {
             self.steepness.iter_mut().zip(&self.pass.pulled).for_each(|(steepness, g)| *steepness = g.abs());
             doubtful.into_iter().for_each(|j| self.steepness[j] = set.pull(j).abs());
         } else {
-            self.pass = Self::pass(set);
+            self.pass = Pass::over(set, Some(&self.first_pass));
             self.steepness.iter_mut().zip(&self.pass.pulled).for_each(|(steepness, g)| *steepness = g.abs());
         }
         set.features.iter().zip(&set.gradient).for_each(|(&j, g)| self.steepness[j] = g.abs());
@@ -103,7 +128,7 @@ impl Regression {
     /// The slopes are within √(2·bend·gap/share) of their limit. A feature that cannot become the steepest within
     /// that reach is zero in every solution, and is not considered (Fercoq, Gramfort and Salmon, 2015).
     fn choose(&mut self, gap: f64) -> (usize, bool) {
-        let (set, steepness, roots) = (&mut self.set, &self.steepness, &self.extents.roots);
+        let (set, steepness, roots) = (&self.set, &self.steepness, &self.set.extents.roots);
         let (level, k, n) = (set.level(), set.support_size(), steepness.len());
         let reach = (2.0 * set.f.loss.greatest_bend() * set.f.share::<f64>() * gap).sqrt();
         let reach = |j: usize| reach * roots[j] + (2.0 * set.f.ridge * gap).sqrt();
@@ -111,22 +136,37 @@ impl Regression {
 
         let (mut is_member, mut is_used) = (vec![false; n], vec![false; n]);
         set.features.iter().zip(&set.point.x).for_each(|(&j, x)| (is_member[j], is_used[j]) = (true, *x != 0.0));
-        let open = (0..n).filter(|&j| steepness[j] + reach(j) >= least_level && roots[j] > 0.0 && !is_used[j]);
+        let is_open = |j: usize| steepness[j] + reach(j) >= least_level && roots[j] > 0.0 && !is_used[j];
+        // Those below half the level matter only if there are few others.
+        let steep = steepness.iter().filter(|steepness| **steepness >= level / 2.0).count();
+        let low = if steep > 3 * k + FIRST { level / 2.0 } else { 0.0 };
+        let open = (0..n).filter(|&j| steepness[j] >= low && is_open(j));
         // From zero the steepest come first, and later those that need the least move of the slopes to be level.
         let rank = |j: usize| if k == 0 { -steepness[j] } else { (level - steepness[j]) / roots[j] };
         let mut ranked: Vec<(f64, usize)> = open.map(|j| (rank(j), j)).collect();
         let eager = ranked.iter().filter(|entry| entry.0 < 0.0 && !is_member[entry.1]).count();
-        // A pass over sparse rows is dear beside a sweep over a few of their columns.
-        let cheap = if set.gathered.is_dense { 0 } else { n / 32 };
-        let room = (eager + SPARE + k / 4).min(k.max(FIRST).max(cheap));
-        if room < ranked.len() {
-            ranked.select_nth_unstable_by(room, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-            ranked.truncate(room);
+        let room = match set.gathered.is_dense {
+            true => (eager + SPARE + k / 4).min(k.max(FIRST)),
+            // A pass over sparse rows is dear beside a sweep over a few of their columns.
+            false => (2 * eager + SPARE + k / 4).min((2 * k).max(FIRST).max(n / 24)),
+        };
+        let mut nearest = |count: usize| {
+            if count < ranked.len() {
+                ranked.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+                ranked.truncate(count);
+            }
+            ranked.iter().map(|entry| entry.1).collect::<Vec<_>>()
+        };
+        let (next, chosen) = (nearest(if set.gathered.is_dense { room } else { room.max(n / 24) }), nearest(room));
+        let set = &mut self.set;
+        if chosen.iter().any(|&j| !set.gathered.has(j)) {
+            set.gathered.gather(&set.f.a, &next);
         }
-        let mut added: Vec<usize> = ranked.iter().map(|entry| entry.1).filter(|&j| !is_member[j]).collect();
-        added.sort_unstable();
+        let mut added: Vec<usize> = chosen.iter().copied().filter(|&j| !is_member[j]).collect();
+        // Loops over columns of one length are predicted.
+        added.sort_unstable_by_key(|&j| (set.f.a.norms()[j].count, j));
         let is_crowded = set.features.len() + added.len() > k + room + room / 2;
-        ranked.iter().for_each(|entry| is_used[entry.1] = true);
+        chosen.iter().for_each(|&j| is_used[j] = true);
         set.exchange(|j| is_used[j] || !is_crowded, &added);
         (eager, eager <= room)
     }
@@ -152,7 +192,7 @@ impl Regression {
             (bound <= target(at.value)).then_some([at.value, gap, bound])
         };
         if let Some(tall) = &mut self.tall {
-            let (at, steepest) = (tall.minimise(radius, &self.extents, go_on), max_abs(&tall.gradient));
+            let (at, steepest) = (tall.minimise(radius, &self.set.extents, go_on), max_abs(&tall.gradient));
             if let Some(proved) = proved(at, gap(&tall.x, &tall.gradient, steepest, radius), steepest) {
                 return Stepped { y: tall.x.clone(), iterations: 1, status: Status::Converged, proved: Some(proved) };
             }
@@ -178,7 +218,7 @@ impl Regression {
             whole_gap = gap(&set.point.x, &set.gradient, steepest, radius);
             progress.set(Progress { iterations: set.steps - first, objective: set.point.value, gap: whole_gap });
             if whole_gap.min(set.point.value) <= target(set.point.value) {
-                let at = self.extents.evaluate(&set.f, &set.features, &set.point.x, &set.point.fit);
+                let at = set.extents.evaluate(&set.f, &set.features, &set.point.x, &set.point.fit, self.pass.surplus);
                 found = proved(at, whole_gap, steepest);
             }
             failures += usize::from(set.steps == steps || (!is_done && set.point.value >= before * (1.0 - 1e-9)));

@@ -87,8 +87,7 @@ impl Basis {
             self.members.iter().zip(&self.signs).map(|(&j, s)| slopes[j] + level * s).collect();
         while !self.members.is_empty() {
             let (mut back, mut inward) = (residual.clone(), self.signs.clone());
-            self.factor.solve(&mut back);
-            self.factor.solve(&mut inward);
+            self.factor.solve_all(&mut [&mut back, &mut inward]);
             let slack = radius - norm_1(z);
             let rise = (-(dot(&self.signs, &back) + slack) / dot(&self.signs, &inward)).max(-level);
             let step: Vec<f64> = back.iter().zip(&inward).map(|(back, inward)| -back - rise * inward).collect();

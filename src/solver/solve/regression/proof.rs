@@ -52,12 +52,20 @@ impl Extents {
     }
 
     /// Σ ‖aⱼ‖·|xⱼ|.
-    pub fn length(&self, features: impl Iterator<Item = usize>, x: &[f64]) -> f64 {
+    fn length(&self, features: impl Iterator<Item = usize>, x: &[f64]) -> f64 {
         features.zip(x).map(|(j, x)| self.roots[j] * x.abs()).sum()
     }
 
-    /// At coefficients x of some features, whose fit was computed from them afresh.
-    pub fn evaluate(&self, f: &Model, features: &[usize], x: &[f64], fit: &Fit<f64>) -> Evaluated {
+    /// Removes what rounding has left of a zero: the coefficients that are negligible both in size and in effect.
+    pub fn without_residues(&self, features: &[usize], x: &mut [f64]) {
+        let (size, effect) = (1e-14 * norm_1(x), 1e-14 * self.length(features.iter().copied(), x));
+        let residues = x.iter_mut().zip(features).filter(|(x, j)| x.abs() < size && x.abs() * self.roots[**j] < effect);
+        residues.for_each(|(x, _)| *x = 0.0);
+    }
+
+    /// At coefficients x of some features, whose fit was computed from them afresh. The gradient may
+    /// have been summed from vectors that are larger than the slopes by a `surplus`.
+    pub fn evaluate(&self, f: &Model, features: &[usize], x: &[f64], fit: &Fit<f64>, surplus: f64) -> Evaluated {
         let (m, share, used) = (f.b.len() as f64, f.share::<f64>(), x.iter().filter(|x| **x != 0.0).count());
         let loss: f64 = fit.scores.chunks(RUN).map(|scores| f.loss.value(scores)).sum();
         let value = share * loss + f.ridge / 2.0 * dot(x, x);
@@ -71,7 +79,7 @@ impl Extents {
         };
         let summing = gamma(RUN.min(f.b.len()) + f.b.len() / RUN + used + 8) * value;
         let mut value_error = share * slopes * moved + summing + UNDERFLOW;
-        let mut gradient_error = share * self.pulling * norm_2(&fit.slopes) + UNDERFLOW * self.greatest;
+        let mut gradient_error = share * self.pulling * (norm_2(&fit.slopes) + surplus) + UNDERFLOW * self.greatest;
         if let Some(signs) = &f.signs {
             // The exact intercept moves every slope the same way, and all together by `tilt`.
             let signed = fit.slopes.iter().zip(signs).map(|(slope, sign)| Double::of(slope * sign));
@@ -89,7 +97,7 @@ impl Extents {
     pub fn by_gram(&self, at_zero: Evaluated, x: &[f64], value: f64, depth: usize) -> Evaluated {
         let length = self.length(0..x.len(), x);
         // An intercept's part of the Hessian has up to three times the error of AᵀA.
-        let rounding = 4.0 * gamma(depth + x.len() + 8);
+        let rounding = 4.0 * gamma(depth + x.iter().filter(|x| **x != 0.0).count() + 8);
         let added = rounding * (length + (2.0 * at_zero.value).sqrt());
         Evaluated {
             value,

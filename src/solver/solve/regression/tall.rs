@@ -1,4 +1,5 @@
-//! A path of lassos with few features. Once AᵀA is formed, no radius reads the samples again.
+//! A lasso with far more samples than features. The rows of AᵀA for the working set give the whole gradient, so the
+//! samples are read only when the set grows.
 
 use super::coordinate::into_ball;
 use super::curvature::Written;
@@ -7,51 +8,104 @@ use super::proof::{Evaluated, Extents};
 use crate::linalg::gram::Gram;
 use crate::linalg::kernel::product::DEPTH;
 use crate::linalg::kernel::{axpy, dot};
-use crate::linalg::norm_1;
+use crate::linalg::{max_abs, norm_1};
 use crate::objective::loss::Loss;
 use crate::objective::model::Model;
 
+/// The size of the first working set. Its rows cost about two passes.
+const FIRST: usize = 24;
+
 pub struct Tall {
-    hessian: Written,
-    /// The most roundings in one of its terms.
-    depth: usize,
+    f: Model,
     at_zero: Evaluated,
     first_gradient: Vec<f64>,
+    /// With an intercept, the sum of each column.
+    sums: Option<Vec<f64>>,
+    /// The working set, its rows of the Hessian, and their square part.
+    features: Vec<usize>,
+    rows: Vec<Vec<f64>>,
+    hessian: Written,
     basis: Basis,
     pub x: Vec<f64>,
     pub gradient: Vec<f64>,
 }
 
 impl Tall {
-    /// Whether AᵀA costs less than a pass over the samples for each of so many radii.
+    /// Whether rows of AᵀA cost less than passes over the samples, for a path of so many radii.
     pub fn suits(f: &Model, radii: usize) -> bool {
-        let (m, n) = f.a.shape();
-        let is_plain = f.loss == Loss::Squared && f.ridge == 0.0 && f.share::<f64>() == 1.0;
-        is_plain && f.a.is_dense() && n <= m.min(20 * radii.saturating_sub(1)).min(2_000)
+        let ((m, n), is_plain) = (f.a.shape(), f.loss == Loss::Squared && f.ridge == 0.0 && f.share::<f64>() == 1.0);
+        let widest = if f.a.given.is_full() { 400 } else { 0 };
+        is_plain && f.a.is_dense() && 4 * n <= m && n <= (widest + 20 * radii.saturating_sub(1)).min(2_000)
     }
 
     /// From f and its gradient at zero.
     pub fn new(f: &Model, at_zero: Evaluated, gradient: Vec<f64>) -> Self {
-        let (m, size) = f.a.shape();
-        let mut entries: Vec<f64> = Gram::new(f.a.clone()).to_dense().into_iter().collect();
-        if let Some(sums) = f.signs.as_ref().map(|signs| f.a.pull(signs)) {
-            entries.chunks_mut(size).zip(&sums).for_each(|(row, sum)| axpy(-sum / m as f64, &sums, row));
+        let (features, rows, hessian, basis) = Default::default();
+        let (sums, x) = (f.signs.as_ref().map(|signs| f.a.pull(signs)), vec![0.0; gradient.len()]);
+        Self {
+            f: f.clone(),
+            at_zero,
+            first_gradient: gradient.clone(),
+            sums,
+            features,
+            rows,
+            hessian,
+            basis,
+            x,
+            gradient,
         }
-        let (hessian, depth) = (Written { entries, size }, f.a.pull_depth(m).max(DEPTH + m / DEPTH + 2));
-        let (basis, x) = (Basis::default(), vec![0.0; size]);
-        Self { hessian, depth, at_zero, first_gradient: gradient.clone(), basis, x, gradient }
+    }
+
+    /// Adds the steepest features, if any is steeper than all in the set.
+    fn grow(&mut self) -> bool {
+        let ((m, n), k) = (self.f.a.shape(), self.features.len());
+        let mut added: Vec<usize> = (0..n).filter(|j| !self.features.contains(j)).collect();
+        added.sort_by(|&a, &b| self.gradient[b].abs().total_cmp(&self.gradient[a].abs()));
+        let level = max_abs(self.features.iter().map(|&j| &self.gradient[j]));
+        let eager = added.iter().take_while(|&&j| self.gradient[j].abs() > level).count();
+        let count = if k == 0 { FIRST } else { (eager + 4).min(k / 2) };
+        let rows = if eager == 0 {
+            return false;
+        } else if 3 * (k + count) > n {
+            // By symmetry the whole matrix costs half as much a row.
+            let whole = Gram::new(self.f.a.clone()).to_dense();
+            added.iter().flat_map(|&j| whole.row(j).to_vec()).collect()
+        } else {
+            added.truncate(count);
+            self.f.a.gram_rows(&added)
+        };
+        for (&j, mut row) in added.iter().zip(rows.chunks(n).map(<[f64]>::to_vec)) {
+            self.sums.iter().for_each(|sums| axpy(-sums[j] / m as f64, sums, &mut row));
+            self.rows.push(row);
+        }
+        self.features.extend(added);
+        let entries = self.rows.iter().flat_map(|row| self.features.iter().map(|&j| row[j])).collect();
+        self.hessian = Written { entries, size: self.features.len() };
+        true
     }
 
     /// Moves to the minimiser, and returns f there.
     pub fn minimise(&mut self, radius: f64, extents: &Extents, go_on: impl Fn() -> bool) -> Evaluated {
-        let (zero, level) = (vec![0.0; self.x.len()], -dot(&self.gradient, &self.x) / norm_1(&self.x));
-        let negligible = 1e-15 * self.at_zero.value / radius;
-        let program = Program { hessian: &self.hessian, g: &self.first_gradient, x: &zero, radius, negligible };
         into_ball(&mut self.x, radius, false);
-        self.basis.minimise(&program, &mut self.x, level.max(0.0), usize::MAX, go_on);
-        into_ball(&mut self.x, radius, false);
-        self.gradient = self.hessian.slopes(&self.first_gradient, &zero, &self.x);
+        loop {
+            let pick = |values: &[f64]| self.features.iter().map(|&j| values[j]).collect::<Vec<f64>>();
+            let (g, mut z, zero) = (pick(&self.first_gradient), pick(&self.x), vec![0.0; self.features.len()]);
+            let (level, negligible) = (-dot(&self.gradient, &self.x) / norm_1(&z), 1e-15 * self.at_zero.value / radius);
+            let program = Program { hessian: &self.hessian, g: &g, x: &zero, radius, negligible };
+            self.basis.minimise(&program, &mut z, level.max(0.0), usize::MAX, &go_on);
+            extents.without_residues(&self.features, &mut z);
+            into_ball(&mut z, radius, false);
+            self.gradient.clone_from(&self.first_gradient);
+            for ((&j, &z), row) in self.features.iter().zip(&z).zip(&self.rows) {
+                self.x[j] = z;
+                axpy(z, row, &mut self.gradient);
+            }
+            if !(go_on() && self.grow()) {
+                break;
+            }
+        }
         let value = self.at_zero.value + (dot(&self.first_gradient, &self.x) + dot(&self.gradient, &self.x)) / 2.0;
-        extents.by_gram(self.at_zero, &self.x, value, self.depth)
+        let m = self.f.b.len();
+        extents.by_gram(self.at_zero, &self.x, value, self.f.a.pull_depth(m).max(m.min(DEPTH) + m / DEPTH + 2))
     }
 }

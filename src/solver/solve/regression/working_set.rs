@@ -3,12 +3,14 @@
 //! Each step minimises a quadratic model on the ball. The Hessian is written out once that costs no more than the
 //! sweeps that it saves, and is then kept for as long as it serves.
 
+use std::collections::BTreeSet;
+
 use super::conjugate::{self, Stop};
 use super::coordinate::{self, into_ball};
 use super::curvature::{Explicit, Implicit, Weights, Written};
 use super::gathered::{Column, Gathered};
 use super::pivoting::{Basis, Program};
-use super::proof::gap;
+use super::proof::{Extents, gap};
 use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{gamma, max_abs, norm_1};
@@ -42,6 +44,7 @@ pub enum Effort {
 
 pub struct WorkingSet {
     pub f: Model,
+    pub extents: Extents,
     pub gathered: Gathered,
     pub features: Vec<usize>,
     pub point: Point,
@@ -56,7 +59,7 @@ impl WorkingSet {
     pub fn new(f: Model) -> Self {
         let point = Self::at(&f, &[], Vec::new(), 0.0);
         let (features, gradient, gathered) = (Vec::new(), Vec::new(), Gathered::new(&f.a));
-        Self { f, gathered, features, point, gradient, steps: 0, stored: None, spent: 0.0 }
+        Self { extents: Extents::of(&f), f, gathered, features, point, gradient, steps: 0, stored: None, spent: 0.0 }
     }
 
     fn at(f: &Model, columns: &[Column], x: Vec<f64>, intercept: f64) -> Point {
@@ -107,6 +110,16 @@ impl WorkingSet {
         (self.features, (self.point.x, self.gradient)) = all.collect();
     }
 
+    /// Drops the features that are far from joining the support, so that the next Hessian is smaller.
+    fn shed(&mut self) {
+        let level = self.level();
+        let far = self.features.iter().zip(&self.gradient).filter(|(_, g)| g.abs() < level / 2.0);
+        let far: BTreeSet<usize> = far.map(|(&j, _)| j).collect();
+        if 4 * far.len() > self.features.len() {
+            self.exchange(|j| !far.contains(&j), &[]);
+        }
+    }
+
     /// The work of one sweep over the columns, and that of writing out the Hessian with `known` of them in hand.
     /// The unit is one entry of a dense vector.
     fn costs(&self, known: usize) -> [f64; 2] {
@@ -146,7 +159,7 @@ impl WorkingSet {
         let (mut z, eager) = (x.clone(), (0..x.len()).filter(|&j| x[j] == 0.0 && g[j].abs() > level).count());
         if basis.size().abs_diff(k) + eager > 8 + k / 32 {
             // Sweeps change many signs at far less cost than pivots do.
-            let swept = coordinate::descend(&mut Explicit { hessian, slopes: g.clone() }, &mut z, radius, level, 60);
+            let swept = coordinate::descend(&mut Explicit { hessian, slopes: g.clone() }, &mut z, radius, level, 150);
             into_ball(&mut z, radius, swept.level > 0.0);
             let is_thin = z.iter().filter(|z| **z != 0.0).count() <= rank;
             match is_thin.then(|| Basis::of(hessian, &z)).flatten() {
@@ -191,12 +204,7 @@ impl WorkingSet {
 
     /// Moves toward z as far as f falls. False if it does not.
     fn search(&mut self, mut z: Vec<f64>) -> bool {
-        // What rounding has left of a zero, by size and by effect.
-        let effects: Vec<f64> =
-            self.features.iter().zip(&z).map(|(&j, z)| self.f.a.norms()[j].square.sqrt() * z).collect();
-        let (size, effect) = (1e-14 * norm_1(&z), 1e-14 * norm_1(&effects));
-        z.iter_mut().zip(effects).filter(|(z, own)| z.abs() < size && own.abs() < effect).for_each(|(z, _)| *z = 0.0);
-
+        self.extents.without_residues(&self.features, &mut z);
         let (columns, Point { x, fit, value }) = (self.columns(), &self.point);
         let rounding = gamma(z.len() + 1000) * (value + max_abs(&self.gradient) * norm_1(x));
         let mut slope: f64 = (0..z.len()).map(|j| self.gradient[j] * (z[j] - x[j])).sum();
@@ -224,6 +232,7 @@ impl WorkingSet {
             (best, idle) = if now < 0.7 * best { (now, 0) } else { (best, idle + 1) };
             if self.f.loss != Loss::Squared && (now > last / 8.0 || effort == Effort::Rough) {
                 self.stored = None;
+                self.shed();
             }
             let known = self.stored.as_ref().map_or(0, |stored| places(&self.features, &stored.features).len());
             let ([sweep, writing], before) = (self.costs(known), self.point.value);
