@@ -17,6 +17,7 @@ pub mod ldl;
 pub mod random;
 pub mod real;
 pub mod sparse;
+pub mod sparse_ldl;
 pub mod spectrum;
 pub mod symmetric;
 #[cfg(feature = "harness")]

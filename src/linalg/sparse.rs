@@ -63,6 +63,11 @@ impl Sparse {
         self.values.len() == self.shape().0 * self.columns
     }
 
+    /// How many entries come before row `i`.
+    pub fn start(&self, i: usize) -> usize {
+        self.starts[i]
+    }
+
     /// The columns and the values of row `i`.
     #[inline]
     pub fn slices(&self, i: usize) -> (&[u32], &[f64]) {

@@ -1,5 +1,6 @@
 //! Whether f is convex on the domain. A singular Q is no exception, so a bound on an eigenvalue is not enough.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use ndarray::Array2;
@@ -9,6 +10,7 @@ use super::constants::Origin;
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::dyadic::{Dyadic, Elimination};
 use crate::linalg::sparse::Sparse;
+use crate::linalg::sparse_ldl::Pattern;
 use crate::linalg::spectrum::{DENSE_LIMIT, Spectrum};
 use crate::linalg::symmetric::{Space, Symmetric, row};
 use crate::linalg::{argmin, gamma};
@@ -50,20 +52,31 @@ impl Convexity {
 
 /// On {Σz = 0} if `tangent`, and otherwise on the whole space.
 fn of_quadratic(f: &Quadratic, tangent: bool) -> Convexity {
-    if matches!(&*f.q, Symmetric::Sparse(q) if is_dominant(q)) {
+    let n = f.c.len();
+    let pattern = match &*f.q {
+        Symmetric::Sparse(q) if is_dominant(q) => return Convexity::Proved,
+        Symmetric::Sparse(q) if n > EXACT_LIMIT => Pattern::of(q, n as f64 * n as f64 * n as f64 / 120.0),
+        _ => None,
+    };
+    // Scaled to a unit diagonal, each entry of LDLᵀ is off by at most γ, and a row has `widest` of them.
+    let sparse_factorises = |margins: f64| {
+        pattern.as_ref().is_some_and(|pattern| {
+            let margin = margins * 2.0 * pattern.widest() as f64 * gamma(pattern.widest() + 8);
+            let is_empty = |i: usize| matches!(&*f.q, Symmetric::Sparse(q) if q.row(i).len() == 0);
+            pattern.factorise(|i| if is_empty(i) { f64::INFINITY } else { -margin * f.q.entry(i, i) }).is_some()
+        })
+    };
+    if sparse_factorises(1.0) {
         return Convexity::Proved;
     }
-    let n = f.c.len();
-    if n > 200 {
-        let spectrum = Spectrum::new(&f.q, if tangent { Space::Tangent } else { Space::Full });
-        if spectrum.least_at_most() < 0.0 {
-            return Convexity::Refuted;
-        }
-    }
-    if n > DENSE_LIMIT {
-        return Convexity::Unknown;
-    }
-    let q = f.q.to_dense();
+    let is_refuted = || Spectrum::new(&f.q, if tangent { Space::Tangent } else { Space::Full }).least_at_most() < 0.0;
+    let q = match &*f.q {
+        _ if n > DENSE_LIMIT && sparse_factorises(-4.0) => return Convexity::Nearly,
+        _ if n > DENSE_LIMIT => return if is_refuted() { Convexity::Refuted } else { Convexity::Unknown },
+        Symmetric::Dense(q) => Cow::Borrowed(q),
+        _ if n > 200 && is_refuted() => return Convexity::Refuted,
+        q => Cow::Owned(q.to_dense()),
+    };
     // A repeated row adds no curvature, and nor does a row of zeros in the whole space.
     let mut seen = HashSet::new();
     let bits = |i: usize| row(&q, i).iter().map(|v| (v + 0.0).to_bits()).collect::<Vec<_>>();
@@ -72,6 +85,9 @@ fn of_quadratic(f: &Quadratic, tangent: bool) -> Convexity {
     let entry_error = if f.formed.is_some() || f.magnitude.terms > 1 { f.spectral_error(1) } else { 0.0 };
     if entry_error == 0.0 && factorises(&q, &kept, tangent, 0.0, 1.0) {
         return Convexity::Proved;
+    }
+    if n > 200 && matches!(q, Cow::Borrowed(_)) && is_refuted() {
+        return Convexity::Refuted;
     }
     kept.retain(|&i| seen.insert(bits(i)));
     if (kept.len() < n || entry_error > 0.0) && factorises(&q, &kept, tangent, entry_error, 1.0) {
@@ -93,29 +109,33 @@ fn of_quadratic(f: &Quadratic, tangent: bool) -> Convexity {
 
 /// Gershgorin's test, in exact sums, so that a graph's Laplacian passes.
 fn is_dominant(q: &Sparse) -> bool {
-    let signed = |i: usize| q.row(i).map(move |(j, v)| Dyadic::of(if i == j { v } else { -v.abs() }));
-    (0..q.shape().0).all(|i| signed(i).sum::<Dyadic>().sign().is_ge())
+    let signed = |i: usize| q.row(i).map(move |(j, v)| if i == j { v } else { -v.abs() });
+    let is_clear = |i: usize| signed(i).sum::<f64>() > 2.0 * gamma(signed(i).len()) * q.get(i, i).abs();
+    (0..q.shape().0).all(|i| is_clear(i) || signed(i).map(Dyadic::of).sum::<Dyadic>().sign().is_ge())
 }
 
 /// Whether the rows `kept` factorise once scaled to a unit diagonal, and lowered by `margins` times all rounding.
 fn factorises(q: &Array2<f64>, kept: &[usize], tangent: bool, entry_error: f64, margins: f64) -> bool {
     let pivot = argmin(kept.iter().copied().filter(|_| tangent), |i| q[[i, i]].abs());
     let others: Vec<usize> = kept.iter().copied().filter(|&i| Some(i) != pivot).collect();
-    let terms = |i: usize, j: usize| {
-        pivot.map_or([q[[i, j]], 0.0, 0.0, 0.0], |p| [q[[i, j]], -q[[p, i]], -q[[p, j]], q[[p, p]]])
-    };
-    let size = |i, j| terms(i, j).iter().map(|term| term.abs()).sum::<f64>();
-    let scales: Vec<f64> = others.iter().map(|&i| 1.0 / (size(i, i) + entry_error).sqrt().max(1e-140)).collect();
-    let (k, mut forming) = (others.len(), 0.0f64);
-    let mut scaled = Array2::zeros((k, k));
-    for (a, &i) in others.iter().enumerate() {
-        let mut error = 0.0;
-        for (b, &j) in others.iter().enumerate() {
-            scaled[[a, b]] = terms(i, j).iter().sum::<f64>() * scales[a] * scales[b];
-            error += (gamma(6) * size(i, j) + 4.0 * entry_error) * scales[a] * scales[b];
+    // Entry (i, j) on the tangent space is Qᵢⱼ − Qₚᵢ − Qₚⱼ + Qₚₚ.
+    let corner = pivot.map_or(0.0, |p| q[[p, p]]);
+    let leads: Vec<f64> = others.iter().map(|&i| pivot.map_or(0.0, |p| q[[p, i]])).collect();
+    let size = |entry: f64, a: usize, b: usize| entry.abs() + leads[a].abs() + leads[b].abs() + corner.abs();
+    let scale = |(a, &i): (usize, &usize)| 1.0 / (size(q[[i, i]], a, a) + entry_error).sqrt().max(1e-140);
+    let (k, scales): (_, Vec<f64>) = (others.len(), others.iter().enumerate().map(scale).collect());
+    let (mut scaled, mut errors) = (Array2::zeros((k, k)), vec![0.0; k]);
+    for (a, line) in scaled.as_slice_mut().expect("standard layout").chunks_mut(k.max(1)).enumerate() {
+        let (source, mut own) = (row(q, others[a]), 0.0);
+        for b in a..k {
+            let (entry, both) = (source[others[b]], scales[a] * scales[b]);
+            let error = (gamma(6) * size(entry, a, b) + 4.0 * entry_error) * both;
+            line[b] = (entry - leads[a] - leads[b] + corner) * both;
+            (own, errors[b]) = (own + error, errors[b] + if b > a { error } else { 0.0 });
         }
-        forming = forming.max(error);
+        errors[a] += own;
     }
+    let forming = errors.into_iter().fold(0.0, f64::max);
     // A semidefinite matrix has no scaled entry above 1, and the trace is at most k.
     let margin = forming.min(if margins < 0.0 { 1e-9 } else { f64::INFINITY }) + gamma(k + 2) * (k + 1) as f64;
     scaled.diag_mut().iter_mut().for_each(|entry| *entry -= margins * margin);
