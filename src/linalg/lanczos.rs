@@ -3,7 +3,7 @@
 use super::double::Double;
 use super::kernel::{axpy, dot};
 use super::real::Real;
-use super::symmetric::{Space, Symmetric};
+use super::symmetric::{Space, Symmetric, row};
 use super::{max_abs, norm_2};
 
 /// The nearest double to ∛x, for x > 0. Versions of libm differ in the last bit, which a step of Newton's removes.
@@ -16,8 +16,9 @@ fn polished(root: f64, x: f64) -> f64 {
     root + (Double::of(x) - y * y * y).approx() / (3.0 * root * root)
 }
 
-/// The least and greatest Ritz values after at most `steps` steps with full reorthogonalisation.
-pub fn ritz_values(q: &Symmetric, space: Space, steps: usize) -> (f64, f64) {
+/// The least and greatest Ritz values after at most `steps` steps with full reorthogonalisation, and the least
+/// after half of them.
+pub fn ritz_values(q: &Symmetric, space: Space, steps: usize) -> ((f64, f64), f64) {
     let n = q.size();
     let mut basis: Vec<Vec<f64>> = Vec::new();
     if space == Space::Tangent {
@@ -37,12 +38,25 @@ pub fn ritz_values(q: &Symmetric, space: Space, steps: usize) -> (f64, f64) {
         }
         beside.push(if diagonal.is_empty() { 0.0 } else { norm });
         v.iter_mut().for_each(|v| *v /= norm);
-        let next = q.times(&v);
+        let next = product(q, &v);
         diagonal.push(dot(&v, &next));
         basis.push(std::mem::replace(&mut v, next));
     }
     let negated: Vec<f64> = diagonal.iter().map(|d| -d).collect();
-    (least_eigenvalue(&diagonal, &beside), -least_eigenvalue(&negated, &beside))
+    let halfway = least_eigenvalue(&diagonal[..diagonal.len().div_ceil(2)], &beside);
+    ((least_eigenvalue(&diagonal, &beside), -least_eigenvalue(&negated, &beside)), halfway)
+}
+
+/// Qv. Of a dense Q that outgrows the cache, only the upper triangle is read.
+fn product(q: &Symmetric, v: &[f64]) -> Vec<f64> {
+    let (n, mut image) = (v.len(), vec![0.0; v.len()]);
+    let (Symmetric::Dense(q), 1_000..) = (q, n) else { return q.times(v) };
+    for i in 0..n {
+        let line = &row(q, i)[i..];
+        image[i] += dot(line, &v[i..]);
+        axpy(v[i], &line[1..], &mut image[i + 1..]);
+    }
+    image
 }
 
 /// Of a tridiagonal matrix, by bisection on whether T − tI is positive definite.

@@ -3,11 +3,13 @@
 //! Lanczos estimates them, and a Cholesky factorisation of the shifted matrix proves a bound: if it
 //! succeeds in floating point, the least eigenvalue is above −γₙ₊₁·trace/(1 − γₙ₊₁) (Demmel; Rump).
 
-use ndarray::Array2;
+use std::borrow::Cow;
 
+use super::aligned::Aligned;
 use super::cholesky::Cholesky;
 use super::design::Design;
 use super::interval::Interval;
+use super::kernel::dot;
 use super::lanczos::ritz_values;
 use super::symmetric::{Magnitude, Space, Symmetric, row};
 use super::{UNIT, gamma};
@@ -25,6 +27,8 @@ pub struct Spectrum<'a> {
     q: &'a Symmetric,
     space: Space,
     ritz: (f64, f64),
+    /// The least Ritz value after half the steps.
+    halfway: f64,
     magnitude: Magnitude,
     /// How far rounding can move an eigenvalue in all that is done here.
     pub rounding: f64,
@@ -33,11 +37,11 @@ pub struct Spectrum<'a> {
 impl<'a> Spectrum<'a> {
     pub fn new(q: &'a Symmetric, space: Space) -> Self {
         let (n, magnitude) = (q.size(), q.magnitude());
-        let ritz = ritz_values(q, space, if n <= EXACT_LIMIT { n } else { STEPS });
+        let (ritz, halfway) = ritz_values(q, space, if n <= EXACT_LIMIT { n } else { STEPS });
         // A shifted matrix has a trace below n(2‖Q‖ + 6·largest), and each entry is formed in a few roundings.
         let (norm, n_real) = (ritz.0.abs().max(ritz.1.abs()), n as f64);
         let rounding = n_real * gamma(n + magnitude.terms + 8) * (2.0 * norm + 6.0 * magnitude.largest);
-        Self { q, space, ritz, magnitude, rounding }
+        Self { q, space, ritz, halfway, magnitude, rounding }
     }
 
     /// The least eigenvalue. `hint` is a lower bound that the caller would like to have proved.
@@ -84,6 +88,13 @@ impl<'a> Spectrum<'a> {
         // A failed factorisation is costly, and the end nearer zero is both harder to estimate and less needed.
         let fine = (size == norm).then_some(size / 256.0);
         let wider = [size / 8.0, size * 0.9, size * 0.999, size, size + norm / 16.0, size + norm];
+        // While a positive estimate still falls fast, it is far above the eigenvalue.
+        let hopeless = match self.halfway / estimate {
+            _ if n <= COPY_LIMIT || sign < 0.0 || estimate <= 0.0 => 0,
+            fall if fall > 2.0 => 2,
+            fall => usize::from(fall > 1.2),
+        };
+        let wider = wider.into_iter().skip(hopeless);
         let mut shifts =
             exact.into_iter().chain(near).chain(fine).chain(wider).map(|margin| estimate - margin - self.rounding);
         shifts.find_map(|shift| self.prove(sign, shift)).unwrap_or_else(|| self.entrywise_floor(sign))
@@ -92,9 +103,22 @@ impl<'a> Spectrum<'a> {
     /// A lower bound just under `shift`, if `sign`·Q − `shift`·I factorises.
     fn prove(&self, sign: f64, shift: f64) -> Option<f64> {
         let (n, magnitude) = (self.q.size(), self.magnitude);
-        let mut t = self.q.to_dense() * sign;
-        if self.space == Space::Tangent {
-            project(&mut t, (shift.abs() + magnitude.largest) * 2.0 / n as f64);
+        let q = if let Symmetric::Dense(q) = self.q { Cow::Borrowed(q) } else { Cow::Owned(self.q.to_dense()) };
+        // Adding aeᵀ + eaᵀ changes nothing on the tangent space, and makes e an eigenvector with the value n·lift.
+        let (means, level) = match self.space {
+            Space::Full => (vec![0.0; n], 0.0),
+            Space::Tangent => {
+                let ones = vec![1.0; n];
+                let means: Vec<f64> = (0..n).map(|i| sign * dot(row(&q, i), &ones) / n as f64).collect();
+                let lift = (shift.abs() + magnitude.largest) * 2.0 / n as f64;
+                (means.clone(), means.iter().sum::<f64>() / n as f64 + lift)
+            }
+        };
+        // Only the upper triangle is read.
+        let mut t = Aligned::square(n);
+        for (i, line) in t.as_slice_mut()?.chunks_mut(n).enumerate() {
+            let entries = line[i..].iter_mut().zip(&row(&q, i)[i..]).zip(&means[i..]);
+            entries.for_each(|((t, entry), mean)| *t = sign * entry + (level - (means[i] + mean)));
         }
         t.diag_mut().iter_mut().for_each(|d| *d -= shift);
         let trace: f64 = t.diag().iter().map(|d| d.abs()).sum();
@@ -117,14 +141,6 @@ impl<'a> Spectrum<'a> {
         let error = gamma(n + self.magnitude.terms + 4) * 2.0 * super::max_abs(&sums);
         gershgorin.fold(f64::INFINITY, f64::min).max(-radius) - error
     }
-}
-
-/// Adds aeᵀ + eaᵀ, which changes nothing on the tangent space, so that e is an eigenvector with value n·`lift`.
-fn project(t: &mut Array2<f64>, lift: f64) {
-    let n = t.nrows();
-    let means: Vec<f64> = (0..n).map(|i| row(t, i).iter().sum::<f64>() / n as f64).collect();
-    let level = means.iter().sum::<f64>() / n as f64 + lift;
-    t.indexed_iter_mut().for_each(|((i, j), t)| *t += level - (means[i] + means[j]));
 }
 
 #[cfg(test)]
