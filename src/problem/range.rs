@@ -3,12 +3,22 @@
 use super::Problem;
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, widen};
+use crate::linalg::sparse::combine_rows;
+use crate::objective::function::Defined;
 use crate::polytope::Link;
 
 /// How many vertices are tried.
 const VERTICES: usize = 3;
 
 impl Problem {
+    /// f(x) in 31 digits. A model's gradient would cost a pass over all its data.
+    fn precise_value(&self, x: &[f64]) -> Double {
+        let (x, Defined::Model(f)) = (widen(x), self.defined()) else { return self.evaluate(&widen(x)).value };
+        let y = self.own_point(&x).y;
+        let image = combine_rows(f.a.columns(), &y);
+        f.value(&y, &image, &f.fit(&image, 0.0))
+    }
+
     /// The centre, unless it is the simplex's, and a few of the vertices at which f is likely to be low.
     pub(super) fn find_landmarks(&self) -> Vec<(Option<usize>, Double)> {
         let (n, radius) = (self.dimension(), self.bounds.radius);
@@ -16,12 +26,12 @@ impl Problem {
         let value = |point: Option<usize>| {
             let mut y = vec![0.0; n];
             point.inspect(|&j| y[j] = radius);
-            self.evaluate::<Double>(&widen(&y)).value
+            self.precise_value(&y)
         };
         if self.bounds.link == Link::Oracle {
             let points =
                 (0..VERTICES as u64).map(|index| self.polytope.vertex(index)).chain([self.polytope.barycenter()]);
-            landmarks.extend(points.map(|x| (None, self.evaluate::<Double>(&widen(&self.bounds.point(&x))).value)));
+            landmarks.extend(points.map(|x| (None, self.precise_value(&self.bounds.point(&x)))));
         } else if let Some(f) = self.standard_quadratic() {
             let at = |j: usize| match f.definition {
                 Some(_) => value(Some(j)),

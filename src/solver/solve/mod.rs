@@ -3,11 +3,13 @@
 mod accelerated;
 mod accuracy;
 pub mod by_oracle;
+mod direct;
 mod newton;
 mod regression;
 mod steps;
 
 use accuracy::{Assessment, End};
+use direct::Direct;
 use newton::Newton;
 use regression::Regression;
 use steps::{Budget, Stepped};
@@ -15,6 +17,7 @@ use steps::{Budget, Stepped};
 use super::Status;
 use crate::linalg::UNIT;
 use crate::linalg::double::Double;
+use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::objective::function::{Defined, Function};
 use crate::polytope::{Combination, Link};
@@ -72,13 +75,20 @@ pub type Floor = fn(&Problem, &Iterate<Double>) -> Option<Double>;
 pub struct Warm {
     length: usize,
     regression: Option<Regression>,
+    direct: Direct,
+    /// The last answer, over its radius.
     last: Option<Vec<f64>>,
 }
 
 impl Warm {
     /// For a path of so many problems.
     pub fn new(length: usize) -> Self {
-        Self { length, regression: None, last: None }
+        Self { length, regression: None, direct: Direct::default(), last: None }
+    }
+
+    /// The last answer, scaled to this problem's radius.
+    fn start(&self, problem: &Problem) -> Option<Vec<f64>> {
+        Some(self.last.as_ref()?.iter().map(|y| y * problem.bounds.radius).collect())
     }
 }
 
@@ -86,22 +96,46 @@ fn support_size(y: &[f64]) -> usize {
     y.iter().filter(|y| **y != 0.0).count()
 }
 
-/// The point from which Newton's method starts. Away steps come first where they are cheap, where they choose among
-/// local minimisers, or where the Hessian is dear.
+/// The point from which Newton's method starts, if it is needed at all. Away steps come first where they are cheap,
+/// where they choose among local minimisers, or where the Hessian is dear.
 fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Stepped {
-    if let (Some(f), None) = (Regression::model(problem), request.start) {
+    if request.start.is_some() || matches!(problem.defined(), Defined::Custom(_)) {
+        return steps::take(problem, request, Budget::UntilSlow);
+    }
+    if let Some(f) = Regression::model(problem) {
         let regression = warm.regression.get_or_insert_with(|| Regression::new(f, warm.length));
         return regression.solve(problem.bounds.radius, request);
     }
-    let is_custom = matches!(problem.defined(), Defined::Custom(_));
-    if problem.standard_quadratic().is_some() || request.start.is_some() || is_custom {
-        return steps::take(problem, request, Budget::UntilSlow);
+    let unsolved = |y| Stepped { y, iterations: 0, status: Status::IterationLimit, proved: None };
+    let mut first = match warm.start(problem) {
+        Some(y) => unsolved(y),
+        None if problem.standard_quadratic().is_some() => steps::take(problem, request, Budget::UntilLarge),
+        None if problem.is_on_simplex() => unsolved(problem.polytope.vertex(problem.low_vertex() as u64).weights),
+        None => unsolved(vec![0.0; problem.dimension()]),
+    };
+    let is_large = if problem.is_on_simplex() { support_size(&first.y) } else { first.y.len() } > steps::LARGE;
+    let is_due = first.status == Status::IterationLimit
+        && (is_large || (problem.is_on_simplex() && first.iterations == 0 && warm.length > 1));
+    let Some(f) = problem.function.quadratic().filter(|_| is_due && problem.bounds.link != Link::Norm) else {
+        return first;
+    };
+    let (at, iterations) = (problem.function.imaged(first.y.clone()), first.iterations);
+    let g = problem.function.gradient(&at);
+    let progress = Progress {
+        iterations,
+        objective: problem.function.value(&at),
+        gap: dot(&g, &at.y) - problem.polytope.least(&g),
+    };
+    let solved = warm.direct.minimise(f, problem.bounds, &first.y, || (request.watch)(&progress).is_none());
+    let budget = if solved.is_some() { Budget::ToConfirm } else { Budget::UntilSlow };
+    if let Some(y) = solved {
+        first = Stepped { y, iterations: first.iterations + 1, status: Status::Converged, proved: None };
     }
-    let mut y = vec![0.0; problem.dimension()];
-    if problem.is_on_simplex() {
-        y[problem.low_vertex()] = 1.0;
+    if !problem.is_on_simplex() {
+        return first;
     }
-    Stepped { y, iterations: 0, status: Status::IterationLimit, proved: None }
+    let last = steps::take(problem, &Request { start: Some(&Combination::of(first.y)), ..*request }, budget);
+    Stepped { iterations: first.iterations + last.iterations, ..last }
 }
 
 /// A model's other columns, where most are empty, as a sparse file's often are. In a ball the empty ones get zero.
@@ -119,12 +153,9 @@ fn without_empty_columns(problem: &Problem, y: &[f64]) -> Option<(Problem, Vec<u
 
 /// Minimises f until the answer is proved good, or can be made no better.
 pub fn solve(problem: &Problem, request: &Request, floor: Floor, warm: &mut Warm) -> Finish {
-    let last = warm.last.take().filter(|_| Regression::model(problem).is_none());
-    let start =
-        last.map(|y| problem.polytope.decompose(&y.iter().map(|y| y * problem.bounds.radius).collect::<Vec<_>>()));
-    let request = &Request { start: request.start.or(start.as_ref()), ..*request };
     let finish = if problem.bounds.link == Link::Oracle {
-        by_oracle::solve(problem, request)
+        let start = warm.start(problem).map(|y| problem.polytope.decompose(&y));
+        by_oracle::solve(problem, &Request { start: request.start.or(start.as_ref()), ..*request })
     } else {
         finish(problem, request, floor, approach(problem, request, warm))
     };
@@ -155,7 +186,10 @@ fn finish(problem: &Problem, request: &Request, floor: Floor, stepped: Stepped) 
         _ if matches!(status, Status::NotFinite | Status::TimeLimit | Status::Interrupted) => {
             return look(&y, status, iterations);
         }
-        _ if support_size(&y) > SMALL_FACE && problem.is_on_simplex() && !request.escape => {
+        _ if support_size(&y) > SMALL_FACE
+            && (problem.is_on_simplex() || status == Status::Converged)
+            && !request.escape =>
+        {
             let finish = look(&y, status, iterations);
             if finish.status == Status::Converged || support_size(&y) > DENSE_LIMIT {
                 return finish;

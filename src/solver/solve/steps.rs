@@ -6,7 +6,7 @@ use super::accuracy::target;
 use super::{Progress, Request};
 use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
-use crate::linalg::symmetric::row;
+use crate::linalg::symmetric::{Symmetric, row};
 use crate::linalg::{argmin, norm_1};
 use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
@@ -22,10 +22,17 @@ use crate::solver::{Observer, Solver, Status, StepRule};
 const JUMPS: u64 = 12;
 const STEPS: u64 = 300;
 
+/// From this size on, a support is better found by exchanging many coordinates at once.
+pub const LARGE: usize = 150;
+
 /// How long the steps go on.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Budget {
+    /// As `UntilSlow`, or until the support is large and the steps have cost as much as a solve on it.
+    UntilLarge,
     UntilSlow,
+    /// From the end of a direct solve, which needs no second one.
+    ToConfirm,
     Whole,
 }
 
@@ -55,6 +62,8 @@ struct Pause<'a> {
     /// Whether there is a direct solve at all, and the work of a step.
     direct: bool,
     step_work: f64,
+    /// What it takes to order a sparse Q, if that is to be done for a large support.
+    ordering_work: Option<f64>,
     /// The iteration from which steps have paid for the next solve.
     paid_from: u64,
     last_growth: u64,
@@ -65,7 +74,7 @@ struct Pause<'a> {
 /// The cost of a direct solve on k coordinates, in the multiply-adds of a step's pass.
 fn solve_work(k: usize) -> f64 {
     let k = k as f64;
-    k * k * (k / 24.0 + 16.0)
+    k * k * (k / 64.0 + 8.0)
 }
 
 impl<O: Oracle> Observer<O> for Pause<'_> {
@@ -79,6 +88,7 @@ impl<O: Oracle> Observer<O> for Pause<'_> {
         let paid =
             k.saturating_sub(self.paid_from) as f64 * self.step_work / (solve_work(support) + 8.0 * self.step_work);
         let due = self.direct && support <= DENSE_LIMIT && paid >= if k - self.last_growth > 8 { 1.0 } else { 4.0 };
+        let due = due || self.ordering_work.is_some_and(|work| support > 2 * LARGE && k as f64 * self.step_work > work);
         if k % if self.direct { 256 } else { 8 } == 7 {
             self.stopped =
                 (self.request.watch)(&Progress { iterations: k, objective: oracle.value(), gap: survey.gap });
@@ -103,15 +113,38 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
     // The target depends on f near its minimum, and is set once the steps have come that far.
     let mut tolerance = request.tolerance.unwrap_or(1e-9 * problem.precision().0.min(1.0));
     let (paid_from, last_growth, support) = Default::default();
-    let mut pause =
-        Pause { request, stopped: None, tolerance, direct, step_work, paid_from, last_growth, support, dimension: n };
+    let ordering_work = match quadratic.map(|f| &*f.q) {
+        Some(Symmetric::Sparse(q)) if budget == Budget::UntilLarge => Some(100.0 * q.values().len() as f64),
+        _ => None,
+    };
+    let mut pause = Pause {
+        request,
+        stopped: None,
+        tolerance,
+        direct,
+        step_work,
+        ordering_work,
+        paid_from,
+        last_growth,
+        support,
+        dimension: n,
+    };
     loop {
         let before = solver.iterations;
         pause.tolerance = tolerance / 2.0;
         let mut status = solver.run(oracle, &mut pause);
         // The work done so far also pays for one last solve, which takes the gap down to rounding.
         let cheap = solve_work(oracle.support_size().min(n)) < (solver.iterations + 200) as f64 * step_work / 2.0;
+        let cheap = cheap && (budget != Budget::ToConfirm || solver.iterations > 0);
         let (gap, mut y) = (oracle.survey().gap, None);
+        if budget == Budget::UntilLarge && oracle.support_size() > LARGE && gap > tolerance && pause.stopped.is_none() {
+            return Stepped {
+                y: oracle.point(),
+                iterations: solver.iterations,
+                status: Status::IterationLimit,
+                proved: None,
+            };
+        }
         if let Some(f) = quadratic.filter(|_| pause.stopped.is_none() && (gap > tolerance || (cheap && gap > 0.0))) {
             let (x, mut spent) = (oracle.combination(), 0.0);
             y = Some(problem.bounds.point(&jump(problem, f, oracle, x, gap > tolerance, &mut spent)));
@@ -129,7 +162,7 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
             status = Status::Converged;
         } else if let Some(stopped) = pause.stopped {
             status = stopped;
-        } else if budget == Budget::UntilSlow && is_small && (jumps >= JUMPS || solver.iterations == before) {
+        } else if budget != Budget::Whole && is_small && (jumps >= JUMPS || solver.iterations == before) {
             status = Status::IterationLimit;
         } else if solver.iterations >= solver.limit {
             status = if has_full_noise { Status::IterationLimit } else { Status::Stationary };
