@@ -21,6 +21,7 @@ pub mod output;
 pub mod pending;
 pub mod plan;
 pub mod point;
+mod proofs;
 pub mod record;
 pub mod runner;
 pub mod shard;

@@ -10,6 +10,7 @@ use super::grid::Run;
 use super::history::Historian;
 use super::plan::Planned;
 use super::point::Point;
+use super::proofs::Proofs;
 use super::record::{FAILED, Record};
 use super::spec::Spec;
 use super::store::{Kind, Store};
@@ -111,7 +112,7 @@ fn cost(Run { point, .. }: Run) -> f64 {
 /// Some of the runs on one instance, which is built by the first thread to need it and freed with its last task.
 struct Task<'a> {
     runs: &'a [&'a Planned<'a>],
-    instance: Arc<OnceLock<std::result::Result<Instance, String>>>,
+    instance: Arc<OnceLock<Result<std::result::Result<Instance, String>>>>,
 }
 
 /// Computes `runs` and saves each as it ends. `done` is called after each.
@@ -138,11 +139,16 @@ pub fn compute(
             Some(Task { runs, instance: if part + 1 == parts { held.take()? } else { held.clone()? } })
         })
     });
-    let last_sync = Mutex::new(Instant::now());
+    let (last_sync, proofs) = (Mutex::new(Instant::now()), Proofs::default());
     let work = |task: Task| {
         let first = task.runs[0].run;
-        let instance =
-            task.instance.get_or_init(|| contained(|| first.point.recipe.build(spec.data(first.point), first.seed)));
+        let build = || {
+            let instance = first.point.recipe.build(spec.data(first.point), first.seed)?;
+            Ok(proofs.attach(spec, first.point, instance, store))
+        };
+        // A fault of the instance fails its runs, and a fault of the store ends the command.
+        let built = task.instance.get_or_init(|| contained(build).map_or_else(|why| Ok(Err(why)), |kept| kept.map(Ok)));
+        let instance = built.as_ref().map_err(|error| Error(error.0.clone()))?;
         task.runs.iter().try_for_each(|planned| {
             save(spec, planned, instance, store)?;
             done();

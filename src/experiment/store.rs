@@ -30,6 +30,8 @@ pub enum Kind {
     History,
     /// The time at each moment of a history.
     Seconds,
+    /// The constants of a matrix. Its key is no run's.
+    Proof,
 }
 
 /// Where a line is, without its end.
@@ -243,7 +245,7 @@ mod tests {
                 assert!(match kind {
                     Kind::Run => store.get::<Record>(kind, key).unwrap().unwrap().cells["evidence"] == "certified",
                     Kind::Trace => !store.get::<Trace>(kind, key).unwrap().unwrap().samples.is_empty(),
-                    Kind::History | Kind::Seconds => false,
+                    Kind::History | Kind::Seconds | Kind::Proof => false,
                 });
             }
         }

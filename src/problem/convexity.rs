@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use ndarray::Array2;
+use strum::{Display, EnumString};
 
 use super::Problem;
 use super::constants::Origin;
@@ -21,7 +22,8 @@ use crate::objective::quadratic::Quadratic;
 pub const EXACT_LIMIT: usize = 80;
 
 /// What is known of f's convexity, from the most to the least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumString)]
+#[strum(serialize_all = "lowercase")]
 pub enum Convexity {
     Proved,
     /// Q is within rounding of a semidefinite matrix, as a singular one is after it was computed or printed.

@@ -118,6 +118,10 @@ impl Problem {
         Self { constants: constants.into(), ..self }
     }
 
+    pub(crate) fn with_convexity(self, convexity: Convexity) -> Self {
+        Self { convexity: convexity.into(), ..self }
+    }
+
     pub(crate) fn dimension(&self) -> usize {
         self.function.dimension()
     }
