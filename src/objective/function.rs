@@ -38,7 +38,7 @@ impl<R: Real> Imaged<R> {
     /// self += t·other.
     pub fn add(&mut self, t: R, other: &Self) {
         for (mine, theirs) in [(&mut self.y, &other.y), (&mut self.image, &other.image)] {
-            mine.iter_mut().zip(theirs).for_each(|(a, &b)| *a = *a + t * b);
+            R::add_scaled(t, theirs, mine);
         }
     }
 

@@ -120,6 +120,15 @@ impl Model {
         (0..y.len()).map(|j| share * pulled[j] + R::of(self.ridge) * y[j] + R::of(self.c[j])).collect()
     }
 
+    /// Some entries of a regression's gradient, and zeros for the rest.
+    pub fn gradient_on<R: Real>(&self, features: &[usize], y: &[R], fit: &Fit<R>) -> Vec<R> {
+        let mut gradient = vec![R::zero(); y.len()];
+        for &j in features {
+            gradient[j] = self.share::<R>() * self.a.columns().row_dot(j, &fit.slopes) + R::of(self.ridge) * y[j];
+        }
+        gradient
+    }
+
     /// How the scores change from y to y + αd, from the image Ad.
     fn change<R: Real>(&self, fit: &Fit<R>, along: &[R], alpha: R) -> Vec<R> {
         let change: Vec<R> = along.iter().map(|&d| alpha * d).collect();

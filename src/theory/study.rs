@@ -9,8 +9,9 @@ use super::solution::Solution;
 use super::solution::locate::{Located, locate};
 use super::{Instance, Options, Outcome, check, start};
 use crate::linalg::{UNIT, gamma};
+use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::Combination;
+use crate::polytope::{Combination, Link};
 use crate::problem::Problem;
 use crate::problem::oracle::{General, SimplexQuadratic};
 use crate::solver::algorithm::Algorithm;
@@ -20,17 +21,18 @@ use crate::solver::{Solver, Status, UntilGap};
 /// Runs the pure algorithm and judges it. The error says why there is no x₀.
 pub fn study(instance: &Instance, options: &Options, tracer: Option<&mut dyn Tracer>) -> Result<Outcome, String> {
     let problem = &instance.problem;
-    let Some(f) = fast_quadratic(instance) else {
-        return study_in::<f64>(instance, options, tracer);
+    let Some(f) = fast_quadratic(instance, options) else {
+        let (general, solver) = (|x: &_| General::new(problem, x), || built_in(problem, options));
+        return conduct(instance, options, tracer, general, solver, on_few_features);
     };
     conduct(
         instance,
         options,
         tracer,
-        |x| SimplexQuadratic::new(f, &x.weights),
+        |x| SimplexQuadratic::on(f, problem.bounds, &x.weights),
         || built_in(problem, options),
         |oracle, setting, mut monitor, solver| {
-            let solution = setting.solution().ok().filter(|solution| solution.growth > 0.0 && options.is_frank_wolfe());
+            let solution = trapping(setting);
             if solution.is_some() {
                 monitor.phase = Phase::Approach;
             }
@@ -42,7 +44,7 @@ pub fn study(instance: &Instance, options: &Options, tracer: Option<&mut dyn Tra
             };
             // The run cannot leave the face now. There it is cheaper, and can go far below the precision of x.
             monitor.phase = Phase::Face;
-            let mut face = oracle.anchored(f, &solution.weights, &solution.multipliers, solution.value);
+            let mut face = oracle.anchored(&solution.weights, &solution.multipliers, solution.value);
             if status == Status::Stationary {
                 // It has ended, and only q may be open.
                 solver.limit = solver.iterations;
@@ -55,9 +57,42 @@ pub fn study(instance: &Instance, options: &Options, tracer: Option<&mut dyn Tra
     )
 }
 
+/// x*, if a run can be proved to stay on its face.
+fn trapping<'a>(setting: &Setting<'a>) -> Option<&'a Solution> {
+    setting.solution().ok().filter(|solution| solution.growth > 0.0 && setting.options.is_frank_wolfe())
+}
+
+/// Runs to the end. Once a regression cannot leave its face of the ℓ1 ball, only that face's features are read.
+fn on_few_features(oracle: &mut General<f64>, setting: &Setting, mut monitor: Monitor, solver: &mut Solver) -> Outcome {
+    let problem = setting.problem();
+    let is_regression = matches!(&problem.function, Function::Model(f) if f.is_nonnegative());
+    if let Some(solution) = trapping(setting).filter(|solution| is_regression && is_on_surface(problem, solution)) {
+        monitor.phase = Phase::Approach;
+        let status = solver.run(oracle, &mut monitor);
+        if monitor.record.confined_at.is_none() || status == Status::NotFinite {
+            return monitor.finish(oracle, status, solver.iterations);
+        }
+        monitor.phase = Phase::Face;
+        oracle.face = Some((0..problem.dimension()).filter(|&j| solution.is_on_face(problem, j)).collect());
+    }
+    to_the_end(oracle, setting, monitor, solver)
+}
+
+/// Whether the domain is the ℓ1 ball, and holds x* back. Inside it the weights of a point are not unique.
+fn is_on_surface(problem: &Problem, solution: &Solution) -> bool {
+    problem.bounds.link == Link::Norm && solution.off_face_size != Some(0.0)
+}
+
 /// The quadratic, if the fast oracle serves for it.
-pub(super) fn fast_quadratic(instance: &Instance) -> Option<&Quadratic> {
-    instance.problem.standard_quadratic().filter(|_| !is_lopsided(instance))
+pub(super) fn fast_quadratic<'a>(instance: &'a Instance, options: &Options) -> Option<&'a Quadratic> {
+    let problem = &instance.problem;
+    let suits_ball = || {
+        problem.bounds.link == Link::Norm
+            && options.is_frank_wolfe()
+            && instance.has_one_limit()
+            && instance.home().as_ref().is_ok_and(|solution| is_on_surface(problem, solution))
+    };
+    problem.function.quadratic().filter(|_| (problem.is_on_simplex() || suits_ball()) && !is_lopsided(instance))
 }
 
 /// Whether the terms of the gradient at x* are far below the one bound that the fast oracle has for all points.

@@ -54,9 +54,15 @@ pub fn seconds(instance: &Instance, options: &Options, wanted: &[u64]) -> Result
         watch.seconds
     }
     let x = start::draw(instance, options)?;
-    Ok(match fast_quadratic(instance) {
+    Ok(match fast_quadratic(instance, options) {
         // Its search is part of the pass that updates the gradient.
-        Some(f) => time(instance, options, wanted, || SimplexQuadratic::new(f, &x.weights), |_| Duration::ZERO),
+        Some(f) => time(
+            instance,
+            options,
+            wanted,
+            || SimplexQuadratic::on(f, instance.problem.bounds, &x.weights),
+            |_| Duration::ZERO,
+        ),
         None => {
             let general = || {
                 let mut oracle = General::<f64>::new(&instance.problem, &x);

@@ -38,6 +38,9 @@ pub struct General<'a, R> {
     along: Imaged<R>,
     /// If it is to be kept, how long the last search for the best atom took.
     pub search_time: Option<Duration>,
+    /// The features of a regression that is known to stay on a face of the ℓ1 ball's surface. The other entries of the
+    /// gradient are then left at zero, where no step heads for them.
+    pub face: Option<Vec<usize>>,
 }
 
 impl<'a, R: Real> General<'a, R> {
@@ -61,6 +64,7 @@ impl<'a, R: Real> General<'a, R> {
             direction: Direction::Toward(0),
             along: origin,
             search_time: None,
+            face: None,
         };
         oracle.restart(start);
         oracle
@@ -97,7 +101,10 @@ impl<'a, R: Real> General<'a, R> {
     fn differentiate(&mut self) {
         let function = &self.problem.function;
         self.fit = function.fit(&self.point, self.fit.intercept.approx());
-        self.gradient = function.gradient_from(&self.point, &self.fit);
+        self.gradient = match (&self.face, function) {
+            (Some(face), Function::Model(f)) => f.gradient_on(face, &self.point.y, &self.fit),
+            _ => function.gradient_from(&self.point, &self.fit),
+        };
         self.size = self.problem.sizes().at(&self.point.y);
     }
 

@@ -1,6 +1,7 @@
 //! A problem at a moving iterate: all that the solver may ask of it.
 
 mod anchor;
+mod between_atoms;
 mod general;
 mod simplex_quadratic;
 

@@ -2,17 +2,18 @@
 //!
 //! The iterate is x = w/W with W = Σw. A step toward or away from eⱼ then changes the one weight wⱼ, and
 //! v = W·∇f(x) = Qw + W·c by t·(Qⱼ + c). The scalars that step rules need follow by recurrence.
-
-use std::sync::Arc;
+//!
+//! On the ℓ1 ball x is the weights of its atoms, and only lengths are the ball's own. So there it serves for steps
+//! along directions alone: `jump`, `chord`, `gradient` and their like are about the weights.
 
 use super::anchor::Anchor;
+use super::between_atoms::BetweenAtoms;
 use super::{Chord, Direction, Line, Oracle, Survey, first_least};
 use crate::linalg::aligned::Aligned;
 use crate::linalg::kernel::{Extremes, Isa, Scaled, Support, Update, axpy, dot, sweep};
-use crate::linalg::symmetric::{Symmetric, row};
 use crate::linalg::{UNIT, norm_1};
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::{Combination, Geometry, Simplex};
+use crate::polytope::{Bounds, Combination, Geometry, Link, Simplex};
 
 /// Running bounds on rounding error, in units of u.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,10 +28,19 @@ struct RoundingBounds {
     size: f64,
 }
 
+/// What a quadratic keeps when it is restricted to a face.
+struct Scale {
+    bound: f64,
+    terms: f64,
+    constant: f64,
+}
+
 /// The fast oracle.
 pub struct SimplexQuadratic {
     simplex: Simplex,
-    q: Arc<Symmetric>,
+    /// The ball, if the weights stand for its points.
+    ball: Option<Bounds>,
+    q: BetweenAtoms,
     c: Aligned,
     diagonal: Vec<f64>,
     constant: f64,
@@ -61,21 +71,39 @@ pub struct SimplexQuadratic {
 
 impl SimplexQuadratic {
     pub fn new(f: &Quadratic, weights: &[f64]) -> Self {
-        Self::build(f, weights, None)
+        let scale = Scale { bound: f.gradient_scale(1.0), terms: f.magnitude.terms as f64 + 4.0, constant: f.constant };
+        Self::build(BetweenAtoms::of_simplex(f.q.clone()), &f.c, scale, weights, None)
     }
 
-    fn build(f: &Quadratic, weights: &[f64], anchor: Option<Anchor>) -> Self {
+    /// On the simplex or the ℓ1 ball.
+    pub fn on(f: &Quadratic, bounds: Bounds, weights: &[f64]) -> Self {
+        let Bounds { link: Link::Norm, radius, .. } = bounds else { return Self::new(f, weights) };
+        let c: Vec<f64> = [radius, -radius].iter().flat_map(|end| f.c.iter().map(move |c| end * c)).collect();
+        // The radius adds roundings, to the multipliers of x* too.
+        let (bound, terms) = (radius * f.gradient_scale(radius), f.magnitude.terms as f64 + 12.0);
+        let (q, scale) = (BetweenAtoms::of_ball(f.q.clone(), radius), Scale { bound, terms, constant: f.constant });
+        Self { ball: Some(bounds), ..Self::build(q, &c, scale, weights, None) }
+    }
+
+    fn build(
+        q: BetweenAtoms,
+        c: &[f64],
+        Scale { bound, terms, constant }: Scale,
+        weights: &[f64],
+        anchor: Option<Anchor>,
+    ) -> Self {
         let n = weights.len();
         let mut oracle = Self {
             simplex: Simplex { n },
-            q: f.q.clone(),
-            c: Aligned::copy_of(&f.c),
-            diagonal: (0..n).map(|i| f.q.entry(i, i)).collect(),
-            constant: f.constant,
-            bound: f.gradient_scale(1.0),
-            terms: f.magnitude.terms as f64 + 4.0,
+            ball: None,
+            c: Aligned::copy_of(c),
+            diagonal: (0..n).map(|i| q.entry(i, i)).collect(),
+            q,
+            constant,
+            bound,
+            terms,
             isa: Isa::best(),
-            noise_unit: UNIT * f.gradient_scale(1.0),
+            noise_unit: UNIT * bound,
             w: Aligned::copy_of(weights),
             v: Aligned::zeros(n),
             support: Support::default(),
@@ -96,21 +124,22 @@ impl SimplexQuadratic {
     }
 
     /// The same iterate on the face of x* alone, kept as z = x − x*. It must be known to stay on that face.
-    pub fn anchored(&self, f: &Quadratic, point: &[f64], multipliers: &[f64], value: f64) -> Self {
+    pub fn anchored(&self, point: &[f64], multipliers: &[f64], value: f64) -> Self {
         let face: Vec<usize> = (0..point.len()).filter(|&i| multipliers[i] == 0.0).collect();
-        let (q, coordinates) = match f.q.restrict(&face) {
-            Some(q) => (Arc::new(q), face),
-            None => (f.q.clone(), (0..point.len()).collect()),
+        let (q, coordinates) = match self.q.restrict(&face) {
+            Some(q) => (q, face),
+            None => (self.q.clone(), (0..point.len()).collect()),
         };
         let pick = |values: &[f64]| -> Vec<f64> { coordinates.iter().map(|&i| values[i]).collect() };
         let (dimension, x) = (point.len(), pick(&self.combination().weights));
         let (point, multipliers) = (pick(point), pick(multipliers));
         // With this c, Qx + c = λ* + Qz.
-        let c = q.times(&point).iter().zip(&multipliers).map(|(q, lambda)| lambda - q).collect();
+        let c: Vec<f64> = q.times(&point).iter().zip(&multipliers).map(|(q, lambda)| lambda - q).collect();
         let mut anchor =
             Anchor { coordinates, dimension, point, multipliers, value, offset: Vec::new(), checkpoint: 0.0 };
         anchor.take_offset(&x);
-        Self::build(&Quadratic { q, c, ..f.clone() }, &x, Some(anchor))
+        let scale = Scale { bound: self.bound, terms: self.terms, constant: self.constant };
+        Self { ball: self.ball, ..Self::build(q, &c, scale, &x, Some(anchor)) }
     }
 
     /// ‖x − x*‖₁ and f(x) − f(x*), if the oracle is anchored at x*.
@@ -166,6 +195,12 @@ impl SimplexQuadratic {
         384.0 * (self.support.len() as f64 + self.terms + 16.0)
     }
 
+    /// wⱼ, less the weight of its opposite atom.
+    #[inline(always)]
+    fn lean(&self, j: usize) -> f64 {
+        self.q.opposite(j).map_or(self.w[j], |opposite| self.w[j] - self.w[opposite])
+    }
+
     /// The sum of the weights other than wⱼ, without cancellation.
     #[inline]
     fn rest(&self, j: usize) -> f64 {
@@ -178,14 +213,14 @@ impl SimplexQuadratic {
     fn near_vertex(&self, j: usize, curvature: f64) -> (f64, f64) {
         let mut d: Vec<f64> = self.w.iter().map(|w| -w * self.scale).collect();
         d[j] = self.rest(j) * self.scale;
-        let norm = dot(&d, &d);
+        let norm = self.q.norm(&d);
         (norm, if norm < 1e-6 { dot(&d, &self.q.times(&d)) } else { curvature })
     }
 
     /// wⱼ += t, and all that follows from it but the change in v and wᵀv.
     #[inline(always)]
     fn shift(&mut self, j: usize, t: f64) {
-        self.square += t * (2.0 * self.w[j] + t);
+        self.square += t * (2.0 * self.lean(j) + t);
         self.linear += t * self.c[j];
         self.w[j] += t;
         self.support.set(j, self.w[j] > 0.0);
@@ -216,13 +251,7 @@ impl SimplexQuadratic {
         self.scale = 1.0 / self.total;
         self.add_rounding(t.abs());
         let tie = self.tie();
-        let update = match &*self.q {
-            Symmetric::Dense(q) => Update::Sum(t, row(q, j), &self.c),
-            q => {
-                q.add_column(j, t, &mut self.v);
-                Update::One(t, &self.c)
-            }
-        };
+        let update = self.q.add_column(j, t, &self.c, &mut self.v);
         self.extremes = sweep(self.isa, &mut self.v, update, &self.support, tie);
     }
 
@@ -234,14 +263,7 @@ impl SimplexQuadratic {
         self.shift(to, t);
         self.add_rounding(2.0 * t);
         let tie = self.tie();
-        let update = match &*self.q {
-            Symmetric::Dense(q) => Update::Difference(t, row(q, to), row(q, from)),
-            q => {
-                q.add_column(to, t, &mut self.v);
-                q.add_column(from, -t, &mut self.v);
-                Update::Nothing
-            }
-        };
+        let update = self.q.add_difference(to, from, t, &mut self.v);
         self.extremes = sweep(self.isa, &mut self.v, update, &self.support, tie);
     }
 
@@ -296,12 +318,13 @@ impl Oracle for SimplexQuadratic {
         let s = self.scale;
         let (norm, curvature) = match direction {
             Direction::Toward(j) | Direction::Away(j) => {
-                let norm = 1.0 - 2.0 * self.w[j] * s + self.square * s * s;
+                let norm = 1.0 - 2.0 * self.lean(j) * s + self.square * s * s;
                 let curvature = self.diagonal[j] - 2.0 * (self.v[j] * s - self.c[j]) + (self.mean() - self.linear * s);
                 if norm < 1.0 / 1024.0 { self.near_vertex(j, curvature) } else { (norm, curvature) }
             }
             Direction::Pair { from, to } => {
-                (2.0, self.diagonal[from] + self.diagonal[to] - 2.0 * self.q.entry(to, from))
+                let norm = if self.q.opposite(from) == Some(to) { 4.0 } else { 2.0 };
+                (norm, self.diagonal[from] + self.diagonal[to] - 2.0 * self.q.entry(to, from))
             }
         };
         let cap = match direction {
@@ -310,7 +333,8 @@ impl Oracle for SimplexQuadratic {
             Direction::Pair { from, .. } => self.w[from] * s,
         };
         (self.direction, self.curvature) = (direction, curvature);
-        Line { norm, norm_error: UNIT * self.budget() * (1024.0 * norm).min(1.0), cap, curvature: Some(curvature) }
+        let norm_error = self.q.square * UNIT * self.budget() * (1024.0 * norm).min(1.0);
+        Line { norm: self.q.square * norm, norm_error, cap, curvature: Some(curvature) }
     }
 
     #[inline]
@@ -364,8 +388,7 @@ impl Oracle for SimplexQuadratic {
             self.total
         };
         self.scale = 1.0 / self.total;
-        (self.product, self.linear, self.square) =
-            (dot(&self.w, &self.v), dot(&self.w, &self.c), dot(&self.w, &self.w));
+        (self.product, self.linear, self.square) = (dot(&self.w, &self.v), dot(&self.w, &self.c), self.q.norm(&self.w));
         let depth = 2.0 * (self.support.len() as f64 + self.terms);
         self.rounding = RoundingBounds {
             total: depth * self.total,
@@ -432,6 +455,9 @@ impl Oracle for SimplexQuadratic {
     }
 
     fn point(&self) -> Vec<f64> {
+        if let Some(ball) = self.ball {
+            return ball.point(&self.combination());
+        }
         let x = self.combination().weights;
         let total: f64 = x.iter().sum();
         x.into_iter().map(|x| x / total).collect()

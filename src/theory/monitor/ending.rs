@@ -64,7 +64,11 @@ impl Monitor<'_> {
         let is_own = setting.options.built_in().is_none();
         let status =
             if is_own && status == Status::IterationLimit && self.is_converged { Status::Converged } else { status };
-        let suboptimality = oracle.on_face().map(|[_, excess]| excess).or(self.suboptimality);
+        let suboptimality = self
+            .solution
+            .and_then(|solution| oracle.on_face(solution))
+            .map(|[_, excess]| excess)
+            .or(self.suboptimality);
         let ((mut objective, mut gap), x) = (oracle.value_and_gap(), oracle.point());
         if !setting.instance.is_planted() && problem.standard_quadratic().is_none_or(|f| f.formed.is_some()) {
             // The steps' own sums may have lost most of their digits.

@@ -32,9 +32,7 @@ pub trait Measurable: Oracle {
     fn measure(&self, solution: &Solution, noise: f64) -> Measure;
 
     /// The distance to x* and h, where the oracle works on the face alone.
-    fn on_face(&self) -> Option<[f64; 2]> {
-        None
-    }
+    fn on_face(&self, solution: &Solution) -> Option<[f64; 2]>;
 }
 
 /// Puts error terms on a comparison. `distance` is to the solution set, and `raw.distance` to x* itself.
@@ -88,12 +86,17 @@ impl Measurable for SimplexQuadratic {
         enclose(raw, distance, solution, noise, self.weight_error(), view.weights.len())
     }
 
-    fn on_face(&self) -> Option<[f64; 2]> {
+    fn on_face(&self, _: &Solution) -> Option<[f64; 2]> {
         self.against_anchor()
     }
 }
 
 impl<R: Real> Measurable for General<'_, R> {
+    fn on_face(&self, solution: &Solution) -> Option<[f64; 2]> {
+        let measure = self.face.as_ref().map(|_| self.measure(solution, 0.0))?;
+        Some([(measure.distance.hi - measure.distance_error).max(0.0), measure.suboptimality])
+    }
+
     fn measure(&self, solution: &Solution, noise: f64) -> Measure {
         let (problem, bounds, n) = (self.problem, self.problem.bounds, self.gradient.len());
         let (weights, gradient) = (approx(&self.weights), approx(&self.gradient));

@@ -199,7 +199,7 @@ impl<O: Measurable> Observer<O> for Monitor<'_> {
         let measure = if self.phase == Phase::Face { None } else { self.examine(k, oracle, survey) };
         let converged = self.convergence.is_met(oracle, survey, measure.as_ref());
         if let Some(tracer) = self.tracer.as_mut().filter(|_| !repeated) {
-            let on_face = oracle.on_face();
+            let on_face = self.solution.and_then(|solution| oracle.on_face(solution));
             tracer.see(&Snapshot {
                 k,
                 gap: survey.gap.max(0.0),
