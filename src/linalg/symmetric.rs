@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use super::design::Design;
-use super::gram::{Gram, mirror};
+use super::gram::Gram;
 use super::max_abs;
 use super::real::Real;
 use super::sparse::{Sparse, combine_rows, nonzero, scatter};
@@ -117,19 +117,21 @@ impl Symmetric {
     /// The rows and columns `indices`, as a dense matrix.
     pub fn principal(&self, indices: &[usize]) -> Array2<f64> {
         let k = indices.len();
-        let (mut part, mut column) = (vec![0.0; k * k], Vec::new());
-        for (a, &i) in indices.iter().enumerate() {
-            let column = if let Self::Dense(q) = self {
-                row(q, i)
+        let mut part = Vec::with_capacity(k * k);
+        for &i in indices {
+            if let Self::Dense(q) = self {
+                let line = row(q, i);
+                part.extend(indices.iter().map(|&j| line[j]));
             } else {
-                column.clear();
-                column.resize(self.size(), 0.0);
+                let mut column = vec![0.0; self.size()];
                 self.add_column(i, 1.0, &mut column);
-                &column
-            };
-            part[a * k + a..].iter_mut().zip(&indices[a..]).for_each(|(entry, &j)| *entry = column[j]);
+                part.extend(indices.iter().map(|&j| column[j]));
+            }
         }
-        mirror(&mut part, k);
+        // An entry that is a sum may differ from its mirror image in the last bit.
+        for a in 0..if matches!(self, Self::Dense(_)) { 0 } else { k } {
+            (a + 1..k).for_each(|b| part[a * k + b] = part[b * k + a]);
+        }
         Array2::from_shape_vec((k, k), part).expect("k² entries")
     }
 

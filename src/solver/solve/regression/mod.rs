@@ -30,6 +30,8 @@ use crate::solver::Status;
 /// The size of the first working set, and the fewest features outside the support that a later one has.
 const FIRST: usize = 40;
 const SPARE: usize = 12;
+/// With no more entries than this, the digits of an exact fit cost little.
+const SMALL: usize = 20_000;
 /// Rounds beyond these are a sign of rounding error, which the method in 31 digits deals with.
 const ROUNDS: usize = 200;
 
@@ -70,7 +72,7 @@ pub struct Regression {
     at_zero: Evaluated,
     first_pass: Pass,
     pass: Pass,
-    /// For each feature outside the set, an estimate of its steepness. It is exact unless it is proved below the set's.
+    /// |∇ⱼf| for each feature, or a bound on it that is below the greatest in the set.
     steepness: Vec<f64>,
     tall: Option<Tall>,
 }
@@ -112,7 +114,8 @@ impl Regression {
         let affordable = if set.f.a.given.is_full() { n / 64 } else { 0 };
         if doubtful.len() <= n / 8 && doubtful.iter().filter(|&&j| !set.gathered.has(j)).count() <= affordable {
             set.gathered.gather(&set.f.a, &doubtful);
-            self.steepness.iter_mut().zip(&self.pass.pulled).for_each(|(steepness, g)| *steepness = g.abs());
+            let bounds = self.pass.pulled.iter().zip(&set.extents.roots).map(|(g, root)| g.abs() + root * moved);
+            self.steepness = bounds.collect();
             doubtful.into_iter().for_each(|j| self.steepness[j] = set.pull(j).abs());
         } else {
             self.pass = Pass::over(set, Some(&self.first_pass));
@@ -132,7 +135,7 @@ impl Regression {
         let (level, k, n) = (set.level(), set.support_size(), steepness.len());
         let reach = (2.0 * set.f.loss.greatest_bend() * set.f.share::<f64>() * gap).sqrt();
         let reach = |j: usize| reach * roots[j] + (2.0 * set.f.ridge * gap).sqrt();
-        let least_level = (0..n).map(|j| steepness[j] - reach(j)).fold(0.0, f64::max);
+        let least_level = set.features.iter().map(|&j| steepness[j] - reach(j)).fold(0.0, f64::max);
 
         let (mut is_member, mut is_used) = (vec![false; n], vec![false; n]);
         set.features.iter().zip(&set.point.x).for_each(|(&j, x)| (is_member[j], is_used[j]) = (true, *x != 0.0));
@@ -180,15 +183,22 @@ impl Regression {
     /// Minimises f on a ball, from where the last solve ended. The answer is `proved` unless doubles do not suffice.
     pub fn solve(&mut self, radius: f64, request: &Request) -> Stepped {
         let (first, at_zero, stopped) = (self.set.steps, self.at_zero, Cell::new(None));
-        let progress = Cell::new(Progress { iterations: 0, objective: self.set.point.value, gap: f64::INFINITY });
+        let progress = Cell::new(Progress {
+            iterations: 0,
+            objective: self.set.point.value,
+            gap: gap(&self.set.point.x, &self.set.gradient, max_abs(&self.steepness), radius),
+        });
         let go_on = || {
             stopped.set(stopped.get().or_else(|| (request.watch)(&progress.get())));
             stopped.get().is_none()
         };
+        let is_small = self.set.f.a.given.values().len() <= SMALL;
         // The range of f is its rise to the centre of the ball.
         let target = |value: f64| request.tolerance.unwrap_or(aim(at_zero.value - at_zero.value_error - value, value));
         let proved = |at: Evaluated, gap: f64, steepest: f64| {
-            let bound = at.bound(gap, steepest, radius);
+            // f is never negative, which is the better bound at an exact fit.
+            let bound =
+                at.bound(gap, steepest, radius).min(if is_small { f64::INFINITY } else { at.value + at.value_error });
             (bound <= target(at.value)).then_some([at.value, gap, bound])
         };
         if let Some(tall) = &mut self.tall {

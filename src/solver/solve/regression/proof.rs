@@ -38,6 +38,9 @@ pub struct Evaluated {
     pub value: f64,
     pub value_error: f64,
     pub gradient_error: f64,
+    /// About how far the rounding of the scores moves a gradient entry. The bound does not depend on it, but the gap
+    /// that is reported does.
+    pub blur: f64,
 }
 
 impl Extents {
@@ -90,7 +93,8 @@ impl Extents {
             value_error += if is_local { share * tilt * distance } else { f64::INFINITY };
             gradient_error += share * self.greatest * if f.loss == Loss::Squared { tilt / m.sqrt() } else { tilt };
         }
-        Evaluated { value, value_error, gradient_error: gradient_error + 4.0 * UNIT * f.ridge * norm_1(x) }
+        let blur = share * self.greatest * UNIT * terms;
+        Evaluated { value, value_error, gradient_error: gradient_error + 4.0 * UNIT * f.ridge * norm_1(x), blur }
     }
 
     /// The errors at x, if f and its gradient come from those at zero and from AᵀA, summed to this depth.
@@ -106,14 +110,15 @@ impl Extents {
                 + added * length
                 + rounding * at_zero.value,
             gradient_error: at_zero.gradient_error + added * self.greatest,
+            blur: at_zero.blur,
         }
     }
 }
 
 impl Evaluated {
-    /// The bound on f − f*, from the computed gap. f is never negative, which is the better bound at an exact fit.
+    /// The bound on f − f* that the computed gap gives.
     pub fn bound(&self, gap: f64, steepest: f64, radius: f64) -> f64 {
-        let gap = gap * (1.0 + 1e-9) + radius * (2.0 * self.gradient_error + 4.0 * UNIT * steepest);
-        (gap + 2.0 * self.value_error).min(self.value + self.value_error)
+        let error = 2.0 * self.gradient_error + 4.0 * UNIT * steepest + self.blur;
+        gap * (1.0 + 1e-9) + radius * error + 2.0 * self.value_error
     }
 }

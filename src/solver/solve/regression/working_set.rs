@@ -17,6 +17,9 @@ use crate::linalg::{gamma, max_abs, norm_1};
 use crate::objective::loss::{Loss, rough_softplus};
 use crate::objective::model::{Fit, Model};
 
+/// The most steps on one set. Far out on the logistic loss each gains only a constant factor.
+const STEPS: usize = 200;
+
 /// Coefficients by their place in the working set, with f there.
 #[derive(Clone)]
 pub struct Point {
@@ -224,9 +227,10 @@ impl WorkingSet {
     pub fn minimise(&mut self, radius: f64, effort: Effort, go_on: impl Fn() -> bool) -> bool {
         let wanted = if let Effort::Until(gap) = effort { Some(gap) } else { None };
         let (mut best, mut last, mut idle, mut sweeps) = (f64::INFINITY, f64::INFINITY, 0, 4);
-        while go_on() {
+        let mut lowest = self.point.value;
+        for _ in (0..STEPS).take_while(|_| go_on()) {
             let now = gap(&self.point.x, &self.gradient, max_abs(&self.gradient), radius);
-            if wanted.is_some_and(|wanted| now <= wanted) {
+            if wanted.is_some_and(|wanted| now.min(self.point.value) <= wanted) {
                 return true;
             }
             (best, idle) = if now < 0.7 * best { (now, 0) } else { (best, idle + 1) };
@@ -235,7 +239,7 @@ impl WorkingSet {
                 self.shed();
             }
             let known = self.stored.as_ref().map_or(0, |stored| places(&self.features, &stored.features).len());
-            let ([sweep, writing], before) = (self.costs(known), self.point.value);
+            let [sweep, writing] = self.costs(known);
             let saved = self.spent + sweep * if wanted.is_some() { 20.0 } else { 6.0 };
             let is_exact =
                 self.features.len() <= DENSE_LIMIT && (writing <= saved || known == self.features.len() || idle > 6);
@@ -249,7 +253,9 @@ impl WorkingSet {
             let has_moved = self.search(z);
             (last, self.steps) = (now, self.steps + 1);
             sweeps = if has_moved { 4 } else { 3 * sweeps };
-            idle = if self.point.value < before * (1.0 - 1e-7) { 0 } else { idle };
+            if self.point.value < lowest * (1.0 - 1e-7) {
+                (lowest, idle) = (self.point.value, 0);
+            }
             if effort == Effort::Rough && has_moved {
                 return true;
             }
