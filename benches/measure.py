@@ -2,8 +2,6 @@
 
 import json
 import multiprocessing
-import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -16,37 +14,17 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from peers import PEERS, QP_SOLVERS, TOLERANCE, Array
+from common import ROOT, Program, build, duration, machine, table, times
+from own_data import frontier_table, growth_table, proof_table, read_portfolio, regression_table, step_table
+from peers import PEERS, QP_SOLVERS, TOLERANCE, Array, Matrix
 from polytopes import GAP, projections
 from scipy import sparse
 
-ROOT = Path(__file__).resolve().parent.parent
 MARKER = "<!-- measured -->"
 # Seconds after which a peer is stopped.
 PATIENCE = 40
 # n, support and condition.
 INSTANCES = [(1000, 50, 100), (4000, 200, 100), (1000, 50, 10**6), (1000, 900, 100), (1000, 900, 10**6)]
-
-
-def build(*command: str) -> dict[str, str]:
-    """The executables that a cargo command makes, by target."""
-    flags = ["--release", "--message-format=json"]
-    printed = subprocess.run(["cargo", *command, *flags], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
-    messages = [json.loads(line) for line in printed.splitlines()]
-    return {message["target"]["name"]: message["executable"] for message in messages if message.get("executable")}
-
-
-def table(header: list[str], rows: list[list[str]]) -> str:
-    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
-
-
-def duration(seconds: float) -> str:
-    size, unit = next(pair for pair in [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")] if seconds >= pair[0])
-    return f"{float(f'{seconds / size:.3g}'):g} {unit}"
-
-
-def times(ratio: float) -> str:
-    return f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.2f}×"
 
 
 @dataclass
@@ -60,7 +38,7 @@ class Timing:
         return duration(self.seconds) + ("" if self.gap <= TOLERANCE else f" (gap {self.gap:.0e})")
 
 
-def gap(q: Array, c: Array, answer: Array) -> float:
+def gap(q: Matrix, c: Array, answer: Array) -> float:
     """The Frank-Wolfe gap of an answer, once it is put on the simplex."""
     x = np.maximum(answer, 0)
     x /= x.sum()
@@ -68,7 +46,7 @@ def gap(q: Array, c: Array, answer: Array) -> float:
     return float(x @ (g - g.min()))
 
 
-def time_peer(name: str, q: Array, c: Array, pipe: Connection) -> None:
+def time_peer(name: str, q: Matrix, c: Array, pipe: Connection) -> None:
     """Sends the median so far after each of up to nine solves."""
     seconds: list[float] = []
     while len(seconds) < 9 and sum(seconds) < 2:
@@ -78,7 +56,7 @@ def time_peer(name: str, q: Array, c: Array, pipe: Connection) -> None:
         pipe.send(Timing(median(seconds), gap(q, c, x)))
 
 
-def peer(name: str, q: Array, c: Array) -> Timing:
+def peer(name: str, q: Matrix, c: Array) -> Timing:
     ours, theirs = multiprocessing.Pipe()
     process = multiprocessing.get_context("fork").Process(target=time_peer, args=(name, q, c, theirs))
     process.start()
@@ -93,9 +71,9 @@ def peer(name: str, q: Array, c: Array) -> Timing:
 
 
 class Bench:
-    def __init__(self, scratch: Path) -> None:
-        self.scratch = scratch
-        self.program, self.iterations = build("build")["awaystep"], build("build", "--benches")["iterations"]
+    def __init__(self, program: Program) -> None:
+        self.program, self.scratch = program, program.scratch
+        self.iterations = build("build", "--benches")["iterations"]
 
     def iteration_table(self) -> str:
         measured = [json.loads(line) for line in subprocess.check_output([self.iterations]).splitlines()]
@@ -116,38 +94,46 @@ class Bench:
         ]
         return f"The kernel in use is `{measured[0]['isa']}`.\n\n" + table(header, rows)
 
-    def problems(self, nikkei: Path | None) -> Iterator[tuple[str, Array, Array]]:
+    def problems(self, nikkei: Path | None) -> Iterator[tuple[str, Matrix, Array]]:
         for n, support, condition in INSTANCES:
             raw = self.scratch / "instance"
             subprocess.run([self.iterations, "dump", str(n), str(support), str(condition), raw], check=True)
             values = np.fromfile(raw, "<f8")
             yield f"n = {n:,}, support {support}, condition {condition:,}", values[:-n].reshape(n, n), values[-n:]
+        n, rng = 10_000, np.random.default_rng(0)
+        noise, wave = rng.standard_normal(n) / n, np.sin(np.linspace(0, 40, n)) / n
+        for diagonal, c in [(2.04, noise / 10), (2 + 4e-6, wave / 1e4)]:
+            q = sparse.diags([-1, diagonal, -1], [-1, 0, 1], (n, n), format="csc", dtype=float)
+            yield f"tridiagonal, n = {n:,}, condition {4 / (diagonal - 2):,.0f}", q, c
         if nikkei:
-            values = np.array(nikkei.read_text().split(), float)
-            n = int(values[0])
-            deviation, (i, j, correlation) = values[2 : 2 * n + 1 : 2], values[2 * n + 1 :].reshape(-1, 3).T
-            q = np.zeros((n, n))
-            q[i.astype(int) - 1, j.astype(int) - 1] = q[j.astype(int) - 1, i.astype(int) - 1] = correlation
+            covariance, _ = read_portfolio(nikkei)
             # Scaled to a largest variance of 1, since the peers' tolerances are absolute.
-            deviation /= deviation.max()
-            yield f"Nikkei, n = {n}", q * np.outer(deviation, deviation), np.zeros(n)
+            yield f"Nikkei, n = {len(covariance)}", covariance / covariance.max(), np.zeros(len(covariance))
 
-    def solve(self, q: Array, c: Array) -> Timing:
-        np.save(self.scratch / "q.npy", q)
+    def solve(self, q: Matrix, c: Array) -> tuple[Timing, float]:
+        """With the seconds that the test of convexity adds."""
+        file = "q.npz" if sparse.issparse(q) else "q.npy"
+        sparse.save_npz(self.scratch / file, q) if sparse.issparse(q) else np.save(self.scratch / file, q)
         np.save(self.scratch / "c.npy", c)
-        command = [self.program, "solve", "q.npy", "--family", "quadratic", "--c", "c.npy", "--json"]
-        answers = [json.loads(subprocess.check_output(command, cwd=self.scratch)) for _ in range(9)]
-        return Timing(median(answer["seconds"] for answer in answers), gap(q, c, np.array(answers[0]["x"])))
+        command = [file, "--family", "quadratic", "--c", "c.npy"]
+        answers = [self.program.solve(*command, "--assume-convex")[0] for _ in range(9)]
+        testing = median(self.program.solve(*command)[0]["convexity_seconds"] for _ in range(3))
+        return Timing(median(answer["seconds"] for answer in answers), gap(q, c, np.array(answers[0]["x"]))), testing
 
     def solve_table(self, nikkei: Path | None) -> str:
         rows = []
         for name, q, c in self.problems(nikkei):
-            ours, others = self.solve(q, c), {solver: peer(solver, q, c) for solver in PEERS}
+            (ours, testing), others = self.solve(q, c), {solver: peer(solver, q, c) for solver in PEERS}
             fastest = min(others[solver].seconds for solver in QP_SOLVERS)
-            ratios = [times(fastest / ours.seconds), times(others["NumPy"].seconds / ours.seconds)]
-            rows.append([name, str(ours), *map(str, others.values()), *ratios])
+            ratios = [
+                fastest / ours.seconds,
+                fastest / (ours.seconds + testing),
+                others["NumPy"].seconds / ours.seconds,
+            ]
+            rows.append([name, str(ours), duration(testing), *map(str, others.values()), *map(times, ratios)])
             print(*rows[-1], sep=" | ", file=sys.stderr)
-        return table(["problem", "awaystep", *PEERS, "fastest QP / ours", "NumPy / ours"], rows)
+        ratio_names = ["fastest QP / ours", "with our test", "NumPy / ours"]
+        return table(["problem", "awaystep", "test of convexity", *PEERS, *ratio_names], rows)
 
     def projection_table(self) -> str:
         rows = []
@@ -157,7 +143,7 @@ class Bench:
             # Q = I, and then a diagonal from 1 to 100 with the same c.
             diagonals, spec = [np.ones(n), np.geomspace(1, 100, n)], 'family = "quadratic"\nQ = "q.npz"\nc = "c.npy"'
             (self.scratch / "p.toml").write_text(f"[problem]\n{spec}\n{problem.keys}\n")
-            command, ours = [self.program, "solve", "p.toml", "--tolerance", str(GAP), "--json", "--quiet"], []
+            command, ours = [self.program.path, "solve", "p.toml", "--tolerance", str(GAP), "--json", "--quiet"], []
             for diagonal in diagonals:
                 sparse.save_npz(self.scratch / "q.npz", sparse.diags(diagonal, format="csr"))
                 answers = [json.loads(subprocess.check_output(command, cwd=self.scratch)) for _ in range(5)]
@@ -168,22 +154,6 @@ class Bench:
             theirs = median(timeit.repeat(solve, number=1, repeat=3))
             rows.append([problem.name, duration(ours[0]), duration(theirs), times(theirs / ours[0]), duration(ours[1])])
         return table(["polytope", "awaystep", "Clarabel", "Clarabel / ours", "awaystep, condition 100"], rows)
-
-    def experiment(self, spec: str, threads: int) -> tuple[float, float]:
-        """The seconds and the peak MiB of a whole command, in a new folder."""
-        with tempfile.TemporaryDirectory(dir=self.scratch) as folder:
-            (Path(folder) / "x.toml").write_text(spec)
-            command = [self.program, "x.toml", "--quiet", "--threads", str(threads)]
-            began, process = time.perf_counter(), subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-            peak = 0
-            while process.poll() is None:
-                # getrusage would count the memory that the child had from this process before it began.
-                status = Path(f"/proc/{process.pid}/status").read_text()
-                peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
-                time.sleep(0.004)
-            if process.returncode:
-                sys.exit(f"this spec failed:\n{spec}")
-            return time.perf_counter() - began, peak / 1024
 
     def scale_table(self) -> str:
         def spec(seeds: int, keys: str) -> str:
@@ -206,10 +176,10 @@ class Bench:
         ]
         rows = []
         for name, jobs in pairs.items():
-            rounds = [[self.experiment(*job) for job in jobs]]
+            rounds = [[self.program.experiment(*job) for job in jobs]]
             # The two take turns five times, unless that would be slow.
             if rounds[0][1][0] < 20:
-                rounds += [[self.experiment(*job) for job in jobs] for _ in range(4)]
+                rounds += [[self.program.experiment(*job) for job in jobs] for _ in range(4)]
             (first, small), (second, large) = np.median(rounds, axis=0)
             rows.append(
                 [name, f"{duration(first)}, {duration(second)}", times(second / first), f"{small:.0f}, {large:.0f}"]
@@ -219,14 +189,14 @@ class Bench:
 
 def main() -> None:
     nikkei = Path(sys.argv[1]) if len(sys.argv) > 1 else None
-    cpu = next(
-        line.split(":")[1].strip() for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line
-    )
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(Path(scratch))
+        program = Program(Path(scratch))
+        bench = Bench(program)
+        # These two come first, before the peers have filled the memory.
         iterations, scale = bench.iteration_table(), bench.scale_table()
-        tables = [f"Measured on {cpu}, with {os.cpu_count()} cores. {iterations}", bench.solve_table(nikkei)]
-        tables += [bench.projection_table(), scale]
+        tables = [f"Measured on {machine()}. {iterations}", step_table(program), regression_table(program)]
+        tables += [growth_table(program), bench.solve_table(nikkei), frontier_table(program, nikkei)]
+        tables += [bench.projection_table(), scale, proof_table(program)]
     page = ROOT / "docs" / "performance.md"
     parts = page.read_text().split(MARKER)
     parts[1::2] = [f"\n{text}" for text in tables]

@@ -2,6 +2,7 @@
 
 import ctypes
 from collections.abc import Callable
+from typing import Any
 
 import clarabel
 import daqp
@@ -13,12 +14,19 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 Array = NDArray[np.float64]
+# A dense array, or a sparse matrix.
+Matrix = Any
 Solve = Callable[[], Array]
 TOLERANCE = 1e-9
 
 
-def with_numpy(q: Array, c: Array) -> Solve:
+def dense(q: Matrix) -> Array:
+    return np.ascontiguousarray(q.toarray() if sparse.issparse(q) else q)
+
+
+def with_numpy(q: Matrix, c: Array) -> Solve:
     """Exact away steps from the best vertex, with the O(n) update of the gradient."""
+    q = dense(q)
 
     def solve() -> Array:
         first = int(np.argmin(q.diagonal() / 2 + c))
@@ -42,8 +50,8 @@ def with_numpy(q: Array, c: Array) -> Solve:
     return solve
 
 
-def with_daqp(q: Array, c: Array) -> Solve:
-    n = len(c)
+def with_daqp(q: Matrix, c: Array) -> Solve:
+    n, q = len(c), dense(q)
     upper, lower = np.append(np.full(n, 1e30), 1.0), np.append(np.zeros(n), 1.0)
     sense = np.append(np.zeros(n), 5).astype(ctypes.c_int)
     return lambda: np.asarray(
@@ -51,11 +59,12 @@ def with_daqp(q: Array, c: Array) -> Solve:
     )
 
 
-def with_piqp(q: Array, c: Array) -> Solve:
-    p, a = np.asfortranarray(q), np.ones((1, len(c)), order="F")
+def with_piqp(q: Matrix, c: Array) -> Solve:
+    layout = sparse.csc_matrix if sparse.issparse(q) else np.asfortranarray
+    p, a = layout(q), layout(np.ones((1, len(c))))
 
     def solve() -> Array:
-        solver = piqp.DenseSolver()
+        solver = piqp.SparseSolver() if sparse.issparse(q) else piqp.DenseSolver()
         solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = TOLERANCE / 10
         solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 0.0
         solver.setup(p, c, a, np.ones(1), x_l=np.zeros(len(c)))
@@ -65,9 +74,9 @@ def with_piqp(q: Array, c: Array) -> Solve:
     return solve
 
 
-def with_osqp(q: Array, c: Array) -> Solve:
+def with_osqp(q: Matrix, c: Array) -> Solve:
     n = len(c)
-    p, a = sparse.csc_matrix(np.triu(q)), sparse.csc_matrix(sparse.vstack([np.ones((1, n)), sparse.eye(n)]))
+    p, a = sparse.csc_matrix(sparse.triu(q)), sparse.csc_matrix(sparse.vstack([np.ones((1, n)), sparse.eye(n)]))
     lower, upper = np.append(1.0, np.zeros(n)), np.append(1.0, np.full(n, np.inf))
 
     def solve() -> Array:
@@ -78,9 +87,9 @@ def with_osqp(q: Array, c: Array) -> Solve:
     return solve
 
 
-def with_clarabel(q: Array, c: Array) -> Solve:
+def with_clarabel(q: Matrix, c: Array) -> Solve:
     n = len(c)
-    p, a = sparse.csc_matrix(np.triu(q)), sparse.csc_matrix(sparse.vstack([np.ones((1, n)), -sparse.eye(n)]))
+    p, a = sparse.csc_matrix(sparse.triu(q)), sparse.csc_matrix(sparse.vstack([np.ones((1, n)), -sparse.eye(n)]))
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = TOLERANCE / 10
@@ -88,8 +97,8 @@ def with_clarabel(q: Array, c: Array) -> Solve:
     return lambda: np.asarray(clarabel.DefaultSolver(p, c, a, np.append(1.0, np.zeros(n)), cones, settings).solve().x)
 
 
-def with_highs(q: Array, c: Array) -> Solve:
-    n, p, model = len(c), sparse.csc_matrix(np.tril(q)), highspy.HighsModel()
+def with_highs(q: Matrix, c: Array) -> Solve:
+    n, p, model = len(c), sparse.csc_matrix(sparse.tril(q)), highspy.HighsModel()
     lp, hessian = model.lp_, model.hessian_
     lp.num_col_, lp.num_row_, lp.col_cost_ = n, 1, c
     lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = np.zeros(n), np.full(n, np.inf), [1.0], [1.0]

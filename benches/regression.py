@@ -4,20 +4,21 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 import celer
 import numpy as np
 import skglm
-from peers import Array
+from peers import Array, Matrix
 from scipy import sparse
 from sklearn import linear_model
 
 # An answer counts once its objective is this near the best that any solver found, relatively.
 ACCURACY = 1e-9
+# Seconds after which a peer gets no tighter tolerance.
+PATIENCE = 8
 TOLERANCES = [10.0**-digits for digits in range(2, 13)]
 
 
@@ -26,7 +27,7 @@ class Regression:
     name: str
     family: str
     # Dense by columns, or CSC: the layouts that the peers take without a copy.
-    a: Any
+    a: Matrix
     b: Array
 
     @cached_property
@@ -65,11 +66,11 @@ def correlated(m: int, n: int, rng: np.random.Generator) -> Array:
     return a
 
 
-def scattered(m: int, n: int, entries: int, rng: np.random.Generator) -> Any:  # noqa: ANN401
+def scattered(m: int, n: int, entries: int, rng: np.random.Generator) -> Matrix:
     return sparse.random(m, n, entries / (m * n), "csc", rng=rng, data_rvs=rng.standard_normal)
 
 
-def planted(name: str, family: str, a: Any, support: int, rng: np.random.Generator) -> Regression:  # noqa: ANN401
+def planted(name: str, family: str, a: Matrix, support: int, rng: np.random.Generator) -> Regression:
     """The noise is a fifth of the signal."""
     truth = np.zeros(a.shape[1])
     truth[rng.choice(len(truth), support, replace=False)] = rng.standard_normal(support)
@@ -110,17 +111,10 @@ def with_skglm(data: Regression, penalties: Array, tolerance: float) -> Array:
     return in_turn(model, lambda penalty: model.set_params(alpha=penalty), data, penalties)
 
 
-def with_scikit_learn(data: Regression, penalties: Array, tolerance: float) -> Array:
-    """liblinear for the logistic loss. For the lasso LARS, or on sparse data, which it refuses, coordinate descent."""
-    if data.family == "logistic":
-        model = linear_model.LogisticRegression(
-            l1_ratio=1, solver="liblinear", tol=tolerance, fit_intercept=False, max_iter=1000, random_state=0
-        )
-        return in_turn(model, lambda penalty: model.set_params(C=1 / (penalty * len(data.b))), data, penalties)
-    if sparse.issparse(data.a):
-        return np.asarray(linear_model.lasso_path(data.a, data.b, alphas=penalties, tol=tolerance)[1].T)
+def with_lars(data: Regression, penalties: Array, tolerance: float) -> Array:
+    """It is exact, and has no tolerance."""
     knots, _, path = linear_model.lars_path(
-        data.a, data.b, Gram="auto", method="lasso", alpha_min=penalties[-1], max_iter=10**4, copy_X=True
+        data.a, data.b, Gram="auto", method="lasso", alpha_min=penalties[-1], max_iter=10**4
     )
     # The path is linear between its knots.
     places = np.interp(-penalties, -knots, np.arange(len(knots)))
@@ -128,22 +122,72 @@ def with_scikit_learn(data: Regression, penalties: Array, tolerance: float) -> A
     return np.asarray((path[:, below] * (1 - share) + path[:, np.minimum(below + 1, len(knots) - 1)] * share).T)
 
 
-PEERS: dict[str, Peer] = {"celer": with_celer, "skglm": with_skglm, "scikit-learn": with_scikit_learn}
+def with_liblinear(data: Regression, penalties: Array, tolerance: float) -> Array:
+    model = linear_model.LogisticRegression(
+        l1_ratio=1, solver="liblinear", tol=tolerance, fit_intercept=False, max_iter=1000, random_state=0
+    )
+    return in_turn(model, lambda penalty: model.set_params(C=1 / (penalty * len(data.b))), data, penalties)
 
 
-def race(data: Regression, penalties: Array) -> tuple[Array, dict[str, float]]:
-    """The best answers, and each peer's seconds at the loosest tolerance that comes near enough to them."""
+def with_descent(data: Regression, penalties: Array, tolerance: float) -> Array:
+    """scikit-learn's coordinate descent."""
+    return np.asarray(linear_model.lasso_path(data.a, data.b, alphas=penalties, tol=tolerance, max_iter=10**4)[1].T)
+
+
+PEERS = ["celer", "skglm", "LARS or liblinear", "scikit-learn's descent"]
+
+
+def peers_for(data: Regression) -> dict[str, Peer]:
+    """LARS takes no sparse data."""
+    lasso = [None if sparse.issparse(data.a) else with_lars, with_descent]
+    chosen = [with_celer, with_skglm, *(lasso if data.family == "lasso" else [with_liblinear, None])]
+    return {name: peer for name, peer in zip(PEERS, chosen, strict=True) if peer}
+
+
+def best_answers(data: Regression, penalties: Array) -> Array:
     warnings.simplefilter("ignore")
-    best = with_celer(data, penalties, 1e-13)
-    least, seconds = data.objectives(penalties, best), dict.fromkeys(PEERS, np.inf)
-    for name, peer in PEERS.items():
-        for tolerance in TOLERANCES:
-            if np.all(data.objectives(penalties, peer(data, penalties, tolerance)) <= least * (1 + ACCURACY)):
-                rounds: list[float] = []
-                while len(rounds) < 7 and sum(rounds) < 2:
-                    began = time.perf_counter()
-                    peer(data, penalties, tolerance)
-                    rounds.append(time.perf_counter() - began)
-                seconds[name] = median(rounds)
-                break
-    return best, seconds
+    return with_celer(data, penalties, 1e-13) if data.family == "lasso" else with_skglm(data, penalties, 1e-8)
+
+
+def tuned(peer: Peer, data: Regression, penalties: Array, best: Array) -> Callable[[], Array] | None:
+    """The peer at the loosest tolerance that comes near enough to the best answers, unless it first takes too long."""
+    least = data.objectives(penalties, best)
+    for tolerance in TOLERANCES:
+        began, call = time.perf_counter(), partial(peer, data, penalties, tolerance)
+        if np.all(data.objectives(penalties, call()) <= least * (1 + ACCURACY)):
+            return call
+        # The first call may compile.
+        if time.perf_counter() - began > PATIENCE and tolerance != TOLERANCES[0]:
+            break
+    return None
+
+
+def with_numpy_steps(data: Regression, radius: float, steps: int, keeps_gram: bool) -> None:
+    """Exact away steps on a lasso from a vertex. It keeps Ax, or the gradient and the Gram columns in use."""
+    a, n = data.a, data.a.shape[1]
+    weights, x, first = np.zeros(2 * n), np.zeros(n), -a.T @ data.b
+    weights[0], x[0] = 1.0, radius
+    image, g, gram = a @ x, a.T @ (a @ x) + first, dict[int, Array]()
+    for _ in range(steps):
+        g = g if keeps_gram else a.T @ (image - data.b)
+        mean, used, i = g @ x, np.flatnonzero(weights), int(np.abs(g).argmax())
+        scores = np.where(used < n, radius, -radius) * g[used % n]
+        gap, away, worst = mean + radius * abs(g[i]), scores.max() - mean, int(used[scores.argmax()])
+        is_toward = gap >= away or len(used) == 1
+        atom, slope, sign = (i + n * int(g[i] > 0), gap, 1.0) if is_toward else (worst, away, -1.0)
+        cap, j, end = (
+            1.0 if is_toward else weights[atom] / (1 - weights[atom]),
+            atom % n,
+            radius if atom < n else -radius,
+        )
+        along = end * a[:, j] - image
+        alpha = sign * min(cap, slope / (along @ along))
+        if keeps_gram:
+            if j not in gram:
+                gram[j] = a.T @ a[:, j]
+            g += alpha * (end * gram[j] + first - g)
+        image += alpha * along
+        weights *= 1 - alpha
+        weights[atom] = 0.0 if alpha == -cap else weights[atom] + alpha
+        x *= 1 - alpha
+        x[j] += alpha * end

@@ -15,6 +15,16 @@ fn messy_problems_are_solved_as_well_as_by_clarabel_and_no_status_is_false() {
 }
 
 #[test]
+fn large_regressions_supports_and_paths_are_optimal_by_their_own_gradients() {
+    passes("large.py", "120");
+}
+
+#[test]
+fn a_lasso_run_takes_the_steps_of_one_in_numpy() {
+    passes("lasso_steps.py", "24");
+}
+
+#[test]
 fn nearly_all_well_scaled_problems_get_a_certificate_and_none_is_false() {
     passes("certificates.py", "600");
 }

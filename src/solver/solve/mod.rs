@@ -113,9 +113,8 @@ fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Stepped {
         None if problem.is_on_simplex() => unsolved(problem.polytope.vertex(problem.low_vertex() as u64).weights),
         None => unsolved(vec![0.0; problem.dimension()]),
     };
-    let is_large = if problem.is_on_simplex() { support_size(&first.y) } else { first.y.len() } > steps::LARGE;
-    let is_due = first.status == Status::IterationLimit
-        && (is_large || (problem.is_on_simplex() && first.iterations == 0 && warm.length > 1));
+    let is_warm = warm.last.is_some() && problem.is_on_simplex();
+    let is_due = first.status == Status::IterationLimit && (problem.dimension() > steps::LARGE || is_warm);
     let Some(f) = problem.function.quadratic().filter(|_| is_due && problem.bounds.link != Link::Norm) else {
         return first;
     };
