@@ -156,31 +156,6 @@ impl Design {
             }
         })
     }
-
-    /// Some rows of AᵀA, one after another, in one pass. Their roundings are as many as those of `pull`.
-    pub fn gram_rows(&self, features: &[usize]) -> Vec<f64> {
-        let ((m, n), given) = (self.shape(), &*self.given);
-        let (mut total, mut part) = (vec![0.0; features.len() * n], vec![0.0; features.len() * n]);
-        for first in (0..m).step_by(self.batch()) {
-            part.fill(0.0);
-            // Eight rows stay in the first cache while all the features use them.
-            for rows in (first..m.min(first + self.batch())).step_by(8).map(|top| top..m.min(top + 8)) {
-                if given.is_full() {
-                    let (block, mut r) = (&given.values()[rows.start * n..rows.end * n], [0.0; 8]);
-                    dispatch!(Isa::best(), s => for (&j, sums) in features.iter().zip(part.chunks_mut(n)) {
-                        (0..rows.len()).for_each(|i| r[i] = block[i * n + j]);
-                        add_rows::<_, false>(s, block, &r[..rows.len()], sums, &mut []);
-                    });
-                } else {
-                    for (&j, sums) in features.iter().zip(part.chunks_mut(n)) {
-                        rows.clone().for_each(|i| scatter(given, i, given.get(i, j), sums));
-                    }
-                }
-            }
-            axpy(1.0, &part, &mut total);
-        }
-        total
-    }
 }
 
 /// Adds rᵢ times row i of a dense matrix to the sums, and its squares to theirs if `SQUARES`. Four rows share each load
@@ -233,7 +208,6 @@ mod tests {
             for (j, column) in a.columns().into_iter().enumerate() {
                 let signed: Vec<f64> = column.iter().zip(signs.clone()).map(|(a, sign)| sign * a).collect();
                 assert_eq!(pulled[j], signed.iter().enumerate().map(|(i, a)| i as f64 * a).sum::<f64>());
-                assert_eq!(design.gram_rows(&[n - 1, 0])[n + j], column.dot(&a.column(0)));
                 assert_eq!(design.norms()[j].square, column.dot(&column));
                 assert_eq!(design.norms()[j].count, design.columns().row(j).len());
                 assert!((0..m).all(|i| design.columns().get(j, i) == signed[i]));

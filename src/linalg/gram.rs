@@ -104,14 +104,9 @@ impl Gram {
         self.with_column(i, |column| column[j]).unwrap_or_else(summed)
     }
 
-    pub fn to_dense(&self) -> Array2<f64> {
+    /// Hands `take` the rows of a dense A in turn, as many at once as the product kernel takes, with their count.
+    fn in_panels(&self, mut take: impl FnMut(usize, &Panels)) {
         let ((m, n), rows) = (self.a.shape(), &*self.a.given);
-        let mut whole = Aligned::square(n);
-        let entries = whole.as_slice_mut().expect("standard layout");
-        if !self.a.is_dense() {
-            entries.chunks_mut(n).enumerate().for_each(|(j, line)| line.copy_from_slice(&self.compute(j)));
-            return whole;
-        }
         let (mut panels, mut written) = (Panels::new(m, n), vec![0.0; if rows.is_full() { 0 } else { DEPTH * n }]);
         for first in (0..m).step_by(DEPTH) {
             let depth = DEPTH.min(m - first);
@@ -122,9 +117,32 @@ impl Gram {
                 (0..depth).for_each(|l| scatter(rows, first + l, 1.0, &mut written[l * n..][..n]));
                 panels.fill_by_rows(depth, |l| &written[l * n..][..n]);
             }
-            panels.add_product(Isa::best(), 1.0, entries, n, [n, n], 0);
+            take(depth, &panels);
         }
-        mirror(entries, n);
+    }
+
+    /// Some rows, one after another, in one pass over a dense A.
+    pub fn rows(&self, features: &[usize]) -> Vec<f64> {
+        let ((m, n), k) = (self.a.shape(), features.len());
+        let (mut rows, mut chosen) = (vec![0.0; k * n], Panels::new(m, k));
+        self.in_panels(|depth, all| {
+            let entries: Vec<f64> = (0..depth).flat_map(|l| features.iter().map(move |&j| all.get(l, j))).collect();
+            chosen.fill_by_rows(depth, |l| &entries[l * k..][..k]);
+            all.add_cross(Isa::best(), &chosen, &mut rows, n);
+        });
+        rows
+    }
+
+    pub fn to_dense(&self) -> Array2<f64> {
+        let n = self.a.shape().1;
+        let mut whole = Aligned::square(n);
+        let entries = whole.as_slice_mut().expect("standard layout");
+        if self.a.is_dense() {
+            self.in_panels(|_, panels| panels.add_product(Isa::best(), 1.0, entries, n, [n, n], 0));
+            mirror(entries, n);
+        } else {
+            entries.chunks_mut(n).enumerate().for_each(|(j, line)| line.copy_from_slice(&self.compute(j)));
+        }
         whole
     }
 }
@@ -154,6 +172,7 @@ mod tests {
             for j in (0..200).map(|at| at * at % 70) {
                 let column = tight.with_column(j, <[f64]>::to_vec).unwrap();
                 assert_eq!(roomy.with_column(j, <[f64]>::to_vec).unwrap(), column);
+                assert!(least > 1.0 || tight.rows(&[3, j])[70..] == column);
                 assert!((0..70).all(|i| (column[i] - a.column(i).dot(&a.column(j))).abs() < 1e-11));
                 assert!((0..70).filter(|&j| tight.slot(j).is_some()).count() <= 5);
             }

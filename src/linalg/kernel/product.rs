@@ -24,6 +24,12 @@ impl Panels {
         Self { entries: Aligned::zeros(depth.min(DEPTH) * width.next_multiple_of(8)), depth: 0, count: 0 }
     }
 
+    /// Entry j of row l.
+    #[inline]
+    pub fn get(&self, l: usize, j: usize) -> f64 {
+        self.panel(j / 8)[l][j % 8]
+    }
+
     /// Takes X from its rows, which have one length.
     pub fn fill_by_rows<'a>(&mut self, depth: usize, row: impl Fn(usize) -> &'a [f64]) {
         (self.depth, self.count) = (depth, row(0).len().div_ceil(8));
@@ -58,14 +64,30 @@ impl Panels {
     /// Adds `sign`·XᵀX to the upper triangle of a matrix of some `shape`, whose rows are `stride` apart. Entries just
     /// below the diagonal change too. The columns before `from` may be left out.
     pub fn add_product(&self, isa: Isa, sign: f64, matrix: &mut [f64], stride: usize, shape: [usize; 2], from: usize) {
-        let panel = |at: usize| &self.entries.as_chunks::<8>().0[at * self.depth..][..self.depth];
+        self.add_tiles(isa, None, sign, matrix, [shape[0], shape[1], stride], from);
+    }
+
+    /// Adds YᵀX to a matrix with the `width` of X, for a Y with the same rows.
+    pub fn add_cross(&self, isa: Isa, y: &Self, matrix: &mut [f64], width: usize) {
+        let rows = matrix.len() / width;
+        self.add_tiles(isa, Some(y), 1.0, matrix, [rows, width, width], 0);
+    }
+
+    #[inline(always)]
+    fn panel(&self, at: usize) -> &[[f64; 8]] {
+        &self.entries.as_chunks::<8>().0[at * self.depth..][..self.depth]
+    }
+
+    fn add_tiles(&self, isa: Isa, y: Option<&Self>, sign: f64, matrix: &mut [f64], shape: [usize; 3], from: usize) {
+        let [rows, columns, stride] = shape;
         dispatch!(isa, s => for first in (from / 8..self.count).step_by(BLOCK) {
             let end = (first + BLOCK).min(self.count);
-            for i in 0..shape[0].div_ceil(8).min(end) {
-                for j in first.max(i)..end {
-                    let halves = [half::<_, 0>(s, panel(i), panel(j)), half::<_, 4>(s, panel(i), panel(j))];
-                    for (row, &sums) in (8 * i..shape[0]).zip(halves.as_flattened()) {
-                        let (line, sums) = (&mut matrix[row * stride..][8 * j..shape[1]], s.mul(s.splat(sign), sums));
+            for i in 0..rows.div_ceil(8) {
+                for j in (if y.is_some() { first } else { first.max(i) })..end {
+                    let (left, right) = (y.unwrap_or(self).panel(i), self.panel(j));
+                    let halves = [half::<_, 0>(s, left, right), half::<_, 4>(s, left, right)];
+                    for (row, &sums) in (8 * i..rows).zip(halves.as_flattened()) {
+                        let (line, sums) = (&mut matrix[row * stride..][8 * j..columns], s.mul(s.splat(sign), sums));
                         match line.first_chunk_mut::<8>() {
                             Some(entries) => *entries = s.unload(s.add(s.load(*entries), sums)),
                             None => line.iter_mut().zip(s.unload(sums)).for_each(|(entry, sum)| *entry += sum),

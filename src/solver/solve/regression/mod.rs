@@ -30,7 +30,7 @@ use crate::solver::Status;
 /// The size of the first working set, and the fewest features outside the support that a later one has.
 const FIRST: usize = 40;
 const SPARE: usize = 12;
-/// With no more entries than this, the digits of an exact fit cost little.
+/// With no more entries than this, in the data and in a Hessian, the digits of an exact fit cost little.
 const SMALL: usize = 20_000;
 /// Rounds beyond these are a sign of rounding error, which the method in 31 digits deals with.
 const ROUNDS: usize = 200;
@@ -140,9 +140,9 @@ impl Regression {
         let (mut is_member, mut is_used) = (vec![false; n], vec![false; n]);
         set.features.iter().zip(&set.point.x).for_each(|(&j, x)| (is_member[j], is_used[j]) = (true, *x != 0.0));
         let is_open = |j: usize| steepness[j] + reach(j) >= least_level && roots[j] > 0.0 && !is_used[j];
-        // Those below half the level matter only if there are few others.
-        let steep = steepness.iter().filter(|steepness| **steepness >= level / 2.0).count();
-        let low = if steep > 3 * k + FIRST { level / 2.0 } else { 0.0 };
+        // Those far below the level matter only if there are few others.
+        let is_enough = |low: &f64| steepness.iter().filter(|steepness| *steepness >= low).count() > 3 * k + FIRST;
+        let low = [0.5, 0.3, 0.15].into_iter().map(|share| share * level).find(is_enough).unwrap_or(0.0);
         let open = (0..n).filter(|&j| steepness[j] >= low && is_open(j));
         // From zero the steepest come first, and later those that need the least move of the slopes to be level.
         let rank = |j: usize| if k == 0 { -steepness[j] } else { (level - steepness[j]) / roots[j] };
@@ -192,7 +192,8 @@ impl Regression {
             stopped.set(stopped.get().or_else(|| (request.watch)(&progress.get())));
             stopped.get().is_none()
         };
-        let is_small = self.set.f.a.given.values().len() <= SMALL;
+        let ((m, n), stored) = (self.set.f.a.shape(), self.set.f.a.given.values().len());
+let is_small = stored.max(m.min(n) * m.min(n)) <= SMALL;
         // The range of f is its rise to the centre of the ball.
         let target = |value: f64| request.tolerance.unwrap_or(aim(at_zero.value - at_zero.value_error - value, value));
         let proved = |at: Evaluated, gap: f64, steepest: f64| {

@@ -13,7 +13,7 @@ use crate::objective::loss::Loss;
 use crate::objective::model::Model;
 
 /// The size of the first working set. Its rows cost about two passes.
-const FIRST: usize = 24;
+const FIRST: usize = 32;
 
 pub struct Tall {
     f: Model,
@@ -34,8 +34,7 @@ impl Tall {
     /// Whether rows of AᵀA cost less than passes over the samples, for a path of so many radii.
     pub fn suits(f: &Model, radii: usize) -> bool {
         let ((m, n), is_plain) = (f.a.shape(), f.loss == Loss::Squared && f.ridge == 0.0 && f.share::<f64>() == 1.0);
-        let widest = if f.a.given.is_full() { 400 } else { 0 };
-        is_plain && f.a.is_dense() && 4 * n <= m && n <= (widest + 20 * radii.saturating_sub(1)).min(2_000)
+                is_plain && f.a.is_dense() && 4 * n <= m && n <= (400 + 20 * radii.saturating_sub(1)).min(2_000)
     }
 
     /// From f and its gradient at zero.
@@ -63,7 +62,7 @@ impl Tall {
         added.sort_by(|&a, &b| self.gradient[b].abs().total_cmp(&self.gradient[a].abs()));
         let level = max_abs(self.features.iter().map(|&j| &self.gradient[j]));
         let eager = added.iter().take_while(|&&j| self.gradient[j].abs() > level).count();
-        let count = if k == 0 { FIRST } else { (eager + 4).min(k / 2) };
+        let count = if k == 0 { FIRST } else { (eager + 4).min(k / 2).next_multiple_of(8) };
         let rows = if eager == 0 {
             return false;
         } else if 3 * (k + count) > n {
@@ -72,7 +71,7 @@ impl Tall {
             added.iter().flat_map(|&j| whole.row(j).to_vec()).collect()
         } else {
             added.truncate(count);
-            self.f.a.gram_rows(&added)
+            Gram::new(self.f.a.clone()).rows(&added)
         };
         for (&j, mut row) in added.iter().zip(rows.chunks(n).map(<[f64]>::to_vec)) {
             self.sums.iter().for_each(|sums| axpy(-sums[j] / m as f64, sums, &mut row));
