@@ -4,6 +4,7 @@ mod compare;
 pub mod lanes;
 pub mod product;
 mod sigmoid;
+mod support;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -11,7 +12,8 @@ mod tests;
 pub use compare::{Comparison, Scaled, compare};
 use lanes::Lanes;
 pub use sigmoid::sigmoids;
-pub use sweep::{Extremes, Support, Update, sweep};
+pub use support::Support;
+pub use sweep::{Extremes, Update, sweep};
 
 /// An instruction set that this CPU has.
 #[derive(Clone, Copy, Debug)]

@@ -193,7 +193,7 @@ impl Regression {
             stopped.get().is_none()
         };
         let ((m, n), stored) = (self.set.f.a.shape(), self.set.f.a.given.values().len());
-let is_small = stored.max(m.min(n) * m.min(n)) <= SMALL;
+        let is_small = stored.max(m.min(n) * m.min(n)) <= SMALL;
         // The range of f is its rise to the centre of the ball.
         let target = |value: f64| request.tolerance.unwrap_or(aim(at_zero.value - at_zero.value_error - value, value));
         let proved = |at: Evaluated, gap: f64, steepest: f64| {

@@ -34,7 +34,7 @@ impl Tall {
     /// Whether rows of AᵀA cost less than passes over the samples, for a path of so many radii.
     pub fn suits(f: &Model, radii: usize) -> bool {
         let ((m, n), is_plain) = (f.a.shape(), f.loss == Loss::Squared && f.ridge == 0.0 && f.share::<f64>() == 1.0);
-                is_plain && f.a.is_dense() && 4 * n <= m && n <= (400 + 20 * radii.saturating_sub(1)).min(2_000)
+        is_plain && f.a.is_dense() && 4 * n <= m && n <= (400 + 20 * radii.saturating_sub(1)).min(2_000)
     }
 
     /// From f and its gradient at zero.
