@@ -5,6 +5,8 @@
 pub struct Support {
     pub(super) words: Vec<u32>,
     len: usize,
+    /// While there are few, the indices too: ascending, and with the last repeated to fill its group of eight.
+    pub(super) listed: Vec<[u32; 8]>,
 }
 
 impl Support {
@@ -12,7 +14,18 @@ impl Support {
     pub fn of(values: &[f64]) -> Self {
         let word = |chunk: &[f64]| chunk.iter().enumerate().fold(0, |bits, (i, &v)| bits | u32::from(v > 0.0) << i);
         let words: Vec<u32> = values.chunks(32).map(word).collect();
-        Self { len: words.iter().map(|w| w.count_ones() as usize).sum(), words }
+        let mut support = Self { len: words.iter().map(|w| w.count_ones() as usize).sum(), words, listed: Vec::new() };
+        support.list();
+        support
+    }
+
+    /// Up to a quarter of all indices, looking each up is faster than masking a whole vector.
+    fn list(&mut self) {
+        self.listed.clear();
+        if self.len <= 8 * self.words.len() {
+            let indices: Vec<u32> = self.iter().map(|i| i as u32).collect();
+            self.listed.extend(indices.chunks(8).map(|group| std::array::from_fn(|k| group[k.min(group.len() - 1)])));
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -29,7 +42,27 @@ impl Support {
         if self.contains(i) != member {
             self.words[i / 32] ^= 1 << (i % 32);
             self.len = if member { self.len + 1 } else { self.len - 1 };
+            self.relist(i as u32, member);
         }
+    }
+
+    #[inline(never)]
+    fn relist(&mut self, i: u32, member: bool) {
+        if self.listed.is_empty() || self.len > 8 * self.words.len() || self.len == 0 {
+            return self.list();
+        }
+        self.listed.resize(self.listed.len().max(self.len.div_ceil(8)), [0; 8]);
+        let (indices, len) = (self.listed.as_flattened_mut(), self.len);
+        let place = indices[..if member { len - 1 } else { len }].partition_point(|&j| j < i);
+        if member {
+            indices.copy_within(place..len - 1, place + 1);
+            indices[place] = i;
+        } else {
+            indices.copy_within(place + 1..len + 1, place);
+        }
+        let last = indices[len - 1];
+        indices[len..].fill(last);
+        self.listed.truncate(len.div_ceil(8));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = usize> + Clone + '_ {

@@ -27,11 +27,23 @@ pub struct Extremes {
 /// Applies `update` to a finite v, and searches the result. An entry within `tie` of an extreme ties with it.
 #[inline]
 pub fn sweep(isa: Isa, v: &mut [f64], update: Update, support: &Support, tie: f64) -> Extremes {
+    if support.listed.is_empty() {
+        sweep_as::<true>(isa, v, update, support, tie)
+    } else {
+        sweep_as::<false>(isa, v, update, support, tie)
+    }
+}
+
+/// A support that is not listed is `MASKED` in the pass itself.
+#[inline(always)]
+fn sweep_as<const MASKED: bool>(isa: Isa, v: &mut [f64], update: Update, support: &Support, tie: f64) -> Extremes {
     match update {
-        Update::Nothing => dispatch!(isa, s => pass::<_, NOTHING>(s, v, 0.0, [&[], &[]], support, tie)),
-        Update::One(t, a) => dispatch!(isa, s => pass::<_, ONE>(s, v, t, [a, &[]], support, tie)),
-        Update::Sum(t, a, b) => dispatch!(isa, s => pass::<_, SUM>(s, v, t, [a, b], support, tie)),
-        Update::Difference(t, a, b) => dispatch!(isa, s => pass::<_, DIFFERENCE>(s, v, t, [a, b], support, tie)),
+        Update::Nothing => dispatch!(isa, s => pass::<_, NOTHING, MASKED>(s, v, 0.0, [&[], &[]], support, tie)),
+        Update::One(t, a) => dispatch!(isa, s => pass::<_, ONE, MASKED>(s, v, t, [a, &[]], support, tie)),
+        Update::Sum(t, a, b) => dispatch!(isa, s => pass::<_, SUM, MASKED>(s, v, t, [a, b], support, tie)),
+        Update::Difference(t, a, b) => {
+            dispatch!(isa, s => pass::<_, DIFFERENCE, MASKED>(s, v, t, [a, b], support, tie))
+        }
     }
 }
 
@@ -75,7 +87,7 @@ impl<S: Lanes> Leaders<S> {
 }
 
 #[inline(always)]
-fn pass<S: Lanes, const KIND: u8>(
+fn pass<S: Lanes, const KIND: u8, const MASKED: bool>(
     s: S,
     v: &mut [f64],
     t: f64,
@@ -125,15 +137,40 @@ fn pass<S: Lanes, const KIND: u8>(
         greatest = greater(greatest, if support.contains(i) { *v } else { f64::NEG_INFINITY });
     }
     // A lane that is beaten points to the last block, which holds the winner if all are.
-    let (ceiling, floor) = (least + tie, greatest - tie);
-    let low_at = s.least(s.if_less(s.splat(ceiling), leaders.low, block, leaders.low_at)) as i32 as usize;
-    let high_at = s.least(s.if_less(leaders.high, s.splat(floor), block, leaders.high_at)) as i32 as usize;
-    Extremes {
-        low: least,
-        high: greatest,
-        least: locate::<S, true>(s, v, ceiling, low_at, support),
-        greatest: locate::<S, false>(s, v, floor, high_at, support),
+    let low_at = s.least(s.if_less(s.splat(least + tie), leaders.low, block, leaders.low_at)) as i32 as usize;
+    let (high, greatest) = if MASKED {
+        let high_at = s.least(s.if_less(leaders.high, s.splat(greatest - tie), block, leaders.high_at)) as i32 as usize;
+        (greatest, locate::<S, false>(s, v, greatest - tie, high_at, support))
+    } else {
+        greatest_listed(s, v, &support.listed, tie)
+    };
+    Extremes { low: least, high, least: locate::<S, true>(s, v, least + tie, low_at, support), greatest }
+}
+
+#[inline(always)]
+fn entries(v: &[f64], group: &[u32; 8]) -> [f64; 8] {
+    let at = |k: usize| v[group[k] as usize];
+    [at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)]
+}
+
+/// The greatest of the listed entries, and the first that ties with it. The groups are searched as the blocks are.
+#[inline(always)]
+fn greatest_listed<S: Lanes>(s: S, v: &[f64], listed: &[[u32; 8]], tie: f64) -> (f64, usize) {
+    let (mut high, mut high_at, mut at) = (s.splat(f64::NEG_INFINITY), s.splat(0.0), s.splat(0.0));
+    for group in listed {
+        let new = s.load(entries(v, group));
+        high_at = s.if_less(high, s.sub(new, s.splat(tie)), at, high_at);
+        (high, at) = (s.max(high, new), s.add(at, s.splat(1.0)));
     }
+    let greatest = s.greatest(high);
+    let floor = s.splat(greatest - tie);
+    for group in listed.iter().skip(s.least(s.if_less(high, floor, at, high_at)) as i32 as usize) {
+        let found = s.at_most(floor, s.load(entries(v, group)));
+        if found != 0 {
+            return (greatest, group[found.trailing_zeros() as usize] as usize);
+        }
+    }
+    (greatest, v.len() - 1)
 }
 
 /// From `block` on, the first entry that is at most `limit`; or if not `LOW`, the first of the support that is at least

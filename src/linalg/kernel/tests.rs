@@ -19,7 +19,12 @@ fn cases() -> impl Iterator<Item = [Vec<f64>; 4]> {
 
 #[test]
 fn every_instruction_set_sweeps_like_a_plain_loop() {
-    for [v, a, b, w] in cases() {
+    // A thin support is listed, and a wide one is masked.
+    let thinned = |[v, a, b, w]: [Vec<f64>; 4]| {
+        let thin = w.iter().enumerate().map(|(i, &entry)| if i % 5 == 0 || i == w.len() / 2 { entry } else { 0.0 });
+        [v, a, b, thin.collect()]
+    };
+    for [v, a, b, w] in cases().chain(cases().map(thinned)) {
         let (n, support) = (v.len(), Support::of(&w));
         let updates: [(Update, &dyn Fn(usize) -> f64); 4] = [
             (Update::Nothing, &|i| v[i]),
@@ -101,5 +106,17 @@ fn every_instruction_set_multiplies_like_a_plain_loop() {
                 assert_eq!(sums[i * width + j], (0..depth).fold(0.0, |sum, l| sum + x[[l, i]] * x[[l, j]]));
             }
         }
+    }
+}
+
+#[test]
+fn a_support_that_changes_equals_one_made_afresh() {
+    let (mut rng, mut weights) = (ChaCha8Rng::seed_from_u64(4), [0.0; 70]);
+    let mut support = Support::of(&weights);
+    for round in 0..4_000 {
+        let (i, member) = (rng.random_range(0..70), rng.random_bool([0.3, 0.9, 0.0, 0.2][round / 1_000]));
+        weights[i] = f64::from(member);
+        support.set(i, member);
+        assert_eq!(support, Support::of(&weights));
     }
 }
