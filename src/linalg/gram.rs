@@ -104,8 +104,8 @@ impl Gram {
         self.with_column(i, |column| column[j]).unwrap_or_else(summed)
     }
 
-    /// Hands `take` the rows of a dense A in turn, as many at once as the product kernel takes, with their count.
-    fn in_panels(&self, mut take: impl FnMut(usize, &Panels)) {
+    /// Hands `take` the rows of a dense A in turn, as many at once as the product kernel takes.
+    fn in_panels(&self, mut take: impl FnMut(&Panels)) {
         let ((m, n), rows) = (self.a.shape(), &*self.a.given);
         let (mut panels, mut written) = (Panels::new(m, n), vec![0.0; if rows.is_full() { 0 } else { DEPTH * n }]);
         for first in (0..m).step_by(DEPTH) {
@@ -117,7 +117,7 @@ impl Gram {
                 (0..depth).for_each(|l| scatter(rows, first + l, 1.0, &mut written[l * n..][..n]));
                 panels.fill_by_rows(depth, |l| &written[l * n..][..n]);
             }
-            take(depth, &panels);
+            take(&panels);
         }
     }
 
@@ -125,9 +125,8 @@ impl Gram {
     pub fn rows(&self, features: &[usize]) -> Vec<f64> {
         let ((m, n), k) = (self.a.shape(), features.len());
         let (mut rows, mut chosen) = (vec![0.0; k * n], Panels::new(m, k));
-        self.in_panels(|depth, all| {
-            let entries: Vec<f64> = (0..depth).flat_map(|l| features.iter().map(move |&j| all.get(l, j))).collect();
-            chosen.fill_by_rows(depth, |l| &entries[l * k..][..k]);
+        self.in_panels(|all| {
+            chosen.fill_by_choice(all, features);
             all.add_cross(Isa::best(), &chosen, &mut rows, n);
         });
         rows
@@ -138,7 +137,7 @@ impl Gram {
         let mut whole = Aligned::square(n);
         let entries = whole.as_slice_mut().expect("standard layout");
         if self.a.is_dense() {
-            self.in_panels(|_, panels| panels.add_product(Isa::best(), 1.0, entries, n, [n, n], 0));
+            self.in_panels(|panels| panels.add_product(Isa::best(), 1.0, entries, n, [n, n], 0));
             mirror(entries, n);
         } else {
             entries.chunks_mut(n).enumerate().for_each(|(j, line)| line.copy_from_slice(&self.compute(j)));

@@ -24,24 +24,30 @@ impl Panels {
         Self { entries: Aligned::zeros(depth.min(DEPTH) * width.next_multiple_of(8)), depth: 0, count: 0 }
     }
 
-    /// Entry j of row l.
-    #[inline]
-    pub fn get(&self, l: usize, j: usize) -> f64 {
-        self.panel(j / 8)[l][j % 8]
+    /// Takes X from some columns of another matrix. What fills up the last panel is not zero, and is not meant.
+    pub fn fill_by_choice(&mut self, other: &Self, columns: &[usize]) {
+        (self.depth, self.count) = (other.depth, columns.len().div_ceil(8));
+        for (lines, group) in self.entries.as_chunks_mut::<8>().0.chunks_mut(other.depth).zip(columns.chunks(8)) {
+            for (place, &j) in group.iter().enumerate() {
+                lines.iter_mut().zip(other.panel(j / 8)).for_each(|(line, source)| line[place] = source[j % 8]);
+            }
+        }
     }
 
     /// Takes X from its rows, which have one length.
     pub fn fill_by_rows<'a>(&mut self, depth: usize, row: impl Fn(usize) -> &'a [f64]) {
         (self.depth, self.count) = (depth, row(0).len().div_ceil(8));
         let lines = self.entries.as_chunks_mut::<8>().0;
-        // Eight rows at once, so that each panel is written several cache lines at a time.
-        for top in (0..depth).step_by(8) {
-            let rows: [_; 8] = std::array::from_fn(|l| row((top + l).min(depth - 1)).as_chunks::<8>());
+        // Four rows at once, from the four quarters, so that each is read straight through.
+        let quarter = depth.div_ceil(4);
+        for first in 0..quarter {
+            let places: [_; 4] = std::array::from_fn(|part| (first + part * quarter).min(depth - 1));
+            let rows = places.map(|l| row(l).as_chunks::<8>());
             for (panel, lines) in lines.chunks_mut(depth).take(self.count).enumerate() {
-                for (line, (whole, rest)) in lines[top..].iter_mut().zip(&rows) {
+                for (&l, (whole, rest)) in places.iter().zip(&rows) {
                     match whole.get(panel) {
-                        Some(entries) => *line = *entries,
-                        None => *line = std::array::from_fn(|j| rest.get(j).copied().unwrap_or(0.0)),
+                        Some(entries) => lines[l] = *entries,
+                        None => lines[l] = std::array::from_fn(|j| rest.get(j).copied().unwrap_or(0.0)),
                     }
                 }
             }
