@@ -74,7 +74,10 @@ fn chosen(
         return Err(Remark::new("there is no column beside the target; add the features"));
     }
     let renumbered = |(i, j, value): (u32, u32, f64)| Some((i, kept.binary_search(&(j as usize)).ok()? as u32, value));
-    let features = Sparse::from_entries((count, kept.len()), all.entries().filter_map(renumbered).collect());
+    let features = match kept.len() == names.len() {
+        true => all,
+        false => Sparse::from_entries((count, kept.len()), all.entries().filter_map(renumbered).collect()),
+    };
     let targets = response.targets(&(1..).zip(targets).collect::<Vec<_>>(), notes)?;
     Ok(Samples { features, names: numbered(1, kept.len()), targets })
 }
