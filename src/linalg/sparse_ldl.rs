@@ -128,7 +128,7 @@ mod tests {
 
     /// The Laplacian of a square grid whose rim is held at zero.
     fn grid(side: u32) -> Sparse {
-        let neighbours = |i: u32| [(i % side > 0, i.wrapping_sub(1)), (i >= side, i.wrapping_sub(side))];
+        let neighbours = |i: u32| [(!i.is_multiple_of(side), i.wrapping_sub(1)), (i >= side, i.wrapping_sub(side))];
         let edges = (0..side * side).flat_map(|i| neighbours(i).into_iter().filter(|n| n.0).map(move |n| (i, n.1)));
         let entries =
             edges.flat_map(|(i, j)| [(i, j, -1.0), (j, i, -1.0)]).chain((0..side * side).map(|i| (i, i, 4.0)));

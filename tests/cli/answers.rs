@@ -226,3 +226,24 @@ fn a_long_solve_shows_progress_and_ctrl_c_gives_its_best_point() {
     assert!(output.status.code() == Some(130) && answer["status"] == "interrupted", "{answer}");
     assert!(answer["objective"].as_f64().unwrap() < -4.0 && answer["gap"].is_number(), "{answer}");
 }
+
+#[test]
+fn a_large_sparse_q_is_proved_convex_only_if_it_is() {
+    // Second differences, squared, are semidefinite with rows that are far from dominant.
+    let (folder, n) = (Folder::new(), 6_000);
+    for (diagonal, is_local) in [(6.001, false), (5.9, true)] {
+        let band = |i: u32| [(0, diagonal), (1, -4.0), (2, 1.0)].map(|(offset, value)| (i + offset, i, value));
+        let entries: Vec<String> = (1..=n)
+            .flat_map(band)
+            .filter(|entry| entry.0 <= n)
+            .map(|(i, j, value)| format!("{i} {j} {value}\n"))
+            .collect();
+        let header = format!("%%MatrixMarket matrix coordinate real symmetric\n{n} {n} {}\n", entries.len());
+        folder.write("q.mtx", header + &entries.concat());
+        let printed = prose(&folder, "q.mtx --family quadratic --seeds 1 --json --time-limit 2");
+        let answer: Value = serde_json::from_str(&printed.out).unwrap();
+        assert_eq!(answer["local"], is_local);
+        // The least eigenvector is nearly constant, with the value 0.001.
+        assert!(is_local || (answer["objective"].as_f64().unwrap() * 2.0 * f64::from(n) / 0.001 - 1.0).abs() < 0.01);
+    }
+}

@@ -17,6 +17,7 @@ mod logs;
 mod methods;
 #[cfg(target_os = "linux")]
 mod operations;
+mod paths;
 mod polytopes;
 mod released;
 mod replay;

@@ -170,3 +170,30 @@ fn verify_names_the_file_run_and_column_and_changes_nothing() {
     assert_has(&folder.run(1, &["verify", "x.toml"]).err, &["runs.csv", id, "column evidence", "trace.svg"]);
     assert!(folder.published(".") == before);
 }
+
+#[test]
+fn the_proof_of_l_is_made_once_for_a_matrix() {
+    let spec = |solver: &str| {
+        format!(
+            "[problem]\nfamily = 'quadratic'\nQ = 'q.mtx'\ndomain = 'l1-ball'\nradius = [1, 2]\n[solver]\nmax_iterations = 5\n{solver}"
+        )
+    };
+    let diagonal = |last: u32| {
+        let entries: String = (1..=500).map(|i| format!("{i} {i} {}\n", if i == 500 { last } else { 1 })).collect();
+        format!("%%MatrixMarket matrix coordinate real symmetric\n500 500 500\n{entries}")
+    };
+    let folder = Folder::new();
+    let run = |solver: &str, last: u32| {
+        folder.write("q.mtx", diagonal(last));
+        folder.write("x.toml", spec(solver));
+        folder.run(0, &["x.toml"]);
+        let excess = |row: &Row| number(row, "lipschitz") / f64::from(last) - 1.0;
+        assert!(folder.runs().iter().all(|row| (0.0..0.01).contains(&excess(row))));
+        folder.read("results/x/store/runs.log").matches(" proof ").count()
+    };
+    assert_eq!([run("", 3), run("method = 'pairwise'", 3), run("", 7), run("step = 'exact'", 3)], [1, 1, 2, 2]);
+    let kept = folder.published(".");
+    std::fs::remove_dir_all(folder.path("results")).unwrap();
+    run("step = 'exact'", 3);
+    assert!(folder.published(".") == kept);
+}

@@ -104,12 +104,9 @@ impl BetweenAtoms {
                 (*up, *down) = (*up + t * entry, *down - t * entry);
             })
         };
-        let added = match &*self.q {
-            Symmetric::Dense(q) => Some(add_dense(row(q, j))),
-            Symmetric::Gram(q) => q.with_column(j, add_dense),
-            _ => None,
-        };
-        if added.is_none() {
+        if let Symmetric::Dense(q) = &*self.q {
+            add_dense(row(q, j));
+        } else if !matches!(&*self.q, Symmetric::Gram(q) if q.with_column(j, add_dense).is_some()) {
             self.q.add_column(j, t, up);
             self.q.add_column(j, -t, down);
         }
