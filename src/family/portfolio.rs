@@ -4,6 +4,7 @@ use crate::input::Assets;
 use crate::linalg::design::Design;
 use crate::linalg::double::Double;
 use crate::linalg::kernel::dot;
+use crate::linalg::kernel::product::roundings;
 use crate::linalg::max_abs;
 use crate::linalg::real::{Real, widen};
 use crate::linalg::sparse::{Sparse, combine_rows};
@@ -22,7 +23,7 @@ pub fn from_assets(Assets { names, mean, covariance, returns }: Assets) -> (Quad
         let squares = Model::new(Loss::Squared, Design::new(Sparse::from_dense(&returns), None), vec![0.0; periods]);
         let signs = Some(vec![1.0; periods]);
         risk.definition = Some(Model { divisor: (periods - 1) as f64, signs, ..squares }.into());
-        risk.magnitude.terms = periods + 4;
+        risk.magnitude.terms = roundings(periods) + 4;
     }
     (risk, mean, names)
 }

@@ -3,8 +3,11 @@
 use ndarray::Array2;
 use strum::{Display, EnumString, VariantNames};
 
-/// Rows of the covariance that are summed together.
-const BLOCK: usize = 16;
+use crate::linalg::double::Double;
+use crate::linalg::gram::mirror;
+use crate::linalg::kernel::Isa;
+use crate::linalg::kernel::product::{DEPTH, Panels};
+use crate::linalg::real::Real;
 
 /// What the numbers in a table of assets are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
@@ -32,21 +35,18 @@ pub struct Assets {
 impl Assets {
     /// The mean and the sample covariance of at least two periods, stored one after the other.
     pub fn from_returns(names: Vec<String>, returns: &[f64]) -> Self {
-        let n = names.len();
-        let periods = (returns.len() / n) as f64;
-        let mean: Vec<f64> = (0..n).map(|i| returns[i..].iter().step_by(n).sum::<f64>() / periods).collect();
-        let centred: Vec<f64> = returns.iter().zip(mean.iter().cycle()).map(|(value, mean)| value - mean).collect();
-        let mut sums = vec![0.0; n * n];
-        // A block of rows stays in the cache. Each sum runs over the periods in order, which fixes its bits.
-        for (block, first) in sums.chunks_mut(BLOCK * n).zip((0..).step_by(BLOCK)) {
-            for period in centred.chunks_exact(n) {
-                for (row, i) in block.chunks_exact_mut(n).zip(first..) {
-                    let own = period[i];
-                    row.iter_mut().zip(&period[..=i]).for_each(|(sum, other)| *sum += own * other);
-                }
-            }
+        let (n, periods) = (names.len(), returns.len() / names.len());
+        let mut totals = vec![Double::zero(); n];
+        returns.chunks(n).for_each(|period| Double::axpy(Double::one(), period, &mut totals));
+        let mean: Vec<f64> = totals.into_iter().map(|total| (total / Double::of(periods as f64)).approx()).collect();
+        let (mut sums, mut panels) = (vec![0.0; n * n], Panels::new(periods, n));
+        for batch in returns.chunks(DEPTH * n) {
+            let centred: Vec<f64> = batch.iter().zip(mean.iter().cycle()).map(|(value, mean)| value - mean).collect();
+            panels.fill_by_rows(batch.len() / n, |l| &centred[l * n..][..n]);
+            panels.add_product(Isa::best(), 1.0, &mut sums, n, [n, n], 0);
         }
-        let covariance = Array2::from_shape_fn((n, n), |(i, j)| sums[i.max(j) * n + i.min(j)] / (periods - 1.0));
-        Self { names, mean, covariance, returns: Array2::from_shape_vec((returns.len() / n, n), returns.to_vec()).ok() }
+        mirror(&mut sums, n);
+        let covariance = Array2::from_shape_vec((n, n), sums).expect("n² entries") / (periods - 1) as f64;
+        Self { names, mean, covariance, returns: Array2::from_shape_vec((periods, n), returns.to_vec()).ok() }
     }
 }

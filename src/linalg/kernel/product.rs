@@ -11,6 +11,11 @@ pub const DEPTH: usize = 128;
 /// The panels that are used against all others before the next are. They fit in the second cache.
 const BLOCK: usize = 24;
 
+/// The most roundings that a term of XᵀX passes through, for so many rows of X.
+pub fn roundings(rows: usize) -> usize {
+    rows.min(DEPTH) + rows / DEPTH + 2
+}
+
 /// Up to `DEPTH` rows of X, in panels of eight columns. The last panel is filled up with zeros.
 pub struct Panels {
     entries: Aligned,

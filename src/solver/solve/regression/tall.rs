@@ -6,7 +6,7 @@ use super::curvature::Written;
 use super::pivoting::{Basis, Program};
 use super::proof::{Evaluated, Extents};
 use crate::linalg::gram::Gram;
-use crate::linalg::kernel::product::DEPTH;
+use crate::linalg::kernel::product::roundings;
 use crate::linalg::kernel::{axpy, dot};
 use crate::linalg::{max_abs, norm_1};
 use crate::objective::loss::Loss;
@@ -105,6 +105,6 @@ impl Tall {
         }
         let value = self.at_zero.value + (dot(&self.first_gradient, &self.x) + dot(&self.gradient, &self.x)) / 2.0;
         let m = self.f.b.len();
-        extents.by_gram(self.at_zero, &self.x, value, self.f.a.pull_depth(m).max(m.min(DEPTH) + m / DEPTH + 2))
+        extents.by_gram(self.at_zero, &self.x, value, self.f.a.pull_depth(m).max(roundings(m)))
     }
 }
