@@ -83,6 +83,7 @@ impl Sparse {
     }
 
     /// The `(column, value)` pairs of row `i`.
+    #[inline]
     pub fn row(&self, i: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + '_ {
         let (indices, values) = self.slices(i);
         indices.iter().zip(values).map(|(&j, &v)| (j as usize, v))
@@ -95,6 +96,7 @@ impl Sparse {
     }
 
     /// Entry `(i, j)`.
+    #[inline]
     pub fn get(&self, i: usize, j: usize) -> f64 {
         let span = self.starts[i]..self.starts[i + 1];
         let found = self.indices[span.clone()].binary_search(&(j as u32));

@@ -1,4 +1,7 @@
-//! A = LDLᵀ for matrices with one sparse pattern, in a fixed order. The rows are taken by approximate minimum degree.
+//! A = LDLᵀ for matrices with one sparse pattern, in a fixed order. The rows are taken by approximate minimum
+//! degree, unless A is a narrow band.
+
+use std::cmp::Ordering;
 
 use super::sparse::Sparse;
 
@@ -30,12 +33,25 @@ impl Pattern {
     /// For a symmetric A. `None` if a factorisation would take more than `most` multiplications.
     pub fn of(a: &Sparse, most: f64) -> Option<Self> {
         let n = a.shape().0;
-        let starts: Vec<usize> = (0..=n).map(|i| a.start(i)).collect();
-        let indices: Vec<usize> = a.entries().map(|entry| entry.1 as usize).collect();
-        let (order, places, _) = amd::order(n, &starts, &indices, &amd::Control::default()).ok()?;
-        let moved = order.iter().enumerate().flat_map(|(k, &i)| a.row(i).map(move |(j, value)| (k, j, value)));
-        let below = moved.filter(|&(k, j, _)| places[j] < k).map(|(k, j, value)| (k as u32, places[j] as u32, value));
-        let lower = Sparse::from_entries((n, n), below.collect());
+        let width = a.entries().map(|(i, j, _)| i.abs_diff(j) as usize).max().unwrap_or(0);
+        let (order, places): (Vec<usize>, Vec<usize>) = if n * width <= a.values().len() {
+            ((0..n).collect(), (0..n).collect())
+        } else {
+            let starts: Vec<usize> = (0..=n).map(|i| a.start(i)).collect();
+            let indices: Vec<usize> = a.entries().map(|entry| entry.1 as usize).collect();
+            amd::order(n, &starts, &indices, &amd::Control::default()).map(|found| (found.0, found.1)).ok()?
+        };
+        let (mut below, mut diagonal) = (Vec::with_capacity(a.values().len() / 2), vec![0.0; n]);
+        for (k, &i) in order.iter().enumerate() {
+            for (j, value) in a.row(i) {
+                match places[j].cmp(&k) {
+                    Ordering::Less => below.push((k as u32, places[j] as u32, value)),
+                    Ordering::Equal => diagonal[k] = value,
+                    Ordering::Greater => {}
+                }
+            }
+        }
+        let lower = Sparse::from_entries((n, n), below);
 
         // Row k of L has the columns on the paths from those of A up the elimination tree.
         let (mut parents, mut visits, mut counts) = (vec![ROOT; n], vec![ROOT; n], vec![0usize; n]);
@@ -65,7 +81,6 @@ impl Pattern {
                 next[j as usize] += 1;
             }
         }
-        let diagonal = order.iter().map(|&i| a.get(i, i)).collect();
         Some(Self { order, lower, diagonal, row_starts, row_entries, column_starts, column_entries })
     }
 
@@ -75,14 +90,15 @@ impl Pattern {
         (0..self.order.len()).map(|k| count(&self.row_starts, k) + count(&self.column_starts, k) + 1).max().unwrap_or(0)
     }
 
-    /// Factorises A + diag(`shift`). A row whose shift is infinite is left out, and is zero in every solution.
+    /// Factorises A with each diagonal entry changed by `new`, which is given the row and the entry. A row whose new
+    /// entry is infinite is left out, and is zero in every solution.
     /// `None` if a pivot is not positive.
-    pub fn factorise(&self, shift: impl Fn(usize) -> f64) -> Option<SparseLdl<'_>> {
+    pub fn factorise(&self, new: impl Fn(usize, f64) -> f64) -> Option<SparseLdl<'_>> {
         let n = self.order.len();
         let (mut values, mut inverse_pivots) = (vec![0.0; self.column_entries.len()], vec![0.0; n]);
         let (mut row, mut ends) = (vec![0.0; n], self.column_starts.clone());
         for k in 0..n {
-            let mut pivot = self.diagonal[k] + shift(self.order[k]);
+            let mut pivot = new(self.order[k], self.diagonal[k]);
             if pivot < f64::INFINITY {
                 self.lower.row(k).for_each(|(j, value)| row[j] = value);
             }
@@ -103,21 +119,23 @@ impl Pattern {
 }
 
 impl SparseLdl<'_> {
-    /// Overwrites b with A⁻¹b.
-    pub fn solve(&self, b: &mut [f64]) {
+    /// Overwrites each b with A⁻¹b. Every row waits for the last, so two vectors take hardly longer than one.
+    pub fn solve<const N: usize>(&self, mut vectors: [&mut [f64]; N]) {
         let Pattern { order, column_starts, column_entries, .. } = self.pattern;
         let column = |j: usize| {
             let span = column_starts[j]..column_starts[j + 1];
             column_entries[span.clone()].iter().map(|&i| i as usize).zip(&self.values[span])
         };
-        let mut x: Vec<f64> = order.iter().map(|&i| b[i]).collect();
+        let less = |a: [f64; N], times: f64, b: [f64; N]| std::array::from_fn(|k| a[k] - times * b[k]);
+        let mut x: Vec<[f64; N]> = order.iter().map(|&i| std::array::from_fn(|k| vectors[k][i])).collect();
         for j in 0..x.len() {
             let own = x[j];
-            column(j).for_each(|(i, value)| x[i] -= value * own);
+            column(j).for_each(|(i, &value)| x[i] = less(x[i], value, own));
         }
         for j in (0..x.len()).rev() {
-            x[j] = column(j).fold(x[j] * self.inverse_pivots[j], |sum, (i, value)| sum - value * x[i]);
-            b[order[j]] = x[j];
+            let scaled = std::array::from_fn(|k| x[j][k] * self.inverse_pivots[j]);
+            x[j] = column(j).fold(scaled, |sum, (i, &value)| less(sum, value, x[i]));
+            (0..N).for_each(|k| vectors[k][order[j]] = x[j][k]);
         }
     }
 }
@@ -142,7 +160,7 @@ mod tests {
         for period in [2, 7, 1000] {
             let x: Vec<f64> = (1..=289).map(|i| f64::from(i % period)).collect();
             let mut b: Vec<f64> = (0..289).map(|i| a.row_dot(i, &x) + 0.5 * x[i]).collect();
-            pattern.factorise(|i| if x[i] == 0.0 { f64::INFINITY } else { 0.5 }).unwrap().solve(&mut b);
+            pattern.factorise(|i, own| if x[i] == 0.0 { f64::INFINITY } else { own + 0.5 }).unwrap().solve([&mut b]);
             assert!(b.iter().zip(&x).all(|(found, x)| (found - x).abs() <= 1e-12 * x), "{period}");
         }
         assert!(Pattern::of(&a, 1e3).is_none());
@@ -152,6 +170,9 @@ mod tests {
     fn it_fails_just_past_the_least_eigenvalue() {
         let (pattern, least) =
             (Pattern::of(&grid(17), 1e5).unwrap(), 4.0 - 4.0 * libm::cos(std::f64::consts::PI / 18.0));
-        assert!(pattern.factorise(|_| 1e-9 - least).is_some() && pattern.factorise(|_| -1e-9 - least).is_none());
+        assert!(
+            pattern.factorise(|_, own| own + 1e-9 - least).is_some()
+                && pattern.factorise(|_, own| own - 1e-9 - least).is_none()
+        );
     }
 }

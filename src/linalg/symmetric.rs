@@ -95,6 +95,12 @@ impl Symmetric {
     /// out += Qx, at a cost that falls with the support of x.
     pub fn add_product<R: Real>(&self, x: &[R], out: &mut [R]) {
         match self {
+            // By symmetry a row gives the same terms in the same order, and is quicker where most of x is in use.
+            Self::Sparse(q) if 4 * nonzero(x).count() > x.len() => {
+                for (i, out) in out.iter_mut().enumerate() {
+                    *out = q.row(i).fold(*out, |sum, (j, value)| sum + x[j] * R::of(value));
+                }
+            }
             Self::Dense(_) | Self::Sparse(_) => nonzero(x).for_each(|(j, t)| self.add_column(j, t, out)),
             Self::LowRank { diagonal, scales, factors } => {
                 nonzero(x).for_each(|(j, t)| out[j] = out[j] + t * R::of(diagonal[j]));

@@ -65,7 +65,7 @@ fn of_quadratic(f: &Quadratic, tangent: bool) -> Convexity {
         pattern.as_ref().is_some_and(|pattern| {
             let margin = margins * 2.0 * pattern.widest() as f64 * gamma(pattern.widest() + 8);
             let is_empty = |i: usize| matches!(&*f.q, Symmetric::Sparse(q) if q.row(i).len() == 0);
-            pattern.factorise(|i| if is_empty(i) { f64::INFINITY } else { -margin * f.q.entry(i, i) }).is_some()
+            pattern.factorise(|i, own| if is_empty(i) { f64::INFINITY } else { own - margin * own }).is_some()
         })
     };
     if sparse_factorises(1.0) {

@@ -33,16 +33,18 @@ impl Problem {
                 (0..VERTICES as u64).map(|index| self.polytope.vertex(index)).chain([self.polytope.barycenter()]);
             landmarks.extend(points.map(|x| (None, self.precise_value(&self.bounds.point(&x)))));
         } else if let Some(f) = self.standard_quadratic() {
-            let at = |j: usize| match f.definition {
-                Some(_) => value(Some(j)),
-                None => Double::of(f.q.entry(j, j) / 2.0) + Double::of(f.c[j]) + Double::of(f.constant),
-            };
             let mut heights: Vec<(f64, usize)> = (0..n).map(|j| (f.q.entry(j, j) / 2.0 + f.c[j], j)).collect();
             let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
             let highest = heights.iter().copied().max_by(order).filter(|_| n > VERTICES);
             heights.select_nth_unstable_by(VERTICES.min(n) - 1, order);
             heights.truncate(VERTICES);
             heights.sort_by(order);
+            // A Q that was summed from data cannot be trusted to tell its lowest vertices apart, unless they differ well.
+            let is_clear = heights.get(1).is_some_and(|second| second.0 - heights[0].0 > 1e-6 * self.precision().0);
+            let at = |j: usize| match f.definition {
+                Some(_) if !is_clear => value(Some(j)),
+                _ => Double::of(f.q.entry(j, j) / 2.0) + Double::of(f.c[j]) + Double::of(f.constant),
+            };
             landmarks.extend(heights.into_iter().chain(highest).map(|(_, j)| (Some(j), at(j))));
         } else {
             let mut flattest: Vec<usize> = (0..n).collect();

@@ -81,6 +81,13 @@ pub fn dot_with<S: Lanes>(s: S, x: &[f64], y: &[f64]) -> f64 {
     x_rest.iter().zip(y_rest).fold(s.sum(s.add(even, odd)), |sum, (a, b)| sum + a * b)
 }
 
+/// Σx, in eight lanes.
+pub fn sum(x: &[f64]) -> f64 {
+    let (groups, rest) = x.as_chunks::<8>();
+    let lanes = groups.iter().fold([0.0; 8], |sums, group| lanes::Portable.add(sums, *group));
+    lanes.iter().chain(rest).sum()
+}
+
 /// y += t·x.
 pub fn axpy(t: f64, x: &[f64], y: &mut [f64]) {
     dispatch!(Isa::best(), lanes => axpy_with(lanes, t, x, y));

@@ -1,10 +1,12 @@
 //! How good an answer is: the gap at the very doubles that are returned, and a bound on f − f*.
 
 use super::Finish;
-use crate::linalg::UNIT;
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, widen};
+use crate::linalg::symmetric::Symmetric;
+use crate::linalg::{UNIT, gamma, max_abs};
 use crate::objective::function::Defined;
+use crate::objective::quadratic::Quadratic;
 use crate::problem::Problem;
 use crate::problem::evaluation::Iterate;
 use crate::solver::Status;
@@ -20,6 +22,23 @@ pub fn target(problem: &Problem, value: f64) -> f64 {
 /// The bound that suffices for a value of f with this range. Near zero, f itself counts only as far as rounding allows.
 pub fn aim(range: f64, value: f64) -> f64 {
     SHARE * range.min(value.abs().max(SHARE * range))
+}
+
+/// f, the gap and the bound at a point of the simplex, if one product in doubles proves a quadratic near its minimum.
+pub fn prove_in_doubles(problem: &Problem, f: &Quadratic, x: &[f64], tolerance: Option<f64>) -> Option<[f64; 3]> {
+    let (image, used) = (f.q.times(x), x.iter().filter(|x| **x != 0.0).count());
+    let gradient: Vec<f64> = image.iter().zip(&f.c).map(|(q, c)| q + c).collect();
+    let least = problem.polytope.least(&gradient);
+    let gap = x.iter().zip(&gradient).map(|(x, g)| x * (g - least)).sum::<f64>();
+    // An entry of Qx has no more terms than a row of Q, and they weigh no more than the largest weights.
+    let terms =
+        if let Symmetric::Sparse(q) = &*f.q { (0..x.len()).map(|i| q.row(i).len()).max()?.min(used) } else { used };
+    let surplus = (Double::total(x.iter().map(|&x| Double::of(x))) - Double::one()).approx().abs();
+    let weight = (terms as f64 * max_abs(x)).min(1.0);
+    let error = gamma(terms + f.magnitude.terms) * f.gradient_scale(weight) + surplus * f.magnitude.largest * weight;
+    let parts = (0..x.len()).filter(|&i| x[i] != 0.0).map(|i| Double::of(x[i] * (image[i] / 2.0 + f.c[i])));
+    let (value, bound) = ((Double::total(parts) + Double::of(f.constant)).approx(), gap * (1.0 + 1e-9) + 2.0 * error);
+    (bound <= tolerance.unwrap_or_else(|| target(problem, value))).then_some([value, gap, bound])
 }
 
 /// How a descent ended.

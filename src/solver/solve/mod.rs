@@ -8,7 +8,7 @@ mod newton;
 mod regression;
 mod steps;
 
-use accuracy::{Assessment, End};
+use accuracy::{Assessment, End, prove_in_doubles};
 use direct::Direct;
 use newton::Newton;
 use regression::Regression;
@@ -107,7 +107,7 @@ fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Stepped {
         return regression.solve(problem.bounds.radius, request);
     }
     let unsolved = |y| Stepped { y, iterations: 0, status: Status::IterationLimit, proved: None };
-    let mut first = match warm.start(problem) {
+    let first = match warm.start(problem) {
         Some(y) => unsolved(y),
         None if problem.standard_quadratic().is_some() => steps::take(problem, request, Budget::UntilLarge),
         None if problem.is_on_simplex() => unsolved(problem.polytope.vertex(problem.low_vertex() as u64).weights),
@@ -126,14 +126,14 @@ fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Stepped {
         gap: dot(&g, &at.y) - problem.polytope.least(&g),
     };
     let solved = warm.direct.minimise(f, problem.bounds, &first.y, || (request.watch)(&progress).is_none());
-    let budget = if solved.is_some() { Budget::ToConfirm } else { Budget::UntilSlow };
     if let Some(y) = solved {
-        first = Stepped { y, iterations: first.iterations + 1, status: Status::Converged, proved: None };
+        let proved = problem.is_on_simplex().then(|| prove_in_doubles(problem, f, &y, request.tolerance)).flatten();
+        return Stepped { y, iterations: iterations + 1, status: Status::Converged, proved };
     }
     if !problem.is_on_simplex() {
         return first;
     }
-    let last = steps::take(problem, &Request { start: Some(&Combination::of(first.y)), ..*request }, budget);
+    let last = steps::take(problem, &Request { start: Some(&Combination::of(first.y)), ..*request }, Budget::UntilSlow);
     Stepped { iterations: first.iterations + last.iterations, ..last }
 }
 

@@ -31,8 +31,6 @@ pub enum Budget {
     /// As `UntilSlow`, or until the support is large and the steps have cost as much as a solve on it.
     UntilLarge,
     UntilSlow,
-    /// From the end of a direct solve, which needs no second one.
-    ToConfirm,
     Whole,
 }
 
@@ -88,7 +86,7 @@ impl<O: Oracle> Observer<O> for Pause<'_> {
         let paid =
             k.saturating_sub(self.paid_from) as f64 * self.step_work / (solve_work(support) + 8.0 * self.step_work);
         let due = self.direct && support <= DENSE_LIMIT && paid >= if k - self.last_growth > 8 { 1.0 } else { 4.0 };
-        let due = due || self.ordering_work.is_some_and(|work| support > 2 * LARGE && k as f64 * self.step_work > work);
+        let due = due || self.ordering_work.is_some_and(|work| support > LARGE && k as f64 * self.step_work > work);
         if k % if self.direct { 256 } else { 8 } == 7 {
             self.stopped =
                 (self.request.watch)(&Progress { iterations: k, objective: oracle.value(), gap: survey.gap });
@@ -114,7 +112,7 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
     let mut tolerance = request.tolerance.unwrap_or(1e-9 * problem.precision().0.min(1.0));
     let (paid_from, last_growth, support) = Default::default();
     let ordering_work = match quadratic.map(|f| &*f.q) {
-        Some(Symmetric::Sparse(q)) if budget == Budget::UntilLarge => Some(100.0 * q.values().len() as f64),
+        Some(Symmetric::Sparse(q)) if budget == Budget::UntilLarge => Some(50.0 * q.values().len() as f64),
         _ => None,
     };
     let mut pause = Pause {
@@ -135,7 +133,6 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
         let mut status = solver.run(oracle, &mut pause);
         // The work done so far also pays for one last solve, which takes the gap down to rounding.
         let cheap = solve_work(oracle.support_size().min(n)) < (solver.iterations + 200) as f64 * step_work / 2.0;
-        let cheap = cheap && (budget != Budget::ToConfirm || solver.iterations > 0);
         let (gap, mut y) = (oracle.survey().gap, None);
         if budget == Budget::UntilLarge && oracle.support_size() > LARGE && gap > tolerance && pause.stopped.is_none() {
             return Stepped {

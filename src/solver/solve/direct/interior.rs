@@ -60,12 +60,12 @@ impl<'a> Interior<'a> {
     }
 
     /// Newton's step toward the point at which each distance times its multiplier has its `aims`.
-    fn direction(&self, equations: &Equations, g: &[f64], aims: &[Vec<f64>]) -> Step {
+    fn direction(&self, equations: &mut Equations, g: &[f64], aims: &[Vec<f64>]) -> Step {
         let (mut downhill, n): (Vec<f64>, _) = (g.iter().map(|g| self.level - g).collect(), g.len());
         for (side, aims) in self.sides.iter().zip(aims) {
             downhill.iter_mut().zip(aims).zip(&side.room).for_each(|((sum, aim), room)| *sum += side.sign * aim / room);
         }
-        let (x, level) = equations.step(downhill, 0.0);
+        let (level, x) = (equations.step(&mut downhill, 0.0), downhill);
         let follow = |(side, aims): (&Side, &Vec<f64>)| {
             let (room, multipliers) = (&side.room[..n], &side.multipliers[..n]);
             (0..n).map(|j| (aims[j] - multipliers[j] * side.sign * x[j]) / room[j] - multipliers[j]).collect()
@@ -73,12 +73,14 @@ impl<'a> Interior<'a> {
         Step { multipliers: self.sides.iter().zip(aims).map(follow).collect(), x, level }
     }
 
-    /// The greatest share of a step that keeps all distances and multipliers positive.
+    /// The greatest share of a step, up to 2, that keeps all distances and multipliers positive.
     fn reach(&self, step: &Step) -> f64 {
         let fastest = |sign: f64, changes: &[f64], values: &[f64]| {
-            max_abs(
-                &changes.iter().zip(values).map(|(change, value)| (sign * change / value).min(0.0)).collect::<Vec<_>>(),
-            )
+            // The product spares most entries their division.
+            let faster = |most: f64, (change, value): (&f64, &f64)| {
+                if -sign * change > most * value { -sign * change / value } else { most }
+            };
+            changes.iter().zip(values).fold(0.5, faster)
         };
         let of_side = |(side, changes): (&Side, &Vec<f64>)| {
             fastest(side.sign, &step.x, &side.room).max(fastest(1.0, changes, &side.multipliers))
@@ -93,16 +95,16 @@ impl<'a> Interior<'a> {
         for side in &self.sides {
             shift.iter_mut().zip(&side.multipliers).zip(&side.room).for_each(|((sum, z), room)| *sum += z / room);
         }
-        let equations = Equations::new(system.shifted(&self.program.f.q, &shift)?, n, self.program.has_fixed_sum());
+        let mut equations = Equations::new(system.shifted(&self.program.f.q, &shift)?, self.program.has_fixed_sum());
         // How far a step straight at the solution gets decides how near the centre the real one stays.
-        let bold = self.direction(&equations, &g, &vec![vec![0.0; n]; self.sides.len()]);
+        let bold = self.direction(&mut equations, &g, &vec![vec![0.0; n]; self.sides.len()]);
         let short = 1.0 - self.reach(&bold).min(1.0);
         let aim = short * short * short * gap / (n * self.sides.len()) as f64;
         let corrected = |(side, changes): (&Side, &Vec<f64>)| {
             changes.iter().zip(&bold.x).map(|(change, x)| aim - (1.0 - short) * side.sign * x * change).collect()
         };
         let step = self.direction(
-            &equations,
+            &mut equations,
             &g,
             &self.sides.iter().zip(&bold.multipliers).map(corrected).collect::<Vec<_>>(),
         );

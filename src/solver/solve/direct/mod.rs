@@ -11,7 +11,8 @@ use interior::Interior;
 use system::{Equations, System};
 
 use crate::linalg::UNIT;
-use crate::linalg::kernel::axpy;
+use crate::linalg::kernel::lanes::greater;
+use crate::linalg::kernel::{axpy, sum};
 use crate::objective::quadratic::Quadratic;
 use crate::polytope::{Bounds, Link};
 
@@ -44,24 +45,24 @@ impl Program<'_> {
     }
 
     /// The minimiser on the affine hull of a face, from a point near it.
-    fn settle(&self, equations: &Equations, places: &[Place], x: &mut [f64], g: &[f64]) {
+    fn settle(&self, equations: &mut Equations, places: &[Place], x: &mut [f64], g: &[f64]) {
         let level = self.level(places, g);
-        let downhill = (0..x.len()).map(|j| if places[j] == Place::Free { level - g[j] } else { 0.0 });
-        axpy(1.0, &equations.step(downhill.collect(), 1.0 - x.iter().sum::<f64>()).0, x);
+        let mut step: Vec<f64> = g.iter().map(|g| level - g).collect();
+        equations.step(&mut step, 1.0 - sum(x));
+        axpy(1.0, &step, x);
     }
 
-    /// The multiplier of the sum.
+    /// The multiplier of the sum. At the minimiser on a face it is the slope of any free coordinate.
     fn level(&self, places: &[Place], g: &[f64]) -> f64 {
-        let free = places.iter().zip(g).filter(|entry| *entry.0 == Place::Free && self.has_fixed_sum());
-        let (sum, count) = free.fold((0.0, 0.0), |(sum, count), (_, g)| (sum + g, count + 1.0));
-        sum / f64::max(count, 1.0)
+        places.iter().position(|place| *place == Place::Free).filter(|_| self.has_fixed_sum()).map_or(0.0, |j| g[j])
     }
 
     /// Moves the coordinates that are in the wrong place, and counts them.
     fn exchange(&self, places: &mut [Place], x: &[f64], g: &[f64]) -> usize {
         let (level, [lo, hi]) = (self.level(places, g), self.limits);
-        let spread =
-            (0..x.len()).filter(|&j| places[j] == Place::Free).map(|j| (g[j] - level).abs()).fold(0.0, f64::max);
+        let unevenness =
+            places.iter().zip(g).map(|(place, g)| if *place == Place::Free { (g - level).abs() } else { 0.0 });
+        let spread = unevenness.fold(0.0, greater);
         let (noise, mut count) = (2.0 * spread + 4.0 * UNIT * level.abs(), 0);
         for (j, place) in places.iter_mut().enumerate() {
             let new = match *place {
@@ -95,14 +96,14 @@ impl Program<'_> {
             }
             let is_free: Vec<bool> = places.iter().map(|place| *place == Place::Free).collect();
             let factors = system.on_face(&self.f.q, &is_free).ok_or(false)?;
-            let (equations, mut g) = (Equations::new(factors, x.len(), self.has_fixed_sum()), self.gradient(&x));
+            let (mut equations, mut g) = (Equations::new(factors, self.has_fixed_sum()), self.gradient(&x));
             let mut wrong = 0;
             // A face that looks right is solved on again, which takes off the ridge and most of the rounding.
-            for _ in 0..3 {
-                self.settle(&equations, &places, &mut x, &g);
+            for _ in 0..2 {
+                self.settle(&mut equations, &places, &mut x, &g);
                 g = self.gradient(&x);
                 wrong = self.exchange(&mut places, &x, &g);
-                if !x.iter().sum::<f64>().is_finite() {
+                if !sum(&x).is_finite() {
                     return Err(true);
                 }
                 if wrong > 0 {
@@ -114,7 +115,7 @@ impl Program<'_> {
             }
             lapses += usize::from(wrong > fewest - fewest / 4 || wrong == fewest);
             fewest = fewest.min(wrong);
-            if lapses > if wrong < 8 { 6 } else { 2 } {
+            if lapses > if wrong < 8 { 4 } else { 1 } {
                 break;
             }
         }

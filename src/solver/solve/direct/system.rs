@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use crate::linalg::cholesky::Cholesky;
-use crate::linalg::kernel::axpy;
+use crate::linalg::kernel::{axpy, sum};
 use crate::linalg::sparse_ldl::{Pattern, SparseLdl};
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::symmetric::{Symmetric, row};
@@ -49,8 +49,8 @@ impl System {
         let (members, factor, lift) = match self {
             Self::Dense { members, factor, lift } => (members, factor, *lift),
             Self::Sparse(pattern) => {
-                let shift = |j: usize| if is_free[j] { RIDGE * q.entry(j, j) } else { f64::INFINITY };
-                return pattern.factorise(shift).map(Factors::Sparse);
+                let new = |j: usize, own: f64| if is_free[j] { own + RIDGE * own } else { f64::INFINITY };
+                return pattern.factorise(new).map(Factors::Sparse);
             }
         };
         let mut is_new = is_free.to_vec();
@@ -78,7 +78,7 @@ impl System {
     /// Q + diag(`shift`), on all coordinates.
     pub fn shifted(&mut self, q: &Symmetric, shift: &[f64]) -> Option<Factors<'_>> {
         match self {
-            Self::Sparse(pattern) => pattern.factorise(|j| shift[j]).map(Factors::Sparse),
+            Self::Sparse(pattern) => pattern.factorise(|j, own| own + shift[j]).map(Factors::Sparse),
             Self::Dense { members, factor, lift } => {
                 (*members, *factor) = Default::default();
                 let all: Vec<usize> = (0..shift.len()).collect();
@@ -115,40 +115,48 @@ fn dense(q: &Symmetric, free: &[usize], lift: f64, shift: impl Fn(usize) -> f64)
 }
 
 impl Factors<'_> {
-    /// The matrix's inverse times b. Off the face it is zero.
-    pub fn solve(&self, mut b: Vec<f64>) -> Vec<f64> {
+    /// Overwrites each vector with the matrix's inverse times it, which is zero off the face.
+    fn solve<const N: usize>(&self, vectors: [&mut [f64]; N]) {
         match self {
-            Self::Sparse(factors) => factors.solve(&mut b),
+            Self::Sparse(factors) => factors.solve(vectors),
             Self::Dense(members, factor) => {
-                let mut part: Vec<f64> = members.iter().map(|&j| b[j]).collect();
-                factor.solve(&mut part);
-                b.fill(0.0);
-                members.iter().zip(part).for_each(|(&j, value)| b[j] = value);
+                let mut parts = vectors.each_ref().map(|b| members.iter().map(|&j| b[j]).collect::<Vec<f64>>());
+                factor.solve_all(&mut parts.each_mut().map(|part| &mut part[..]));
+                for (b, part) in vectors.into_iter().zip(parts) {
+                    b.fill(0.0);
+                    members.iter().zip(part).for_each(|(&j, value)| b[j] = value);
+                }
             }
         }
-        b
     }
 }
 
 /// The steps that minimise a quadratic with a factorised Hessian, perhaps for a given change of Σx.
 pub struct Equations<'a> {
     factors: Factors<'a>,
-    /// With Σx fixed: the inverse times a vector of ones, after its sum.
-    spread: Option<(f64, Vec<f64>)>,
+    has_fixed_sum: bool,
+    /// The inverse times a vector of ones, and its sum. They are found with the first step.
+    spread: Option<(Vec<f64>, f64)>,
 }
 
 impl<'a> Equations<'a> {
-    pub fn new(factors: Factors<'a>, n: usize, has_fixed_sum: bool) -> Self {
-        let spread = has_fixed_sum.then(|| factors.solve(vec![1.0; n]));
-        Self { spread: spread.map(|spread| (spread.iter().sum(), spread)), factors }
+    pub fn new(factors: Factors<'a>, has_fixed_sum: bool) -> Self {
+        Self { factors, has_fixed_sum, spread: None }
     }
 
-    /// For the slopes `downhill`, which are minus the gradient. Returns the step, and the change of the sum's multiplier.
-    pub fn step(&self, downhill: Vec<f64>, growth: f64) -> (Vec<f64>, f64) {
-        let mut step = self.factors.solve(downhill);
-        let Some((sum, spread)) = &self.spread else { return (step, 0.0) };
-        let level = (growth - step.iter().sum::<f64>()) / sum;
-        axpy(level, spread, &mut step);
-        (step, level)
+    /// Overwrites minus the gradient with the step, and returns the change of the sum's multiplier.
+    pub fn step(&mut self, downhill: &mut [f64], growth: f64) -> f64 {
+        if self.has_fixed_sum && self.spread.is_none() {
+            let mut spread = vec![1.0; downhill.len()];
+            self.factors.solve([downhill, &mut spread]);
+            let total = sum(&spread);
+            self.spread = Some((spread, total));
+        } else {
+            self.factors.solve([downhill]);
+        }
+        let Some((spread, total)) = &self.spread else { return 0.0 };
+        let level = (growth - sum(downhill)) / total;
+        axpy(level, spread, downhill);
+        level
     }
 }
