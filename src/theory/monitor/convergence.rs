@@ -3,11 +3,11 @@
 //! The tolerance is a share of the gradient's size over the whole domain. One large column, or a huge ball, makes that
 //! size say nothing of f near its minimum. So where x* is not planted, f − f* must also be small beside f's own range.
 
-use super::measure::Measure;
+use super::measure::{Measurable, Measure};
 use crate::linalg::UNIT;
 use crate::linalg::double::Double;
 use crate::linalg::real::Real;
-use crate::problem::oracle::{Oracle, Survey};
+use crate::problem::oracle::Survey;
 use crate::theory::setting::Setting;
 
 pub struct Convergence<'a> {
@@ -37,9 +37,12 @@ impl<'a> Convergence<'a> {
     }
 
     #[inline]
-    pub fn is_met(&self, oracle: &impl Oracle, survey: &Survey<f64>, measure: Option<&Measure>) -> bool {
+    pub fn is_met(&self, oracle: &impl Measurable, survey: &Survey<f64>, measure: Option<&Measure>) -> bool {
         survey.gap <= self.gap && {
-            let measured = measure.filter(|_| self.is_measured).map_or(f64::INFINITY, |measure| measure.excess.hi);
+            // On a face of the simplex the gap alone decides.
+            let solution = self.setting.located.as_ref().ok().filter(|_| !self.setting.problem().is_on_simplex());
+            let excess = measure.map(|measure| measure.excess.hi).or_else(|| Some(oracle.on_face(solution?)?[1]));
+            let measured = excess.filter(|_| self.is_measured).unwrap_or(f64::INFINITY);
             measured.min(survey.gap + survey.noise) <= self.excess.unwrap_or_else(|| self.allowed(oracle.value()))
         }
     }
