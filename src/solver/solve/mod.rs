@@ -1,23 +1,23 @@
-//! The fast path to an answer. Away steps find a face cheaply, and Newton's method finishes on it.
+//! The fast path to an answer. A method in doubles finds the face, and Newton's method finishes on it if need be.
 
 mod accelerated;
 mod accuracy;
+mod approach;
 pub mod by_oracle;
 mod direct;
 mod newton;
 mod regression;
 mod steps;
 
-use accuracy::{Assessment, End, prove_in_doubles};
-use direct::Direct;
+use accuracy::{Assessment, End};
+pub use approach::Warm;
+use approach::approach;
 use newton::Newton;
-use regression::Regression;
 use steps::{Budget, Stepped};
 
 use super::Status;
 use crate::linalg::UNIT;
 use crate::linalg::double::Double;
-use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::objective::function::{Defined, Function};
 use crate::polytope::{Combination, Link};
@@ -71,70 +71,8 @@ pub struct Finish {
 /// A way to bound f* from below near a minimiser, where the gap does not suffice.
 pub type Floor = fn(&Problem, &Iterate<Double>) -> Option<Double>;
 
-/// What each solve of a path leaves to the next. The problems differ only in their radius or their linear term.
-pub struct Warm {
-    length: usize,
-    regression: Option<Regression>,
-    direct: Direct,
-    /// The last answer, over its radius.
-    last: Option<Vec<f64>>,
-}
-
-impl Warm {
-    /// For a path of so many problems.
-    pub fn new(length: usize) -> Self {
-        Self { length, regression: None, direct: Direct::default(), last: None }
-    }
-
-    /// The last answer, scaled to this problem's radius.
-    fn start(&self, problem: &Problem) -> Option<Vec<f64>> {
-        Some(self.last.as_ref()?.iter().map(|y| y * problem.bounds.radius).collect())
-    }
-}
-
 fn support_size(y: &[f64]) -> usize {
     y.iter().filter(|y| **y != 0.0).count()
-}
-
-/// The point from which Newton's method starts, if it is needed at all. Away steps come first where they are cheap,
-/// where they choose among local minimisers, or where the Hessian is dear.
-fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Stepped {
-    if request.start.is_some() || matches!(problem.defined(), Defined::Custom(_)) {
-        return steps::take(problem, request, Budget::UntilSlow);
-    }
-    if let Some(f) = Regression::model(problem) {
-        let regression = warm.regression.get_or_insert_with(|| Regression::new(f, warm.length));
-        return regression.solve(problem.bounds.radius, request);
-    }
-    let unsolved = |y| Stepped { y, iterations: 0, status: Status::IterationLimit, proved: None };
-    let first = match warm.start(problem) {
-        Some(y) => unsolved(y),
-        None if problem.standard_quadratic().is_some() => steps::take(problem, request, Budget::UntilLarge),
-        None if problem.is_on_simplex() => unsolved(problem.polytope.vertex(problem.low_vertex() as u64).weights),
-        None => unsolved(vec![0.0; problem.dimension()]),
-    };
-    let is_warm = warm.last.is_some() && problem.is_on_simplex();
-    let is_due = first.status == Status::IterationLimit && (problem.dimension() > steps::LARGE || is_warm);
-    let Some(f) = problem.function.quadratic().filter(|_| is_due && problem.bounds.link != Link::Norm) else {
-        return first;
-    };
-    let (at, iterations) = (problem.function.imaged(first.y.clone()), first.iterations);
-    let g = problem.function.gradient(&at);
-    let progress = Progress {
-        iterations,
-        objective: problem.function.value(&at),
-        gap: dot(&g, &at.y) - problem.polytope.least(&g),
-    };
-    let solved = warm.direct.minimise(f, problem.bounds, &first.y, || (request.watch)(&progress).is_none());
-    if let Some(y) = solved {
-        let proved = problem.is_on_simplex().then(|| prove_in_doubles(problem, f, &y, request.tolerance)).flatten();
-        return Stepped { y, iterations: iterations + 1, status: Status::Converged, proved };
-    }
-    if !problem.is_on_simplex() {
-        return first;
-    }
-    let last = steps::take(problem, &Request { start: Some(&Combination::of(first.y)), ..*request }, Budget::UntilSlow);
-    Stepped { iterations: first.iterations + last.iterations, ..last }
 }
 
 /// A model's other columns, where most are empty, as a sparse file's often are. In a ball the empty ones get zero.
@@ -158,8 +96,7 @@ pub fn solve(problem: &Problem, request: &Request, floor: Floor, warm: &mut Warm
     } else {
         finish(problem, request, floor, approach(problem, request, warm))
     };
-    let is_wanted = warm.length > 1 && finish.status != Status::NotFinite;
-    warm.last = is_wanted.then(|| finish.x.iter().map(|x| x / problem.bounds.radius).collect());
+    warm.keep(problem, &finish);
     finish
 }
 

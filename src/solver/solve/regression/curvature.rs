@@ -54,7 +54,7 @@ impl Written {
     pub fn extended(&self, known: &[usize], f: &Model, weights: &Weights, columns: &[Column]) -> Self {
         let (m, size, old) = (weights.0.len(), columns.len(), known.len() / 8 * 8);
         let mut entries = vec![0.0; size * size];
-        for (a, line) in entries.chunks_mut(size).take(old).enumerate() {
+        for (a, line) in entries.chunks_mut(size.max(1)).take(old).enumerate() {
             let row = self.row(known[a]);
             line[a..old].iter_mut().zip(&known[a..]).for_each(|(entry, &b)| *entry = row[b]);
         }
@@ -74,7 +74,7 @@ impl Written {
         }
         if f.signs.is_some() {
             let couplings = weights.couplings(f, columns);
-            for (a, line) in entries.chunks_mut(size).enumerate() {
+            for (a, line) in entries.chunks_mut(size.max(1)).enumerate() {
                 axpy(-couplings[a], &couplings[a.max(old)..], &mut line[a.max(old)..]);
             }
         }

@@ -5,6 +5,7 @@ mod conjugate;
 mod coordinate;
 mod curvature;
 mod gathered;
+mod pass;
 mod pivoting;
 mod proof;
 mod tall;
@@ -12,6 +13,7 @@ mod working_set;
 
 use std::cell::Cell;
 
+use pass::{Pass, difference};
 use proof::{Evaluated, gap};
 use tall::Tall;
 use working_set::{Effort, WorkingSet};
@@ -19,7 +21,6 @@ use working_set::{Effort, WorkingSet};
 use super::accuracy::aim;
 use super::steps::Stepped;
 use super::{Progress, Request};
-use crate::linalg::kernel::axpy;
 use crate::linalg::{max_abs, norm_1, norm_2};
 use crate::objective::function::Defined;
 use crate::objective::model::Model;
@@ -34,37 +35,6 @@ const SPARE: usize = 12;
 const SMALL: usize = 20_000;
 /// Rounds beyond these are a sign of rounding error, which the method in 31 digits deals with.
 const ROUNDS: usize = 200;
-
-/// The loss's gradient on all features, for the slopes of the last pass over the data.
-#[derive(Clone)]
-struct Pass {
-    slopes: Vec<f64>,
-    pulled: Vec<f64>,
-    /// How much larger than the slopes the vectors were that it was summed from.
-    surplus: f64,
-}
-
-impl Pass {
-    /// Where a sparse fit leaves most slopes as they were at the `first` pass, only the other rows are read.
-    fn over(set: &WorkingSet, first: Option<&Self>) -> Self {
-        let (slopes, share, a) = (set.point.fit.slopes.clone(), set.f.share::<f64>(), &set.f.a);
-        if let Some(first) = first.filter(|_| !a.is_dense()) {
-            let (change, mut pulled) = (difference(&slopes, &first.slopes), first.pulled.clone());
-            let surplus = 2.0 * norm_2(&change);
-            if change.iter().filter(|change| **change != 0.0).count() < change.len() * 3 / 4
-                && surplus < 8.0 * norm_2(&slopes)
-            {
-                axpy(share, &a.pull(&change), &mut pulled);
-                return Self { slopes, pulled, surplus };
-            }
-        }
-        Self { pulled: a.pull(&slopes).into_iter().map(|g| share * g).collect(), slopes, surplus: 0.0 }
-    }
-}
-
-fn difference(new: &[f64], old: &[f64]) -> Vec<f64> {
-    new.iter().zip(old).map(|(new, old)| new - old).collect()
-}
 
 /// A regression, with all that was learnt of it at earlier radii.
 pub struct Regression {

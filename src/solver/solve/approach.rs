@@ -1,0 +1,88 @@
+//! Which fast way a problem takes, and what the problems of a path share.
+
+use super::accuracy::prove_in_doubles;
+use super::direct::Direct;
+use super::regression::Regression;
+use super::steps::{self, Budget, Stepped};
+use super::{Finish, Progress, Request};
+use crate::linalg::kernel::dot;
+use crate::objective::function::Defined;
+use crate::objective::quadratic::Quadratic;
+use crate::polytope::{Combination, Link};
+use crate::problem::Problem;
+use crate::solver::Status;
+
+/// What each solve of a path leaves to the next. The problems differ only in their radius or their linear term.
+pub struct Warm {
+    length: usize,
+    regression: Option<Regression>,
+    direct: Direct,
+    /// The last answer, over its radius.
+    last: Option<Vec<f64>>,
+}
+
+impl Warm {
+    /// For a path of so many problems.
+    pub fn new(length: usize) -> Self {
+        Self { length, regression: None, direct: Direct::default(), last: None }
+    }
+
+    /// Notes an answer, if another problem may follow.
+    pub(super) fn keep(&mut self, problem: &Problem, finish: &Finish) {
+        let is_wanted = self.length > 1 && finish.status != Status::NotFinite;
+        self.last = is_wanted.then(|| finish.x.iter().map(|x| x / problem.bounds.radius).collect());
+    }
+
+    /// The last answer, scaled to this problem's radius.
+    pub(super) fn start(&self, problem: &Problem) -> Option<Vec<f64>> {
+        Some(self.last.as_ref()?.iter().map(|y| y * problem.bounds.radius).collect())
+    }
+}
+
+/// The point from which Newton's method starts, if it is needed at all. Away steps come first where they are cheap,
+/// where they choose among local minimisers, or where the Hessian is dear.
+pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Stepped {
+    if request.start.is_some() || matches!(problem.defined(), Defined::Custom(_)) {
+        return steps::take(problem, request, Budget::UntilSlow);
+    }
+    if let Some(f) = Regression::model(problem) {
+        let regression = warm.regression.get_or_insert_with(|| Regression::new(f, warm.length));
+        return regression.solve(problem.bounds.radius, request);
+    }
+    let unsolved = |y| Stepped { y, iterations: 0, status: Status::IterationLimit, proved: None };
+    let first = match warm.start(problem) {
+        Some(y) => unsolved(y),
+        None if problem.standard_quadratic().is_some() => steps::take(problem, request, Budget::UntilLarge),
+        None if problem.is_on_simplex() => unsolved(problem.polytope.vertex(problem.low_vertex() as u64).weights),
+        None => unsolved(vec![0.0; problem.dimension()]),
+    };
+    let is_warm = warm.last.is_some() && problem.is_on_simplex();
+    let is_due = first.status == Status::IterationLimit && (problem.dimension() > steps::LARGE || is_warm);
+    match problem.function.quadratic() {
+        Some(f) if is_due && problem.bounds.link != Link::Norm => {
+            directly(problem, f, request, &mut warm.direct, first)
+        }
+        _ => first,
+    }
+}
+
+/// Goes on from the `first` steps by direct solves, or with more steps if those fail.
+fn directly(problem: &Problem, f: &Quadratic, request: &Request, direct: &mut Direct, first: Stepped) -> Stepped {
+    let (at, iterations) = (problem.function.imaged(first.y.clone()), first.iterations);
+    let g = problem.function.gradient(&at);
+    let progress = Progress {
+        iterations,
+        objective: problem.function.value(&at),
+        gap: dot(&g, &at.y) - problem.polytope.least(&g),
+    };
+    let solved = direct.minimise(f, problem.bounds, &first.y, || (request.watch)(&progress).is_none());
+    if let Some(y) = solved {
+        let proved = problem.is_on_simplex().then(|| prove_in_doubles(problem, f, &y, request.tolerance)).flatten();
+        return Stepped { y, iterations: iterations + 1, status: Status::Converged, proved };
+    }
+    if !problem.is_on_simplex() {
+        return first;
+    }
+    let last = steps::take(problem, &Request { start: Some(&Combination::of(first.y)), ..*request }, Budget::UntilSlow);
+    Stepped { iterations: first.iterations + last.iterations, ..last }
+}
