@@ -19,10 +19,10 @@ impl Support {
         support
     }
 
-    /// Up to a quarter of all indices, looking each up is faster than masking a whole vector.
+    /// Up to half of all indices, looking each up is faster than masking a whole vector.
     fn list(&mut self) {
         self.listed.clear();
-        if self.len <= 8 * self.words.len() {
+        if self.len <= 16 * self.words.len() {
             let indices: Vec<u32> = self.iter().map(|i| i as u32).collect();
             self.listed.extend(indices.chunks(8).map(|group| std::array::from_fn(|k| group[k.min(group.len() - 1)])));
         }
@@ -48,7 +48,7 @@ impl Support {
 
     #[inline(never)]
     fn relist(&mut self, i: u32, member: bool) {
-        if self.listed.is_empty() || self.len > 8 * self.words.len() || self.len == 0 {
+        if self.listed.is_empty() || self.len > 16 * self.words.len() || self.len == 0 {
             return self.list();
         }
         self.listed.resize(self.listed.len().max(self.len.div_ceil(8)), [0; 8]);

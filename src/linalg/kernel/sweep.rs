@@ -106,9 +106,23 @@ fn pass<S: Lanes, const KIND: u8, const MASKED: bool>(
     let (times, top, bottom, mut block) =
         (s.splat(t), s.splat(f64::INFINITY), s.splat(f64::NEG_INFINITY), s.splat(0.0));
     let mut leaders = Leaders::<S> { tie: s.splat(tie), low: top, low_at: block, high: bottom, high_at: block };
-    for at in 0..blocks.len() {
-        let terms: [&[[f64; 8]]; 2] =
-            [if KIND >= ONE { &a32[at] } else { &[] }, if KIND >= SUM { &b32[at] } else { &[] }];
+    let terms_at = |at: usize| -> [&[[f64; 8]]; 2] {
+        [if KIND >= ONE { &a32[at] } else { &[] }, if KIND >= SUM { &b32[at] } else { &[] }]
+    };
+    // Without a mask there are registers to spare, and two blocks share one look at the leaders.
+    let pairs = if MASKED { 0 } else { blocks.len() / 2 };
+    for pair in 0..pairs {
+        let mut low = top;
+        for at in [2 * pair, 2 * pair + 1] {
+            for k in 0..4 {
+                low = s.min(low, advance::<S, KIND>(s, &mut blocks[at][k], times, terms_at(at), k));
+            }
+        }
+        leaders.see(s, low, bottom, block);
+        block = s.add(block, s.splat(2.0));
+    }
+    for at in 2 * pairs..blocks.len() {
+        let terms = terms_at(at);
         let bits = words[at].to_le_bytes();
         let mut low = advance::<S, KIND>(s, &mut blocks[at][0], times, terms, 0);
         let mut high = s.max_where(bits[0], bottom, low);
@@ -174,7 +188,7 @@ fn greatest_listed<S: Lanes>(s: S, v: &[f64], listed: &[[u32; 8]], tie: f64) -> 
 }
 
 /// From `block` on, the first entry that is at most `limit`; or if not `LOW`, the first of the support that is at least
-/// that. It is nearly always in that very block, and a whole block takes no branch to mispredict.
+/// that. It is nearly always in that block or the next, and a whole block takes no branch to mispredict.
 #[inline(always)]
 fn locate<S: Lanes, const LOW: bool>(s: S, v: &[f64], limit: f64, block: usize, support: &Support) -> usize {
     for block in block..support.words.len() {

@@ -20,11 +20,8 @@ fn cases() -> impl Iterator<Item = [Vec<f64>; 4]> {
 #[test]
 fn every_instruction_set_sweeps_like_a_plain_loop() {
     // A thin support is listed, and a wide one is masked.
-    let thinned = |[v, a, b, w]: [Vec<f64>; 4]| {
-        let thin = w.iter().enumerate().map(|(i, &entry)| if i % 5 == 0 || i == w.len() / 2 { entry } else { 0.0 });
-        [v, a, b, thin.collect()]
-    };
-    for [v, a, b, w] in cases().chain(cases().map(thinned)) {
+    let widened = |[v, a, b, w]: [Vec<f64>; 4]| [v, a, b, w.iter().map(|w| w + 0.4).collect()];
+    for [v, a, b, w] in cases().chain(cases().map(widened)) {
         let (n, support) = (v.len(), Support::of(&w));
         let updates: [(Update, &dyn Fn(usize) -> f64); 4] = [
             (Update::Nothing, &|i| v[i]),

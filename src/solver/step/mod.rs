@@ -128,7 +128,7 @@ impl Stepper {
     }
 
     /// The length of step k, in (0, α_max].
-    #[inline]
+    #[inline(always)]
     pub fn length<O: Oracle>(&mut self, search: &Search<O>, k: u64) -> O::R {
         match (self.rule, self.lipschitz) {
             (StepRule::Exact, _) | (_, None) => exact::length(search, self.lipschitz),
