@@ -10,6 +10,12 @@ use crate::linalg::kernel::{Isa, axpy};
 use crate::objective::loss::Loss;
 use crate::objective::model::{Fit, Model};
 
+/// A feature's own curvature, from its square and the part that an intercept takes. It is zero for a constant feature,
+/// which is then never moved.
+pub fn own_curvature(square: f64, taken: f64, ridge: f64) -> f64 {
+    if square - taken > 1e-12 * square { square - taken + ridge } else { 0.0 }
+}
+
 /// share·B, at some point.
 pub struct Weights(Vec<f64>);
 
@@ -72,13 +78,15 @@ impl Written {
                 columns[b].erase(&mut image);
             }
         }
-        if f.signs.is_some() {
-            let couplings = weights.couplings(f, columns);
-            for (a, line) in entries.chunks_mut(size.max(1)).enumerate() {
-                axpy(-couplings[a], &couplings[a.max(old)..], &mut line[a.max(old)..]);
+        let couplings = weights.couplings(f, columns);
+        for (a, line) in entries.chunks_mut(size.max(1)).enumerate() {
+            if a >= old {
+                line[a] = own_curvature(line[a], couplings[a] * couplings[a], f.ridge);
+            }
+            if f.signs.is_some() {
+                axpy(-couplings[a], &couplings[old.max(a + 1)..], &mut line[old.max(a + 1)..]);
             }
         }
-        (old..size).for_each(|a| entries[a * (size + 1)] += f.ridge);
         mirror(&mut entries, size);
         Self { entries, size }
     }
@@ -126,7 +134,8 @@ impl<'a> Implicit<'a> {
             Some(weights) => columns[j].weighted_square(weights, &mut image),
             None => f.a.norms()[features[j]].square,
         };
-        let diagonal = (0..columns.len()).map(|j| square(j) - couplings[j] * couplings[j] + f.ridge).collect();
+        let diagonal =
+            (0..columns.len()).map(|j| own_curvature(square(j), couplings[j] * couplings[j], f.ridge)).collect();
         image.fill(0.0);
         Self { columns, weights, ridge: f.ridge, couplings, diagonal, base: gradient.to_vec(), image, coupled: 0.0 }
     }

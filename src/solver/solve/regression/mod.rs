@@ -21,6 +21,7 @@ use working_set::{Effort, WorkingSet};
 use super::accuracy::aim;
 use super::steps::Stepped;
 use super::{Progress, Request};
+use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{max_abs, norm_1, norm_2};
 use crate::objective::function::Defined;
 use crate::objective::model::Model;
@@ -31,10 +32,15 @@ use crate::solver::Status;
 /// The size of the first working set, and the fewest features outside the support that a later one has.
 const FIRST: usize = 40;
 const SPARE: usize = 12;
-/// With no more entries than this, in the data and in a Hessian, the digits of an exact fit cost little.
+/// With no more entries than this, in the data and in a Hessian, exact steps and the digits of an exact fit cost little.
 const SMALL: usize = 20_000;
 /// Rounds beyond these are a sign of rounding error, which the method in 31 digits deals with.
 const ROUNDS: usize = 200;
+
+fn is_small(f: &Model) -> bool {
+    let (m, n) = f.a.shape();
+    f.a.given.values().len().max(m.min(n) * m.min(n)) <= SMALL
+}
 
 /// A regression, with all that was learnt of it at earlier radii.
 pub struct Regression {
@@ -56,7 +62,8 @@ impl Regression {
 
     /// For a path of so many radii.
     pub fn new(f: &Model, radii: usize) -> Self {
-        let set = WorkingSet::new(f.clone());
+        let mut set = WorkingSet::new(f.clone());
+        set.is_strict = is_small(f);
         let (at_zero, pass) = (set.extents.evaluate(f, &[], &[], &set.point.fit, 0.0), Pass::over(&set, None));
         let tall = Tall::suits(f, radii).then(|| Tall::new(f, at_zero, pass.pulled.clone()));
         Self {
@@ -162,8 +169,7 @@ impl Regression {
             stopped.set(stopped.get().or_else(|| (request.watch)(&progress.get())));
             stopped.get().is_none()
         };
-        let ((m, n), stored) = (self.set.f.a.shape(), self.set.f.a.given.values().len());
-        let is_small = stored.max(m.min(n) * m.min(n)) <= SMALL;
+        let is_small = is_small(&self.set.f);
         // The range of f is its rise to the centre of the ball.
         let target = |value: f64| request.tolerance.unwrap_or(aim(at_zero.value - at_zero.value_error - value, value));
         let proved = |at: Evaluated, gap: f64, steepest: f64| {
@@ -205,6 +211,17 @@ impl Regression {
             failures += usize::from(set.steps == steps || (!is_done && set.point.value >= before * (1.0 - 1e-9)));
             if found.is_some() || failures > 1 {
                 break;
+            }
+        }
+        let (k, rank) = (self.set.support_size(), self.set.rank());
+        if k > rank && 2 * rank <= DENSE_LIMIT && !self.set.is_strict && go_on() {
+            // Of the many solutions, a user wants one with few features.
+            let (spent, mut strict) = (self.set.steps - first, Self::new(&self.set.f, 1));
+            strict.set.is_strict = true;
+            let stepped = strict.solve(radius, request);
+            if stepped.proved.is_some() || found.is_none() {
+                *self = strict;
+                return Stepped { iterations: spent + stepped.iterations, ..stepped };
             }
         }
         let status = if found.is_some() { Status::Converged } else { stopped.get().unwrap_or(Status::IterationLimit) };

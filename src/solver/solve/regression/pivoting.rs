@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::curvature::Written;
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::kernel::dot;
-use crate::linalg::norm_1;
+use crate::linalg::{argmin, norm_1};
 
 /// A pivot is raised to this share of its diagonal entry. A column that depends on the others then gives a long step
 /// along their flat direction, which ends where one of them leaves.
@@ -125,6 +125,11 @@ impl Basis {
         let (mut slopes, mut idle, mut value) = (hessian.slopes(g, x, z), 0, f64::INFINITY);
         for round in (0..4 * z.len() + 8).take_while(|round| round % 16 != 15 || go_on()) {
             level = self.settle(z, &slopes, radius, level);
+            // So many fit exactly, and one fewer would too.
+            if self.members.len() > rank {
+                (0..self.members.len() - rank).for_each(|_| self.thin(z));
+                level = self.settle(z, &hessian.slopes(g, x, z), radius, level);
+            }
             slopes = hessian.slopes(g, x, z);
             let new = (0..z.len()).map(|j| (g[j] + slopes[j]) * (z[j] - x[j])).sum::<f64>();
             idle += usize::from(round > 0 && new >= std::mem::replace(&mut value, new));
@@ -137,7 +142,38 @@ impl Basis {
             eager.sort_by(|a, b| b.0.total_cmp(&a.0));
             let k = self.members.len();
             let count = if idle > 0 { 1 } else { (2 + k / 16).min(rank.saturating_sub(k) / 2).max(1) };
-            eager.into_iter().take(count).for_each(|(_, j)| self.push(hessian, j, -slopes[j].signum()));
+            for (place, (_, j)) in eager.into_iter().take(count).enumerate() {
+                self.push(hessian, j, -slopes[j].signum());
+                let last = self.members.len() - 1;
+                // A feature that depends on the others can only save some of the radius, and does that alone.
+                if last >= rank || self.factor.pivot(last) < 2.0 * FLAT * hessian.row(j)[j] {
+                    if place > 0 || level == 0.0 {
+                        self.remove(last);
+                    }
+                    break;
+                }
+            }
+            if self.members.len() == k {
+                break;
+            }
         }
+    }
+
+    /// Follows a flat direction inwards until a member leaves. With a raised pivot, such a direction is nearly all of
+    /// any solution.
+    fn thin(&mut self, z: &mut [f64]) {
+        let mut outward = self.signs.clone();
+        self.factor.solve(&mut outward);
+        let shrinking = (0..outward.len()).filter(|&a| outward[a] * self.signs[a] > 0.0);
+        let Some(first) = argmin(shrinking, |a| z[self.members[a]] / outward[a]) else { return };
+        let length = z[self.members[first]] / outward[first];
+        for (a, &j) in self.members.iter().enumerate() {
+            z[j] = if a == first {
+                0.0
+            } else {
+                ((z[j] - length * outward[a]) * self.signs[a]).max(0.0) * self.signs[a] + 0.0
+            };
+        }
+        self.remove(first);
     }
 }

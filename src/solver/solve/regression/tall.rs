@@ -2,7 +2,7 @@
 //! samples are read only when the set grows.
 
 use super::coordinate::into_ball;
-use super::curvature::Written;
+use super::curvature::{Written, own_curvature};
 use super::pivoting::{Basis, Program};
 use super::proof::{Evaluated, Extents};
 use crate::linalg::gram::Gram;
@@ -21,6 +21,7 @@ pub struct Tall {
     first_gradient: Vec<f64>,
     /// With an intercept, the sum of each column.
     sums: Option<Vec<f64>>,
+    is_constant: Vec<bool>,
     /// The working set, its rows of the Hessian, and their square part.
     features: Vec<usize>,
     rows: Vec<Vec<f64>>,
@@ -46,6 +47,7 @@ impl Tall {
             at_zero,
             first_gradient: gradient.clone(),
             sums,
+            is_constant: vec![false; x.len()],
             features,
             rows,
             hessian,
@@ -74,12 +76,18 @@ impl Tall {
             Gram::new(self.f.a.clone()).rows(&added)
         };
         for (&j, mut row) in added.iter().zip(rows.chunks(n).map(<[f64]>::to_vec)) {
-            self.sums.iter().for_each(|sums| axpy(-sums[j] / m as f64, sums, &mut row));
+            if let Some(sums) = &self.sums {
+                let square = row[j];
+                axpy(-sums[j] / m as f64, sums, &mut row);
+                self.is_constant[j] = own_curvature(square, square - row[j], 0.0) == 0.0;
+            }
             self.rows.push(row);
         }
         self.features.extend(added);
         let entries = self.rows.iter().flat_map(|row| self.features.iter().map(|&j| row[j])).collect();
         self.hessian = Written { entries, size: self.features.len() };
+        let constant = self.features.iter().enumerate().filter(|entry| self.is_constant[*entry.1]);
+        constant.for_each(|(a, _)| self.hessian.entries[a * (self.features.len() + 1)] = 0.0);
         true
     }
 

@@ -53,6 +53,8 @@ pub struct WorkingSet {
     pub point: Point,
     pub gradient: Vec<f64>,
     pub steps: u64,
+    /// Whether every step is exact. The features in use then stay independent, which sweeps do not see to.
+    pub is_strict: bool,
     stored: Option<Stored>,
     /// The work of the sweeps and conjugate gradients since the Hessian was last written out.
     spent: f64,
@@ -62,7 +64,18 @@ impl WorkingSet {
     pub fn new(f: Model) -> Self {
         let point = Self::at(&f, &[], Vec::new(), 0.0);
         let (features, gradient, gathered) = (Vec::new(), Vec::new(), Gathered::new(&f.a));
-        Self { extents: Extents::of(&f), f, gathered, features, point, gradient, steps: 0, stored: None, spent: 0.0 }
+        Self {
+            extents: Extents::of(&f),
+            f,
+            gathered,
+            features,
+            point,
+            gradient,
+            steps: 0,
+            is_strict: false,
+            stored: None,
+            spent: 0.0,
+        }
     }
 
     fn at(f: &Model, columns: &[Column], x: Vec<f64>, intercept: f64) -> Point {
@@ -97,6 +110,11 @@ impl WorkingSet {
 
     pub fn support_size(&self) -> usize {
         self.point.x.iter().filter(|x| **x != 0.0).count()
+    }
+
+    /// No solution needs more features than this.
+    pub fn rank(&self) -> usize {
+        if self.f.ridge > 0.0 { usize::MAX } else { self.f.b.len() - usize::from(self.f.signs.is_some()) }
     }
 
     /// The mean steepness of the features in use, which at a solution is the multiplier λ of the radius.
@@ -156,9 +174,8 @@ impl WorkingSet {
     /// The model's minimiser, from the stored Hessian.
     fn exact_minimiser(&mut self, radius: f64, wanted: f64, go_on: &impl Fn() -> bool) -> Option<Vec<f64>> {
         self.store();
-        let (mut level, k) = (self.level(), self.support_size());
+        let (mut level, k, rank) = (self.level(), self.support_size(), self.rank());
         let (Stored { hessian, basis, .. }, g, x) = (self.stored.as_mut()?, &self.gradient, &self.point.x);
-        let rank = if self.f.ridge > 0.0 { usize::MAX } else { self.f.b.len() };
         let (mut z, eager) = (x.clone(), (0..x.len()).filter(|&j| x[j] == 0.0 && g[j].abs() > level).count());
         if basis.size().abs_diff(k) + eager > 8 + k / 32 {
             // Sweeps change many signs at far less cost than pivots do.
@@ -241,8 +258,8 @@ impl WorkingSet {
             let known = self.stored.as_ref().map_or(0, |stored| places(&self.features, &stored.features).len());
             let [sweep, writing] = self.costs(known);
             let saved = self.spent + sweep * if wanted.is_some() { 20.0 } else { 6.0 };
-            let is_exact =
-                self.features.len() <= DENSE_LIMIT && (writing <= saved || known == self.features.len() || idle > 6);
+            let is_exact = self.features.len() <= DENSE_LIMIT
+                && (self.is_strict || writing <= saved || known == self.features.len() || idle > 6);
             let z = if is_exact {
                 self.exact_minimiser(radius, wanted.unwrap_or(0.0), &go_on).unwrap_or_default()
             } else {
