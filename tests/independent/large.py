@@ -26,6 +26,7 @@ def features(rng):
     a += {"factor": 3 * rng.standard_normal((m, 1)), "offset": 20.0}.get(kind, 0)
     if kind == "twins":
         a[:, 1::2] = a[:, ::2] * rng.choice([1, -1, 0], n // 2)
+    a[:, 4] = 0.7 if rng.random() < 0.3 else a[:, 4]
     a = (a > 0.3) * 1.0 if kind == "binary" else a * 10 ** rng.uniform(-3, 3, n) if kind == "units" else a
     return kind, a
 
@@ -58,7 +59,9 @@ def regression(rng):
         # Rounding x to doubles leaves this much of a gap, and f is never negative.
         blur = 1e-15 * radius * np.linalg.norm(a, axis=0).max() * np.linalg.norm(np.abs(a) @ np.abs(x) + np.abs(b))
         first = b @ b / 2 if is_lasso else 1
-        return value, g @ x + radius * np.abs(g).max(), blur / (1 if is_lasso else m), first, np.abs(x).sum() / radius
+        is_lean = (ridge or np.count_nonzero(x) <= m) and not (has_intercept and x[np.ptp(a, axis=0) == 0].any())
+        gap = g @ x + radius * np.abs(g).max()
+        return value, gap, blur / (1 if is_lasso else m), first, np.abs(x).sum() / radius, is_lean
 
     return f"{kind} {m} x {n}", ["data.npz", *flags, *["--intercept"] * has_intercept], "radius", radii, evaluate
 
@@ -120,16 +123,21 @@ def frontier(rng):
     return f"frontier {n}", flags, "tradeoff", np.append(0, np.geomspace(1e-4, 1, 9)), evaluate
 
 
-def faults(answer, value, gap, blur, first, size):
+def faults(answer, value, gap, blur, first, size, is_lean=True):
     floor = 1e-18 * first
     tests = {
         "not feasible": size > 1 + 1e-12,
+        "a constant feature, or more than there are samples": not is_lean,
         "not converged": answer["status"] != "converged" or answer["local"],
         "not optimal": gap > 1e-9 * abs(value) + blur and abs(value) > floor,
         "a false objective": abs(answer["objective"] - value) > 1e-10 * abs(value) + floor,
         "a false bound": min(gap - blur, abs(value)) > (answer["error_bound"] or 0) + floor,
     }
-    return [f"{name} (f = {value:.6e}, gap {gap:.1e})" for name, is_so in tests.items() if is_so]
+    return [
+        f"{name} (f = {value:.6e}, gap {gap:.1e}, {len(answer['indices'])} in use)"
+        for name, is_so in tests.items()
+        if is_so
+    ]
 
 
 def main(program, count, first=0):
