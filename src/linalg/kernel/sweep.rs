@@ -114,8 +114,8 @@ fn pass<S: Lanes, const KIND: u8, const MASKED: bool>(
     for pair in 0..pairs {
         let mut low = top;
         for at in [2 * pair, 2 * pair + 1] {
-            for k in 0..4 {
-                low = s.min(low, advance::<S, KIND>(s, &mut blocks[at][k], times, terms_at(at), k));
+            for (k, entries) in blocks[at].iter_mut().enumerate() {
+                low = s.min(low, advance::<S, KIND>(s, entries, times, terms_at(at), k));
             }
         }
         leaders.see(s, low, bottom, block);
