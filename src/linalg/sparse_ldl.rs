@@ -30,8 +30,15 @@ pub struct SparseLdl<'a> {
 }
 
 impl Pattern {
-    /// For a symmetric A. `None` if a factorisation would take more than `most` multiplications.
-    pub fn of(a: &Sparse, most: f64) -> Option<Self> {
+    /// For a symmetric A. `None` if a dense factorisation would be faster, or both too slow.
+    pub fn of(a: &Sparse) -> Option<Self> {
+        // A dense one takes n³/6 multiplications, and a sparse multiplication costs about as much as twenty of those.
+        let n = a.shape().0 as f64;
+        Self::within(a, WORK_LIMIT.min(n * n * n / 120.0))
+    }
+
+    /// `None` if a factorisation would take more than `most` multiplications.
+    fn within(a: &Sparse, most: f64) -> Option<Self> {
         let n = a.shape().0;
         let width = a.entries().map(|(i, j, _)| i.abs_diff(j) as usize).max().unwrap_or(0);
         let (order, places): (Vec<usize>, Vec<usize>) = if n * width <= a.values().len() {
@@ -68,7 +75,7 @@ impl Pattern {
             }
             row_entries[row_starts[k]..].sort_unstable();
             row_starts.push(row_entries.len());
-            if work > most.min(WORK_LIMIT) {
+            if work > most {
                 return None;
             }
         }
@@ -156,20 +163,20 @@ mod tests {
     #[test]
     fn a_grid_is_solved_with_some_rows_left_out() {
         let a = grid(17);
-        let pattern = Pattern::of(&a, 1e5).unwrap();
+        let pattern = Pattern::within(&a, 1e5).unwrap();
         for period in [2, 7, 1000] {
             let x: Vec<f64> = (1..=289).map(|i| f64::from(i % period)).collect();
             let mut b: Vec<f64> = (0..289).map(|i| a.row_dot(i, &x) + 0.5 * x[i]).collect();
             pattern.factorise(|i, own| if x[i] == 0.0 { f64::INFINITY } else { own + 0.5 }).unwrap().solve([&mut b]);
             assert!(b.iter().zip(&x).all(|(found, x)| (found - x).abs() <= 1e-12 * x), "{period}");
         }
-        assert!(Pattern::of(&a, 1e3).is_none());
+        assert!(Pattern::within(&a, 1e3).is_none());
     }
 
     #[test]
     fn it_fails_just_past_the_least_eigenvalue() {
         let (pattern, least) =
-            (Pattern::of(&grid(17), 1e5).unwrap(), 4.0 - 4.0 * libm::cos(std::f64::consts::PI / 18.0));
+            (Pattern::within(&grid(17), 1e5).unwrap(), 4.0 - 4.0 * libm::cos(std::f64::consts::PI / 18.0));
         assert!(
             pattern.factorise(|_, own| own + 1e-9 - least).is_some()
                 && pattern.factorise(|_, own| own - 1e-9 - least).is_none()

@@ -57,7 +57,7 @@ fn of_quadratic(f: &Quadratic, tangent: bool) -> Convexity {
     let n = f.c.len();
     let pattern = match &*f.q {
         Symmetric::Sparse(q) if is_dominant(q) => return Convexity::Proved,
-        Symmetric::Sparse(q) if n > EXACT_LIMIT => Pattern::of(q, n as f64 * n as f64 * n as f64 / 120.0),
+        Symmetric::Sparse(q) if n > EXACT_LIMIT => Pattern::of(q),
         _ => None,
     };
     // Scaled to a unit diagonal, each entry of LDLᵀ is off by at most γ, and a row has `widest` of them.

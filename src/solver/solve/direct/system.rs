@@ -32,10 +32,8 @@ pub enum Factors<'a> {
 impl System {
     pub fn new(q: &Symmetric, has_fixed_sum: bool) -> Self {
         let n = q.size();
-        // A sparse multiplication costs about as much as twenty dense ones.
-        let most = n as f64 * n as f64 * n as f64 / 120.0;
         if let Symmetric::Sparse(q) = q
-            && let Some(pattern) = Pattern::of(q, most)
+            && let Some(pattern) = Pattern::of(q)
         {
             return Self::Sparse(pattern);
         }
