@@ -72,11 +72,14 @@ impl Model {
 
     /// Whether A and b are so far from overflow and underflow that nothing more needs to be asked.
     pub fn has_ordinary_size(&self) -> bool {
+        if !self.is_nonnegative() {
+            return false;
+        }
         // A solve starts with the gradient at zero, which shares this pass.
         let at_zero = || self.fit(&vec![0.0; self.b.len()], 0.0).slopes;
         let longest = self.a.longest(at_zero);
         let offset = if self.loss == Loss::Squared { max_abs(&self.b) } else { 1.0 + max_abs(&self.b) };
-        self.is_nonnegative() && [longest, offset, 1.0 + self.ridge].iter().all(|size| (1e-19..=1e19).contains(size))
+        [longest, offset, 1.0 + self.ridge].iter().all(|size| (1e-19..=1e19).contains(size))
     }
 
     /// From the image Ay, and a guess at the intercept.

@@ -13,7 +13,8 @@ const VERTICES: usize = 3;
 impl Problem {
     /// f(x) in 31 digits. A model's gradient would cost a pass over all its data.
     fn precise_value(&self, x: &[f64]) -> Double {
-        let (x, Defined::Model(f)) = (widen(x), self.defined()) else { return self.evaluate(&widen(x)).value };
+        let x = widen(x);
+        let Defined::Model(f) = self.defined() else { return self.evaluate(&x).value };
         let y = self.own_point(&x).y;
         let image = combine_rows(f.a.columns(), &y);
         f.value(&y, &image, &f.fit(&image, 0.0))
