@@ -21,7 +21,6 @@ pub struct Tall {
     first_gradient: Vec<f64>,
     /// With an intercept, the sum of each column.
     sums: Option<Vec<f64>>,
-    is_constant: Vec<bool>,
     /// The working set, its rows of the Hessian, and their square part.
     features: Vec<usize>,
     rows: Vec<Vec<f64>>,
@@ -47,7 +46,6 @@ impl Tall {
             at_zero,
             first_gradient: gradient.clone(),
             sums,
-            is_constant: vec![false; x.len()],
             features,
             rows,
             hessian,
@@ -79,15 +77,15 @@ impl Tall {
             if let Some(sums) = &self.sums {
                 let square = row[j];
                 axpy(-sums[j] / m as f64, sums, &mut row);
-                self.is_constant[j] = own_curvature(square, square - row[j], 0.0) == 0.0;
+                if own_curvature(square, square - row[j], 0.0) == 0.0 {
+                    row[j] = 0.0;
+                }
             }
             self.rows.push(row);
         }
         self.features.extend(added);
         let entries = self.rows.iter().flat_map(|row| self.features.iter().map(|&j| row[j])).collect();
         self.hessian = Written { entries, size: self.features.len() };
-        let constant = self.features.iter().enumerate().filter(|entry| self.is_constant[*entry.1]);
-        constant.for_each(|(a, _)| self.hessian.entries[a * (self.features.len() + 1)] = 0.0);
         true
     }
 
