@@ -36,6 +36,11 @@ pub fn max_abs<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
     values.into_iter().fold(0.0, |most, v| if v.abs() > most { v.abs() } else { most })
 }
 
+/// How many entries are not zero.
+pub fn support_size(x: &[f64]) -> usize {
+    x.iter().filter(|x| **x != 0.0).count()
+}
+
 /// ‖x‖₁.
 pub fn norm_1(x: &[f64]) -> f64 {
     x.iter().fold(0.0, |sum, v| sum + v.abs())

@@ -4,7 +4,7 @@ use super::Finish;
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::symmetric::Symmetric;
-use crate::linalg::{UNIT, gamma, max_abs};
+use crate::linalg::{UNIT, gamma, max_abs, support_size};
 use crate::objective::function::Defined;
 use crate::objective::quadratic::Quadratic;
 use crate::problem::Problem;
@@ -26,7 +26,7 @@ pub fn aim(range: f64, value: f64) -> f64 {
 
 /// f, the gap and the bound at a point of the simplex, if one product in doubles proves a quadratic near its minimum.
 pub fn prove_in_doubles(problem: &Problem, f: &Quadratic, x: &[f64], tolerance: Option<f64>) -> Option<[f64; 3]> {
-    let (image, used) = (f.q.times(x), x.iter().filter(|x| **x != 0.0).count());
+    let (image, used) = (f.q.times(x), support_size(x));
     let gradient: Vec<f64> = image.iter().zip(&f.c).map(|(q, c)| q + c).collect();
     let least = problem.polytope.least(&gradient);
     let gap = x.iter().zip(&gradient).map(|(x, g)| x * (g - least)).sum::<f64>();

@@ -16,9 +16,9 @@ use newton::Newton;
 use steps::{Budget, Stepped};
 
 use super::Status;
-use crate::linalg::UNIT;
 use crate::linalg::double::Double;
 use crate::linalg::spectrum::DENSE_LIMIT;
+use crate::linalg::{UNIT, support_size};
 use crate::objective::function::{Defined, Function};
 use crate::polytope::{Combination, Link};
 use crate::problem::Problem;
@@ -70,10 +70,6 @@ pub struct Finish {
 
 /// A way to bound f* from below near a minimiser, where the gap does not suffice.
 pub type Floor = fn(&Problem, &Iterate<Double>) -> Option<Double>;
-
-fn support_size(y: &[f64]) -> usize {
-    y.iter().filter(|y| **y != 0.0).count()
-}
 
 /// A model's other columns, where most are empty, as a sparse file's often are. In a ball the empty ones get zero.
 fn without_empty_columns(problem: &Problem, y: &[f64]) -> Option<(Problem, Vec<usize>)> {

@@ -7,7 +7,7 @@ use super::gathered::Column;
 use crate::linalg::double::Double;
 use crate::linalg::kernel::dot;
 use crate::linalg::real::Real;
-use crate::linalg::{UNIT, gamma, norm_1, norm_2};
+use crate::linalg::{UNIT, gamma, max_abs, norm_1, norm_2, support_size};
 use crate::objective::loss::Loss;
 use crate::objective::model::{Fit, Model};
 use crate::problem::evaluation::UNDERFLOW;
@@ -38,8 +38,8 @@ pub struct Evaluated {
     pub value: f64,
     pub value_error: f64,
     pub gradient_error: f64,
-    /// About how far the rounding of the scores moves a gradient entry. The bound does not depend on it, but the gap
-    /// that is reported does.
+    /// About how far the rounding of the scores moves a gradient entry. It is added to the bound, which then
+    /// also covers the error of the gap that is reported.
     pub blur: f64,
 }
 
@@ -47,8 +47,7 @@ impl Extents {
     pub fn of(f: &Model) -> Self {
         let (m, norms) = (f.b.len(), f.a.norms());
         let roots: Vec<f64> = norms.iter().map(|norm| norm.square.sqrt()).collect();
-        let (greatest, count) =
-            (crate::linalg::max_abs(&roots), norms.iter().map(|norm| norm.count).max().unwrap_or(0));
+        let (greatest, count) = (max_abs(&roots), norms.iter().map(|norm| norm.count).max().unwrap_or(0));
         let depth = f.a.pull_depth(count).max(Column::dot_depth(count, m)) + 12;
         let longest_row = (0..m).map(|i| f.a.given.row(i).len()).max().unwrap_or(0);
         Self { roots, greatest, pulling: greatest * gamma(depth), longest_row }
@@ -69,7 +68,7 @@ impl Extents {
     /// At coefficients x of some features, whose fit was computed from them afresh. The gradient may
     /// have been summed from vectors that are larger than the slopes by a `surplus`.
     pub fn evaluate(&self, f: &Model, features: &[usize], x: &[f64], fit: &Fit<f64>, surplus: f64) -> Evaluated {
-        let (m, share, used) = (f.b.len() as f64, f.share::<f64>(), x.iter().filter(|x| **x != 0.0).count());
+        let (m, share, used) = (f.b.len() as f64, f.share::<f64>(), support_size(x));
         let loss: f64 = fit.scores.chunks(RUN).map(|scores| f.loss.value(scores)).sum();
         let value = share * loss + f.ridge / 2.0 * dot(x, x);
         // ‖e‖. The slopes at x* are bounded through f* ≤ f(x).
@@ -101,7 +100,7 @@ impl Extents {
     pub fn by_gram(&self, at_zero: Evaluated, x: &[f64], value: f64, depth: usize) -> Evaluated {
         let length = self.length(0..x.len(), x);
         // An intercept's part of the Hessian has up to three times the error of AᵀA.
-        let rounding = 4.0 * gamma(depth + x.iter().filter(|x| **x != 0.0).count() + 8);
+        let rounding = 4.0 * gamma(depth + support_size(x) + 8);
         let added = rounding * (length + (2.0 * at_zero.value).sqrt());
         Evaluated {
             value,

@@ -13,7 +13,7 @@ use super::pivoting::{Basis, Program};
 use super::proof::{Extents, gap};
 use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
-use crate::linalg::{gamma, max_abs, norm_1};
+use crate::linalg::{gamma, max_abs, norm_1, support_size};
 use crate::objective::loss::{Loss, rough_softplus};
 use crate::objective::model::{Fit, Model};
 
@@ -109,7 +109,7 @@ impl WorkingSet {
     }
 
     pub fn support_size(&self) -> usize {
-        self.point.x.iter().filter(|x| **x != 0.0).count()
+        support_size(&self.point.x)
     }
 
     /// No solution needs more features than this.
@@ -153,8 +153,8 @@ impl WorkingSet {
         [2.0 * entries, entries * (size - known) / 2.0 + rest]
     }
 
-    /// Brings the stored Hessian up to the present features. Those that it has come first, in its own order.
-    fn store(&mut self) {
+    /// Takes the stored Hessian, brought up to the present features. Those that it has come first, in its own order.
+    fn take_stored(&mut self) -> Stored {
         let fresh = || Stored {
             weights: Weights::at(&self.f, &self.point.fit),
             features: Vec::new(),
@@ -168,20 +168,20 @@ impl WorkingSet {
             stored.hessian = stored.hessian.extended(&known, &self.f, &stored.weights, &self.columns());
             stored.features.clone_from(&self.features);
         }
-        (self.stored, self.spent) = (Some(stored), 0.0);
+        stored
     }
 
     /// The model's minimiser, from the stored Hessian.
-    fn exact_minimiser(&mut self, radius: f64, wanted: f64, go_on: &impl Fn() -> bool) -> Option<Vec<f64>> {
-        self.store();
+    fn exact_minimiser(&mut self, radius: f64, wanted: f64, go_on: &impl Fn() -> bool) -> Vec<f64> {
+        let mut stored = self.take_stored();
         let (mut level, k, rank) = (self.level(), self.support_size(), self.rank());
-        let (Stored { hessian, basis, .. }, g, x) = (self.stored.as_mut()?, &self.gradient, &self.point.x);
+        let (Stored { hessian, basis, .. }, g, x) = (&mut stored, &self.gradient, &self.point.x);
         let (mut z, eager) = (x.clone(), (0..x.len()).filter(|&j| x[j] == 0.0 && g[j].abs() > level).count());
         if basis.size().abs_diff(k) + eager > 8 + k / 32 {
             // Sweeps change many signs at far less cost than pivots do.
             let swept = coordinate::descend(&mut Explicit { hessian, slopes: g.clone() }, &mut z, radius, level, 150);
             into_ball(&mut z, radius, swept.level > 0.0);
-            let is_thin = z.iter().filter(|z| **z != 0.0).count() <= rank;
+            let is_thin = support_size(&z) <= rank;
             match is_thin.then(|| Basis::of(hessian, &z)).flatten() {
                 Some(found) => (*basis, level) = (found, swept.level),
                 None => z.clone_from(x),
@@ -195,7 +195,8 @@ impl WorkingSet {
             go_on,
         );
         into_ball(&mut z, radius, false);
-        Some(z)
+        (self.stored, self.spent) = (Some(stored), 0.0);
+        z
     }
 
     /// A point near the model's minimiser, by so many sweeps, and then by conjugate gradients if a gap is `wanted`.
@@ -261,7 +262,7 @@ impl WorkingSet {
             let is_exact = self.features.len() <= DENSE_LIMIT
                 && (self.is_strict || writing <= saved || known == self.features.len() || idle > 6);
             let z = if is_exact {
-                self.exact_minimiser(radius, wanted.unwrap_or(0.0), &go_on).unwrap_or_default()
+                self.exact_minimiser(radius, wanted.unwrap_or(0.0), &go_on)
             } else {
                 let (z, passes) = self.near_minimiser(radius, sweeps, wanted.filter(|_| sweeps < 32));
                 self.spent += sweep * passes as f64;
