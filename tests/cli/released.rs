@@ -1,4 +1,4 @@
-//! What the first release wrote and offered, from `tests/release-1`.
+//! What each release wrote and offered, from `tests/release-1` and `tests/release-2`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,71 +7,106 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const EXPERIMENTS: [&str; 3] = ["sweep", "fit", "sharded"];
+/// The folder of a release's files.
+#[derive(Clone, Copy)]
+struct Release(&'static str);
 
-fn fixture(name: &str) -> PathBuf {
-    Path::new(ROOT).join("tests/release-1").join(name)
-}
+const FIRST: Release = Release("release-1");
+const SECOND: Release = Release("release-2");
 
-fn copy_of_the_fixture() -> Folder {
-    let (folder, mut pending) = (Folder::new(), vec![fixture("")]);
-    while let Some(path) = pending.pop() {
-        if path.is_dir() {
-            pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
-        } else {
-            folder.write(path.strip_prefix(fixture("")).unwrap().to_str().unwrap(), fs::read(&path).unwrap());
-        }
+impl Release {
+    fn path(self, name: &str) -> PathBuf {
+        Path::new(ROOT).join("tests").join(self.0).join(name)
     }
-    folder
-}
 
-/// Every released row is still there with every released column, and says the same of the run.
-fn assert_as_released(folder: &Folder, name: &str) {
-    let counts = ["run", "seed", "n", "method", "identified_at", "radius_entered_at", "evidence", "face_size"];
-    let tables: [(&str, &[&str]); 3] =
-        [("runs.csv", &counts), ("checks.csv", &["run", "check"]), ("summary.csv", &["runs"])];
-    for (table, same) in tables {
-        let path = format!("results/{name}/{table}");
-        let mut now = rows(&folder.path(&path)).into_iter();
-        for old in rows(&fixture(&path)) {
-            // A later release may add rows, as for a new check.
-            let new = now.find(|new| same.iter().all(|column| new[*column] == old[*column]));
-            let new = new.unwrap_or_else(|| panic!("{path} has lost {old:?}"));
-            assert!(old.keys().all(|column| new.contains_key(column)), "{path}: {new:?}");
-            for column in ["objective", "delta_min", "r_star"].into_iter().filter(|column| old.contains_key(*column)) {
-                let (old, new) = (number(&old, column), number(&new, column));
-                assert!(old == new || (new / old - 1.0).abs() < 1e-8, "{path}: {column} was {old}, and is {new}");
+    fn copy(self) -> Folder {
+        Folder::copy_of(&self.path(""))
+    }
+
+    /// Every released row is still there with every released column, and says the same of the run.
+    fn assert_same_rows(self, folder: &Folder, name: &str) {
+        let counts = ["run", "seed", "n", "method", "identified_at", "radius_entered_at", "evidence", "face_size"];
+        let tables: [(&str, &[&str]); 3] =
+            [("runs.csv", &counts), ("checks.csv", &["run", "check"]), ("summary.csv", &["runs"])];
+        for (table, same) in tables {
+            let path = format!("results/{name}/{table}");
+            let mut now = rows(&folder.path(&path)).into_iter();
+            for old in rows(&self.path(&path)) {
+                // A later release may add rows, as for a new check.
+                let new = now.find(|new| same.iter().all(|column| new[*column] == old[*column]));
+                let new = new.unwrap_or_else(|| panic!("{path} has lost {old:?}"));
+                assert!(old.keys().all(|column| new.contains_key(column)), "{path}: {new:?}");
+                for column in ["objective", "delta_min", "r_star"].into_iter().filter(|name| old.contains_key(*name)) {
+                    let (old, new) = (number(&old, column), number(&new, column));
+                    assert!(old == new || (new / old - 1.0).abs() < 1e-8, "{path}: {column} was {old}, and is {new}");
+                }
             }
         }
     }
-}
 
-#[test]
-fn released_results_open_and_their_stores_lose_nothing() {
-    let folder = copy_of_the_fixture();
-    folder.run(0, &["sweep.toml", "fit.toml"]);
-    folder.run(0, &["merge", "sharded.toml"]);
-    for name in EXPERIMENTS {
-        assert_as_released(&folder, name);
-        for log in fixture(&format!("results/{name}/store")).read_dir().unwrap().map(Result::unwrap) {
+    /// An experiment that was run again in a copy of the release's folder has lost nothing.
+    fn assert_kept(self, folder: &Folder, name: &str) {
+        self.assert_same_rows(folder, name);
+        for log in self.path(&format!("results/{name}/store")).read_dir().unwrap().map(Result::unwrap) {
             let now = folder.read(&format!("results/{name}/store/{}", log.file_name().display()));
             assert!(now.starts_with(&fs::read_to_string(log.path()).unwrap()), "{name}");
         }
-        let manifest = fs::read(fixture(&format!("results/{name}/manifest.json"))).unwrap();
+        let manifest = fs::read(self.path(&format!("results/{name}/manifest.json"))).unwrap();
         let manifest: Value = serde_json::from_slice(&manifest).unwrap();
         assert!(manifest["outputs"].as_object().unwrap().keys().all(|file| folder.path(file).exists()), "{name}");
         folder.run(0, &["verify", &format!("{name}.toml")]);
     }
 }
 
-#[test]
-fn released_commands_and_flags_still_work() {
-    let folder = copy_of_the_fixture();
-    for line in folder.read("flags.txt").lines() {
-        let words: Vec<&str> = line.split(' ').collect();
-        assert_has(&folder.run(0, &[words[0], "--help"]).out, &words[1..]);
+/// An answer of `solve --json` has every released key, with the same value but for rounding and for the work done.
+fn assert_same_answer(old: &Value, new: &Value) {
+    let numbers = |value: &Value| match value.as_array() {
+        Some(values) => values.iter().map(Value::as_f64).collect::<Option<Vec<_>>>(),
+        None => value.as_f64().map(|value| vec![value]),
+    };
+    for (key, value) in old.as_object().unwrap() {
+        let is_same = match (numbers(value), numbers(&new[key])) {
+            (Some(_), Some(_)) if ["seconds", "convexity_seconds", "iterations"].contains(&key.as_str()) => true,
+            (Some(old), Some(new)) => old.len() == new.len() && old.iter().zip(new).all(|(a, b)| (a - b).abs() < 1e-12),
+            _ => new[key] == *value,
+        };
+        assert!(is_same, "{key}: {new}");
     }
-    let id = &rows(&fixture("results/sweep/runs.csv"))[0]["run"];
+}
+
+fn json(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+#[test]
+fn the_first_releases_results_open_and_their_stores_lose_nothing() {
+    let folder = FIRST.copy();
+    folder.run(0, &["sweep.toml", "fit.toml"]);
+    folder.run(0, &["merge", "sharded.toml"]);
+    ["sweep", "fit", "sharded"].into_iter().for_each(|name| FIRST.assert_kept(&folder, name));
+}
+
+#[test]
+fn the_second_releases_methods_polytopes_and_logs_open_and_lose_nothing() {
+    let folder = SECOND.copy();
+    folder.run(0, &["methods.toml", "steps.toml", "logged.toml"]);
+    ["methods", "steps", "logged"].into_iter().for_each(|name| SECOND.assert_kept(&folder, name));
+}
+
+#[test]
+fn every_released_flag_is_still_there() {
+    for folder in [FIRST, SECOND].map(Release::copy) {
+        for line in folder.read("flags.txt").lines() {
+            let words: Vec<&str> = line.split(' ').collect();
+            assert_has(&folder.run(0, &[words[0], "--help"]).out, &words[1..]);
+        }
+    }
+}
+
+#[test]
+fn the_first_releases_commands_still_work() {
+    let folder = FIRST.copy();
+    let id = &rows(&FIRST.path("results/sweep/runs.csv"))[0]["run"];
     let commands = [
         format!("replay sweep.toml --run {id} --digits 30 --trace steps.csv --export one.toml"),
         "run one.toml --format png,pdf --threads 1 --out elsewhere --quiet".into(),
@@ -87,18 +122,16 @@ fn released_commands_and_flags_still_work() {
     for command in commands {
         folder.run(0, &command.split(' ').collect::<Vec<_>>());
     }
-    let [old, new]: [Value; 2] = [folder.read("fit.json"), folder.run(0, &["solve", "fit.toml", "--json"]).out]
-        .map(|text| serde_json::from_str(&text).unwrap());
-    for (key, value) in old.as_object().unwrap() {
-        let numbers = |value: &Value| match value.as_array() {
-            Some(values) => values.iter().map(Value::as_f64).collect::<Option<Vec<_>>>(),
-            None => value.as_f64().map(|value| vec![value]),
-        };
-        let is_same = match (numbers(value), numbers(&new[key])) {
-            (Some(_), Some(_)) if ["seconds", "iterations"].contains(&key.as_str()) => true,
-            (Some(old), Some(new)) => old.len() == new.len() && old.iter().zip(new).all(|(a, b)| (a - b).abs() < 1e-12),
-            _ => new[key] == *value,
-        };
-        assert!(is_same, "{key}: {new}");
-    }
+    assert_same_answer(&json(&folder.read("fit.json")), &json(&folder.run(0, &["solve", "fit.toml", "--json"]).out));
+}
+
+#[test]
+fn the_second_releases_instances_keep_their_names_and_its_frontier_its_answers() {
+    let folder = SECOND.copy();
+    folder.run(0, &["export", "logged.toml"]);
+    let instance = &rows(&folder.path("results/logged/instances/index.csv"))[0]["instance"];
+    assert!(folder.path(&format!("logs/{instance}.csv")).exists());
+    let new = folder.run(0, &["solve", "prices.csv", "--family", "portfolio", "--tradeoff", "0,0.01,0.1", "--json"]);
+    let (old, new) = (json(&folder.read("frontier.json")), json(&new.out));
+    (0..3).for_each(|place| assert_same_answer(&old[place], &new[place]));
 }

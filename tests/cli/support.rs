@@ -71,8 +71,11 @@ impl Folder {
 
     /// A folder with the files of `tests/faults/KIND`.
     pub fn of_faults(kind: &str) -> Self {
-        let folder = Self::new();
-        let (source, mut pending) = (Path::new(ROOT).join("tests/faults").join(kind), vec![PathBuf::new()]);
+        Self::copy_of(&Path::new(ROOT).join("tests/faults").join(kind))
+    }
+
+    pub fn copy_of(source: &Path) -> Self {
+        let (folder, mut pending) = (Self::new(), vec![PathBuf::new()]);
         while let Some(name) = pending.pop() {
             match source.join(&name).read_dir() {
                 Ok(files) => pending.extend(files.map(|file| name.join(file.unwrap().file_name()))),
@@ -82,7 +85,7 @@ impl Folder {
         folder
     }
 
-    /// The same, after running its spec `NAME.toml` as `x.toml`.
+    /// The files of `tests/faults/KIND`, after running its spec `NAME.toml` as `x.toml`.
     #[track_caller]
     pub fn ran_fault(kind: &str, name: &str) -> Self {
         let folder = Self::of_faults(kind);
