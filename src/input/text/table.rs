@@ -1,6 +1,7 @@
 //! The dialect of a delimited table: its separator, its columns and its decimal mark.
 
-use std::collections::HashSet;
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::cells::Origin;
@@ -13,6 +14,8 @@ use crate::input::overrides::Overrides;
 
 /// Rows that decide the separator and the width.
 const SAMPLE: usize = 64;
+/// A cell from this column on is not found by splitting its row again, or a look at each column would take width² steps.
+const FAR: usize = 64;
 
 pub struct Table<'a> {
     pub rows: Vec<Row<'a>>,
@@ -22,6 +25,8 @@ pub struct Table<'a> {
     pub mark: Mark,
     /// Spreadsheets pad a table with empty columns, which lie outside this range.
     columns: Range<usize>,
+    /// Where the cells are, in each row from which a far one was asked for. A row goes by its line and its length.
+    far_cells: RefCell<HashMap<[usize; 2], Vec<Range<usize>>>>,
 }
 
 impl<'a> Table<'a> {
@@ -58,7 +63,7 @@ impl<'a> Table<'a> {
         while columns.len() > 1 && columns.start < SAMPLE && is_unused(columns.start) {
             columns.start += 1;
         }
-        Ok(Self { rows, comments, origin, separator, mark: Mark::Point, columns })
+        Ok(Self { rows, comments, origin, separator, mark: Mark::Point, columns, far_cells: RefCell::default() })
     }
 
     /// A table whose decimal mark is taken from its numbers.
@@ -148,7 +153,19 @@ impl<'a> Table<'a> {
 
     /// One cell, empty where the row is too short.
     pub fn cell(&self, row: Row<'a>, column: usize) -> &'a str {
-        self.separator.cells(row.text).nth(self.columns.start + column).unwrap_or("")
+        let column = self.columns.start + column;
+        if column < FAR {
+            return self.separator.cells(row.text).nth(column).unwrap_or("");
+        }
+        let place = |cell: &str| {
+            let start = if cell.is_empty() { 0 } else { cell.as_ptr().addr() - row.text.as_ptr().addr() };
+            start..start + cell.len()
+        };
+        let mut known = self.far_cells.borrow_mut();
+        let places = known
+            .entry([row.line, row.text.len()])
+            .or_insert_with(|| self.separator.cells(row.text).map(place).collect());
+        places.get(column).map_or("", |place| &row.text[place.clone()])
     }
 
     /// A number like 1,5 or 0.125 settles the mark. One like 1,234 or 1.234 can be read both ways.
