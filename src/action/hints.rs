@@ -18,7 +18,7 @@ pub fn standardize(spec: &Spec) -> Option<String> {
 }
 
 fn unequal_scales(spec: &Spec, columns: &Columns) -> Option<String> {
-    let varying = || (0..columns.deviations.len()).filter(|&j| columns.deviations[j] > 0.0);
+    let varying = || (0..columns.deviations.len()).filter(|&j| columns.varies(j));
     // Steps are as short as the largest feature makes them, and must cover the spread of the smallest.
     let largest = varying().map(|j| columns.root_mean_square(j)).fold(0.0, f64::max);
     // A weighted mean does not feel an offset that all the features share.

@@ -4,6 +4,10 @@ use crate::linalg::double::Double;
 use crate::linalg::real::Real;
 use crate::linalg::sparse::Sparse;
 
+/// A column whose standard deviation is below this share of its mean is taken for a constant that was rounded, as a sum
+/// of shares is. That is some 40 units in the last place, which also covers numbers that were printed with 15 digits.
+const ROUNDING: f64 = 1e-14;
+
 /// The moments of a matrix's columns. The means have extra digits, so that a large offset costs none.
 pub struct Columns {
     pub means: Vec<Double>,
@@ -29,23 +33,30 @@ impl Columns {
         Self { means, deviations }
     }
 
+    /// Whether a column varies by more than rounding.
+    pub fn varies(&self, j: usize) -> bool {
+        self.deviations[j] > ROUNDING * self.means[j].approx().abs()
+    }
+
     pub fn root_mean_square(&self, j: usize) -> f64 {
         libm::hypot(self.means[j].approx(), self.deviations[j])
     }
 
     pub fn centred(&self, matrix: &Sparse) -> Sparse {
-        self.map(matrix, |_| 1.0)
+        self.map(matrix, |j| (self.deviations[j] > 0.0).then_some(1.0))
     }
 
+    /// A column that does not vary becomes zero, since its rounding errors would become a feature like any other.
     pub fn standardized(&self, matrix: &Sparse) -> Sparse {
-        self.map(matrix, |j| self.deviations[j])
+        self.map(matrix, |j| self.varies(j).then_some(self.deviations[j]))
     }
 
-    fn map(&self, matrix: &Sparse, divisor: impl Fn(usize) -> f64) -> Sparse {
+    /// Centres each column and divides it. One with no divisor becomes zero.
+    fn map(&self, matrix: &Sparse, divisor: impl Fn(usize) -> Option<f64>) -> Sparse {
         let mut dense = matrix.to_dense();
         for ((_, j), entry) in dense.indexed_iter_mut() {
             let centred = Double::of(*entry) - self.means[j];
-            *entry = if self.deviations[j] > 0.0 { (centred / Double::of(divisor(j))).approx() } else { 0.0 };
+            *entry = divisor(j).map_or(0.0, |divisor| (centred / Double::of(divisor)).approx());
         }
         Sparse::from_dense(&dense)
     }

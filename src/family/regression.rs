@@ -82,10 +82,10 @@ impl Regression {
         };
         let mut coefficients = y;
         if recipe.standardize {
-            let Columns { means, deviations } = self.columns();
-            for ((coefficient, &mean), &deviation) in coefficients.iter_mut().zip(means).zip(deviations) {
-                *coefficient = if deviation > 0.0 { *coefficient / deviation } else { 0.0 };
-                intercept = intercept - mean * Double::of(*coefficient);
+            let columns = self.columns();
+            for (j, coefficient) in coefficients.iter_mut().enumerate() {
+                *coefficient = if columns.varies(j) { *coefficient / columns.deviations[j] } else { 0.0 };
+                intercept = intercept - columns.means[j] * Double::of(*coefficient);
             }
         }
         Fitted { coefficients, intercept: (recipe.intercept || recipe.standardize).then(|| intercept.approx() + 0.0) }
