@@ -2,6 +2,9 @@
 //!
 //! A point is the median of both coordinates at one iteration. A run that has met its tolerance keeps its last values,
 //! and one that was cut off may have any. A curve ends once fewer than half of its runs go on.
+//!
+//! A run that was cut off before its limit x* was known has no distance from x* at any iteration. It still counts, with
+//! any value from 0 on, so its curve is a lower bound on the median and is marked as one.
 
 use super::followed::Event;
 use super::selection::{Cut, Group, NO_DATA, Selection};
@@ -26,6 +29,8 @@ const LEAST_SHARE: f64 = 1e-24;
 struct Course {
     points: Vec<(u64, Point)>,
     is_cut_off: bool,
+    /// False if y is against a limit that the run did not reach. It is then 0 in `points`, and may be anything.
+    is_measured: bool,
 }
 
 /// A point of a curve.
@@ -34,6 +39,8 @@ struct Median {
     at: Point,
     quartiles: [f64; 2],
     going_on: usize,
+    /// Whether y is only a lower bound on the median.
+    is_bound: bool,
 }
 
 struct Curve<'a> {
@@ -82,7 +89,7 @@ fn medians(courses: &[Course]) -> Vec<Median> {
     iterations.dedup();
     let at = |k: u64| {
         let (mut xs, mut ys, mut going_on) = (Vec::new(), Vec::new(), 0);
-        for Course { points, is_cut_off } in courses {
+        for Course { points, is_cut_off, is_measured } in courses {
             let &(last, (x, y)) = points.last()?;
             let (x, y) = match k <= last {
                 true => points[points.binary_search_by_key(&k, |point| point.0).ok()?].1,
@@ -90,11 +97,13 @@ fn medians(courses: &[Course]) -> Vec<Median> {
             };
             let is_open = k > last && *is_cut_off;
             xs.push(if is_open { Interval::at_least(x) } else { Interval::exact(x) });
-            ys.push(if is_open { Interval::at_least(0.0) } else { Interval::exact(y) });
+            ys.push(if is_open || !is_measured { Interval::at_least(0.0) } else { Interval::exact(y) });
             going_on += usize::from(k <= last);
         }
         let (x, y) = (stats::median(xs)?.known()?, Spread::of(ys)?);
-        Some(Median { k, at: (x, y.median.known()?), quartiles: [y.lower.lo, y.upper.hi], going_on })
+        let is_bound = y.median.known().is_none();
+        let is_drawn = !is_bound || (y.median.lo > 0.0 && courses.iter().any(|course| !course.is_measured));
+        is_drawn.then_some(Median { k, at: (x, y.median.lo), quartiles: [y.lower.lo, y.upper.hi], going_on, is_bound })
     };
     iterations.into_iter().filter_map(at).take_while(|median| 2 * median.going_on >= courses.len()).collect()
 }
@@ -127,17 +136,17 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
         runs.column("suboptimality")?,
     );
     let course = |row: usize| {
-        if needs_solution && excess.text(row).is_empty() {
+        let is_measured = !(needs_solution && excess.text(row).is_empty());
+        if !is_measured && (!reach.is_cut_off(row) || reach.has_failed(row)) {
             return None;
         }
+        let y = |moment| if is_measured { value(along_y, moment) } else { Some(0.0) };
         let history = selection.stored.histories.get(ids.text(row))?;
-        let points: Vec<_> = history
-            .iter()
-            .map_while(|moment| Some((moment.k, (value(along_x, moment)?, value(along_y, moment)?))))
-            .collect();
+        let points: Vec<_> =
+            history.iter().map_while(|moment| Some((moment.k, (value(along_x, moment)?, y(moment)?)))).collect();
         let is_whole =
             history.last().is_some_and(|last| reach.has_ended_by(row, last.k)) && points.len() == history.len();
-        (!points.is_empty()).then_some(Course { points, is_cut_off: !is_whole })
+        (!points.is_empty()).then_some(Course { points, is_cut_off: !is_whole, is_measured })
     };
     let mut groups = selection.groups()?;
     groups.retain(|group| group.rows.iter().any(|&row| course(row).is_some()));
@@ -170,7 +179,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     let placement = Placement::beside(canvas, [&y], if panels.len() > 1 { 170.0 } else { 270.0 });
     let keys: Vec<String> = figure.panels.iter().chain(&figure.by).cloned().collect();
     let names = ["series"].into_iter().chain(keys.iter().map(String::as_str));
-    canvas.points.columns(names.chain(["iteration", "x", "y", "y_q1", "y_q3", "runs", "median_m"]));
+    canvas.points.columns(names.chain(["iteration", "x", "y", "y_q1", "y_q3", "runs", "median_m", "y_at_least"]));
     if panels.is_empty() {
         Panel::new(canvas, &x, &y, placement).excuse(canvas, NO_DATA);
     }
@@ -186,10 +195,11 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
                 .into_iter()
                 .chain(runs.columns(&keys)?.iter().map(|cells| cells.text(row)))
                 .collect();
-            for &Median { k, at: (x, y), quartiles: [lower, upper], going_on } in medians {
+            for &Median { k, at: (x, y), quartiles: [lower, upper], going_on, is_bound } in medians {
+                let (y, at_least) = if is_bound { (f64::NAN, y) } else { (y, f64::NAN) };
                 canvas.points.add(
                     &words,
-                    &[k as f64, x, y, lower, upper, going_on as f64, mark.map_or(f64::NAN, |mark| mark.0)],
+                    &[k as f64, x, y, lower, upper, going_on as f64, mark.map_or(f64::NAN, |mark| mark.0), at_least],
                 );
             }
         }
@@ -203,6 +213,13 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     let (missing, observed) = (count(&|row| course(row).is_none()), count(&|row| identified.is_only_observed(row)));
     if missing > 0 {
         canvas.note(&format!("Left out: {} that failed, or for which an axis is not known.", counted(missing, "run")));
+    }
+    let unmeasured = count(&|row| course(row).is_some_and(|course| !course.is_measured));
+    if unmeasured > 0 {
+        canvas.note(&format!(
+            "Cut off before x* was known: {}. A curve marked ≥ is a lower bound, and none is drawn where that is 0.",
+            counted(unmeasured, "run")
+        ));
     }
     if observed > 0 {
         canvas.note(&format!("M is only observed on {}.", counted(observed, "run")));
@@ -246,17 +263,20 @@ fn along(path: &[Point], share: f64) -> Point {
 
 fn legend(groups: &[Group], panels: &[Vec<Curve>]) -> Vec<Entry> {
     let curves = || panels.iter().flatten();
-    let entry = |Group { style, label, .. }: &Group| {
+    let is_bound = |group: &Group| {
+        curves().any(|curve| std::ptr::eq(curve.group, group) && curve.medians.iter().any(|median| median.is_bound))
+    };
+    let entry = |group @ Group { style, label, .. }: &Group| {
         let swatch = if groups.len() > FEW {
             Swatch::Marked(style.pen, style.marker.sized(2.7).hollow())
         } else {
             Swatch::Line(style.pen)
         };
-        (swatch, label.clone())
+        (swatch, if is_bound(group) { format!("≥ {label}").trim_end().to_owned() } else { label.clone() })
     };
-    let drawn = groups
-        .iter()
-        .filter(|&group| !group.label.is_empty() && curves().any(|curve| std::ptr::eq(curve.group, group)));
+    let drawn = groups.iter().filter(|&group| {
+        (!group.label.is_empty() || is_bound(group)) && curves().any(|curve| std::ptr::eq(curve.group, group))
+    });
     let mark = curves()
         .any(|curve| curve.mark.is_some())
         .then(|| (Swatch::Marker(Event::Identified.marker(BLACK)), "M".to_owned()));
@@ -268,7 +288,7 @@ mod tests {
     use super::*;
 
     fn course(ys: &[f64], is_cut_off: bool) -> Course {
-        Course { points: (0..).zip(ys).map(|(k, &y)| (k, (k as f64, y))).collect(), is_cut_off }
+        Course { points: (0..).zip(ys).map(|(k, &y)| (k, (k as f64, y))).collect(), is_cut_off, is_measured: true }
     }
 
     #[test]
@@ -282,5 +302,12 @@ mod tests {
             medians(&courses).iter().map(|median| median.at.1).collect::<Vec<_>>()
         };
         assert_eq!((with(false), with(true)), (vec![8.0, 6.0, 4.0], vec![8.0, 6.0]));
+    }
+
+    #[test]
+    fn a_run_with_no_known_limit_makes_the_median_a_lower_bound() {
+        let unknown = Course { is_measured: false, ..course(&[0.0, 0.0], true) };
+        let medians = medians(&[unknown, course(&[8.0, 6.0], false), course(&[7.0, 5.0], false)]);
+        assert_eq!(medians.iter().map(|it| (it.at.1, it.is_bound)).collect::<Vec<_>>(), [(7.0, true), (5.0, true)]);
     }
 }
