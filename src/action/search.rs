@@ -19,7 +19,7 @@ use crate::problem::Problem;
 use crate::problem::convexity::Convexity;
 use crate::solver::Status;
 use crate::solver::solve::{Progress, Request, Warm};
-use crate::theory::{Instance, start};
+use crate::theory::{Instance, Start, start};
 
 /// Solves one problem of a spec, or those of a path in turn.
 pub struct Search<'a> {
@@ -59,36 +59,65 @@ impl<'a> Search<'a> {
         (self.request.watch)(&Progress { iterations, objective, gap })
     }
 
-    /// The start that the spec fixes. One of a named kind matters only where f may have several local minimisers.
-    fn given_start(&self, point: &Point, instance: &Instance) -> Result<Option<Combination>> {
+    /// The start that the spec fixes for a seed. One of a named kind matters only where f may have several local
+    /// minimisers.
+    fn given_start(&self, point: &Point, instance: &Instance, seed: u64) -> Result<Option<Combination>> {
         let spec = self.spec;
         let is_named = spec.given.contains("start")
             && matches!(spec.family, Family::Nonconvex | Family::Quadratic | Family::Objective);
-        let options = spec.options_for(Run { point, seed: spec.seeds[0] });
+        let options = spec.options_for(Run { point, seed });
         (spec.options.x0.is_some() || is_named).then(|| start::draw(instance, &options).map_err(Error)).transpose()
+    }
+
+    /// The numbers of the further starts, if the user gave them. In a seeded family the seeds number the instances.
+    fn given_seeds(&self) -> Option<&'a [u64]> {
+        (self.spec.given.contains("seeds") && !self.spec.family.is_seeded()).then_some(&self.spec.seeds)
+    }
+
+    /// The best of the `first` answer and of more descents, for an f that may not be convex.
+    fn descents(
+        &self,
+        point: &Point,
+        instance: &Instance,
+        request: &Request,
+        first: Answer,
+    ) -> Result<(Answer, usize)> {
+        let problem = &instance.problem;
+        let spread = |number| Ok(Answer::of_start(problem, request, number));
+        let Some(start) = request.start else { return self.best_of(first, &self.numbers(problem), spread) };
+        let from = |start: Option<&Combination>| Answer::of(problem, &Request { start, escape: true, ..*request });
+        let (first, seeds) = (from(Some(start)).better(first), self.given_seeds().unwrap_or_default());
+        let options = self.spec.options_for(Run { point, seed: 0 });
+        if options.x0.is_some() || options.start == Start::Barycenter {
+            return self.best_of(first, seeds, spread);
+        }
+        // A start of this kind is drawn from the seed, and the first seed has had its turn.
+        let drawn = |seed| Ok(from(self.given_start(point, instance, seed)?.as_ref()));
+        self.best_of(first, seeds.get(1..).unwrap_or_default(), drawn)
+    }
+
+    fn numbers(&self, problem: &Problem) -> Vec<u64> {
+        self.given_seeds().map_or_else(|| (0..default_starts(problem)).collect(), <[u64]>::to_vec)
     }
 
     pub fn run(&mut self, point: &'a Point) -> Result<Searched<'a>> {
         let (began, data) = (Instant::now(), self.spec.data(point));
         let instance = point.recipe.build_to_solve(data, self.spec.seeds[0]).map_err(Error)?;
-        let (given, problem) = (self.given_start(point, &instance)?, instance.problem);
+        let (given, problem) = (self.given_start(point, &instance, self.spec.seeds[0])?, &instance.problem);
         let ((answer, starts), testing, is_nonconvex) = if let Source::Clique { graph, .. } = &data.source {
-            (self.clique(&problem, graph, given)?, Duration::ZERO, true)
+            (self.clique(problem, graph, given)?, Duration::ZERO, true)
         } else {
             let request = Request { start: given.as_ref(), ..self.request };
-            let first = Answer::along(&problem, &request, &mut self.warm);
+            let first = Answer::along(problem, &request, &mut self.warm);
             let (testing, is_free) = (Instant::now(), matches!(problem.defined(), Defined::Model(_)));
             let is_tested = !self.is_convex && (is_free || self.stop(&first).is_none());
-            self.is_convex |= is_tested && is_convex(&problem);
+            self.is_convex |= is_tested && is_convex(problem);
             let (testing, first) = (testing.elapsed(), Answer { local: !self.is_convex, ..first });
-            let best = match (is_tested && first.local, &given) {
-                (false, _) => (first, 1),
-                (true, Some(_)) => (Answer::of(&problem, &Request { escape: true, ..request }).better(first), 1),
-                (true, None) => self
-                    .best_of(first, default_starts(&problem), |number| Answer::of_start(&problem, &request, number))?,
-            };
+            let best =
+                if is_tested && first.local { self.descents(point, &instance, &request, first)? } else { (first, 1) };
             (best, testing, is_tested && problem.convexity() == Convexity::Refuted)
         };
+        let problem = instance.problem;
         let contradiction = problem.has_declared_constants().then(|| problem.contradiction_near(&answer.x)).flatten();
         let answer = Answer { local: answer.local || contradiction.is_some(), ..answer };
         let fitted = data.regression().map(|regression| regression.fitted(&point.recipe, &problem, &answer.x));
@@ -97,9 +126,12 @@ impl<'a> Search<'a> {
     }
 
     /// The first of the best, whatever the threads. A search that was cut short says so in its status.
-    fn best_of(&self, first: Answer, default: u64, descend: impl Fn(u64) -> Answer + Sync) -> Result<(Answer, usize)> {
-        let is_given = self.spec.given.contains("seeds") && !self.spec.family.is_seeded();
-        let numbers = if is_given { self.spec.seeds.clone() } else { (0..default).collect() };
+    fn best_of(
+        &self,
+        first: Answer,
+        numbers: &[u64],
+        descend: impl Fn(u64) -> Result<Answer> + Sync,
+    ) -> Result<(Answer, usize)> {
         let threads = || runner::threads_within(self.spec, self.threads, memory::available());
         // One thread is the caller's own, as a user's functions need.
         let (pool, mut best, mut starts) = ((self.threads > 1).then(|| Pool::new(threads())).transpose()?, first, 1);
@@ -108,8 +140,8 @@ impl<'a> Search<'a> {
                 break;
             }
             let answers: Vec<Answer> = match &pool {
-                Some(pool) => pool.install(|| batch.par_iter().copied().map(&descend).collect()),
-                None => batch.iter().copied().map(&descend).collect(),
+                Some(pool) => pool.install(|| batch.par_iter().copied().map(&descend).collect::<Result<_>>())?,
+                None => batch.iter().copied().map(&descend).collect::<Result<_>>()?,
             };
             (best, starts) = (answers.into_iter().fold(best, Answer::better), starts + batch.len());
         }
@@ -133,8 +165,9 @@ impl<'a> Search<'a> {
             let end = Answer::of(problem, &Request { start: Some(start), escape: true, ..self.request });
             at_clique_of(&end.x, end.iterations)
         };
+        let from_seed = |seed| Ok(descend(&start::random(problem, seed)));
         if let Some(start) = given {
-            return Ok((descend(&start), 1));
+            return self.best_of(descend(&start), self.given_seeds().unwrap_or_default(), from_seed);
         }
         let (Found { clique, is_largest }, mut x) = (clique::search(graph), vec![0.0; n]);
         clique.into_iter().for_each(|vertex| x[vertex] = 1.0);
@@ -142,6 +175,6 @@ impl<'a> Search<'a> {
         if is_largest {
             return Ok((found, 1));
         }
-        self.best_of(found, default_starts(problem), |seed| descend(&start::random(problem, seed)))
+        self.best_of(found, &self.numbers(problem), from_seed)
     }
 }
