@@ -12,7 +12,7 @@ use crate::linalg::wide::{MAX_DIGITS, Wide};
 use crate::objective::function::Function;
 use crate::problem::Problem;
 use crate::problem::oracle::Direction;
-use crate::solver::Step;
+use crate::solver::{Method, Step};
 use crate::theory::study::{study, study_in};
 use crate::theory::{Instance, Options, Outcome, Snapshot, Start, Tracer, start};
 
@@ -125,8 +125,9 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         return Err(failed("on a hull, only a quadratic can be repeated in high precision".into()));
     }
 
-    if args.digits.is_some() && !options.is_frank_wolfe() {
-        return Err(failed("only Frank–Wolfe steps can be repeated in high precision; remove `--digits`".into()));
+    if args.digits.is_some() && options.built_in().is_none_or(|method| method == Method::FullyCorrective) {
+        let why = "only Frank–Wolfe steps and projected gradient can be repeated in high precision; remove `--digits`";
+        return Err(failed(why.into()));
     }
 
     if let Some(digits) = args.digits {

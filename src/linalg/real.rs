@@ -1,5 +1,6 @@
 //! The numbers that the solver runs on: `f64`, twice its digits, or many more for a replay.
 
+use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::{UNIT, kernel};
@@ -41,6 +42,16 @@ pub trait Real:
 
     fn abs(self) -> Self {
         self.greater(-self)
+    }
+
+    /// The nearest number from −`limit` to `limit`.
+    fn within(self, limit: f64) -> Self {
+        self.greater(Self::of(-limit)).lesser(Self::of(limit))
+    }
+
+    /// This size with the sign of `other`. A zero has no sign.
+    fn signed_as(self, other: Self) -> Self {
+        if other < Self::zero() { Self::zero() - self } else { self }
     }
 
     /// A bound on the relative error of `operations` roundings.
@@ -132,6 +143,11 @@ impl Real for f64 {
     fn data_dot(x: &[f64], y: &[Self]) -> Self {
         kernel::dot(x, y)
     }
+}
+
+/// The order of numbers, none of which is NaN.
+pub fn ascending<R: Real>(a: &R, b: &R) -> Ordering {
+    a.partial_cmp(b).unwrap_or(Ordering::Equal)
 }
 
 /// Each entry's nearest `f64`.

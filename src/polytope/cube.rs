@@ -6,6 +6,7 @@ use super::bounds::{Bounds, Link};
 use super::geometry::{Drawn, Exposed, Geometry, Planting, into_ball, onto_bounds};
 use crate::linalg::interval::Interval;
 use crate::linalg::random::Stream;
+use crate::linalg::real::Real;
 use crate::linalg::{max_abs, norm_1};
 
 /// The largest n. The 2ⁿ corners are counted in an `f64`.
@@ -21,6 +22,10 @@ fn corners(dimension: usize) -> f64 {
 }
 
 impl Cube {
+    pub fn nearest<R: Real>(&self, point: &[R]) -> Vec<R> {
+        point.iter().map(|y| y.within(self.radius)).collect()
+    }
+
     fn corner(&self, mut is_up: impl FnMut(usize) -> bool) -> Atom {
         Atom::vertex((0..self.n).map(|i| if is_up(i) { self.radius } else { -self.radius }))
     }
@@ -40,7 +45,7 @@ impl Polytope for Cube {
     }
 
     fn project(&self, point: &[f64]) -> Option<Vec<f64>> {
-        Some(point.iter().map(|y| y.clamp(-self.radius, self.radius)).collect())
+        Some(self.nearest(point))
     }
 
     fn squared_facial_distance(&self) -> Option<[f64; 2]> {

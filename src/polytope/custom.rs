@@ -93,6 +93,12 @@ impl<P: Polytope> Geometry for Custom<P> {
         y.into_iter().map(|y| if y.abs() <= size { 0.0 } else { y }).collect()
     }
 
+    fn limits(&self, coordinate: usize) -> [f64; 2] {
+        let along =
+            |sign: f64| (0..self.bounds.n).map(|j| if j == coordinate { sign } else { 0.0 }).collect::<Vec<_>>();
+        [1.0, -1.0].map(|sign| self.best_vertex(&along(sign))[coordinate])
+    }
+
     /// An oracle does not tell a point's weights.
     fn decompose(&self, y: &[f64]) -> Combination {
         Combination::mixing([(Atom::point(y), 1.0)])

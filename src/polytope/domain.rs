@@ -11,6 +11,8 @@ use super::k_sparse::KSparse;
 use super::l1_ball::L1Ball;
 use super::simplex::Simplex;
 use super::simplex_product::SimplexProduct;
+use super::threshold::onto_simplex;
+use crate::linalg::real::Real;
 
 /// The feasible set.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -87,6 +89,19 @@ impl Domain {
             Self::SimplexProduct { blocks } => Arc::new(SimplexProduct { n, blocks }),
             Self::KSparse { k, radius } => Arc::new(KSparse { n, k, radius }),
             Self::Birkhoff => Arc::new(Birkhoff { n }),
+        }
+    }
+
+    /// The polytope's `project`, in any precision.
+    pub(crate) fn nearest<R: Real>(self, point: &[R]) -> Vec<R> {
+        let n = point.len();
+        match self {
+            Self::Simplex => onto_simplex(point, 1.0),
+            Self::L1Ball { radius } => L1Ball { n, radius }.nearest(point),
+            Self::Cube { radius } => Cube { n, radius }.nearest(point),
+            Self::SimplexProduct { blocks } => SimplexProduct { n, blocks }.nearest(point),
+            Self::KSparse { k, radius } => KSparse { n, k, radius }.nearest(point),
+            Self::Birkhoff => Birkhoff { n }.nearest(point),
         }
     }
 

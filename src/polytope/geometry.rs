@@ -121,6 +121,11 @@ pub trait Geometry: Polytope {
         false
     }
 
+    /// The least and the greatest value of a coordinate. The default is for a polytope that is symmetric about 0.
+    fn limits(&self, _coordinate: usize) -> [f64; 2] {
+        [-self.bounds().radius, self.bounds().radius]
+    }
+
     /// The least gᵀv over the vertices.
     fn least(&self, g: &[f64]) -> f64 {
         dot(g, &self.best_vertex(g))

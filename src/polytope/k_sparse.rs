@@ -4,6 +4,7 @@ use super::atoms::{Atom, Combination};
 use super::bounds::{Bounds, Link};
 use super::geometry::{Geometry, Planting, SLACK, into_ball, onto_bounds};
 use super::{Face, Polytope};
+use crate::linalg::real::{Real, approx, ascending, widen};
 use crate::linalg::{gamma, max_abs, norm_1};
 
 pub struct KSparse {
@@ -36,16 +37,32 @@ impl KSparse {
     }
 
     /// The τ at which Σ clamp(aᵢ − τ, 0, radius) is the budget. The sum is linear between its breakpoints.
-    fn level(&self, sizes: &[f64]) -> f64 {
-        let radius = self.radius;
-        let sum = |level: f64| sizes.iter().map(|a| (a - level).clamp(0.0, radius)).sum::<f64>();
-        let mut breaks: Vec<f64> =
-            sizes.iter().flat_map(|&a| [a - radius, a]).filter(|at| at.abs() <= radius).collect();
-        breaks.sort_by(f64::total_cmp);
-        let above = breaks.partition_point(|&at| sum(at) > self.budget()).clamp(1, breaks.len() - 1);
-        let middle = (breaks[above - 1] + breaks[above]) / 2.0;
+    fn level<R: Real>(&self, sizes: &[R]) -> R {
+        let (radius, budget) = (R::of(self.radius), R::of(self.k as f64) * R::of(self.radius));
+        let sum = |level: R| R::total(sizes.iter().map(|&a| R::zero().greater(a - level).lesser(radius)));
+        let mut breaks: Vec<R> = sizes.iter().flat_map(|&a| [a - radius, a]).filter(|at| at.abs() <= radius).collect();
+        breaks.sort_by(ascending);
+        let above = breaks.partition_point(|&at| sum(at) > budget).clamp(1, breaks.len() - 1);
+        let middle = (breaks[above - 1] + breaks[above]) * R::of(0.5);
         let free = sizes.iter().filter(|&&a| middle < a && a < middle + radius).count();
-        middle + (sum(middle) - self.budget()) / free.max(1) as f64
+        middle + (sum(middle) - budget) / R::of(free.max(1) as f64)
+    }
+
+    pub fn nearest<R: Real>(&self, point: &[R]) -> Vec<R> {
+        let (rough, radius) = (approx(point), R::of(self.radius));
+        let clipped: Vec<R> = point.iter().map(|y| y.within(self.radius)).collect();
+        let is_inside = R::total(clipped.iter().map(|y| y.abs())) <= R::of(self.k as f64) * radius;
+        if self.k == self.n || is_inside || rough.iter().any(|y| !y.is_finite()) {
+            return clipped;
+        }
+        // Taken from the k-th largest, the sizes that matter are within the radius, and keep their digits.
+        let order = self.ranked(&rough);
+        let sizes: Vec<R> = point.iter().map(|y| y.abs() - point[order[self.k - 1]].abs()).collect();
+        if order[self.k..].iter().all(|&i| sizes[i] <= -radius) {
+            return widen(&self.vertex_on(order.into_iter(), |i| rough[i]));
+        }
+        let level = self.level(&sizes);
+        sizes.iter().zip(point).map(|(&a, &y)| R::zero().greater(a - level).lesser(radius).signed_as(y)).collect()
     }
 }
 
@@ -63,18 +80,7 @@ impl Polytope for KSparse {
     }
 
     fn project(&self, point: &[f64]) -> Option<Vec<f64>> {
-        let clipped: Vec<f64> = point.iter().map(|y| y.clamp(-self.radius, self.radius)).collect();
-        if self.k == self.n || norm_1(&clipped) <= self.budget() || point.iter().any(|y| !y.is_finite()) {
-            return Some(clipped);
-        }
-        // Taken from the k-th largest, the sizes that matter are within the radius, and keep their digits.
-        let order = self.ranked(point);
-        let sizes: Vec<f64> = point.iter().map(|y| y.abs() - point[order[self.k - 1]].abs()).collect();
-        if order[self.k..].iter().all(|&i| sizes[i] <= -self.radius) {
-            return Some(self.vertex_on(order.into_iter(), |i| point[i]));
-        }
-        let level = self.level(&sizes);
-        Some(sizes.iter().zip(point).map(|(a, y)| (a - level).clamp(0.0, self.radius).copysign(*y) + 0.0).collect())
+        Some(self.nearest(point))
     }
 
     /// A vertex leaves the face by using an unused coordinate, by giving up a full one, or by a change of sign.

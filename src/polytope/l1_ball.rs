@@ -5,6 +5,7 @@ use super::atoms::Combination;
 use super::bounds::{Bounds, Link};
 use super::geometry::{Drawn, Geometry, Planting, into_ball, onto_bounds};
 use super::threshold::onto_simplex;
+use crate::linalg::real::Real;
 use crate::linalg::{argmin, max_abs, norm_1};
 
 pub struct L1Ball {
@@ -14,6 +15,16 @@ pub struct L1Ball {
 
 fn largest(y: &[f64]) -> usize {
     argmin(0..y.len(), |i| -y[i].abs()).unwrap_or(0)
+}
+
+impl L1Ball {
+    pub fn nearest<R: Real>(&self, point: &[R]) -> Vec<R> {
+        let sizes: Vec<R> = point.iter().map(|y| y.abs()).collect();
+        if R::total(sizes.iter().copied()) <= R::of(self.radius) {
+            return point.to_vec();
+        }
+        onto_simplex(&sizes, self.radius).into_iter().zip(point).map(|(size, &y)| size.signed_as(y)).collect()
+    }
 }
 
 impl Polytope for L1Ball {
@@ -32,11 +43,7 @@ impl Polytope for L1Ball {
     }
 
     fn project(&self, point: &[f64]) -> Option<Vec<f64>> {
-        if norm_1(point) <= self.radius {
-            return Some(point.to_vec());
-        }
-        let sizes = onto_simplex(&point.iter().map(|y| y.abs()).collect::<Vec<_>>(), self.radius);
-        Some(sizes.iter().zip(point).map(|(size, y)| size.copysign(*y) + 0.0).collect())
+        Some(self.nearest(point))
     }
 
     fn squared_facial_distance(&self) -> Option<[f64; 2]> {

@@ -51,6 +51,10 @@ impl Geometry for Simplex {
         Combination::of(y.to_vec())
     }
 
+    fn limits(&self, _: usize) -> [f64; 2] {
+        [0.0, 1.0]
+    }
+
     fn plant(&self, planting: &Planting) -> [Vec<f64>; 2] {
         planting.by_coordinate(|drawn| (drawn.share, planting.delta * drawn.spread))
     }

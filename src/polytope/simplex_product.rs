@@ -8,6 +8,7 @@ use super::geometry::{Geometry, Planting, nonnegative, sums_to_one};
 use super::threshold::onto_simplex;
 use super::{Face, Polytope};
 use crate::linalg::argmin;
+use crate::linalg::real::Real;
 
 pub struct SimplexProduct {
     pub n: usize,
@@ -21,6 +22,10 @@ impl SimplexProduct {
 
     fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
         (0..self.blocks).map(|block| block * self.size()..(block + 1) * self.size())
+    }
+
+    pub fn nearest<R: Real>(&self, point: &[R]) -> Vec<R> {
+        self.ranges().flat_map(|block| onto_simplex(&point[block], 1.0)).collect()
     }
 
     fn vertex_on(&self, ones: impl Iterator<Item = usize>) -> Vec<f64> {
@@ -44,7 +49,7 @@ impl Polytope for SimplexProduct {
     }
 
     fn project(&self, point: &[f64]) -> Option<Vec<f64>> {
-        Some(self.ranges().flat_map(|block| onto_simplex(&point[block], 1.0)).collect())
+        Some(self.nearest(point))
     }
 
     fn face(&self, point: &[f64], gradient: &[f64], tolerance: f64) -> Option<Face> {
@@ -107,6 +112,10 @@ impl Geometry for SimplexProduct {
 
     fn has_fixed_sum(&self) -> bool {
         true
+    }
+
+    fn limits(&self, _: usize) -> [f64; 2] {
+        [0.0, 1.0]
     }
 
     fn most_planted(&self) -> usize {

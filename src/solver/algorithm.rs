@@ -1,11 +1,13 @@
 //! The trait of a method, and all that a method sees.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 
 use super::costs::Costs;
-use crate::linalg::real::Real;
-use crate::problem::oracle::{Direction, Oracle, Survey};
+use super::projection;
+use super::step::LIPSCHITZ_ROUNDING;
+use crate::linalg::real::{Real, widen};
+use crate::problem::oracle::{Chord, Direction, Oracle, Survey};
 
 /// A method: a rule that gives the next iterate. The built-in ones implement this trait too.
 pub trait Algorithm {
@@ -23,6 +25,9 @@ pub enum Next {
     Correct(usize),
     /// To a point of the polytope.
     Point(Vec<f64>),
+    /// To the point of the polytope that is nearest to x − t∇f(x), for this t > 0. On a built-in polytope, an entry that
+    /// ends within rounding of a bound is put on it.
+    Project(f64),
     /// Nowhere: the run ends.
     Stop,
 }
@@ -77,6 +82,19 @@ pub trait State: Sealed {
 pub trait Sealed {
     /// Counts the calls that a method made by itself.
     fn charge(&self, costs: Costs);
+
+    /// f along the move that [`Next::Project`] would make, if the polytope has a projection.
+    fn try_projection(&self, t: f64) -> Option<Trial>;
+}
+
+/// A projected step d that is tried.
+pub struct Trial {
+    /// −∇f(x)ᵀd, ‖d‖² and f(x + d) − f(x) − ∇f(x)ᵀd.
+    pub slope: f64,
+    pub norm: f64,
+    pub rise: f64,
+    /// How near the rise must be to a threshold to tie with it.
+    pub tie: f64,
 }
 
 /// The state that the loop hands to a method.
@@ -87,12 +105,27 @@ pub struct Current<'a, O: Oracle> {
     pub lipschitz: f64,
     /// What the method has asked for. The search for the best vertex counts once, and only if it is asked for.
     pub costs: Cell<Costs>,
+    /// The last projected step that was tried: its t, and its end.
+    tried: RefCell<Option<(f64, Vec<O::R>)>>,
 }
 
 impl<'a, O: Oracle> Current<'a, O> {
     #[inline]
     pub fn new(oracle: &'a O, survey: &'a Survey<O::R>, iteration: u64, lipschitz: f64) -> Self {
-        Self { oracle, survey, iteration, lipschitz, costs: Cell::default() }
+        Self { oracle, survey, iteration, lipschitz, costs: Cell::default(), tried: RefCell::default() }
+    }
+
+    /// Where a move to a point ends, in the oracle's precision. `None` for another move, or without a projection.
+    #[inline]
+    pub fn end_of(&self, next: &Next) -> Option<Vec<O::R>> {
+        match *next {
+            Next::Point(ref y) => Some(widen(y)),
+            Next::Project(t) => self.tried.take().filter(|tried| tried.0 == t).map(|tried| tried.1).or_else(|| {
+                self.charge(Costs { projections: 1, ..Costs::default() });
+                projection::step(self.oracle, t, self.survey.noise)
+            }),
+            _ => None,
+        }
     }
 
     #[inline]
@@ -105,6 +138,16 @@ impl<'a, O: Oracle> Current<'a, O> {
 impl<O: Oracle> Sealed for Current<'_, O> {
     fn charge(&self, more: Costs) {
         self.costs.update(|costs| costs + more);
+    }
+
+    fn try_projection(&self, t: f64) -> Option<Trial> {
+        self.charge(Costs { projections: 1, ..Costs::of_gradients(1) });
+        let y = projection::step(self.oracle, t, self.survey.noise)?;
+        let Chord { slope, norm, rise, .. } = self.oracle.chord(&y);
+        // The slope is at least ‖d‖²/t, which rounding cannot drown.
+        let slope = slope.max(norm / t);
+        *self.tried.borrow_mut() = Some((t, y));
+        Some(Trial { slope, norm, rise, tie: LIPSCHITZ_ROUNDING * slope })
     }
 }
 
@@ -136,7 +179,7 @@ impl<O: Oracle> State for Current<'_, O> {
 
     fn rise(&self, y: &[f64]) -> f64 {
         self.costs.update(|costs| costs + Costs::of_gradients(1));
-        self.oracle.chord(y).rise
+        self.oracle.chord(&widen(y)).rise
     }
 
     fn gap(&self) -> f64 {

@@ -5,7 +5,7 @@
 use super::active_set::{ActiveSet, Variable};
 use super::step::{Search, Stepper};
 use crate::linalg::argmin;
-use crate::linalg::real::Real;
+use crate::linalg::real::{Real, widen};
 use crate::problem::hessian::Hessian;
 use crate::problem::oracle::{Direction, Oracle};
 
@@ -94,7 +94,7 @@ fn newton_step<O: Oracle>(
         let mut next = x.clone();
         slots.iter().zip(&set.d).for_each(|(&slot, d)| next.weights[slot] = (x.weights[slot] + t * d).max(0.0));
         *spent += 1;
-        let chord = oracle.chord(&bounds.point(&next));
+        let chord = oracle.chord(&widen(&bounds.point(&next)));
         let fall = Fall { amount: t * slope - chord.rise, error: chord.rise_error + t * moved * noise, gradients: 1 };
         (fall.amount >= t * slope / 4.0).then_some((next, fall))
     })?;

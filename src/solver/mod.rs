@@ -6,6 +6,7 @@ mod correction;
 pub mod costs;
 pub mod method;
 mod moves;
+mod projection;
 pub mod solve;
 pub mod step;
 #[cfg(test)]
@@ -162,8 +163,9 @@ impl<A: Algorithm> Solver<A> {
             }
             let lipschitz = self.stepper.lipschitz().unwrap_or(f64::INFINITY);
             let x = Current::new(oracle, &survey, self.iterations, lipschitz);
-            let (next, asked) = if self.is_own { self.ask_own(&x) } else { (self.method.next(&x), x.costs.get()) };
-            let flat = !self.is_own && moves::is_flat(&x, &next);
+            let next = if self.is_own { self.ask_own(&x) } else { self.method.next(&x) };
+            let (point, asked) = (x.end_of(&next), x.costs.get());
+            let flat = !self.is_own && moves::is_flat(&x, &next, point.as_deref());
             if flat && oracle.refresh() {
                 continue;
             }
@@ -173,19 +175,19 @@ impl<A: Algorithm> Solver<A> {
                 () if flow.is_break() => Some(Status::Converged),
                 () => (self.iterations >= self.limit).then_some(Status::IterationLimit),
             };
-            let step = match (end, next) {
-                (Some(status), next) => {
-                    self.unused = Some((next, asked)).filter(|_| self.is_own);
-                    return status;
-                }
-                (None, Next::Step(direction)) => self.step_along(oracle, direction, survey.noise),
-                (None, Next::Correct(atom)) => moves::correct(oracle, atom, survey.noise, self.stepper.lipschitz()),
-                (None, Next::Point(y)) if self.is_bare => {
+            if let Some(status) = end {
+                self.unused = Some((next, asked)).filter(|_| self.is_own);
+                return status;
+            }
+            let step = match (next, point) {
+                (Next::Step(direction), _) => self.step_along(oracle, direction, survey.noise),
+                (Next::Correct(atom), _) => moves::correct(oracle, atom, survey.noise, self.stepper.lipschitz()),
+                (_, Some(y)) if self.is_bare => {
                     oracle.jump(&y);
                     Step::default()
                 }
-                (None, Next::Point(y)) => moves::jump(oracle, &y, survey.noise),
-                (None, Next::Stop) => return Status::IterationLimit,
+                (_, Some(y)) => moves::jump(oracle, &y, survey.noise),
+                (_, None) => return Status::IterationLimit,
             };
             if !step.decrease.is_finite() {
                 return Status::NotFinite;
@@ -215,12 +217,13 @@ impl<A: Algorithm> Solver<A> {
     }
 
     #[cold]
-    fn ask_own<O: Oracle>(&mut self, x: &Current<O>) -> (Next, Costs) {
+    fn ask_own<O: Oracle>(&mut self, x: &Current<O>) -> Next {
         let (next, asked) = self.unused.take().unwrap_or_else(|| (self.method.next(x), x.costs.get()));
         let next = moves::admit(x, next).unwrap_or_else(|why| {
             self.fault.get_or_insert(format!("the move from iterate {} cannot be made: {why}", self.iterations));
             Next::Stop
         });
-        (next, asked)
+        x.costs.set(asked);
+        next
     }
 }

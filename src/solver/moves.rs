@@ -5,25 +5,26 @@ use super::algorithm::{Current, Next, State};
 use super::correction::{self, Fall};
 use super::costs::Costs;
 use crate::linalg::kernel::dot;
+use crate::linalg::real::{Real, approx};
 use crate::linalg::{UNIT, norm_1};
 use crate::problem::oracle::{Direction, Oracle};
 
-/// Whether a built-in method can do nothing that rounding error would not drown.
+/// Whether a built-in method can do nothing that rounding error would not drown. A move to a point ends at `end`.
 #[inline(always)]
-pub fn is_flat<O: Oracle>(x: &Current<O>, next: &Next) -> bool {
+pub fn is_flat<O: Oracle>(x: &Current<O>, next: &Next, end: Option<&[O::R]>) -> bool {
     match next {
         Next::Step(direction) => x.slope(*direction) <= 2.0 * x.noise(),
         Next::Correct(to) => x.slope(Direction::Pair { from: x.away(), to: *to }) <= 2.0 * x.noise(),
-        Next::Point(y) => stays(x, y),
-        Next::Stop => false,
+        Next::Point(_) | Next::Project(_) | Next::Stop => end.is_some_and(|y| stays(x, y)),
     }
 }
 
 /// A weight too small to show in the gap must still be dropped.
-fn stays<O: Oracle>(x: &Current<O>, y: &[f64]) -> bool {
-    let (here, polytope) = (x.point(), x.oracle.polytope());
-    let is_on_same_face = here.iter().zip(y).all(|(&from, &to)| polytope.is_in_use(from) == polytope.is_in_use(to));
-    let is_still = here.iter().zip(y).all(|(from, to)| (from - to).abs() <= 4.0 * UNIT * from.abs());
+fn stays<O: Oracle>(x: &Current<O>, y: &[O::R]) -> bool {
+    let ([here, _], is_in_use) = (x.oracle.point_and_gradient(), |y: O::R| x.oracle.polytope().is_in_use(y.approx()));
+    let is_on_same_face = here.iter().zip(y).all(|(&from, &to)| is_in_use(from) == is_in_use(to));
+    let is_still =
+        here.iter().zip(y).all(|(&from, &to)| (from - to).abs() <= O::R::of(4.0 * O::R::unit()) * from.abs());
     is_on_same_face && (x.gap() <= 2.0 * x.noise() || is_still)
 }
 
@@ -37,6 +38,12 @@ pub fn admit<O: Oracle>(x: &Current<O>, next: Next) -> Result<Next, String> {
             Err(format!("the point has {} entries, and the problem has {} variables", y.len(), polytope.dimension()))
         }
         Next::Point(y) => polytope.point_near(&y).map(Next::Point),
+        Next::Project(t) if !(t > 0.0 && t.is_finite()) => {
+            Err(format!("the length {t} of a projected step is not positive"))
+        }
+        Next::Project(_) if x.oracle.domain().is_none() && polytope.project(&x.point()).is_none() => {
+            Err("a projected step needs the polytope's `project`".into())
+        }
         Next::Correct(to) | Next::Step(Direction::Toward(to) | Direction::Pair { to, .. }) if !exists(to) => {
             Err(format!("there is no atom {to}"))
         }
@@ -73,10 +80,10 @@ fn whole(slope: f64, norm: f64, maximal: bool, Fall { amount: decrease, error, g
     }
 }
 
-pub fn jump<O: Oracle>(oracle: &mut O, y: &[f64], noise: f64) -> Step {
+pub fn jump<O: Oracle>(oracle: &mut O, y: &[O::R], noise: f64) -> Step {
     let (chord, bounds) = (oracle.chord(y), oracle.polytope().bounds());
     // The error of the slope is that of a multiplier, for each atom's worth of y.
-    let error = chord.rise_error + 2.0 * noise * (norm_1(y) / bounds.extent).max(1.0);
+    let error = chord.rise_error + 2.0 * noise * (norm_1(&approx(y)) / bounds.extent).max(1.0);
     let dropped = drops(oracle, |oracle| oracle.jump(y)) && bounds.listed().is_some();
     whole(chord.slope, chord.norm, dropped, Fall { amount: chord.slope - chord.rise, error, gradients: 1 })
 }

@@ -11,6 +11,7 @@ use super::atoms::{Atom, Combination};
 use super::bounds::{Bounds, Link};
 use super::geometry::{Geometry, Planting, nonnegative, sums_to_one};
 use super::{Face, Polytope};
+use crate::linalg::real::Real;
 
 /// The largest m. The oracle costs m³.
 const LIMIT: usize = 500;
@@ -22,6 +23,11 @@ pub struct Birkhoff {
 impl Birkhoff {
     fn side(&self) -> usize {
         self.n.isqrt()
+    }
+
+    pub fn nearest<R: Real>(&self, point: &[R]) -> Vec<R> {
+        let is_finite = point.iter().all(|y| y.approx().is_finite());
+        if is_finite { projection::project(point, self.side()) } else { point.to_vec() }
     }
 
     fn vertex_on(&self, ones: impl IntoIterator<Item = usize>) -> Vec<f64> {
@@ -46,7 +52,7 @@ impl Polytope for Birkhoff {
     }
 
     fn project(&self, point: &[f64]) -> Option<Vec<f64>> {
-        Some(if point.iter().all(|y| y.is_finite()) { projection::project(point, self.side()) } else { point.to_vec() })
+        Some(self.nearest(point))
     }
 
     fn face(&self, point: &[f64], gradient: &[f64], tolerance: f64) -> Option<Face> {
@@ -107,6 +113,10 @@ impl Geometry for Birkhoff {
 
     fn has_fixed_sum(&self) -> bool {
         true
+    }
+
+    fn limits(&self, _: usize) -> [f64; 2] {
+        [0.0, 1.0]
     }
 
     fn most_planted(&self) -> usize {

@@ -8,7 +8,7 @@ use crate::linalg::{UNIT, gamma, max_abs, norm_1};
 use crate::objective::function::{Function, Imaged, Ray};
 use crate::objective::loss::{Loss, rough_softplus};
 use crate::objective::model::Fit;
-use crate::polytope::{Atom, Bounds, Combination, Geometry, Link};
+use crate::polytope::{Atom, Bounds, Combination, Domain, Geometry, Link};
 use crate::problem::Problem;
 
 /// The general oracle. The point y and its image follow the weights step by step, and the gradient is
@@ -34,6 +34,8 @@ pub struct General<'a, R> {
     /// The share of the bound on rounding error that is taken for noise.
     noise_share: f64,
     fresh: bool,
+    /// A point that came without weights, and with more digits than an atom holds. It stands until the next move.
+    held: Option<Vec<R>>,
     direction: Direction,
     along: Imaged<R>,
     /// If it is to be kept, how long the last search for the best atom took.
@@ -61,6 +63,7 @@ impl<'a, R: Real> General<'a, R> {
             weight_rounding: 0.0,
             noise_share: 1.0,
             fresh: false,
+            held: None,
             direction: Direction::Toward(0),
             along: origin,
             search_time: None,
@@ -111,6 +114,9 @@ impl<'a, R: Real> General<'a, R> {
     /// The point of the weights. Where two opposite atoms of the ℓ1 ball nearly cancel, their weights have lost the
     /// digits of that coordinate. Then it is kept, and they are made to agree with it.
     fn recombine(&mut self) -> Vec<R> {
+        if let Some(y) = &self.held {
+            return y.clone();
+        }
         let (n, bounds) = (self.problem.dimension(), self.problem.bounds);
         let mut y = vec![R::zero(); n];
         for &slot in &self.active {
@@ -300,7 +306,7 @@ impl<R: Real> Oracle for General<'_, R> {
         self.list_active();
         self.weight_rounding += 4.0 + 2.0 * alpha.approx() * self.depth();
         self.point_rounding += 4.0 * self.size[0] + 2.0 * alpha.approx() * self.depth() * self.direction_size;
-        self.fresh = false;
+        (self.fresh, self.held) = (false, None);
         self.point.add(alpha, &self.along);
         if self.weight_rounding > 16.0 * self.depth() {
             self.refresh();
@@ -326,16 +332,19 @@ impl<R: Real> Oracle for General<'_, R> {
     }
 
     fn restart(&mut self, x: &Combination) {
+        self.held = None;
         self.settle(x, &self.problem.bounds.point(x));
     }
 
-    fn jump(&mut self, y: &[f64]) {
-        self.settle(&self.problem.polytope.holding(y), y);
+    fn jump(&mut self, y: &[R]) {
+        let rounded = approx(y);
+        self.held = (R::unit() < UNIT).then(|| y.to_vec());
+        self.settle(&self.problem.polytope.holding(&rounded), &rounded);
     }
 
-    fn chord(&self, to: &[f64]) -> Chord {
+    fn chord(&self, to: &[R]) -> Chord {
         let function = &self.problem.function;
-        let along = function.imaged(to.iter().zip(&self.point.y).map(|(&to, &y)| R::of(to) - y).collect());
+        let along = function.imaged(to.iter().zip(&self.point.y).map(|(&to, &y)| to - y).collect());
         let (ray, [size, _]) = (Ray { along: &along, ..self.ray() }, self.problem.sizes().at(&along.y));
         let (rise, error) = function.rise(&ray, R::one(), self.problem.precision().0);
         let share = norm_1(&approx(&along.y)) / self.problem.bounds.radius;
@@ -362,6 +371,14 @@ impl<R: Real> Oracle for General<'_, R> {
 
     fn polytope(&self) -> &dyn Geometry {
         &*self.problem.polytope
+    }
+
+    fn domain(&self) -> Option<Domain> {
+        self.problem.domain
+    }
+
+    fn point_and_gradient(&self) -> [Vec<R>; 2] {
+        [if R::unit() < UNIT { self.point.y.clone() } else { widen(&self.point()) }, self.gradient.clone()]
     }
 
     fn gradient(&self) -> Vec<f64> {

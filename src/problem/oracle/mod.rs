@@ -9,8 +9,8 @@ pub use general::General;
 pub use simplex_quadratic::SimplexQuadratic;
 
 use crate::linalg::argmin;
-use crate::linalg::real::Real;
-use crate::polytope::{Combination, Geometry};
+use crate::linalg::real::{Real, widen};
+use crate::polytope::{Combination, Domain, Geometry};
 
 /// A direction, in terms of atoms. The atom with the number i is written eᵢ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,16 +117,24 @@ pub trait Oracle {
     fn restart(&mut self, x: &Combination);
 
     /// Jumps to a point that comes without weights.
-    fn jump(&mut self, y: &[f64]);
+    fn jump(&mut self, y: &[Self::R]);
 
-    fn chord(&self, to: &[f64]) -> Chord;
+    fn chord(&self, to: &[Self::R]) -> Chord;
 
     /// The Hessian times a feasible direction d, and about how large its relative error is.
     fn hessian_times(&self, d: &[f64]) -> (Vec<f64>, f64);
 
     fn polytope(&self) -> &dyn Geometry;
 
+    /// The polytope's name, if it is built in.
+    fn domain(&self) -> Option<Domain>;
+
     fn gradient(&self) -> Vec<f64>;
+
+    /// The iterate and the gradient there, with all the digits that the oracle has.
+    fn point_and_gradient(&self) -> [Vec<Self::R>; 2] {
+        [widen(&self.point()), widen(&self.gradient())]
+    }
 
     fn support_size(&self) -> usize;
 

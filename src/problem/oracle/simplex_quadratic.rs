@@ -13,7 +13,7 @@ use crate::linalg::aligned::Aligned;
 use crate::linalg::kernel::{Extremes, Isa, Scaled, Support, Update, axpy, dot, sweep};
 use crate::linalg::{UNIT, norm_1};
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::{Bounds, Combination, Geometry, Link, Simplex};
+use crate::polytope::{Bounds, Combination, Domain, Geometry, Link, Simplex};
 
 /// Running bounds on rounding error, in units of u.
 #[derive(Clone, Copy, Debug, Default)]
@@ -427,6 +427,10 @@ impl Oracle for SimplexQuadratic {
 
     fn polytope(&self) -> &dyn Geometry {
         &self.simplex
+    }
+
+    fn domain(&self) -> Option<Domain> {
+        Some(Domain::Simplex)
     }
 
     fn gradient(&self) -> Vec<f64> {

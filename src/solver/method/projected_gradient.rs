@@ -1,15 +1,18 @@
 //! Projected gradient: x ← P(x − t∇f(x)). With the short step t = 1/L. No rule raises f.
 
-use crate::linalg::kernel::dot;
 use crate::linalg::max_abs;
 use crate::solver::StepRule;
-use crate::solver::algorithm::{Algorithm, Next, State};
+use crate::solver::algorithm::{Algorithm, Next, State, Trial};
 use crate::solver::step::{adaptive, armijo};
 
 /// Armijo's rule starts from this multiple of 1/L.
 const FIRST_TRIAL: f64 = 64.0;
 /// x − t∇f(x) lies within so many radii, beyond which the projection would have no digits. It matters where L is 0.
 const FARTHEST: f64 = 1e9;
+/// The exact rule shortens t by at most this factor a trial, since f may be far steeper at the end of a long move than
+/// near x. It gives up after so many trials.
+const STEEPEST_CUT: f64 = 1024.0;
+const TRIALS: usize = 200;
 
 #[derive(Clone, Debug)]
 pub struct ProjectedGradient {
@@ -17,16 +20,13 @@ pub struct ProjectedGradient {
     offset: f64,
     /// The largest coordinate of the polytope.
     radius: f64,
-    /// The adaptive rule's estimate of L.
+    /// The 1/t of the last step, from which the adaptive and the exact rule go on.
     estimate: Option<f64>,
 }
 
-/// The point for one t, and the move d to it.
-struct Trial {
-    point: Vec<f64>,
-    /// −∇f(x)ᵀd and ‖d‖².
-    slope: f64,
-    norm: f64,
+/// Whether f falls by Armijo's share of the slope. Within rounding it does.
+fn falls_enough(trial: &Trial) -> bool {
+    trial.rise <= (1.0 - armijo::FRACTION) * trial.slope + trial.tie
 }
 
 impl ProjectedGradient {
@@ -34,57 +34,52 @@ impl ProjectedGradient {
         Self { rule, offset, radius, estimate: None }
     }
 
-    fn target(&mut self, x: &impl State) -> Option<Vec<f64>> {
-        let (here, gradient, lipschitz) = (x.point(), x.gradient(), x.lipschitz());
-        let longest = (FARTHEST * self.radius / max_abs(&gradient)).min(f64::MAX);
-        let at = |t: f64| {
-            let point =
-                x.project(&here.iter().zip(&gradient).map(|(x, g)| x - t.min(longest) * g).collect::<Vec<_>>())?;
-            let d: Vec<f64> = point.iter().zip(&here).map(|(to, from)| to - from).collect();
-            // The slope is at least ‖d‖²/t, which rounding cannot drown.
-            let norm = dot(&d, &d);
-            Some(Trial { slope: (-dot(&gradient, &d)).max(norm / t.min(longest)), norm, point })
-        };
-        let short = 1.0 / lipschitz;
-        let trial = match self.rule {
-            _ if short >= longest => at(short)?,
-            StepRule::Short => at(short)?,
-            StepRule::OpenLoop => at(short * self.offset / (x.iteration() as f64 + self.offset))?,
-            // 1/t is f's curvature along the short step. On a face, for a quadratic, that is the exact line search.
+    /// The t of this step, or `None` if the polytope has no projection.
+    fn length(&mut self, x: &impl State) -> Option<f64> {
+        let longest = (FARTHEST * self.radius / max_abs(&x.gradient())).min(f64::MAX);
+        let (lipschitz, short, at) = (x.lipschitz(), 1.0 / x.lipschitz(), |t: f64| x.try_projection(t.min(longest)));
+        let t = match self.rule {
+            // 1/t is f's curvature along the last trial. On a face, for a quadratic, that is the exact line search.
             StepRule::Exact => {
-                let first = at(short)?;
-                let rise = x.rise(&first.point);
-                let second = at(if rise > 0.0 { (first.norm / (2.0 * rise)).max(short) } else { longest })?;
-                if second.slope - x.rise(&second.point) > first.slope - rise { second } else { first }
+                let mut t = self.estimate.map_or_else(|| self.radius * self.radius / x.gap().abs(), f64::recip);
+                let mut trial = at(t)?;
+                for _ in 0..TRIALS {
+                    let natural = if trial.rise > 0.0 { trial.norm / (2.0 * trial.rise) } else { longest };
+                    t = natural.max(t.min(longest) / STEEPEST_CUT);
+                    trial = at(t)?;
+                    if falls_enough(&trial) {
+                        break;
+                    }
+                }
+                self.estimate = Some(t.recip());
+                t
             }
+            _ if short >= longest => short,
+            StepRule::Short => short,
+            StepRule::OpenLoop => short * self.offset / (x.iteration() as f64 + self.offset),
             StepRule::Armijo => {
                 let mut t = FIRST_TRIAL * short;
-                loop {
-                    let trial = at(t)?;
-                    if t <= short || x.rise(&trial.point) <= (1.0 - armijo::FRACTION) * trial.slope {
-                        break trial;
-                    }
+                while t > short && !falls_enough(&at(t)?) {
                     t *= armijo::SHRINK;
                 }
+                t
             }
             StepRule::Adaptive => {
                 let estimate = self.estimate.get_or_insert(lipschitz);
                 *estimate = (*estimate * adaptive::EASING).max(lipschitz * f64::EPSILON);
-                loop {
-                    let trial = at(1.0 / *estimate)?;
-                    if *estimate >= lipschitz || x.rise(&trial.point) <= *estimate * trial.norm / 2.0 {
-                        break trial;
-                    }
+                let is_too_low = |estimate: f64, it: Trial| it.rise > estimate * it.norm / 2.0 + it.tie;
+                while *estimate < lipschitz && is_too_low(*estimate, at(1.0 / *estimate)?) {
                     *estimate *= adaptive::GROWTH;
                 }
+                1.0 / *estimate
             }
         };
-        Some(trial.point)
+        Some(t.min(longest))
     }
 }
 
 impl Algorithm for ProjectedGradient {
     fn next(&mut self, x: &impl State) -> Next {
-        self.target(x).map_or(Next::Stop, Next::Point)
+        self.length(x).map_or(Next::Stop, Next::Project)
     }
 }

@@ -1,0 +1,38 @@
+//! The projected step P(x − t∇f(x)), in the oracle's own precision, with ties settled as exact arithmetic would.
+
+use super::step::LIPSCHITZ_ROUNDING;
+use crate::linalg::real::{Real, approx, widen};
+use crate::linalg::{distance_1, max_abs};
+use crate::polytope::Link;
+use crate::problem::oracle::Oracle;
+
+/// The projected step of length t, or `None` if the polytope has no projection. `noise` bounds the error of a multiplier.
+///
+/// An entry that exact arithmetic puts just on its bound comes out a rounding away from it, and would count as being in
+/// use. So each entry that is within the step's error of a bound is pushed across it, and the point is projected again.
+pub fn step<O: Oracle>(oracle: &O, t: f64, noise: f64) -> Option<Vec<O::R>> {
+    let ([x, gradient], polytope, real) = (oracle.point_and_gradient(), oracle.polytope(), O::R::of);
+    let mut target: Vec<O::R> = x.iter().zip(&gradient).map(|(&x, &g)| x - real(t) * g).collect();
+    let Some(domain) = oracle.domain() else { return polytope.project(&approx(&target)).map(|y| widen(&y)) };
+    let (y, bounds) = (domain.nearest(&target), polytope.bounds());
+
+    // The error of the gradient, the rounding of the step, and the margin by which a proved L shortens it.
+    let error = t * noise / bounds.radius
+        + O::R::gamma(4) * max_abs(&approx(&x))
+        + LIPSCHITZ_ROUNDING * distance_1(&approx(&y), &approx(&x));
+    let is_tied = |distance: O::R| O::R::zero() < distance && distance <= real(error);
+    let (unpushed, radius) = (target.clone(), real(bounds.radius));
+    for (j, (entry, &y)) in target.iter_mut().zip(&y).enumerate() {
+        let is_signed = polytope.limits(j)[0] < 0.0;
+        if is_tied(y.abs()) && !polytope.is_in_use(0.0) {
+            *entry = if is_signed { O::R::zero() } else { *entry - radius };
+        } else if is_signed && is_tied(radius - y.abs()) {
+            *entry = *entry + radius.signed_as(y);
+        }
+    }
+    let slack = radius - O::R::total(y.iter().map(|y| y.abs()));
+    if bounds.link == Link::Norm && is_tied(slack) && y == unpushed {
+        target.iter_mut().for_each(|entry| *entry = *entry + *entry * real(2.0) * slack / radius);
+    }
+    Some(if target == unpushed { y } else { domain.nearest(&target) })
+}
