@@ -2,7 +2,7 @@
 //! (arXiv:1912.11492) as checks on a run.
 //!
 //! Build a [`Problem`] from a matrix or from your own [`Objective`]. Then [`Problem::solve`] gives its answer, and
-//! [`Problem::check`] measures when the support was identified and compares that with each proved bound.
+//! [`Problem::check`] measures when the solution's face was identified and compares that with each proved bound.
 //!
 //! ```
 //! use awaystep::ndarray::array;

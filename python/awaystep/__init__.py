@@ -1,4 +1,4 @@
-"""Reproducible experiments on when the away-step Frank-Wolfe algorithm identifies the support.
+"""Reproducible experiments on when the away-step Frank-Wolfe algorithm identifies the solution's face.
 
 `Problem` solves and checks one problem, and `run` makes a whole experiment with its tables and figures. An objective,
 a polytope, a method, a step rule and a family may each be a function of yours.

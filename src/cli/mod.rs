@@ -38,7 +38,7 @@ Examples:
 
 Exit status: 0 fine, 1 a check is violated or `verify` differs, 2 bad input, 130 interrupted.";
 
-/// Reproducible experiments on when away-step Frank–Wolfe identifies the support.
+/// Reproducible experiments on when away-step Frank–Wolfe identifies the solution's face.
 #[derive(Parser)]
 #[command(name = "awaystep", version, after_help = EXAMPLES, arg_required_else_help = true)]
 struct Cli {

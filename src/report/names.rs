@@ -91,11 +91,11 @@ impl Statement {
     pub fn of(check: &str) -> Self {
         match check {
             "entry-bound" => Self::BoundOnM("Prop. 4.1"),
-            "strongly-convex-bound" => Self::BoundOnM("Cor. 4.1"),
+            "strongly-convex-bound" => Self::BoundOnM("Cor. 4.1, our rate"),
             "nonconvex-bound" => Self::BoundOnM("Thm 5.3"),
             "nonconvex-bound-n" => Self::BoundOnM("Remark 5.1"),
-            "local-bound" => Self::BoundOnM("Thm 5.4"),
-            "polytope-bound" => Self::BoundOnM("Sec. 7"),
+            "local-bound" => Self::BoundOnM("Thm 5.4, seen gap"),
+            "polytope-bound" => Self::BoundOnM("Sec. 7, our constants"),
             "sharp-bound" => Self::BoundOnM("sharp"),
             "quadratic-bound" => Self::BoundOnM("quadratic"),
             "nonconvex-support-bound" => Self::BoundOnM("support"),
@@ -103,10 +103,9 @@ impl Statement {
             "multiplier-drift" => Self::Paper("Lemma 3.1"),
             "step-rule" => Self::Paper("Lemmas 3.2, 7.2"),
             "radius" => Self::Paper("Thm 3.1"),
-            "linear-rate" => Self::Paper("Cor. 4.1"),
             "gap-rate" => Self::Paper("Thm 5.1"),
             "finite-identification" => Self::Paper("Thms 4.1, 5.2"),
-            "pairwise-radius" | "nonconvex-estimate" => Self::Ours,
+            "linear-rate" | "pairwise-radius" | "nonconvex-estimate" => Self::Ours,
             _ => Self::Claim,
         }
     }
@@ -158,7 +157,10 @@ impl Awaits {
 /// A check, as a figure names it.
 pub fn check_label(check: &str) -> String {
     match Statement::of(check) {
-        Statement::BoundOnM(name) => format!("{name} bound"),
+        Statement::BoundOnM(name) => match name.split_once(", ") {
+            Some((place, constants)) => format!("{place} bound, {constants}"),
+            None => format!("{name} bound"),
+        },
         Statement::Paper(place) => format!("{} ({place})", check.replace('-', " ")),
         Statement::Ours => check.replace('-', " "),
         Statement::Claim => check.to_owned(),

@@ -2,7 +2,7 @@
 
 use strum::{Display, EnumString, VariantArray, VariantNames};
 
-/// A result that a run can test. The last six are ours, and the others the paper's.
+/// A result that a run can test. `LinearRate` and those from `PairwiseRadius` on are ours, and the others the paper's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
@@ -15,9 +15,9 @@ pub enum Check {
     Radius,
     /// Proposition 4.1.
     EntryBound,
-    /// The rate that Corollary 4.1 assumes.
+    /// Our worst-case linear rate. Corollary 4.1 assumes a rate, and gives none.
     LinearRate,
-    /// Corollary 4.1.
+    /// Corollary 4.1, at our worst-case rate.
     StronglyConvexBound,
     /// Theorem 5.1 and Corollary 5.1.
     GapRate,
@@ -29,7 +29,7 @@ pub enum Check {
     NonconvexBoundN,
     /// Theorem 5.4.
     LocalBound,
-    /// Theorem 7.1 and Corollary 7.2.
+    /// Theorem 7.1 and Corollary 7.2, with our constants.
     PolytopeBound,
     /// Theorem 3.1 for pairwise and blended pairwise steps.
     PairwiseRadius,

@@ -27,7 +27,7 @@ fn the_summary_has_the_quartiles_of_m_and_the_median_of_each_bound_that_applies(
 fn the_terminal_shows_m_beside_each_bound_and_says_what_did_not_identify() {
     let terminal = Experiment::sweep().render().unwrap().terminal;
     let lines = squeezed(&terminal);
-    assert_eq!(lines[2], "δ method runs identified M range of M k_r Prop. 4.1 Cor. 4.1");
+    assert_eq!(lines[2], "δ method runs identified M range of M k_r Prop. 4.1 Cor. 4.1, our rate");
     assert_eq!(lines[3], "0.1 away 5 5 30 10–50 60 120 30000");
     assert_eq!(lines[5], "0.1 vanilla 5 0 > 1000 > 1000 > 1000 – –");
     assert!(terminal.contains("15 runs ended before M was final"), "{terminal}");

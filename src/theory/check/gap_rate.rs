@@ -1,5 +1,6 @@
 //! Theorem 5.1 and Corollary 5.1: for every T ≥ |S₀|, the least gap before T is at most
-//! max(√(4Lh/(ρT′)), 4h/T′), with T′ = T − |S₀| + 1 and h = f(x₀) − f(x_T).
+//! max(√(4Lh/(ρT′)), 4h/T′), with T′ = T − |S₀| + 1 and h = f(x₀) − f(x_T). The paper starts from a vertex, where
+//! |S₀| = 1.
 
 use super::{Assumed, Finding, Record, Setting};
 use crate::theory::monitor::judge::{Judge, Transition};

@@ -1,4 +1,5 @@
-//! The rate that Corollary 4.1 assumes: a step that is not a drop multiplies h by at most 1 − ρμ/(Ln).
+//! Ours, "The linear rate" in `docs/theory/checks.md`: a step that is not a drop multiplies h by at most 1 − ρμ/(Ln).
+//! Corollary 4.1 assumes some rate, and gives none.
 //!
 //! It is reported as h_k/(h_k − h_{k+1}) ≤ Ln/(ρμ), which does not drown in the 1.
 

@@ -1,4 +1,6 @@
 //! Theorem 5.4: from inside a basin of x*, M ≤ ⌈max(4h₀/τ, 8Lh₀/τ²)⌉ + |S₀| + |Iᶜ| for the short step.
+//! τ is the least gap on {f ≥ m} in the basin, with m the least f outside the radius. The paper starts from a vertex,
+//! where |S₀| = 1.
 //!
 //! τ is only enclosed. The bound holds if M meets it at τ̂ ≥ τ, the least gap seen outside the radius, and is
 //! violated if M breaks it at the proved lower bound on τ.

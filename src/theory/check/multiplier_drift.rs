@@ -1,6 +1,7 @@
 //! Lemma 3.1: |λᵢ(x_k) − λᵢ(x*)| ≤ ‖x_k − x*‖₁·(L + δ_k/2), with δ_k the greatest λᵢ(x*) over I ∪ J_k.
 //!
-//! It is about points and not steps, so it applies to every method.
+//! It is about points and not steps, so it applies to every method. The paper assumes that J_k is not empty, and the
+//! lemma is also true when it is.
 
 use super::{Assumed, Finding, Record, Setting};
 use crate::theory::monitor::judge::{Judge, Transition};

@@ -1,4 +1,4 @@
-//! Corollary 4.1: M ≤ 2G + |S₀| − 1 + |Iᶜ|, where G steps at the linear rate take h₀ below u₁r*²/2.
+//! Corollary 4.1 at our worst-case rate: M ≤ 2G + |S₀| − 1 + |Iᶜ|, where G steps at that rate take h₀ below u₁r*²/2.
 
 use super::{Assumed, Finding, Record, Setting, at_end};
 use crate::theory::monitor::judge::Judge;
