@@ -29,6 +29,8 @@ pub struct Answer {
     pub iterations: u64,
     /// How the solve ended.
     pub status: Status,
+    /// What contradicts a constant that was declared, if anything near the answer does. The answer is then `local`.
+    pub contradiction: Option<String>,
 }
 
 impl Answer {
@@ -41,7 +43,13 @@ impl Answer {
     pub(crate) fn along(problem: &Problem, request: &Request, warm: &mut Warm) -> Self {
         let Finish { x, objective, gap, bound, iterations, status } = solve(problem, request, floor, warm);
         let support = (0..x.len()).filter(|&i| x[i] != 0.0).collect();
-        Self { x, support, objective, gap, error_bound: bound, local: true, iterations, status }
+        Self { x, support, objective, gap, error_bound: bound, local: true, iterations, status, contradiction: None }
+    }
+
+    /// The same answer, once the constants that a user declared have been tested around it.
+    pub(crate) fn tested(self, problem: &Problem) -> Self {
+        let contradiction = problem.contradiction_near(&self.x, if self.local { f64::NEG_INFINITY } else { 0.0 });
+        Self { local: self.local || contradiction.is_some(), contradiction, ..self }
     }
 
     /// The end of the descent with this number in a search for the best local minimiser.

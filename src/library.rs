@@ -29,10 +29,7 @@ fn require(condition: bool, otherwise: &str) -> Result<(), Error> {
 impl Problem {
     /// Your own objective, on the simplex.
     pub fn new(objective: impl Objective) -> Result<Self, Error> {
-        let lipschitz = objective.lipschitz();
-        require(lipschitz.is_finite() && lipschitz >= 0.0, "`lipschitz` must be finite and not negative")?;
-        let convexity = objective.strong_convexity();
-        require(convexity.is_none_or(|mu| mu > 0.0 && mu <= lipschitz), "`strong_convexity` must lie in (0, L]")?;
+        Custom::admit(&objective).map_err(|why| Error(why.into()))?;
         Self::assemble(Function::Custom(Custom::new(objective)), Domain::Simplex).validated()
     }
 
@@ -87,17 +84,17 @@ impl Problem {
     ///
     /// Away steps find a face, and Newton's method finishes on it. Q is tested for convexity, which costs one
     /// factorisation. Where f is not convex the answer is [`local`](Answer::local): for a quadratic, the best of
-    /// many starts.
+    /// many starts. It is local too where f near the answer [contradicts](Answer::contradiction) a declared constant.
     pub fn solve(&self) -> Answer {
         let (request, local) = (Request::default(), !is_convex(self));
         let starts = if local { default_starts(self) } else { 0 };
         let others = (0..starts).map(|number| Answer::of_start(self, &request, number));
-        Answer { local, ..others.fold(Answer::of(self, &request), Answer::better) }
+        Answer { local, ..others.fold(Answer::of(self, &request), Answer::better) }.tested(self)
     }
 
     /// Runs the pure algorithm until M is final, and tests the paper's results on that run.
     pub fn check(&self, options: &Options) -> Result<Outcome, Error> {
-        study(&self.instance(options)?, options, None).map_err(Error)
+        self.unless_contradicted(study(&self.instance(options)?, options, None))
     }
 
     /// Measures M for your own method, in place of `options.method`.
@@ -106,7 +103,12 @@ impl Problem {
     /// after that, so M is [observed](crate::Evidence::Observed). Where f is not convex a clone is run first, to find
     /// the limit. A move that leaves the polytope is an error.
     pub fn check_method(&self, method: impl Algorithm + Clone, options: &Options) -> Result<Outcome, Error> {
-        study_own(&self.instance(options)?, options, Author::User, None, || method.clone()).map_err(Error)
+        self.unless_contradicted(study_own(&self.instance(options)?, options, Author::User, None, || method.clone()))
+    }
+
+    /// A run is an error if the vertices that it met are farther apart than a user's polytope declares.
+    fn unless_contradicted(&self, outcome: Result<Outcome, String>) -> Result<Outcome, Error> {
+        self.polytope.contradiction().map_or(outcome, Err).map_err(Error)
     }
 
     fn instance(&self, options: &Options) -> Result<Instance, Error> {

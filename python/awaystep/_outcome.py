@@ -22,7 +22,7 @@ class Outcome(Displayed):
         identified_at: M: from here on, every iterate lies on the face of the solution.
         radius_entered_at: From here on, every iterate lies inside the active set radius.
         evidence: "certified" if no later iterate can leave the face, and else "observed" or "none".
-        reason: Why there is no M, or why the solution or the constants could not be verified.
+        reason: Why M is not certified. It is None only if M is.
         rests_on: What you declared, and was not proved. A certificate and each verdict rest on it.
         x: The last iterate, at which f is `objective` and the Frank-Wolfe gap is `gap`.
         solution: The stationary point that the run tends to.

@@ -43,6 +43,7 @@ class Problem:
             outside the polytope.
         n: The number of variables.
         lipschitz: An upper bound L on the Lipschitz constant of the gradient, over the polytope's affine hull.
+            It may be loose: the answer and the M of exact steps do not depend on it.
         strong_convexity: A modulus of strong convexity over the same set, or 0 if f is only convex. Without it an
             answer is local, and a certified M usually needs a positive one. The two constants are tested on each step
             of a run, and every verdict says that it rests on them.
@@ -265,7 +266,7 @@ class Problem:
         """Minimises f as fast as we can. An answer that has not converged comes with a `Notice`.
 
         Args:
-            tolerance: The bound on f(x) - min f to prove. By default it is 1e-9 of f's range.
+            tolerance: The bound on f(x) - min f to prove. By default it is 1e-9 of f's scale.
             time_limit: After so many seconds, the best point so far is returned.
             assume_convex: Take f to be convex, without the factorisation that tests a Q.
             x0: A point to start from.

@@ -41,8 +41,6 @@ pub struct Searched<'a> {
     /// How many descents were made, and whether f is known not to be convex.
     pub starts: usize,
     pub is_nonconvex: bool,
-    /// What contradicts the constants that a user declared. The answer is then local.
-    pub contradiction: Option<String>,
     /// All the time since the data were read, and the part of it that the test of convexity took.
     pub time: Duration,
     pub testing: Duration,
@@ -118,11 +116,10 @@ impl<'a> Search<'a> {
             (best, testing, is_tested && problem.convexity() == Convexity::Refuted)
         };
         let problem = instance.problem;
-        let contradiction = problem.has_declared_constants().then(|| problem.contradiction_near(&answer.x)).flatten();
-        let answer = Answer { local: answer.local || contradiction.is_some(), ..answer };
+        let answer = answer.tested(&problem);
         let fitted = data.regression().map(|regression| regression.fitted(&point.recipe, &problem, &answer.x));
         let time = began.elapsed() + std::mem::take(&mut self.owed);
-        Ok(Searched { point, problem, answer, fitted, starts, is_nonconvex, contradiction, time, testing })
+        Ok(Searched { point, problem, answer, fitted, starts, is_nonconvex, time, testing })
     }
 
     /// The first of the best, whatever the threads. A search that was cut short says so in its status.

@@ -29,7 +29,7 @@ impl Printer<'_> {
     }
 
     pub fn json(&self) -> Value {
-        let Answer { x, support, objective, gap, error_bound, local, iterations, status } = &self.searched.answer;
+        let Answer { x, support, objective, gap, error_bound, local, iterations, status, .. } = &self.searched.answer;
         let label =
             |name: String| name.parse::<u64>().ok().filter(|n| n.to_string() == name).map_or(json!(name), Value::from);
         let mut object = json!({
@@ -51,7 +51,7 @@ impl Printer<'_> {
     }
 
     pub fn prose(&self) -> String {
-        let Answer { x, support, objective, gap, error_bound, local, iterations, status } = &self.searched.answer;
+        let Answer { x, support, objective, gap, error_bound, local, iterations, status, .. } = &self.searched.answer;
         let (count, n, fitted) = (support.len(), x.len(), self.searched.fitted.as_ref());
         let names: Vec<String> = support.iter().map(|&i| self.name(i).replace(char::is_control, " ")).collect();
         let unscaled =
@@ -111,7 +111,7 @@ impl Printer<'_> {
     /// What is wrong with the answer, if anything is.
     pub fn warning(&self, tolerance: Option<f64>) -> Option<String> {
         let Answer { gap, error_bound, local, status, .. } = self.searched.answer;
-        if let Some(why) = &self.searched.contradiction {
+        if let Some(why) = &self.searched.answer.contradiction {
             return Some(format!("{why}; mend the constants or the gradient. This answer is local, and has no bound"));
         }
         let why = match status {

@@ -12,7 +12,7 @@ use crate::linalg::wide::{MAX_DIGITS, Wide};
 use crate::objective::function::Function;
 use crate::problem::Problem;
 use crate::problem::oracle::Direction;
-use crate::solver::{Method, Step};
+use crate::solver::Step;
 use crate::theory::study::{study, study_in};
 use crate::theory::{Instance, Options, Outcome, Snapshot, Start, Tracer, start};
 
@@ -125,7 +125,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         return Err(failed("on a hull, only a quadratic can be repeated in high precision".into()));
     }
 
-    if args.digits.is_some() && options.built_in().is_none_or(|method| method == Method::FullyCorrective) {
+    if args.digits.is_some() && !options.takes_any_precision() {
         let why = "only Frank–Wolfe steps and projected gradient can be repeated in high precision; remove `--digits`";
         return Err(failed(why.into()));
     }

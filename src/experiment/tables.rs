@@ -117,7 +117,9 @@ pub fn stage(spec: &Spec, plan: &[Planned], store: &Store, layout: &Layout, stag
             history.iter_mut().zip(seconds).for_each(|(moment, seconds)| moment.seconds = Some(seconds));
             tables.histories.insert(planned.id.clone(), history);
         }
-        if let Some(reason) = cells.get("reason") {
+        // A run that has its M and its radius lacks only a certificate, which the summary says.
+        let is_measured = ["identified_at", "r_star"].iter().all(|column| cells.contains_key(*column));
+        if let Some(reason) = cells.get("reason").filter(|_| !is_measured) {
             tables.reasons.entry(reason.clone()).or_insert_with(|| (0, cells.clone())).0 += 1;
         }
         let is_unfinished = cells["status"] != FAILED && !cells.contains_key("converged_at");

@@ -60,7 +60,7 @@ impl Plant {
         }
         let used = point.iter().filter(|y| **y != 0.0).count();
         let (extent, error) = (bounds.extent, gamma(used + 2) * bounds.radius);
-        let (scale, terms) = function.gradient_scale(extent, &point);
+        let (scale, terms) = function.gradient_scale(extent).expect("a family makes no function of a user's");
         let multiplier_error = 2.0 * extent * (2.0 * gamma(used + terms + 4) * scale + constants.inexact * extent);
         let solution = Stationary { point, gradient, error, multiplier_error, curvature: constants.convexity, flat };
         Made { function, constants: Some(constants), solution: Some(solution) }

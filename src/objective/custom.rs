@@ -18,6 +18,22 @@ impl Custom {
         Self { objective: Arc::new(objective), poisoned: Arc::default() }
     }
 
+    /// Why an objective's declared constants cannot be those of any function, if they cannot.
+    pub fn admit(objective: &impl Objective) -> Result<(), &'static str> {
+        let (lipschitz, modulus) = (objective.lipschitz(), objective.strong_convexity());
+        if !(lipschitz.is_finite() && lipschitz >= 0.0) {
+            return Err("`lipschitz` must be finite and not negative");
+        }
+        if modulus.is_some_and(|mu| !(0.0..=lipschitz).contains(&mu)) {
+            return Err("`strong_convexity` must lie in [0, L]");
+        }
+        Ok(())
+    }
+
+    pub fn is_convex(&self) -> bool {
+        self.objective.strong_convexity().is_some()
+    }
+
     pub fn is_sound(&self) -> bool {
         !self.poisoned.load(Ordering::Relaxed)
     }

@@ -3,10 +3,10 @@
 use super::Objective;
 use super::custom::Custom;
 use super::model::{Fit, Model};
+use super::probe::Probe;
 use super::quadratic::Quadratic;
 use crate::linalg::real::Real;
 use crate::linalg::sparse::{combine_rows, scatter};
-use crate::linalg::{gamma, max_abs};
 
 /// The kinds of objective.
 #[derive(Clone)]
@@ -54,11 +54,19 @@ pub struct Ray<'a, R> {
     pub gradient: &'a [R],
     pub fit: &'a Fit<R>,
     pub along: &'a Imaged<R>,
+    /// For a user's function: the step that ends the ray, with the point there. It has the exact zeros that y + αd lacks.
+    pub end: Option<(R, &'a [R])>,
+    /// For a user's function, what was seen of its rounding near the start.
+    pub probe: Probe,
 }
 
 impl<R: Real> Ray<'_, R> {
-    fn at(&self, alpha: R) -> Vec<R> {
-        self.from.y.iter().zip(&self.along.y).map(|(&y, &d)| y + alpha * d).collect()
+    pub fn at(&self, alpha: R) -> Vec<R> {
+        let Some((cap, end)) = self.end else {
+            return self.from.y.iter().zip(&self.along.y).map(|(&y, &d)| y + alpha * d).collect();
+        };
+        let t = alpha / cap;
+        self.from.y.iter().zip(end).map(|(&y, &end)| if t < R::one() { y + t * (end - y) } else { end }).collect()
     }
 
     /// ‖d‖².
@@ -152,36 +160,45 @@ impl Function {
         match self {
             Self::Quadratic(_) => alpha * R::dot(&ray.along.y, &ray.along.image),
             Self::Model(f) => f.turn(ray.fit, &ray.along.image, ray.norm(), alpha),
-            Self::Custom(f) => R::dot(&f.gradient(&ray.at(alpha)), &ray.along.y) - R::dot(ray.gradient, &ray.along.y),
+            Self::Custom(f) => {
+                let there = f.gradient(&ray.at(alpha));
+                R::total((0..there.len()).map(|j| (there[j] - ray.gradient[j]) * ray.along.y[j]))
+            }
         }
     }
 
     /// f(y + αd) − f(y) − α∇f(y)ᵀd, and any error in it beyond α(1 + α) times the gradient's.
-    /// `scale` is the size of the terms that make a value.
-    pub fn rise<R: Real>(&self, ray: &Ray<R>, alpha: R, scale: f64) -> (R, f64) {
+    pub fn rise<R: Real>(&self, ray: &Ray<R>, alpha: R) -> (R, f64) {
         let trapezoid = || alpha * self.turn(ray, alpha) * R::of(0.5);
         match self {
             Self::Quadratic(_) => (trapezoid(), 0.0),
             Self::Model(f) => (f.rise(ray.fit, &ray.along.image, ray.norm(), alpha), 0.0),
             Self::Custom(f) => {
-                // Either estimate is within `reach` of the truth. Differences of f are better until they drown.
-                let reach = f.objective.lipschitz() * (alpha * alpha * ray.norm()).approx();
-                let before = f.value(&ray.from.y);
-                let error = 2.0 * gamma(ray.gradient.len() + 8) * (before.approx().abs() + scale);
-                if 64.0 * error > reach {
-                    return (trapezoid(), reach);
+                // A difference of values is the better estimate until it drowns. L has no say in that choice.
+                let (y, there) = (&ray.from.y, ray.at(alpha));
+                let parts = (0..y.len()).map(|j| ray.gradient[j] * (there[j] - y[j]));
+                let (after, terms) = (f.value(&there), parts.clone().map(|part| part.approx().abs()).sum::<f64>());
+                let difference = after - f.value(y) - R::total(parts);
+                let error = Probe::rounding(y.len()) * (2.0 * ray.probe.value_terms + after.approx().abs() + terms);
+                if difference.approx().abs() > 64.0 * error {
+                    return (difference, error);
                 }
-                (f.value(&ray.at(alpha)) - before - alpha * R::dot(ray.gradient, &ray.along.y), error)
+                // A convex f rises by 0 to twice the trapezoid, and any f by at most Lα²‖d‖²/2 either way.
+                let estimate = trapezoid();
+                let by_lipschitz = f.objective.lipschitz() * (alpha * alpha * ray.norm()).approx();
+                let by_convexity = if f.is_convex() { estimate.approx().abs() } else { f64::INFINITY };
+                (estimate, ((difference - estimate).approx().abs() + error).min(by_lipschitz).min(by_convexity))
             }
         }
     }
 
-    /// A bound on the terms of a gradient entry where ‖y‖₁ ≤ `extent`, given one such point; and how many there are.
-    pub fn gradient_scale(&self, extent: f64, point: &[f64]) -> (f64, usize) {
+    /// A bound on the terms of a gradient entry where ‖y‖₁ ≤ `extent`, and how many there are. A user's function has
+    /// no data to tell that.
+    pub fn gradient_scale(&self, extent: f64) -> Option<(f64, usize)> {
         match self {
-            Self::Quadratic(f) => (f.gradient_scale(extent), f.magnitude.terms),
-            Self::Model(f) => (f.gradient_scale(extent), f.b.len() + 8),
-            Self::Custom(f) => (max_abs(&f.gradient(point)) + 2.0 * f.objective.lipschitz() * extent, point.len() + 8),
+            Self::Quadratic(f) => Some((f.gradient_scale(extent), f.magnitude.terms)),
+            Self::Model(f) => Some((f.gradient_scale(extent), f.b.len() + 8)),
+            Self::Custom(_) => None,
         }
     }
 }

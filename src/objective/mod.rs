@@ -4,13 +4,14 @@ pub mod custom;
 pub mod function;
 pub mod loss;
 pub mod model;
+pub mod probe;
 pub mod quadratic;
 
 /// A smooth function to minimise. The built-in ones implement this trait too.
 ///
-/// The two constants are taken on trust, and every verdict that rests on them says so. A run that
-/// contradicts [`lipschitz`](Self::lipschitz) makes the checks not applicable. Values and gradients
-/// should be accurate to a few rounding errors for each coordinate.
+/// The two constants are tested and cannot be proved, so every verdict that rests on them says so. A run that
+/// contradicts one makes the checks not applicable, and an answer that does is local. Values and gradients must be
+/// computed in doubles: their rounding errors are estimated from calls at nearby points, and never from L.
 ///
 /// ```
 /// use awaystep::{Objective, Problem};
@@ -53,8 +54,8 @@ pub trait Objective: Send + Sync + 'static {
     /// An upper bound L on the gradient's Lipschitz constant, over the domain's whole affine hull.
     fn lipschitz(&self) -> f64;
 
-    /// A modulus μ > 0 of strong convexity over the same set, if f has one. Without it x* cannot be certified,
-    /// and an answer counts as local.
+    /// A modulus μ of strong convexity over the same set, or 0 if f is only convex. Without it an answer counts as
+    /// local. A certified M usually needs a positive one.
     fn strong_convexity(&self) -> Option<f64> {
         None
     }

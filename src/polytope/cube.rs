@@ -70,6 +70,10 @@ impl Geometry for Cube {
         into_ball(self, y, max_abs(y), "its largest absolute entry")
     }
 
+    fn contains(&self, y: &[f64]) -> bool {
+        y.iter().all(|y| y.abs() <= self.radius)
+    }
+
     fn without_residues(&self, y: Vec<f64>, size: f64) -> Vec<f64> {
         onto_bounds(y, self.radius, f64::INFINITY, size)
     }

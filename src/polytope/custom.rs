@@ -1,15 +1,25 @@
 //! A library user's polytope.
 
+use std::sync::OnceLock;
+
 use super::atoms::{Atom, Combination};
 use super::bounds::{Bounds, Link};
 use super::geometry::{Geometry, SLACK};
+use super::witness::Witness;
 use super::{Face, Polytope};
 use crate::linalg::{max_abs, norm_1};
+
+/// A user's projection may come from a solver with a tolerance. It may move an answer by this share of the radius.
+const INEXACT: f64 = 1e-6;
 
 /// A polytope of which only the public trait is known.
 pub struct Custom<P> {
     polytope: P,
     bounds: Bounds,
+    witness: Witness,
+    contradiction: OnceLock<String>,
+    /// The ends of each coordinate that was asked for.
+    limits: Vec<OnceLock<[f64; 2]>>,
 }
 
 impl<P: Polytope> Custom<P> {
@@ -31,7 +41,14 @@ impl<P: Polytope> Custom<P> {
         // Every point is within D of that vertex. A power of two divides exactly.
         let radius = libm::ldexp(2.0, libm::ilogb(max_abs(&vertex) + diameter));
         let extent = (norm_1(&vertex) + (n as f64).sqrt() * diameter).max(radius);
-        Ok(Self { polytope, bounds: Bounds { n, radius, extent, link: Link::Oracle } })
+        let (bounds, witness) =
+            (Bounds { n, radius, extent, link: Link::Oracle }, Witness::new(polytope.squared_diameter()));
+        Ok(Self { polytope, bounds, witness, contradiction: OnceLock::new(), limits: vec![OnceLock::new(); n] })
+    }
+
+    /// How far the projection moves an entry of y, or 0 if there is none.
+    fn distance_to(&self, y: &[f64]) -> f64 {
+        self.project(y).map_or(0.0, |near| near.iter().zip(y).fold(0.0, |most, (a, b)| (a - b).abs().max(most)))
     }
 
     /// An answer of another length ends the run as not finite.
@@ -46,7 +63,12 @@ impl<P: Polytope> Polytope for Custom<P> {
     }
 
     fn best_vertex(&self, gradient: &[f64]) -> Vec<f64> {
-        self.sized(self.polytope.best_vertex(gradient))
+        let vertex = self.sized(self.polytope.best_vertex(gradient));
+        if let Some(point) = self.witness.too_far(&vertex) {
+            self.contradiction.get_or_init(|| format!("`best_vertex` returned {point}"));
+        }
+        self.witness.keep(&vertex);
+        vertex
     }
 
     fn squared_diameter(&self) -> f64 {
@@ -80,12 +102,19 @@ impl<P: Polytope> Geometry for Custom<P> {
 
     /// Without a projection any point is taken on trust.
     fn admit(&self, y: &[f64]) -> Result<Vec<f64>, String> {
-        let moved =
-            self.project(y).map_or(0.0, |near| near.iter().zip(y).fold(0.0, |most, (a, b)| (a - b).abs().max(most)));
+        let moved = self.distance_to(y);
         if moved > SLACK * self.bounds.radius {
             return Err(format!("its projection moves an entry by {moved:e}, so the point is not in the polytope"));
         }
         Ok(y.to_vec())
+    }
+
+    fn contains(&self, y: &[f64]) -> bool {
+        norm_1(y).is_finite() && self.distance_to(y) <= INEXACT * self.bounds.radius
+    }
+
+    fn contradiction(&self) -> Option<String> {
+        self.contradiction.get().cloned()
     }
 
     /// Its bounds are not known, so a residue can only be one at zero.
@@ -96,7 +125,7 @@ impl<P: Polytope> Geometry for Custom<P> {
     fn limits(&self, coordinate: usize) -> [f64; 2] {
         let along =
             |sign: f64| (0..self.bounds.n).map(|j| if j == coordinate { sign } else { 0.0 }).collect::<Vec<_>>();
-        [1.0, -1.0].map(|sign| self.best_vertex(&along(sign))[coordinate])
+        *self.limits[coordinate].get_or_init(|| [1.0, -1.0].map(|sign| self.best_vertex(&along(sign))[coordinate]))
     }
 
     /// An oracle does not tell a point's weights.

@@ -6,7 +6,7 @@ use super::bounds::Bounds;
 use crate::linalg::interval::Interval;
 use crate::linalg::kernel::dot;
 use crate::linalg::random::Stream;
-use crate::linalg::{norm_1, norm_2};
+use crate::linalg::{gamma, norm_1, norm_2};
 
 /// Room for numbers typed with ten digits, such as 0.3333333333.
 pub const SLACK: f64 = 1e-9;
@@ -85,6 +85,14 @@ pub trait Geometry: Polytope {
 
     /// The nearby point of the polytope that y stands for, or what keeps it from being one. y is finite.
     fn admit(&self, y: &[f64]) -> Result<Vec<f64>, String>;
+
+    /// Whether y is in the polytope but for the rounding of its sums. It must meet its bounds exactly.
+    fn contains(&self, y: &[f64]) -> bool;
+
+    /// What contradicts the constants that a user declared of it, if anything has so far.
+    fn contradiction(&self) -> Option<String> {
+        None
+    }
 
     /// A combination of vertices with the point y.
     fn decompose(&self, y: &[f64]) -> Combination;
@@ -223,6 +231,16 @@ pub fn onto_bounds(mut y: Vec<f64>, radius: f64, budget: f64, size: f64) -> Vec<
     let scaled = y.iter_mut().filter(|y| is_tight && **y != 0.0 && y.abs() < radius);
     scaled.for_each(|y| *y = (*y * (left.max(0.0) / free)).clamp(-radius, radius));
     y
+}
+
+/// The share by which a sum over n entries of an answer may miss its constraint.
+pub fn sum_rounding(n: usize) -> f64 {
+    ROUNDING.max(4.0 * gamma(n))
+}
+
+/// Whether some entries of a point in n dimensions are weights that sum to 1.
+pub fn are_weights<'a>(mut entries: impl Iterator<Item = &'a f64> + Clone, n: usize) -> bool {
+    (entries.clone().sum::<f64>() - 1.0).abs() <= sum_rounding(n) && entries.all(|y| *y >= 0.0)
 }
 
 /// Refuses a point with a negative entry.

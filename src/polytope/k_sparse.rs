@@ -2,7 +2,7 @@
 
 use super::atoms::{Atom, Combination};
 use super::bounds::{Bounds, Link};
-use super::geometry::{Geometry, Planting, SLACK, into_ball, onto_bounds};
+use super::geometry::{Geometry, Planting, SLACK, into_ball, onto_bounds, sum_rounding};
 use super::{Face, Polytope};
 use crate::linalg::real::{Real, approx, ascending, widen};
 use crate::linalg::{gamma, max_abs, norm_1};
@@ -151,6 +151,10 @@ impl Geometry for KSparse {
             ));
         }
         Ok(y.iter().map(|y| y.clamp(-self.radius, self.radius) + 0.0).collect())
+    }
+
+    fn contains(&self, y: &[f64]) -> bool {
+        max_abs(y) <= self.radius && norm_1(y) <= self.budget() * (1.0 + sum_rounding(self.n))
     }
 
     fn without_residues(&self, y: Vec<f64>, size: f64) -> Vec<f64> {

@@ -3,7 +3,7 @@
 use super::Polytope;
 use super::atoms::Combination;
 use super::bounds::{Bounds, Link};
-use super::geometry::{Drawn, Geometry, Planting, into_ball, onto_bounds};
+use super::geometry::{Drawn, Geometry, Planting, into_ball, onto_bounds, sum_rounding};
 use super::threshold::onto_simplex;
 use crate::linalg::real::Real;
 use crate::linalg::{argmin, max_abs, norm_1};
@@ -62,6 +62,10 @@ impl Geometry for L1Ball {
 
     fn admit(&self, y: &[f64]) -> Result<Vec<f64>, String> {
         into_ball(self, y, norm_1(y), "its l1 norm")
+    }
+
+    fn contains(&self, y: &[f64]) -> bool {
+        norm_1(y) <= self.radius * (1.0 + sum_rounding(self.n))
     }
 
     fn without_residues(&self, y: Vec<f64>, size: f64) -> Vec<f64> {

@@ -14,6 +14,7 @@ mod simplex_product;
 #[cfg(test)]
 mod tests;
 mod threshold;
+pub mod witness;
 
 pub use atoms::{Atom, Combination};
 pub use bounds::{Bounds, Link};
@@ -28,7 +29,8 @@ pub use simplex::Simplex;
 
 /// A polytope, known by its oracle. The built-in ones implement this trait too.
 ///
-/// The three required methods are enough to solve, and to observe M. All that you give is taken on trust.
+/// The three required methods are enough to solve, and to observe M. The diameter is tested against the vertices that
+/// you return, and the rest is taken on trust.
 pub trait Polytope: Send + Sync + 'static {
     /// The number of coordinates.
     fn dimension(&self) -> usize;

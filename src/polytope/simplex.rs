@@ -3,7 +3,7 @@
 use super::Polytope;
 use super::atoms::Combination;
 use super::bounds::{Bounds, Link};
-use super::geometry::{Geometry, Planting, nonnegative, sums_to_one};
+use super::geometry::{Geometry, Planting, are_weights, nonnegative, sums_to_one};
 use super::threshold::onto_simplex;
 use crate::linalg::{argmin, norm_1};
 
@@ -45,6 +45,10 @@ impl Geometry for Simplex {
     fn admit(&self, y: &[f64]) -> Result<Vec<f64>, String> {
         let y = nonnegative(self, y)?;
         sums_to_one(self, norm_1(&y), || "its entries".into()).map(|()| y)
+    }
+
+    fn contains(&self, y: &[f64]) -> bool {
+        are_weights(y.iter(), self.n)
     }
 
     fn decompose(&self, y: &[f64]) -> Combination {

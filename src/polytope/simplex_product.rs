@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::atoms::{Atom, Combination};
 use super::bounds::{Bounds, Link};
-use super::geometry::{Geometry, Planting, nonnegative, sums_to_one};
+use super::geometry::{Geometry, Planting, are_weights, nonnegative, sums_to_one};
 use super::threshold::onto_simplex;
 use super::{Face, Polytope};
 use crate::linalg::argmin;
@@ -98,6 +98,10 @@ impl Geometry for SimplexProduct {
             sums_to_one(self, y[block].iter().sum(), || format!("block {number}"))?;
         }
         Ok(y)
+    }
+
+    fn contains(&self, y: &[f64]) -> bool {
+        self.ranges().all(|block| are_weights(y[block].iter(), self.n))
     }
 
     /// Takes the first entry that is left in each block, until a block has none.

@@ -2,13 +2,15 @@
 
 use super::Problem;
 use super::sizes::Sizes;
-use crate::linalg::real::{Real, approx};
+use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::sparse::combine_rows;
 use crate::linalg::symmetric::row;
-use crate::linalg::{gamma, max_abs, norm_1};
+use crate::linalg::{UNIT, max_abs, norm_1};
+use crate::objective::custom::Custom;
 use crate::objective::function::Defined;
 use crate::objective::loss::Loss;
 use crate::objective::model::{Fit, Model};
+use crate::objective::probe::{Probe, Room};
 use crate::objective::quadratic::Quadratic;
 
 /// More than all that underflow can lose.
@@ -21,7 +23,7 @@ pub struct Evaluation<R> {
     pub value_error: f64,
     pub gradient: Vec<R>,
     pub errors: Vec<f64>,
-    /// The Hessian here has |Hⱼₗ| ≤ `sizes`ⱼ·`sizes`ₗ.
+    /// The Hessian here has |Hⱼₗ| ≤ `sizes`ⱼ·`sizes`ₗ. For a user's function that is an estimate, and only L is a bound.
     pub sizes: Vec<f64>,
     /// For a loss whose curvature varies: after a step z the Hessian is within the factor exp(Σ `peaks`ⱼ|zⱼ|).
     pub peaks: Option<Vec<f64>>,
@@ -67,15 +69,10 @@ impl Problem {
         let own = match self.defined() {
             Defined::Quadratic(f) => quadratic(f, self.own_sizes(), &point),
             Defined::Model(f) => model(f, &point),
-            Defined::Custom(f) => {
-                let (value, gradient) = (f.value(&point.y), f.gradient(&point.y));
-                let (extent, lipschitz) = (norm_1(&point.magnitudes), f.objective.lipschitz());
-                let (rounding, n) = (gamma(gradient.len() + point.terms + 8), gradient.len());
-                let scale = max_abs(&approx(&gradient)) + 2.0 * lipschitz * extent;
-                let value_error = rounding * (value.approx().abs() + scale * extent);
-                let (errors, sizes) = (vec![rounding * scale; n], vec![lipschitz.sqrt(); n]);
-                Evaluation { value, value_error, gradient, errors, sizes, peaks: None }
+            Defined::Custom(f) if self.hull.is_some() => {
+                custom(f, &point, Room::Around(norm_1(&point.magnitudes).max(UNIT)))
             }
+            Defined::Custom(f) => custom(f, &point, self.room()),
         };
         let Some(atoms) = &self.hull else { return own };
         let through = |values: &[f64]| -> Vec<f64> {
@@ -91,6 +88,21 @@ impl Problem {
             peaks: own.peaks.as_deref().map(through),
             ..own
         }
+    }
+}
+
+fn custom<R: Real>(f: &Custom, point: &Point<R>, room: Room) -> Evaluation<R> {
+    let y = approx(&point.y);
+    let (value, gradient) = (f.value(&y), f.gradient(&y));
+    let (probe, rounding) = (Probe::at(f, &y, value, &gradient, room), Probe::rounding(y.len() + point.terms));
+    let Sizes { roots: sizes, offsets } = Sizes::probed(probe, &gradient);
+    Evaluation {
+        value: R::of(value),
+        value_error: rounding * probe.value_terms,
+        gradient: widen(&gradient),
+        errors: offsets.iter().map(|terms| rounding * terms).collect(),
+        sizes,
+        peaks: None,
     }
 }
 

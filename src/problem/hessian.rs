@@ -8,6 +8,11 @@ use crate::linalg::symmetric::{Symmetric, row};
 use crate::linalg::{UNIT, gamma, max_abs};
 use crate::objective::function::Defined;
 use crate::objective::loss::Loss;
+use crate::objective::probe::Probe;
+
+/// The share of the point's size by which a difference of gradients moves it, and the most that this is shortened.
+const DIFFERENCE: f64 = 1e-7;
+const SHORTEST: f64 = 1e-18;
 
 /// Some rows and columns of ∇²f. On the simplex only its form on {Σz = 0} is meant.
 pub struct Hessian<R> {
@@ -72,25 +77,35 @@ impl Problem {
                 ((0..k).map(line).collect(), 4.0 * R::gamma(f.b.len() + extra + 8) + varied)
             }
             (None, Defined::Custom(_)) => {
-                let lower = self.differences(&approx(x), coordinates);
+                let lower = self.differences(&approx(x), coordinates, &at.at.errors);
                 sizes = (0..k).map(|a| lower[a][a].abs().sqrt().max(1e-6 * sizes[a])).collect();
-                (lower.iter().map(|line| widen(line)).collect(), 1e-7)
+                (lower.iter().map(|line| widen(line)).collect(), DIFFERENCE)
             }
         };
         let rows = (0..k).map(|a| (0..k).map(|b| lower[a.max(b)][a.min(b)]).collect()).collect();
         Hessian { rows, sizes, precision }
     }
 
-    /// The lower triangle, from differences of the gradient. On the simplex they are taken toward its vertices.
-    fn differences(&self, x: &[f64], coordinates: &[usize]) -> Vec<Vec<f64>> {
-        let (here, on_simplex) = (self.evaluate(x).gradient, self.is_on_simplex());
-        let step = 1e-7 * if on_simplex { 1.0 } else { max_abs(x).max(self.bounds.radius.min(1.0)) };
-        let column = |&j: &usize| {
+    /// The lower triangle, from differences of a gradient with these `errors`. On the simplex they are taken toward its
+    /// vertices, and elsewhere into the polytope's bounds.
+    fn differences(&self, x: &[f64], coordinates: &[usize], errors: &[f64]) -> Vec<Vec<f64>> {
+        let gradient = |y: Vec<f64>| self.function.gradient(&self.function.imaged(y));
+        let (here, on_simplex) = (gradient(x.to_vec()), self.is_on_simplex());
+        let first_step = DIFFERENCE * if on_simplex { 1.0 } else { max_abs(x).max(self.bounds.radius.min(1.0)) };
+        let change_for = |j: usize, step: f64| {
             let mut moved: Vec<f64> = x.iter().map(|x| if on_simplex { x * (1.0 - step) } else { *x }).collect();
-            moved[j] += if on_simplex || x[j] <= 0.0 { step } else { -step };
+            moved[j] += if on_simplex || x[j] <= step { step } else { -step };
             let taken = if on_simplex { step } else { moved[j] - x[j] };
-            let change: Vec<f64> =
-                self.evaluate(&moved).gradient.iter().zip(&here).map(|(a, b)| (a - b) / taken).collect();
+            (gradient(moved).iter().zip(&here).map(|(a, b)| (a - b) / taken).collect::<Vec<f64>>(), taken.abs())
+        };
+        let column = |&j: &usize| {
+            // Near a zero, a function such as the entropy bends within the step. It is shortened until the entry changes
+            // by a small share of its terms.
+            let terms = errors[j] / Probe::rounding(x.len());
+            let (mut change, mut step) = change_for(j, first_step);
+            while change[j].abs() * step > 1e-3 * terms && x[j].abs() < 1e3 * step && step > SHORTEST * first_step {
+                (change, step) = change_for(j, step / 1e3);
+            }
             let level = if on_simplex { f64::dot(x, &change) } else { 0.0 };
             coordinates.iter().map(|&l| change[l] - level).collect::<Vec<_>>()
         };

@@ -56,6 +56,11 @@ impl Objective for Composed {
     fn lipschitz(&self) -> f64 {
         self.constants.lipschitz
     }
+
+    fn strong_convexity(&self) -> Option<f64> {
+        let is_convex = !matches!(&self.function, Function::Custom(f) if !f.is_convex());
+        is_convex.then_some(self.constants.convexity.max(0.0))
+    }
 }
 
 /// f(Ax) for a quadratic f. The atoms are taken from the first, so that a common offset cannot drown them.

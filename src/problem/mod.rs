@@ -2,6 +2,7 @@
 
 pub mod constants;
 pub mod convexity;
+pub mod costs;
 mod declared;
 pub mod evaluation;
 pub mod face;
@@ -9,10 +10,11 @@ pub mod hessian;
 pub mod hull;
 pub mod on_face;
 pub mod oracle;
-mod range;
+pub mod range;
 pub mod sizes;
 pub mod slopes;
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use constants::Constants;
@@ -21,8 +23,10 @@ use ndarray::Array2;
 use sizes::Sizes;
 
 use crate::linalg::double::Double;
+use crate::linalg::max_abs;
 use crate::linalg::symmetric::Space;
 use crate::objective::function::{Defined, Function};
+use crate::objective::probe::{Probe, Room};
 use crate::objective::quadratic::Quadratic;
 use crate::polytope::{Bounds, Domain, Geometry, Link};
 
@@ -50,7 +54,7 @@ pub struct Problem {
     convexity: OnceLock<Convexity>,
     precision: OnceLock<(f64, usize)>,
     sizes: OnceLock<Sizes>,
-    inner_sizes: OnceLock<Sizes>,
+    inner_sizes: OnceLock<Option<Sizes>>,
     landmarks: OnceLock<Vec<(Option<usize>, Double)>>,
 }
 
@@ -102,13 +106,35 @@ impl Problem {
         *self.convexity.get_or_init(|| Convexity::of(self))
     }
 
+    /// Those of a user's function are the ones near the centre of the polytope.
     pub(crate) fn sizes(&self) -> &Sizes {
-        self.sizes.get_or_init(|| Sizes::of(&self.function, self.precision().0 / self.bounds.extent))
+        self.sizes.get_or_init(|| {
+            Sizes::of(&self.function)
+                .unwrap_or_else(|| self.sizes_near(&self.bounds.point(&self.polytope.barycenter())).into_owned())
+        })
+    }
+
+    /// Sizes that hold near y.
+    pub(crate) fn sizes_near(&self, y: &[f64]) -> Cow<'_, Sizes> {
+        let Function::Custom(f) = &self.function else { return Cow::Borrowed(self.sizes()) };
+        let gradient = f.gradient(y);
+        Cow::Owned(Sizes::probed(self.probe(y, &gradient), &gradient))
+    }
+
+    /// What a user's function shows of its rounding near y, where it has this gradient. Other functions need no probe.
+    pub(crate) fn probe(&self, y: &[f64], gradient: &[f64]) -> Probe {
+        let Function::Custom(f) = &self.function else { return Probe::default() };
+        Probe::at(f, y, f.value(y), gradient, self.room())
+    }
+
+    fn room(&self) -> Room {
+        if self.is_on_simplex() { Room::Simplex } else { Room::Around(self.bounds.radius.min(1.0)) }
     }
 
     /// The sizes of the quadratic that `defined` gives.
     fn own_sizes(&self) -> &Sizes {
-        self.inner.as_ref().map_or_else(|| self.sizes(), |inner| self.inner_sizes.get_or_init(|| Sizes::of(inner, 0.0)))
+        let inner = self.inner.as_ref().and_then(|inner| self.inner_sizes.get_or_init(|| Sizes::of(inner)).as_ref());
+        inner.unwrap_or_else(|| self.sizes())
     }
 
     fn landmarks(&self) -> &[(Option<usize>, Double)] {
@@ -159,11 +185,15 @@ impl Problem {
         self.function.quadratic().filter(|_| self.is_on_simplex())
     }
 
-    /// A bound B on the terms of ∇f(y)ᵀa over the domain, and how many terms a gradient entry has.
+    /// A bound B on the terms of ∇f(y)ᵀa over the domain, and how many terms a gradient entry has. For a user's function
+    /// B is an estimate, from the centre.
     pub(crate) fn precision(&self) -> (f64, usize) {
         *self.precision.get_or_init(|| {
-            let (extent, centre) = (self.bounds.extent, self.bounds.point(&self.polytope.barycenter()));
-            let (scale, terms) = self.function.gradient_scale(extent, &centre);
+            let extent = self.bounds.extent;
+            let (scale, terms) = self.function.gradient_scale(extent).unwrap_or_else(|| {
+                let Sizes { roots, offsets } = self.sizes();
+                (max_abs(offsets) + roots[0] * roots[0] * extent, roots.len() + 8)
+            });
             (scale * extent, terms)
         })
     }

@@ -1,23 +1,74 @@
-//! f's own range: the scale against which an error in f is small or not.
+//! The scale against which an error in f is small or not: f's own range, unless a few huge costs have made that.
 
 use super::Problem;
+use super::costs::HUGE;
+use super::evaluation::Evaluation;
+use crate::linalg::UNIT;
 use crate::linalg::double::Double;
+use crate::linalg::random::Stream;
 use crate::linalg::real::{Real, widen};
 use crate::linalg::sparse::combine_rows;
 use crate::objective::function::Defined;
-use crate::polytope::Link;
+use crate::polytope::{Bounds, Link};
 
 /// How many vertices are tried.
 const VERTICES: usize = 3;
 
+/// A curvature that a few huge ones do not decide: the least that is positive, unless it is rounding beside the greatest.
+pub fn curvature_scale(curvatures: impl Iterator<Item = f64>) -> f64 {
+    let positive = curvatures.filter(|curvature| *curvature > 0.0);
+    let (least, most) = positive.fold((f64::INFINITY, 0.0f64), |(least, most), it| (least.min(it), most.max(it)));
+    least.min(most).max(UNIT * most)
+}
+
 impl Problem {
-    /// f(x) in 31 digits. A model's gradient would cost a pass over all its data.
+    /// The lesser of f's range and of the size of its terms at y. Where the landmarks show no range, f is about constant,
+    /// and its terms alone count.
+    ///
+    /// A coordinate on its bound is exact, so its cost, however large, excuses no error. A low cost stands for all those.
+    pub(crate) fn scale(&self, y: &[f64], at: &Evaluation<Double>) -> f64 {
+        let (sizes, Bounds { radius, extent, .. }) = (self.sizes_near(y), self.bounds);
+        let mut costs: Vec<f64> = at.gradient.iter().map(|g| g.approx().abs()).filter(|cost| *cost > 0.0).collect();
+        costs.sort_by(f64::total_cmp);
+        let low_cost = 16.0 * costs.get(costs.len() / 10).unwrap_or(&0.0);
+        // A user's oracle is asked for the bounds of a coordinate only where that can matter.
+        let has_huge_cost = costs.last().is_some_and(|greatest| *greatest > HUGE * low_cost);
+        let counts = |&j: &usize| y[j] != 0.0 && (!has_huge_cost || !self.polytope.limits(j).contains(&y[j]));
+        let linear: f64 = (0..y.len()).filter(counts).map(|j| sizes.offsets[j] * y[j].abs()).sum();
+        let ([length, _], curvature) = (sizes.at(y), curvature_scale(sizes.roots.iter().map(|s| s * s)));
+        let terms = length * length + linear + extent * low_cost + radius * radius * curvature;
+        // A rise that 31 digits could not prove a small share of is no range.
+        let range = self.range(at.value, 4.0 * at.value_error + 1e-20 * at.value.approx().abs());
+        if range > 0.0 { range.min(terms) } else { terms }
+    }
+
+    /// A few vertices that pay no huge cost that can be avoided, if there are such costs.
+    fn affordable_vertices(&self) -> Option<Vec<Vec<f64>>> {
+        let (best, costs) = self.huge_costs_from(&self.bounds.point(&self.polytope.barycenter()))?;
+        let (mut stream, mut vertices) = (Stream::new("landmarks/1", 0), vec![best.clone()]);
+        for _ in 0..2 * VERTICES {
+            let mut gradient: Vec<f64> = best.iter().map(|_| stream.between(0.0, 1.0)).collect();
+            for &j in &costs.coordinates {
+                let sign = if best[j] == self.polytope.limits(j)[0] { 1.0 } else { -1.0 };
+                gradient[j] = sign * self.cap_above(1.0);
+            }
+            vertices.extend(Some(self.polytope.best_vertex(&gradient)).filter(|vertex| !vertices.contains(vertex)));
+        }
+        Some(vertices)
+    }
+
+    /// f(x) in 31 digits. The gradient is spared where it would cost more than the value.
     fn precise_value(&self, x: &[f64]) -> Double {
         let x = widen(x);
-        let Defined::Model(f) = self.defined() else { return self.evaluate(&x).value };
         let y = self.own_point(&x).y;
-        let image = combine_rows(f.a.columns(), &y);
-        f.value(&y, &image, &f.fit(&image, 0.0))
+        match self.defined() {
+            Defined::Quadratic(_) => self.evaluate(&x).value,
+            Defined::Custom(f) => f.value(&y),
+            Defined::Model(f) => {
+                let image = combine_rows(f.a.columns(), &y);
+                f.value(&y, &image, &f.fit(&image, 0.0))
+            }
+        }
     }
 
     /// The centre, unless it is the simplex's, and a few of the vertices at which f is likely to be low.
@@ -32,7 +83,8 @@ impl Problem {
         if self.bounds.link == Link::Oracle {
             let points =
                 (0..VERTICES as u64).map(|index| self.polytope.vertex(index)).chain([self.polytope.barycenter()]);
-            landmarks.extend(points.map(|x| (None, self.precise_value(&self.bounds.point(&x)))));
+            let points = points.map(|x| self.bounds.point(&x)).chain(self.affordable_vertices().unwrap_or_default());
+            landmarks.extend(points.map(|y| (None, self.precise_value(&y))));
         } else if let Some(f) = self.standard_quadratic() {
             let mut heights: Vec<(f64, usize)> = (0..n).map(|j| (f.q.entry(j, j) / 2.0 + f.c[j], j)).collect();
             let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));

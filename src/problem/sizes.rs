@@ -6,13 +6,14 @@ use crate::linalg::{max_abs, norm_2};
 use crate::objective::function::Function;
 use crate::objective::loss::Loss;
 use crate::objective::model::Model;
+use crate::objective::probe::Probe;
 use crate::objective::quadratic::Quadratic;
 use crate::polytope::Bounds;
 
 /// The terms of ∇ⱼf(y) sum to at most sⱼ·Σₗ sₗ|yₗ| + oⱼ.
 #[derive(Clone, Debug)]
 pub struct Sizes {
-    /// s: every Hessian of f has |Hⱼₗ| ≤ sⱼsₗ.
+    /// s: every Hessian of f has |Hⱼₗ| ≤ sⱼsₗ. For a user's function that is only an estimate, near one point.
     pub roots: Vec<f64>,
     /// o.
     pub offsets: Vec<f64>,
@@ -35,9 +36,15 @@ impl Sizes {
         (atom + point) * point + atom_offset + offset
     }
 
-    /// `scale` bounds the terms of every entry, and serves for a function of which no more is known.
-    pub fn of(function: &Function, scale: f64) -> Self {
-        match function {
+    /// Those of a user's function near a point, from a probe and the gradient there.
+    pub fn probed(probe: Probe, gradient: &[f64]) -> Self {
+        let offsets = gradient.iter().map(|g| g.abs() + probe.hidden_terms).collect();
+        Self { roots: vec![probe.curvature.sqrt(); gradient.len()], offsets }
+    }
+
+    /// From the function's data, unless it is a user's own.
+    pub fn of(function: &Function) -> Option<Self> {
+        Some(match function {
             Function::Quadratic(f) => {
                 let roots = quadratic_roots(f);
                 let share = f.formed.unwrap_or(0.0) / max_abs(&roots).max(f64::MIN_POSITIVE);
@@ -49,11 +56,8 @@ impl Sizes {
                 let (roots, offsets) = (0..f.c.len()).map(|j| model_sizes(f, j, b_peak, b_norm)).unzip();
                 Self { roots, offsets }
             }
-            Function::Custom(f) => {
-                let n = f.objective.dimension();
-                Self { roots: vec![f.objective.lipschitz().sqrt(); n], offsets: vec![scale; n] }
-            }
-        }
+            Function::Custom(_) => return None,
+        })
     }
 }
 

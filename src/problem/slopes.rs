@@ -43,23 +43,37 @@ impl Problem {
         if self.bounds.link != Link::Oracle {
             return Slopes::new(self.bounds, y, at).gap();
         }
-        let level =
-            if self.polytope.has_fixed_sum() { R::dot(&at.gradient, y) / R::of(self.bounds.extent) } else { R::zero() };
-        let gradient: Vec<f64> = at.gradient.iter().map(|&g| (g - level).approx()).collect();
-        let vertex = self.polytope.best_vertex(&gradient);
-        let gap = R::total((0..y.len()).map(|j| at.gradient[j] * (y[j] - R::of(vertex[j])))).approx().max(0.0);
+        let (mut gradient, mut errors) = (at.gradient.clone(), at.errors.clone());
+        self.cut_huge_costs(y, &mut gradient, &mut errors);
+        if self.polytope.has_fixed_sum() {
+            let level = R::dot(&gradient, y) / R::of(self.bounds.extent);
+            gradient.iter_mut().for_each(|g| *g = *g - level);
+            errors.iter_mut().for_each(|error| *error += R::unit() * level.approx().abs());
+            self.cut_huge_costs(y, &mut gradient, &mut errors);
+        }
+        let rounded = approx(&gradient);
+        let vertex = self.polytope.best_vertex(&rounded);
+        let gap = R::total((0..y.len()).map(|j| gradient[j] * (y[j] - R::of(vertex[j])))).approx().max(0.0);
         // The oracle works in doubles.
-        let errors: Vec<f64> =
-            at.errors.iter().zip(&gradient).map(|(error, g)| error + gamma(y.len()) * g.abs()).collect();
+        errors.iter_mut().zip(rounded).for_each(|(error, g)| *error += gamma(y.len()) * g.abs());
         (gap, gap + 2.0 * self.bounds.greatest_sum(&errors))
+    }
+
+    /// A cost that is cut has no error, since any number between it and 0 would serve.
+    fn cut_huge_costs<R: Real>(&self, y: &[R], gradient: &mut [R], errors: &mut [f64]) {
+        // An entry is on a bound only if all its digits are.
+        let exact: Vec<f64> = y.iter().map(|&y| if R::of(y.approx()) == y { y.approx() } else { f64::NAN }).collect();
+        if let Some(costs) = self.huge_costs(&exact, &approx(gradient), errors) {
+            costs.coordinates.iter().for_each(|&j| (gradient[j], errors[j]) = (gradient[j].within(costs.cap), 0.0));
+        }
     }
 }
 
 impl<R: Real> Iterate<R> {
-    /// A point that is meant to be `on_surface` is first scaled to lie there.
+    /// On the simplex and the ℓ1 ball, a point that is meant to be `on_surface` is first scaled to lie there.
     pub fn new(problem: &Problem, mut y: Vec<R>, on_surface: bool) -> Self {
         let (size, radius) = (R::total(y.iter().map(|y| y.abs())), R::of(problem.bounds.radius));
-        if problem.bounds.link != Link::None && (on_surface || size > radius) && size != radius {
+        if matches!(problem.bounds.link, Link::Sum | Link::Norm) && (on_surface || size > radius) && size != radius {
             y.iter_mut().for_each(|y| *y = *y / size * radius);
         }
         Self::at(problem, y)

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use super::arrays::{self, Numbers};
 use super::callback::Callback;
 use crate::objective::Objective;
+use crate::objective::custom::Custom;
 
 /// A step to the boundary may end this far below zero.
 const ROUNDING: f64 = 1e-12;
@@ -25,24 +26,21 @@ impl PythonObjective {
     /// From `awaystep._problem.Objective`.
     pub fn new(given: &Bound<PyAny>) -> PyResult<Self> {
         let number = |name: &str| arrays::number(&given.getattr(name)?, name);
-        let require = |is_met: bool, why: &'static str| if is_met { Ok(()) } else { Err(PyValueError::new_err(why)) };
         let (n, lipschitz) = (number("n")?, number("lipschitz")?);
-        require(n >= 1.0 && n.fract() == 0.0, "`n` must be a whole number of at least 1")?;
-        require(lipschitz >= 0.0, "`lipschitz` must be finite and not negative")?;
+        if n < 1.0 || n.fract() != 0.0 {
+            return Err(PyValueError::new_err("`n` must be a whole number of at least 1"));
+        }
         let is_convex = !given.getattr("strong_convexity")?.is_none();
         let strong_convexity = is_convex.then(|| number("strong_convexity")).transpose()?;
-        require(
-            strong_convexity.is_none_or(|mu| (0.0..=lipschitz).contains(&mu)),
-            "`strong_convexity` must lie in [0, L]",
-        )?;
-        Ok(Self {
+        let objective = Self {
             value: Callback::of(given, "value")?,
             gradient: Callback::of(given, "gradient")?,
             n: n as usize,
             lipschitz,
             strong_convexity,
             is_nonnegative: given.getattr("is_nonnegative")?.extract()?,
-        })
+        };
+        Custom::admit(&objective).map(|()| objective).map_err(PyValueError::new_err)
     }
 
     /// A new array for each call, which the function may change or keep.

@@ -1,7 +1,5 @@
 //! A polytope that is known by Python functions. What they return is tested against all else that is known of it.
 
-use std::sync::{Mutex, PoisonError};
-
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -9,10 +7,9 @@ use super::arrays::{self, Fault, Numbers};
 use super::callback::Callback;
 use crate::linalg::kernel::dot;
 use crate::linalg::max_abs;
-use crate::polytope::{Face, Polytope, SLACK};
+use crate::polytope::witness::{Witness, squared_distance};
+use crate::polytope::{Face, Polytope};
 
-/// How many of the latest vertices each new point is compared with.
-const KEPT: usize = 8;
 /// An oracle may be a linear program with a tolerance. Only a loss of this share of the terms shows a wrong one.
 const LENIENCE: f64 = 1e-6;
 
@@ -23,11 +20,7 @@ pub struct PythonPolytope {
     n: usize,
     squared_diameter: f64,
     squared_facial_distance: Option<[f64; 2]>,
-    vertices: Mutex<Vec<Vec<f64>>>,
-}
-
-fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
+    witness: Witness,
 }
 
 impl PythonPolytope {
@@ -35,32 +28,22 @@ impl PythonPolytope {
     pub fn new(given: &Bound<PyAny>, n: usize) -> PyResult<Self> {
         let facial = Some(given.getattr("squared_facial_distance")?).filter(|bounds| !bounds.is_none());
         let facial = facial.map(|bounds| arrays::vector(&bounds, 2).map(|bounds| [bounds[0], bounds[1]])).transpose();
+        let squared_diameter = arrays::number(&given.getattr("squared_diameter")?, "squared_diameter")?;
         Ok(Self {
             best_vertex: Callback::of(given, "best_vertex")?,
             project: Callback::optional(given, "project")?,
             face: Callback::optional(given, "face")?,
             n,
-            squared_diameter: arrays::number(&given.getattr("squared_diameter")?, "squared_diameter")?,
+            squared_diameter,
             squared_facial_distance: facial.map_err(|fault| fault.after(|| "`squared_facial_distance` is".into()))?,
-            vertices: Mutex::default(),
+            witness: Witness::new(squared_diameter),
         })
-    }
-
-    fn known(&self) -> std::sync::MutexGuard<'_, Vec<Vec<f64>>> {
-        self.vertices.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// A point that a function returned, if it is within the diameter of the vertices.
     fn point(&self, returned: &Bound<PyAny>) -> Result<Vec<f64>, Fault> {
         let point = arrays::vector(returned, self.n)?;
-        let farthest = self.known().iter().map(|vertex| squared_distance(vertex, &point)).fold(0.0, f64::max);
-        if farthest > self.squared_diameter * (1.0 + SLACK) {
-            return Err(Fault::Value(format!(
-                "a point at the squared distance {farthest} from a vertex, and `squared_diameter` is {}",
-                self.squared_diameter
-            )));
-        }
-        Ok(point)
+        self.witness.too_far(&point).map_or(Ok(point), |why| Err(Fault::Value(why)))
     }
 
     /// Why a point is not the best vertex for a gradient, if that can be told.
@@ -70,13 +53,13 @@ impl PythonPolytope {
         let loss = |other: &Vec<f64>| {
             Some(dot(gradient, vertex) - dot(gradient, other)).filter(|loss| *loss > LENIENCE * terms(other))
         };
-        let worse = self.known().iter().find_map(loss);
+        let worse = self.witness.vertices().iter().find_map(loss);
         if let Some(loss) = worse {
             return Some(format!(
                 "a vertex v whose `gradient @ v` is {loss:e} above that of an earlier one; return the least"
             ));
         }
-        let is_new = !self.known().iter().any(|known| known == vertex);
+        let is_new = !self.witness.vertices().iter().any(|known| known == vertex);
         let nearest = is_new.then(|| self.project(vertex)).flatten()?;
         let moved = squared_distance(&nearest, vertex).sqrt();
         (moved > LENIENCE * (self.squared_diameter.sqrt() + max_abs(vertex)))
@@ -120,11 +103,7 @@ impl Polytope for PythonPolytope {
         if let Some(why) = self.refute(&vertex, gradient) {
             self.best_vertex.with(None, |_| Err::<(), _>(Fault::Value(why)));
         }
-        let mut known = self.known();
-        if !known.contains(&vertex) {
-            known.insert(0, vertex.clone());
-            known.truncate(KEPT);
-        }
+        self.witness.keep(&vertex);
         vertex
     }
 

@@ -130,6 +130,11 @@ impl Options {
         self.built_in().and_then(Method::frank_wolfe).is_some()
     }
 
+    /// Whether the steps can be taken in any precision. A correction is solved for in doubles, whatever the rest is.
+    pub(crate) fn takes_any_precision(&self) -> bool {
+        self.built_in().is_some_and(|method| method != Method::FullyCorrective)
+    }
+
     /// Whether the iterates come with weights on vertices, on any polytope.
     pub(crate) fn keeps_weights(&self) -> bool {
         self.built_in().is_some_and(|method| method != Method::ProjectedGradient)

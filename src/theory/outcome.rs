@@ -68,7 +68,7 @@ pub struct Outcome {
     pub minimum: Option<f64>,
     /// That x*. A convex f may have others, all on the same face.
     pub solution: Option<Vec<f64>>,
-    /// Why there is no M, or why x* or its constants could not be verified.
+    /// Why M is not certified. It is never `None` unless M is.
     pub reason: Option<String>,
     /// The verdict of each check that was asked for.
     pub findings: Vec<(Check, Finding)>,

@@ -194,8 +194,7 @@ impl<'a> Search<'a> {
         let outcome = study(&instance, &options, None).ok()?;
         let finding = self.finding(&outcome, &options);
         self.tally[finding.verdict as usize].fetch_add(1, Ordering::Relaxed);
-        // A projection or a correction is in doubles, whatever the rest is.
-        let precise = || match options.is_frank_wolfe() {
+        let precise = || match options.takes_any_precision() {
             true => Wide::with_digits(DIGITS, || study_in::<Wide>(&instance, &options, None)),
             false => study_in::<f64>(&instance, &options, None),
         };

@@ -9,7 +9,7 @@ use face::Forest;
 
 use super::atoms::{Atom, Combination};
 use super::bounds::{Bounds, Link};
-use super::geometry::{Geometry, Planting, nonnegative, sums_to_one};
+use super::geometry::{Geometry, Planting, are_weights, nonnegative, sums_to_one};
 use super::{Face, Polytope};
 use crate::linalg::real::Real;
 
@@ -103,6 +103,11 @@ impl Geometry for Birkhoff {
             sums_to_one(self, y[i..].iter().step_by(m).sum(), || format!("the matrix's column {}", i + 1))?;
         }
         Ok(y)
+    }
+
+    fn contains(&self, y: &[f64]) -> bool {
+        let m = self.side();
+        (0..m).all(|i| are_weights(y[i * m..][..m].iter(), self.n) && are_weights(y[i..].iter().step_by(m), self.n))
     }
 
     /// Birkhoff's own proof: take a permutation within what is left, until there is none.

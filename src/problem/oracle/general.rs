@@ -1,7 +1,9 @@
 //! Any function on any domain, in any precision, through the weights of the atoms.
 
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
+use super::probed::Probed;
 use super::{Chord, Direction, Line, Oracle, Survey, first_least};
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{UNIT, gamma, max_abs, norm_1};
@@ -10,6 +12,7 @@ use crate::objective::loss::{Loss, rough_softplus};
 use crate::objective::model::Fit;
 use crate::polytope::{Atom, Bounds, Combination, Domain, Geometry, Link};
 use crate::problem::Problem;
+use crate::problem::sizes::Sizes;
 
 /// The general oracle. The point y and its image follow the weights step by step, and the gradient is
 /// computed from them.
@@ -24,6 +27,9 @@ pub struct General<'a, R> {
     active: Vec<usize>,
     /// A bound on the error of the weights, in units of the roundoff.
     weight_rounding: f64,
+    /// The sizes of f's terms here. A user's function has them from the last probe.
+    pub sizes: Cow<'a, Sizes>,
+    probed: Probed,
     /// The greatest Σ sⱼ|aⱼ| and Σ oⱼ|aⱼ| over the atoms a, for the function's sizes s and o; and the same at y.
     atom_size: [f64; 2],
     size: [f64; 2],
@@ -38,6 +44,8 @@ pub struct General<'a, R> {
     held: Option<Vec<R>>,
     direction: Direction,
     along: Imaged<R>,
+    /// For a user's function, α_max and the point there.
+    end: Option<(R, Vec<R>)>,
     /// If it is to be kept, how long the last search for the best atom took.
     pub search_time: Option<Duration>,
     /// The features of a regression that is known to stay on a face of the ℓ1 ball's surface. The other entries of the
@@ -51,6 +59,9 @@ impl<'a, R: Real> General<'a, R> {
         let mut oracle = Self {
             problem,
             fit: Fit::default(),
+            sizes: Cow::Borrowed(problem.sizes()),
+            probed: Probed::default(),
+            end: None,
             atom_size: problem.sizes().over(problem.bounds),
             size: [0.0; 2],
             point_rounding: 0.0,
@@ -108,7 +119,30 @@ impl<'a, R: Real> General<'a, R> {
             (Some(face), Function::Model(f)) => f.gradient_on(face, &self.point.y, &self.fit),
             _ => function.gradient_from(&self.point, &self.fit),
         };
-        self.size = self.problem.sizes().at(&self.point.y);
+        if self.is_users() {
+            let gradient = approx(&self.gradient);
+            let probe = self.probed.follow(self.problem, approx(&self.point.y), &gradient);
+            self.sizes = Cow::Owned(Sizes::probed(probe, &gradient));
+            self.atom_size = self.sizes.over(self.problem.bounds);
+        }
+        self.size = self.sizes.at(&self.point.y);
+    }
+
+    /// Whether f is a user's function. It may be very steep at a bound, so it is only shown points that were summed
+    /// afresh from their weights: those have exact zeros, and are never outside the polytope by a rounding.
+    fn is_users(&self) -> bool {
+        matches!(self.problem.function, Function::Custom(_))
+    }
+
+    /// The point at which the direction that is aimed at meets the boundary.
+    fn end_of_line(&self) -> Vec<R> {
+        let mut x = self.slots();
+        match self.direction {
+            Direction::Toward(i) => x.weights = Combination::unit(x.weights.len(), i as u64).weights,
+            Direction::Away(j) => x.weights[j] = 0.0,
+            Direction::Pair { from, to } => x.weights[to] += std::mem::take(&mut x.weights[from]),
+        }
+        widen(&self.problem.bounds.point(&x))
     }
 
     /// The point of the weights. Where two opposite atoms of the ℓ1 ball nearly cancel, their weights have lost the
@@ -183,10 +217,11 @@ impl<'a, R: Real> General<'a, R> {
 
     /// d += sign·(the atom in `slot`).
     fn add_atom(&mut self, slot: usize, sign: f64) {
-        let (problem, along, direction_size) = (self.problem, &mut self.along, &mut self.direction_size);
+        let (problem, sizes, along, direction_size) =
+            (self.problem, &self.sizes, &mut self.along, &mut self.direction_size);
         let visit = |i, a: f64| {
             problem.function.add_unit(i, R::of(sign * a), along);
-            *direction_size += problem.sizes().roots[i] * a.abs();
+            *direction_size += sizes.roots[i] * a.abs();
         };
         self.problem.bounds.entries(slot, &self.atoms, visit);
     }
@@ -196,7 +231,8 @@ impl<'a, R: Real> General<'a, R> {
     }
 
     fn ray(&self) -> Ray<'_, R> {
-        Ray { from: &self.point, gradient: &self.gradient, fit: &self.fit, along: &self.along }
+        let (end, probe) = (self.end.as_ref().map(|(cap, y)| (*cap, &y[..])), self.probed.probe);
+        Ray { from: &self.point, gradient: &self.gradient, fit: &self.fit, along: &self.along, end, probe }
     }
 
     fn scale_weights(&mut self, factor: R) {
@@ -265,6 +301,7 @@ impl<R: Real> Oracle for General<'_, R> {
                 self.weights[from]
             }
         };
+        self.end = self.is_users().then(|| (cap, self.end_of_line()));
         let (norm, n) = (self.ray().norm(), self.gradient.len());
         let error = R::unit() * (self.weight_rounding + self.depth()) * self.problem.polytope.squared_diameter().sqrt();
         let norm_error = error * (2.0 * norm.approx().sqrt() + error) + R::unit() * n as f64 * norm.approx();
@@ -272,15 +309,26 @@ impl<R: Real> Oracle for General<'_, R> {
     }
 
     fn rise(&self, alpha: R) -> (R, f64) {
-        let (rise, error) = self.problem.function.rise(&self.ray(), alpha, self.problem.precision().0);
+        let (rise, error) = self.problem.function.rise(&self.ray(), alpha);
         let (alpha, quadratic) = (alpha.approx(), self.problem.function.quadratic().is_some());
         let bend =
             2.0 * R::unit() * self.direction_size * (self.depth() * self.direction_size + 2.0 * self.point_rounding);
         (rise, error + alpha * (alpha * bend + if quadratic { 0.0 } else { self.noise() }))
     }
 
-    fn turn(&self, alpha: R) -> R {
-        self.problem.function.turn(&self.ray(), alpha)
+    fn derivative(&self, alpha: R, slope: R) -> (R, f64) {
+        let Function::Custom(f) = &self.problem.function else {
+            return (self.problem.function.turn(&self.ray(), alpha) - slope, 1.0);
+        };
+        // A likelihood's gradient may fall by many orders along one step, and its rounding with it.
+        let there = f.gradient(&self.ray().at(alpha));
+        let share = 16.0 * max_abs(&approx(&there)) / max_abs(&approx(&self.gradient));
+        (R::dot(&there, &self.along.y), share.min(1.0))
+    }
+
+    fn is_convex(&self) -> bool {
+        matches!(&self.problem.function, Function::Custom(f) if f.is_convex())
+            || matches!(self.problem.function, Function::Model(_))
     }
 
     fn advance(&mut self, alpha: R, maximal: bool) {
@@ -308,7 +356,7 @@ impl<R: Real> Oracle for General<'_, R> {
         self.point_rounding += 4.0 * self.size[0] + 2.0 * alpha.approx() * self.depth() * self.direction_size;
         (self.fresh, self.held) = (false, None);
         self.point.add(alpha, &self.along);
-        if self.weight_rounding > 16.0 * self.depth() {
+        if self.weight_rounding > 16.0 * self.depth() || self.is_users() {
             self.refresh();
         } else {
             self.differentiate();
@@ -345,8 +393,9 @@ impl<R: Real> Oracle for General<'_, R> {
     fn chord(&self, to: &[R]) -> Chord {
         let function = &self.problem.function;
         let along = function.imaged(to.iter().zip(&self.point.y).map(|(&to, &y)| to - y).collect());
-        let (ray, [size, _]) = (Ray { along: &along, ..self.ray() }, self.problem.sizes().at(&along.y));
-        let (rise, error) = function.rise(&ray, R::one(), self.problem.precision().0);
+        let ray = Ray { along: &along, end: Some((R::one(), to)), ..self.ray() };
+        let [size, _] = self.sizes.at(&along.y);
+        let (rise, error) = function.rise(&ray, R::one());
         let share = norm_1(&approx(&along.y)) / self.problem.bounds.radius;
         let rise_error = error
             + 2.0 * R::unit() * self.depth() * size * size

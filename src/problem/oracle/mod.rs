@@ -3,9 +3,11 @@
 mod anchor;
 mod between_atoms;
 mod general;
+mod probed;
 mod simplex_quadratic;
 
 pub use general::General;
+pub use probed::Probed;
 pub use simplex_quadratic::SimplexQuadratic;
 
 use crate::linalg::argmin;
@@ -98,14 +100,17 @@ pub trait Oracle {
     /// From now on, takes this share of its bound on rounding error for the noise. Only 1 is safe for a verdict.
     fn scale_noise(&mut self, share: f64);
 
-    /// Fixes the direction d that `rise`, `turn` and `advance` refer to.
+    /// Fixes the direction d that `rise`, `derivative` and `advance` refer to.
     fn aim(&mut self, direction: Direction) -> Line<Self::R>;
 
     /// f(x + αd) − f(x) − α∇f(x)ᵀd, and a bound on its rounding error.
     fn rise(&self, alpha: Self::R) -> (Self::R, f64);
 
-    /// (∇f(x + αd) − ∇f(x))ᵀd.
-    fn turn(&self, alpha: Self::R) -> Self::R;
+    /// ∇f(x + αd)ᵀd, from the `slope` −∇f(x)ᵀd; and what share of the noise at x its error is.
+    fn derivative(&self, alpha: Self::R, slope: Self::R) -> (Self::R, f64);
+
+    /// Whether f is known to be convex along every direction.
+    fn is_convex(&self) -> bool;
 
     /// Moves to x + αd. A maximal step writes exact zeros, and nothing else does.
     fn advance(&mut self, alpha: Self::R, maximal: bool);

@@ -342,8 +342,12 @@ impl Oracle for SimplexQuadratic {
         (alpha * alpha * self.curvature / 2.0, 2.0 * alpha * alpha * UNIT * self.bound * self.budget())
     }
 
-    fn turn(&self, alpha: f64) -> f64 {
-        alpha * self.curvature
+    fn derivative(&self, alpha: f64, slope: f64) -> (f64, f64) {
+        (alpha * self.curvature - slope, 1.0)
+    }
+
+    fn is_convex(&self) -> bool {
+        false
     }
 
     #[inline(always)]

@@ -4,8 +4,9 @@
 use super::{Progress, Request};
 use crate::linalg::kernel::dot;
 use crate::linalg::max_abs;
-use crate::objective::function::{Imaged, Ray};
+use crate::objective::function::{Function, Imaged, Ray};
 use crate::problem::Problem;
+use crate::problem::oracle::Probed;
 use crate::solver::Status;
 
 /// The gap costs a call of the oracle, so after the first steps it is taken only this often.
@@ -19,13 +20,22 @@ pub struct Accelerated<'a> {
     ahead: Imaged<f64>,
     streak: f64,
     estimate: f64,
+    probed: Probed,
 }
 
 impl<'a> Accelerated<'a> {
     /// `None` if the polytope has no projection.
     pub fn new(problem: &'a Problem, start: &[f64]) -> Option<Self> {
         let point = problem.function.imaged(problem.polytope.project(start)?);
-        Some(Self { problem, ahead: point.clone(), point, iterations: 0, streak: 0.0, estimate: 0.0 })
+        Some(Self {
+            problem,
+            ahead: point.clone(),
+            point,
+            iterations: 0,
+            streak: 0.0,
+            estimate: 0.0,
+            probed: Probed::default(),
+        })
     }
 
     /// Takes up to so many more steps. `wanted` gives the gap to reach, from the value of f.
@@ -55,20 +65,22 @@ impl<'a> Accelerated<'a> {
         let (function, from) = (&self.problem.function, &self.ahead);
         let fit = function.fit(from, 0.0);
         let gradient = function.gradient_from(from, &fit);
-        let curvature = |d: Vec<f64>| {
-            let ray = Ray { from, gradient: &gradient, fit: &fit, along: &function.imaged(d) };
-            2.0 * function.rise(&ray, 1.0, self.problem.precision().0).0 / ray.norm()
-        };
         let toward = |y: &[f64]| y.iter().zip(&from.y).map(|(to, from)| to - from).collect::<Vec<f64>>();
+        let probe = self.probed.follow(self.problem, from.y.clone(), &gradient);
+        let curvature = |to: &[f64]| {
+            let (along, end) = (&function.imaged(toward(to)), Some((1.0, to)));
+            let ray = Ray { from, gradient: &gradient, fit: &fit, along, end, probe };
+            2.0 * function.rise(&ray, 1.0).0 / ray.norm()
+        };
         if self.iterations == 0 {
-            self.estimate = curvature(toward(&self.problem.polytope.best_vertex(&gradient)));
+            self.estimate = curvature(&self.problem.polytope.best_vertex(&gradient));
         }
         // A step of a thousand radii is as good as any longer one.
         self.estimate = self.estimate.max(1e-3 * max_abs(&gradient) / self.problem.bounds.radius);
         let next = loop {
             let shifted: Vec<f64> = from.y.iter().zip(&gradient).map(|(y, g)| y - g / self.estimate).collect();
             let next = self.problem.polytope.project(&shifted).filter(|y| y.iter().all(|y| y.is_finite()))?;
-            match curvature(toward(&next)) {
+            match curvature(&next) {
                 needed if needed > self.estimate * (1.0 + 1e-9) => self.estimate = needed.max(1.5 * self.estimate),
                 _ => break next,
             }
@@ -86,6 +98,10 @@ impl<'a> Accelerated<'a> {
         self.ahead = next.clone();
         self.ahead.add(momentum, &next);
         self.ahead.add(-momentum, &self.point);
+        if let Function::Custom(_) = function {
+            // A user's function, such as a likelihood, may not be defined beyond the polytope.
+            self.ahead = function.imaged(self.problem.polytope.project(&self.ahead.y)?);
+        }
         (self.point, self.streak) = (next, self.streak + 1.0);
         Some(())
     }

@@ -1,109 +1,114 @@
-//! How good an answer is: the gap at the very doubles that are returned, and a bound on f − f*.
+//! Measuring a point: f, the gap at the very doubles that are returned, and a proved bound on f − f*.
 
-use super::Finish;
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::symmetric::Symmetric;
-use crate::linalg::{UNIT, gamma, max_abs, support_size};
+use crate::linalg::{UNIT, gamma, max_abs, norm_2, support_size};
 use crate::objective::function::Defined;
 use crate::objective::quadratic::Quadratic;
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
-use crate::solver::Status;
+use crate::problem::evaluation::{Evaluation, Iterate};
+use crate::problem::range::curvature_scale;
 
-/// The share of f's range, and of f itself, that a converged answer may be above the minimum.
-const SHARE: f64 = 1e-9;
+/// The share of f's scale, and of f itself, that a converged answer may be above the minimum.
+pub const SHARE: f64 = 1e-9;
 
-/// The bound on f − f* that a solve aims for, near the given value of f.
+/// The bound on f − f* that a way aims for near this value of f, before it has a point to measure f's scale at.
 pub fn target(problem: &Problem, value: f64) -> f64 {
     SHARE * problem.range(Double::of(value), 4.0 * UNIT * value.abs()).min(value.abs())
 }
 
-/// The bound that suffices for a value of f with this range. Near zero, f itself counts only as far as rounding allows.
-pub fn aim(range: f64, value: f64) -> f64 {
-    SHARE * range.min(value.abs().max(SHARE * range))
+/// The bound at which a solve stops, for a value of f with this scale. Near zero, f itself counts only as far as
+/// rounding allows.
+pub fn aim(scale: f64, value: f64) -> f64 {
+    SHARE * scale.min(value.abs().max(SHARE * scale))
 }
 
-/// f, the gap and the bound at a point of the simplex, if one product in doubles proves a quadratic near its minimum.
-pub fn prove_in_doubles(problem: &Problem, f: &Quadratic, x: &[f64], tolerance: Option<f64>) -> Option<[f64; 3]> {
-    let (image, used) = (f.q.times(x), support_size(x));
-    let gradient: Vec<f64> = image.iter().zip(&f.c).map(|(q, c)| q + c).collect();
-    let least = problem.polytope.least(&gradient);
-    let gap = x.iter().zip(&gradient).map(|(x, g)| x * (g - least)).sum::<f64>();
-    // An entry of Qx has no more terms than a row of Q, and they weigh no more than the largest weights.
-    let terms =
-        if let Symmetric::Sparse(q) = &*f.q { (0..x.len()).map(|i| q.row(i).len()).max()?.min(used) } else { used };
-    let surplus = (Double::total(x.iter().map(|&x| Double::of(x))) - Double::one()).approx().abs();
-    let weight = (terms as f64 * max_abs(x)).min(1.0);
-    let error = gamma(terms + f.magnitude.terms) * f.gradient_scale(weight) + surplus * f.magnitude.largest * weight;
-    let parts = (0..x.len()).filter(|&i| x[i] != 0.0).map(|i| Double::of(x[i] * (image[i] / 2.0 + f.c[i])));
-    let (value, bound) = ((Double::total(parts) + Double::of(f.constant)).approx(), gap * (1.0 + 1e-9) + 2.0 * error);
-    (bound <= tolerance.unwrap_or_else(|| target(problem, value))).then_some([value, gap, bound])
+/// What is proved of a point x.
+#[derive(Clone, Copy, Debug)]
+pub struct Measured {
+    pub objective: f64,
+    pub gap: f64,
+    /// For a convex f, a bound on f(x) − f* that allows for rounding. For any f, one on the gap.
+    pub bound: f64,
+    /// The size of f, beside which that bound is small or not.
+    pub scale: f64,
 }
 
-/// How a descent ended.
-#[derive(Clone, Copy, PartialEq)]
-pub enum End {
-    /// No step can be told from rounding error.
-    Settled,
-    /// The iterations ran out, a step failed, or the face is too large to factorise.
-    Stuck,
-    Stopped(Status),
+impl Measured {
+    /// A quadratic at a point of the simplex, from one product in doubles.
+    pub fn in_doubles(problem: &Problem, f: &Quadratic, x: &[f64]) -> Self {
+        let (image, used) = (f.q.times(x), support_size(x));
+        let gradient: Vec<f64> = image.iter().zip(&f.c).map(|(q, c)| q + c).collect();
+        let (least, support) = (problem.polytope.least(&gradient), || (0..x.len()).filter(|&i| x[i] != 0.0));
+        let gap = support().map(|i| x[i] * (gradient[i] - least)).sum::<f64>();
+        // An entry of Qx has no more terms than a row of Q, and they weigh no more than the largest weights.
+        let terms = match &*f.q {
+            Symmetric::Sparse(q) => (0..x.len()).map(|i| q.row(i).len()).fold(0, usize::max).min(used),
+            _ => used,
+        };
+        let surplus = (Double::total(support().map(|i| Double::of(x[i]))) - Double::one()).approx().abs();
+        let weight = (terms as f64 * max_abs(x)).min(1.0);
+        let error =
+            gamma(terms + f.magnitude.terms) * f.gradient_scale(weight) + surplus * f.magnitude.largest * weight;
+        let parts = support().map(|i| Double::of(x[i] * (image[i] / 2.0 + f.c[i])));
+        let objective = (Double::total(parts) + Double::of(f.constant)).approx();
+        // At a vertex x is exact, and its cost, however large, excuses no error.
+        let own_terms: f64 = support().filter(|_| used > 1).map(|i| x[i] * (image[i].abs() + f.c[i].abs())).sum();
+        let local = own_terms + curvature_scale((0..x.len()).map(|i| f.q.entry(i, i).abs()));
+        let scale = problem.range(Double::of(objective), 4.0 * UNIT * objective.abs()).min(local);
+        Self { objective, gap, bound: gap * (1.0 + 1e-9) + 2.0 * error, scale }
+    }
 }
 
-/// An answer with what is needed to judge it.
+/// A point that was measured from the user's own data, in 31 digits.
 pub struct Assessment {
     pub x: Vec<f64>,
+    pub measured: Measured,
+    /// An upper bound on f(x).
     value: Double,
-    value_error: f64,
-    gap: f64,
-    /// For a convex f, a lower bound on f*.
-    floor: Double,
 }
 
 impl Assessment {
-    /// Rounding a point to doubles may raise its gap by many orders, and f hardly at all. So the bound on f* comes
-    /// from the point before it is rounded.
+    /// Rounding a point to doubles may raise its gap by many orders, and f hardly at all. So f* is also bounded from the
+    /// point before it is rounded.
     pub fn of(problem: &Problem, point: &Iterate<Double>) -> Self {
         let x = approx(&point.without_residues(problem).y);
         let y = widen(&x);
         let at = if y == point.y { point.at.clone() } else { problem.evaluate(&y) };
-        let gap = problem.gap(&y, &at).0;
-        let floor = point.at.value - Double::of(problem.gap(&point.y, &point.at).1 + point.at.value_error);
+        let (gap, bound) = problem.gap(&y, &at);
         // The weights stand for x/Σx. Otherwise a large constant in c would multiply the rounding of their sum.
         let surplus =
             if problem.is_on_simplex() { Double::total(y.iter().copied()) - Double::one() } else { Double::zero() };
         let value = at.value - surplus * Double::dot(&y, &at.gradient);
-        let mut assessment = Self { x, value, value_error: at.value_error, gap, floor };
+        let (bound, scale) = (bound.min(by_modulus(problem, &at)), problem.scale(&x, &at));
+        let measured = Measured { objective: value.approx(), gap, bound, scale };
+        let mut assessment = Self { x, measured, value: value + Double::of(at.value_error) };
+        if y != point.y {
+            let excess = problem.gap(&point.y, &point.at).1.min(by_modulus(problem, &point.at));
+            assessment.raise_floor(point.at.value - Double::of(excess + point.at.value_error));
+        }
         if matches!(problem.defined(), Defined::Model(f) if f.is_nonnegative()) {
             assessment.raise_floor(Double::zero());
         }
         assessment
     }
 
+    /// Takes a lower bound on f* into account.
     pub fn raise_floor(&mut self, floor: Double) {
-        self.floor = self.floor.greater(floor);
+        self.measured.bound = self.measured.bound.min(0f64.greater((self.value - floor).approx()));
     }
+}
 
-    /// With a `tolerance`, that is what the bound must meet.
-    pub fn finish(&self, problem: &Problem, tolerance: Option<f64>, end: End, iterations: u64) -> Finish {
-        let objective = self.value.approx();
-        let bound = (self.value - self.floor).approx().max(0.0) + self.value_error;
-        let range = problem.range(self.value, 4.0 * self.value_error);
-        let is_constant = range == 0.0 && self.value_error <= 1e-12 * objective.abs().max(problem.precision().0);
-        let is_met = match tolerance {
-            Some(tolerance) => bound <= tolerance,
-            // Where f is constant, or its minimum is zero, only rounding limits the bound.
-            None if end == End::Settled => bound <= SHARE * range || (is_constant && self.gap <= self.value_error),
-            None => bound <= aim(range, objective),
-        };
-        let status = match end {
-            _ if !(objective + self.gap).is_finite() || !problem.function.is_sound() => Status::NotFinite,
-            _ if is_met => Status::Converged,
-            End::Settled => Status::Stationary,
-            End::Stuck => Status::IterationLimit,
-            End::Stopped(status) => status,
-        };
-        Finish { x: self.x.clone(), objective, gap: self.gap, bound, iterations, status }
-    }
+/// f − f* ≤ ‖∇f‖²/(2μ) for a ridge or a declared μ. Unlike the gap, that does not grow with a loose radius.
+fn by_modulus(problem: &Problem, at: &Evaluation<Double>) -> f64 {
+    let modulus = match problem.defined() {
+        _ if problem.hull.is_some() => 0.0,
+        Defined::Model(f) => f.ridge,
+        Defined::Custom(f) => f.objective.strong_convexity().unwrap_or(0.0),
+        Defined::Quadratic(_) => 0.0,
+    };
+    let length = norm_2(&approx(&at.gradient)) + norm_2(&at.errors);
+    // A square that underflows would prove too much.
+    if modulus > 0.0 && length > 1e-150 { length / modulus * length * 0.500_001 } else { f64::INFINITY }
 }

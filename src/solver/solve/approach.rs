@@ -1,6 +1,5 @@
 //! Which fast way a problem takes, and what the problems of a path share.
 
-use super::accuracy::prove_in_doubles;
 use super::direct::Direct;
 use super::regression::Regression;
 use super::steps::{self, Budget, Stepped};
@@ -49,7 +48,7 @@ pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Steppe
         let regression = warm.regression.get_or_insert_with(|| Regression::new(f, warm.length));
         return regression.solve(problem.bounds.radius, request);
     }
-    let unsolved = |y| Stepped { y, iterations: 0, status: Status::IterationLimit, proved: None };
+    let unsolved = |y| Stepped { y, iterations: 0, status: Status::IterationLimit, measured: None };
     let first = match warm.start(problem) {
         Some(y) => unsolved(y),
         None if problem.standard_quadratic().is_some() => steps::take(problem, request, Budget::UntilLarge),
@@ -76,9 +75,10 @@ fn directly(problem: &Problem, f: &Quadratic, request: &Request, direct: &mut Di
         gap: dot(&g, &at.y) - problem.polytope.least(&g),
     };
     let solved = direct.minimise(f, problem.bounds, &first.y, || (request.watch)(&progress).is_none());
-    if let Some(y) = solved {
-        let proved = problem.is_on_simplex().then(|| prove_in_doubles(problem, f, &y, request.tolerance)).flatten();
-        return Stepped { y, iterations: iterations + 1, status: Status::Converged, proved };
+    // Where Q is mere rounding beside c, as for riskless assets, a solve on a face may end anywhere.
+    if let Some(y) = solved.filter(|y| problem.polytope.contains(y)) {
+        let y = if problem.is_on_simplex() { Combination::of(y).normalised().weights } else { y };
+        return Stepped { y, iterations: iterations + 1, status: Status::Converged, measured: None };
     }
     if !problem.is_on_simplex() {
         return first;

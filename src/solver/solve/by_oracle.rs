@@ -1,21 +1,20 @@
 //! The fast path on a polytope that is known by its oracle.
 //!
 //! Projected steps come first, where there is a projection. Corrections follow where those are slow, since they do not
-//! depend on the data's units. Newton's method on the face then adds digits.
+//! depend on the data's units. Newton's method on the face then adds digits. Huge costs, which would drown the others in
+//! all of these, are cut first.
 
 use std::ops::ControlFlow;
 
 use super::accelerated::Accelerated;
-use super::accuracy::{Assessment, End, target};
+use super::accuracy::target;
+use super::gate::{End, Gate};
 use super::{Finish, Progress, Request};
-use crate::linalg::double::Double;
 use crate::linalg::gamma;
-use crate::linalg::real::widen;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::objective::function::Function;
-use crate::polytope::Combination;
+use crate::polytope::{Atom, Combination};
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
 use crate::problem::on_face::FaceMinimum;
 use crate::problem::oracle::{Direction, General, Oracle, Survey};
 use crate::solver::algorithm::{Algorithm, Next, State};
@@ -65,8 +64,9 @@ impl<O: Oracle> Observer<O> for Watched<'_> {
     }
 }
 
-/// Corrects until rounding stops it. Returns the point, the iterations so far, and how it ended.
-fn correct(problem: &Problem, request: &Request, start: &Combination, before: u64) -> (Vec<f64>, u64, End) {
+/// Corrects until rounding stops it, and offers the end.
+fn correct(gate: &mut Gate, request: &Request, start: &Combination) {
+    let (problem, before) = (gate.problem, gate.iterations);
     let lipschitz = matches!(problem.function, Function::Custom(_)).then(|| problem.constants().lipschitz);
     let mut solver = Solver::new(Corrected(0), Stepper::exact(lipschitz), request.limit);
     let (mut oracle, best) = (General::<f64>::new(problem, start), (f64::INFINITY, 0));
@@ -78,58 +78,76 @@ fn correct(problem: &Problem, request: &Request, start: &Combination, before: u6
         solver.limit = solver.iterations + 20;
         status = if solver.run(&mut oracle, &mut watched) == Status::NotFinite { Status::NotFinite } else { status };
     }
-    let end = match watched.stopped.unwrap_or(status) {
-        Status::Stationary => End::Settled,
-        Status::Converged | Status::IterationLimit => End::Stuck,
-        stopped => End::Stopped(stopped),
-    };
-    (oracle.point(), before + solver.iterations, end)
+    (gate.end, gate.iterations) = (End::of(watched.stopped.unwrap_or(status)), before + solver.iterations);
+    offer_with_face(gate, &oracle.point());
 }
 
-/// The answer at y, or at the minimiser on its face if that is better.
-fn assess(problem: &Problem, request: &Request, (y, iterations, end): (Vec<f64>, u64, End)) -> Finish {
-    let finish =
-        |point: &Iterate<Double>| Assessment::of(problem, point).finish(problem, request.tolerance, end, iterations);
-    let rough = finish(&Iterate::at(problem, widen(&y)));
-    let limit = match (rough.status, end) {
-        (_, End::Stopped(_)) => return rough,
-        (Status::Converged, _) => SMALL_FACE,
+/// Offers y, and the minimiser on its face unless that is dear and not needed.
+fn offer_with_face(gate: &mut Gate, y: &[f64]) {
+    gate.offer(y);
+    let limit = match gate.end {
+        End::Stopped(_) => return,
+        _ if gate.is_closed() => SMALL_FACE,
         _ => DENSE_LIMIT,
     };
-    let fine = FaceMinimum::near(problem, &y, limit).map(|minimum| finish(&minimum.point));
-    fine.filter(|fine| fine.bound < rough.bound && fine.objective <= rough.objective + rough.bound).unwrap_or(rough)
+    if let Some(minimum) = FaceMinimum::near(gate.problem, y, limit) {
+        gate.offer_precise(&minimum.point, |_, _| None);
+    }
+}
+
+/// The weights of a point, if the polytope tells them.
+fn on_vertices(problem: &Problem, y: &[f64]) -> Option<Combination> {
+    Some(problem.polytope.decompose(y)).filter(|x| x.atoms.iter().all(|atom| atom.is_vertex))
+}
+
+/// Projected steps, until the gate is satisfied or they have cost more than corrections would.
+fn project(gate: &mut Gate, request: &Request, mut steps: Accelerated) {
+    let (problem, before) = (gate.problem, gate.iterations);
+    // Well below the target, so that x is good too, and its face is the solution's.
+    let wanted = |value: f64| request.tolerance.map_or_else(|| 1e-3 * target(problem, value), |gap| gap / 2.0);
+    for count in std::iter::successors(Some(FIRST_STEPS), |count| Some(2 * count)) {
+        let status = steps.run(count, request, wanted);
+        gate.end = if status == Status::Stationary { End::Unsettled } else { End::of(status) };
+        gate.iterations = before + steps.iterations;
+        offer_with_face(gate, &steps.point.y);
+        let atoms = || on_vertices(problem, gate.best()?).map(|x| x.atoms.len() as u64);
+        let is_last = status != Status::IterationLimit || steps.iterations >= request.limit / 100;
+        if gate.is_closed() || is_last || atoms().is_none_or(|atoms| STEPS_PER_ATOM * atoms <= steps.iterations) {
+            return;
+        }
+    }
+}
+
+/// Projected steps where there is a projection, and then corrections.
+fn descend_from(gate: &mut Gate, request: &Request, start: Combination) {
+    let problem = gate.problem;
+    let weights = if let Some(steps) = Accelerated::new(problem, &problem.bounds.point(&start)) {
+        project(gate, request, steps);
+        if gate.is_closed() {
+            return;
+        }
+        gate.best().and_then(|x| on_vertices(problem, x))
+    } else {
+        Some(start).filter(|start| start.atoms.iter().all(|atom| atom.is_vertex))
+    };
+    correct(gate, request, &weights.unwrap_or_else(|| problem.polytope.barycenter()));
 }
 
 pub fn solve(problem: &Problem, request: &Request) -> Finish {
     let start = request.start.cloned().unwrap_or_else(|| problem.polytope.barycenter());
-    let Some(mut steps) = Accelerated::new(problem, &problem.bounds.point(&start)) else {
-        let start = if start.atoms.iter().all(|atom| atom.is_vertex) { start } else { problem.polytope.barycenter() };
-        return assess(problem, request, correct(problem, request, &start, 0));
-    };
-    let mut count = FIRST_STEPS;
-    loop {
-        // Well below the target, so that x is good too, and its face is the solution's.
-        let wanted = |value: f64| request.tolerance.map_or_else(|| 1e-3 * target(problem, value), |gap| gap / 2.0);
-        let status = steps.run(count, request, wanted);
-        let end = match status {
-            Status::Converged | Status::Stationary | Status::IterationLimit => End::Stuck,
-            stopped => End::Stopped(stopped),
-        };
-        let finish = assess(problem, request, (steps.point.y.clone(), steps.iterations, end));
-        if finish.status != Status::IterationLimit {
-            return finish;
-        }
-        let weights = Some(problem.polytope.decompose(&finish.x)).filter(|x| x.atoms.iter().all(|atom| atom.is_vertex));
-        let is_last = status != Status::IterationLimit || steps.iterations >= request.limit / 100;
-        if is_last || weights.as_ref().is_none_or(|x| STEPS_PER_ATOM * x.atoms.len() as u64 <= steps.iterations) {
-            let corrected =
-                correct(problem, request, weights.as_ref().unwrap_or(&problem.polytope.barycenter()), steps.iterations);
-            let other = assess(problem, request, corrected);
-            let is_better = other.status == Status::Converged || other.objective <= finish.objective;
-            return if is_better { other } else { Finish { status: other.status, ..finish } };
-        }
-        count *= 2;
+    let mut gate = Gate::new(problem, request.tolerance);
+    if let Some((vertex, costs)) = problem.huge_costs_from(&problem.bounds.point(&start))
+        && let Some(cut) = problem.with_costs_cut(costs)
+    {
+        let mut inner = Gate::new(&cut, request.tolerance);
+        descend_from(&mut inner, request, Combination::mixing([(Atom::vertex(vertex), 1.0)]));
+        (gate.end, gate.iterations) = (inner.end, inner.iterations);
+        offer_with_face(&mut gate, &inner.finish().x);
     }
+    if !gate.is_closed() {
+        descend_from(&mut gate, request, start);
+    }
+    gate.finish()
 }
 
 /// The stationary point that a descent reaches, as nearly as doubles can find it.
@@ -137,7 +155,7 @@ pub fn descend(problem: &Problem, start: Option<&Combination>) -> Vec<f64> {
     let request = Request { start, limit: 1_000_000, ..Request::default() };
     let first = solve(problem, &request);
     // A constant in f can make the target loose, and then the face is not yet the solution's.
-    let scale = problem.sizes().of_multipliers(problem.bounds, &first.x);
+    let scale = problem.sizes_near(&first.x).of_multipliers(problem.bounds, &first.x);
     let tolerance = Some(8.0 * gamma(problem.dimension()) * scale).filter(|least| first.gap > *least);
     if tolerance.is_none() || first.status != Status::Converged {
         return first.x;

@@ -1,17 +1,20 @@
-//! The fast path to an answer. A method in doubles finds the face, and Newton's method finishes on it if need be.
+//! The fast path to an answer. A method in doubles finds the face, and Newton's method finishes on it if need be. Each
+//! such way offers its point to the one `Gate`, and hands on to the next unless that is satisfied.
 
 mod accelerated;
 mod accuracy;
 mod approach;
 pub mod by_oracle;
 mod direct;
+mod gate;
 mod newton;
 mod regression;
 mod steps;
 
-use accuracy::{Assessment, End};
 pub use approach::Warm;
 use approach::approach;
+use gate::{End, Gate};
+pub use gate::{Finish, Floor};
 use newton::Newton;
 use steps::{Budget, Stepped};
 
@@ -20,6 +23,7 @@ use crate::linalg::double::Double;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{UNIT, support_size};
 use crate::objective::function::{Defined, Function};
+use crate::objective::loss::Loss;
 use crate::polytope::{Combination, Link};
 use crate::problem::Problem;
 use crate::problem::evaluation::Iterate;
@@ -27,6 +31,8 @@ use crate::stop;
 
 /// Up to this many coordinates in use, Newton's method costs little more than a look at the answer.
 const SMALL_FACE: usize = 300;
+/// The most away steps from a point on which Newton's method has settled, and that is not proved good.
+const LAST_STEPS: u64 = 2_000;
 
 /// How far a solve has come.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +47,7 @@ pub struct Progress {
 pub struct Request<'a> {
     /// Without one it is the centre, or a low vertex of the simplex.
     pub start: Option<&'a Combination>,
-    /// The bound on f − f* to reach, in place of a share of f's range.
+    /// The bound on f − f* to reach, in place of a share of f's scale.
     pub tolerance: Option<f64>,
     /// Whether to leave a saddle point.
     pub escape: bool,
@@ -62,21 +68,6 @@ impl Default for Request<'_> {
         Self { start: None, tolerance: None, escape: false, limit: 10_000_000, watch: &poll }
     }
 }
-
-/// Where a solve ended.
-#[derive(Clone, Debug)]
-pub struct Finish {
-    pub x: Vec<f64>,
-    pub objective: f64,
-    pub gap: f64,
-    /// For a convex f, a bound on f(x) − f* that allows for rounding.
-    pub bound: f64,
-    pub iterations: u64,
-    pub status: Status,
-}
-
-/// A way to bound f* from below near a minimiser, where the gap does not suffice.
-pub type Floor = fn(&Problem, &Iterate<Double>) -> Option<Double>;
 
 /// A model's other columns, where most are empty, as a sparse file's often are. In a ball the empty ones get zero.
 fn without_empty_columns(problem: &Problem, y: &[f64]) -> Option<(Problem, Vec<usize>)> {
@@ -103,58 +94,56 @@ pub fn solve(problem: &Problem, request: &Request, floor: Floor, warm: &mut Warm
     finish
 }
 
-/// Goes on from the first steps, unless they have proved their end good.
+/// Goes on from the first steps, unless their end is proved good.
 fn finish(problem: &Problem, request: &Request, floor: Floor, stepped: Stepped) -> Finish {
-    let Stepped { y, iterations, status, proved } = stepped;
-    if proved.is_none()
-        && let Some((smaller, kept)) = without_empty_columns(problem, &y)
-    {
-        let stepped = Stepped { y: kept.iter().map(|&j| y[j]).collect(), iterations, status, proved };
+    let mut gate = Gate::new(problem, request.tolerance);
+    (gate.end, gate.iterations) = (End::of(stepped.status), stepped.iterations);
+    // A small gap does not tell a saddle from a minimum.
+    if !request.escape && stepped.status == Status::Converged {
+        gate.offer_in_doubles(&stepped.y, stepped.measured);
+        if gate.is_closed() {
+            return gate.finish();
+        }
+    }
+    if let Some((smaller, kept)) = without_empty_columns(problem, &stepped.y) {
+        let stepped = Stepped { y: kept.iter().map(|&j| stepped.y[j]).collect(), measured: None, ..stepped };
         let (finish, mut x) = (finish(&smaller, request, floor, stepped), vec![0.0; problem.dimension()]);
         kept.into_iter().zip(&finish.x).for_each(|(j, &value)| x[j] = value);
         return Finish { x, ..finish };
     }
-    let look = |y: &[f64], status, iterations| {
-        let end = if status == Status::Converged { End::Stuck } else { End::Stopped(status) };
-        Assessment::of(problem, &Iterate::near(problem, y)).finish(problem, request.tolerance, end, iterations)
-    };
-    match proved {
-        Some([objective, gap, bound]) if !request.escape => {
-            return Finish { x: y, objective, gap, bound, iterations, status };
+    if matches!(gate.end, End::Stopped(_)) || (is_newton_dear(problem, &stepped) && !request.escape) {
+        gate.offer(&stepped.y);
+        if gate.is_closed() || support_size(&stepped.y) > DENSE_LIMIT {
+            return gate.finish();
         }
-        _ if matches!(status, Status::NotFinite | Status::TimeLimit | Status::Interrupted) => {
-            return look(&y, status, iterations);
-        }
-        _ if support_size(&y) > SMALL_FACE
-            && (problem.is_on_simplex() || status == Status::Converged)
-            && !request.escape =>
-        {
-            let finish = look(&y, status, iterations);
-            if finish.status == Status::Converged || support_size(&y) > DENSE_LIMIT {
-                return finish;
-            }
-        }
-        _ => {}
     }
     let mut newton = Newton::new(problem, request, if request.tolerance.is_some() { 0.0 } else { 1e-3 });
-    let (point, end) = newton.minimise(&y);
-    let iterations = iterations + newton.iterations;
-    let mut assessment = Assessment::of(problem, &point);
-    let mut finish = assessment.finish(problem, request.tolerance, end, iterations);
-    if matches!(finish.status, Status::Stationary | Status::IterationLimit)
-        && let Some(floor) = floor(problem, &point)
-    {
-        assessment.raise_floor(floor);
-        finish = assessment.finish(problem, request.tolerance, end, iterations);
+    let (point, end) = newton.minimise(&stepped.y);
+    (gate.end, gate.iterations) = (end, gate.iterations + newton.iterations);
+    gate.offer_precise(&point, floor);
+    if !gate.is_closed() {
+        // Away steps can always go on, unless rounding stops them too.
+        let (start, has_settled) = (gate.best().map(|x| problem.polytope.decompose(x)), gate.end == End::Settled);
+        let limit = if has_settled { request.limit.min(LAST_STEPS) } else { request.limit };
+        let last = steps::take(problem, &Request { start: start.as_ref(), limit, ..*request }, Budget::Whole);
+        gate.end = match End::of(last.status) {
+            End::Unsettled if has_settled || last.status == Status::Converged => End::Settled,
+            end => end,
+        };
+        gate.iterations += last.iterations;
+        gate.offer(&last.y);
     }
-    if finish.status != Status::IterationLimit {
-        return finish;
-    }
-    // Newton's method cannot go on, and away steps always can.
-    let start = problem.polytope.decompose(&finish.x);
-    let last = steps::take(problem, &Request { start: Some(&start), ..*request }, Budget::Whole);
-    let other = look(&last.y, last.status, finish.iterations + last.iterations);
-    if other.objective <= finish.objective { other } else { Finish { status: other.status, ..finish } }
+    gate.finish()
+}
+
+/// Whether Newton's method would cost much more than a look at the point that the steps have reached.
+fn is_newton_dear(problem: &Problem, stepped: &Stepped) -> bool {
+    // Where the classes are separated whole, only Newton's method gives f the digits of so small a number.
+    let is_positive = |y: &[f64]| problem.function.objective().value(y) > accuracy::SHARE;
+    let is_logistic = matches!(problem.defined(), Defined::Model(f) if f.loss == Loss::Softplus);
+    let is_large = support_size(&stepped.y) > SMALL_FACE;
+    (is_logistic && problem.bounds.link == Link::Norm && is_positive(&stepped.y))
+        || (is_large && (problem.is_on_simplex() || stepped.status == Status::Converged))
 }
 
 /// The stationary point that a descent reaches, in twice the digits of a double.

@@ -3,7 +3,8 @@
 //! It starts in doubles, and ends with twice their digits: then the gap bounds f − f* even where the columns differ
 //! by many orders of magnitude.
 
-use super::accuracy::{End, target};
+use super::accuracy::SHARE;
+use super::gate::End;
 use super::{Progress, Request};
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, narrow};
@@ -71,12 +72,14 @@ pub struct Newton<'a> {
     /// column that is a rounded sum of others would be followed to the surface of the ball, for a gain of 1e-16.
     share: f64,
     negligible: f64,
+    /// The bound on the gap that ends the steps.
+    enough: f64,
     pub iterations: u64,
 }
 
 impl<'a> Newton<'a> {
     pub fn new(problem: &'a Problem, request: &'a Request<'a>, share: f64) -> Self {
-        Self { problem, request, share, negligible: 0.0, iterations: 0 }
+        Self { problem, request, share, negligible: 0.0, enough: 0.0, iterations: 0 }
     }
 
     /// Descends from a feasible y, in more digits at each stage.
@@ -89,11 +92,19 @@ impl<'a> Newton<'a> {
         }
         let slopes = fine.slopes(self.problem.bounds);
         let is_affordable = self.problem.affords_precise_hessian((0..y.len()).filter(|&j| slopes.is_free(j)).count());
-        let enough = self.share * target(self.problem, fine.at.value.approx());
+        let scale = self.problem.scale(&rough.y, &fine.at).min(fine.at.value.approx().abs());
+        // Where huge costs tie on the ℓ1 ball, f's scale is theirs, and the curvature alone shares the radius out.
+        let bend = self.problem.bounds.greatest_sum(&self.problem.sizes().roots);
+        let enough = self.share * SHARE * if bend > 0.0 { scale.min(bend * bend) } else { scale };
         self.negligible = enough / (8.0 * self.problem.bounds.extent);
+        // Far out on a loss's tail each step gains only a constant factor, and rounding would not end them for long.
+        self.enough = if fine.at.peaks.is_some() { enough } else { 0.0 };
         let mut end = self.descend::<Double, f64>(&mut fine, if is_affordable { 6 } else { 50 });
         let (gap, bound) = fine.slopes(self.problem.bounds).gap();
-        if is_affordable && !matches!(end, End::Stopped(_)) && gap > enough && (end == End::Stuck || gap > 0.5 * bound)
+        if is_affordable
+            && !matches!(end, End::Stopped(_))
+            && gap > enough
+            && (end == End::Unsettled || gap > 0.5 * bound)
         {
             end = self.descend::<Double, Double>(&mut fine, 200);
         }
@@ -104,7 +115,7 @@ impl<'a> Newton<'a> {
     fn descend<R: Real, H: Real>(&mut self, point: &mut Iterate<R>, limit: usize) -> End {
         let (mut last_gain, mut idle) = (f64::INFINITY, 0);
         for _ in 0..limit {
-            let (objective, gap) = (point.at.value.approx(), point.slopes(self.problem.bounds).gap().0);
+            let (objective, (gap, bound)) = (point.at.value.approx(), point.slopes(self.problem.bounds).gap());
             if !(objective + gap).is_finite() {
                 return End::Stopped(Status::NotFinite);
             }
@@ -112,17 +123,20 @@ impl<'a> Newton<'a> {
             if let Some(status) = (self.request.watch)(&progress) {
                 return End::Stopped(status);
             }
-            let Some(step) = self.direction::<R, H>(point, &progress) else { return End::Stuck };
+            if bound < self.enough {
+                return End::Settled;
+            }
+            let Some(step) = self.direction::<R, H>(point, &progress) else { return End::Unsettled };
             // Once f cannot show the gain, the gain itself must keep falling.
             idle += usize::from(step.gain <= point.at.value_error && step.gain > last_gain / 2.0);
             if step.gain <= step.error || idle > 4 {
                 return End::Settled;
             }
-            let Some(next) = self.search(point, &step) else { return End::Stuck };
+            let Some(next) = self.search(point, &step) else { return End::Unsettled };
             (*point, last_gain) = (next, step.gain);
             self.iterations += 1;
         }
-        End::Stuck
+        End::Unsettled
     }
 
     /// The coordinates off their bounds, and the steepest of those that would leave theirs.

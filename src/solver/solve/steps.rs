@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::accuracy::target;
+use super::accuracy::{Measured, target};
 use super::{Progress, Request};
 use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
@@ -39,8 +39,8 @@ pub struct Stepped {
     pub y: Vec<f64>,
     pub iterations: u64,
     pub status: Status,
-    /// f, the gap and the gap with its rounding error, if doubles suffice to show that the target is met.
-    pub proved: Option<[f64; 3]>,
+    /// What the last pass over a regression's data proved of y.
+    pub measured: Option<Measured>,
 }
 
 pub fn take(problem: &Problem, request: &Request, budget: Budget) -> Stepped {
@@ -139,7 +139,7 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
                 y: oracle.point(),
                 iterations: solver.iterations,
                 status: Status::IterationLimit,
-                proved: None,
+                measured: None,
             };
         }
         if let Some(f) = quadratic.filter(|_| pause.stopped.is_none() && (gap > tolerance || (cheap && gap > 0.0))) {
@@ -152,7 +152,7 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
         if gap <= tolerance && request.tolerance.is_none() {
             tolerance = tolerance.min(target(problem, objective));
         }
-        let (bound, is_small) = (gap + 2.0 * oracle.survey().noise, oracle.support_size().min(n) <= DENSE_LIMIT);
+        let is_small = oracle.support_size().min(n) <= DENSE_LIMIT;
         if status == Status::NotFinite || !(objective + gap).is_finite() || !problem.function.is_sound() {
             status = Status::NotFinite;
         } else if gap <= tolerance {
@@ -173,12 +173,12 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
         } else {
             status = Status::Stationary;
         }
-        let is_proved = status == Status::Converged
-            && has_full_noise
-            && bound <= tolerance
-            && problem.standard_quadratic().is_some();
-        let (y, proved) = (y.unwrap_or_else(|| oracle.point()), is_proved.then_some([objective, gap, bound]));
-        return Stepped { y, iterations: solver.iterations, status, proved };
+        return Stepped {
+            y: y.unwrap_or_else(|| oracle.point()),
+            iterations: solver.iterations,
+            status,
+            measured: None,
+        };
     }
 }
 

@@ -159,7 +159,7 @@ impl Move<'_> {
         if !maximal && alpha + doubt >= line.cap {
             let is_past_cap = match self.setting.options.step {
                 StepRule::Short => least_slope > bend * line.cap,
-                StepRule::Exact => least_slope > oracle.turn(line.cap),
+                StepRule::Exact => oracle.derivative(line.cap, least_slope).0 < 0.0,
                 StepRule::Armijo | StepRule::Adaptive | StepRule::OpenLoop => {
                     least_slope > 0.0 && alpha > doubt || least_slope > bend * line.cap
                 }

@@ -6,6 +6,7 @@
 use super::{Assumed, Finding, Setting, at_end};
 use crate::theory::Verdict;
 use crate::theory::monitor::judge::Judge;
+use crate::theory::monitor::record::NOT_FINAL;
 
 pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
     let continuum = setting.away()?.solution()?.flat.is_some();
@@ -18,7 +19,7 @@ pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
             Some(_) => holds("certified"),
             // f is convex by construction, so the run does tend to the segment.
             None if continuum && record.settled => holds("observed on a continuum of solutions"),
-            None => Finding::inconclusive("the run ended too soon"),
+            None => Finding::inconclusive(record.reason.as_deref().unwrap_or(NOT_FINAL)),
         }
     })
 }

@@ -1,12 +1,11 @@
 //! When a run may be called converged.
 //!
 //! The tolerance is a share of the gradient's size over the whole domain. One large column, or a huge ball, makes that
-//! size say nothing of f near its minimum. So where x* is not planted, f − f* must also be small beside f's own range.
+//! size say nothing of f near its minimum. So where x* is not planted, f − f* must also be small beside f's own scale.
 
 use super::measure::{Measurable, Measure};
 use crate::linalg::UNIT;
-use crate::linalg::double::Double;
-use crate::linalg::real::Real;
+use crate::linalg::real::widen;
 use crate::problem::oracle::Survey;
 use crate::theory::setting::Setting;
 
@@ -25,15 +24,20 @@ impl<'a> Convergence<'a> {
         let is_measured = setting.solution().is_ok() && setting.instance.has_one_limit();
         let mut convergence = Self { setting, gap, excess: Some(f64::INFINITY), is_measured };
         if !setting.instance.is_planted() {
-            convergence.excess = setting.located.as_ref().ok().map(|solution| convergence.allowed(solution.minimum));
+            convergence.excess = setting.located.as_ref().ok().map(|solution| convergence.allowed(solution.scale));
         }
         convergence
     }
 
-    /// The f − f* that is small, near this value of f.
-    fn allowed(&self, value: f64) -> f64 {
-        let range = self.setting.problem().range(Double::of(value), 4.0 * UNIT * value.abs());
-        (10.0 * self.setting.options.tolerance).max(1e-11) * range
+    /// The f − f* that is small beside this scale of f.
+    fn allowed(&self, scale: f64) -> f64 {
+        (10.0 * self.setting.options.tolerance).max(1e-11) * scale
+    }
+
+    /// The same at a point of the run, where x* is not known.
+    fn allowed_at(&self, y: &[f64]) -> f64 {
+        let problem = self.setting.problem();
+        self.allowed(problem.scale(y, &problem.evaluate(&widen(y))))
     }
 
     #[inline]
@@ -43,13 +47,14 @@ impl<'a> Convergence<'a> {
             let solution = self.setting.located.as_ref().ok().filter(|_| !self.setting.problem().is_on_simplex());
             let excess = measure.map(|measure| measure.excess.hi).or_else(|| Some(oracle.on_face(solution?)?[1]));
             let measured = excess.filter(|_| self.is_measured).unwrap_or(f64::INFINITY);
-            measured.min(survey.gap + survey.noise) <= self.excess.unwrap_or_else(|| self.allowed(oracle.value()))
+            measured.min(survey.gap + survey.noise) <= self.excess.unwrap_or_else(|| self.allowed_at(&oracle.point()))
         }
     }
 
-    /// Whether a run that rounding has stopped, with this f and this gap, is as good as converged.
-    pub fn accepts_end(&self, objective: f64, gap: f64) -> bool {
+    /// Whether a run that rounding has stopped, at x with this f and this gap, is as good as converged.
+    pub fn accepts_end(&self, x: &[f64], objective: f64, gap: f64) -> bool {
         let above = self.setting.located.as_ref().map_or(gap, |solution| gap.min((objective - solution.minimum).abs()));
-        above <= self.excess.unwrap_or_else(|| self.allowed(objective)) + 4.0 * UNIT * objective.abs()
+        let rounding = 4.0 * UNIT * objective.abs();
+        above <= self.excess.unwrap_or_else(|| self.allowed_at(x)) + rounding
     }
 }

@@ -76,7 +76,7 @@ impl Monitor<'_> {
             (objective, gap) = (last.at.value.approx(), problem.gap(&last.y, &last.at).0);
         }
         let sound = status != Status::NotFinite && problem.function.is_sound() && (objective + gap).is_finite();
-        if status == Status::Stationary && self.convergence.accepts_end(objective, gap) {
+        if status == Status::Stationary && self.convergence.accepts_end(&x, objective, gap) {
             self.converged_at.get_or_insert(iterations);
             self.costs_to_converge.get_or_insert(self.costs);
         }
@@ -85,28 +85,17 @@ impl Monitor<'_> {
         record.confined_at = record.certified_at.and(record.confined_at);
         let is_cut_off = !sound || status == Status::IterationLimit;
         let is_guess = is_cut_off && !(sound && self.is_limit_known(&x));
-        let (at_least, record) = (self.at_least(iterations, is_cut_off, is_guess), &mut self.record);
+        // A presumed face bounds M from below only if f is convex.
+        let is_face_a_guess = self.solution.is_some_and(|it| it.doubt.is_some()) && !setting.instance.has_one_limit();
+        let (at_least, record) = (self.at_least(iterations, is_cut_off, is_guess || is_face_a_guess), &mut self.record);
         let identified = self.solution.is_some() && sound && record.clean_from <= iterations;
         // An L that is no bound gives no radius.
         let known = certain(setting.located).ok();
         let measured = known.filter(|_| problem.constants().are_trusted() && record.validity.contradiction.is_none());
         let entered = measured.is_some() && sound && record.ball.entered_hi <= iterations;
         record.settled = identified && (entered || record.certified_at.is_some()) && self.converged_at.is_some();
-        let missed = (!identified).then_some(match status {
-            _ if !sound => NOT_FINITE,
-            _ if setting.options.author == Author::Log => {
-                "the log does not end on the face of x*; if the method leaves residues, give it a `zero_below`"
-            }
-            Status::IterationLimit => "the iterations ran out before the run reached the face of x*",
-            Status::Stationary => "rounding error stopped the run before it reached the face of x*",
-            _ => "the run ended before it reached the face of x*",
-        });
-        let unverified = setting.solution().and(setting.lipschitz()).err().map(|finding| finding.note);
-        let unverified = record.validity.contradicted().or(unverified);
-        let reason = match (missed.filter(|_| self.solution.is_some() || !sound), unverified) {
-            (Some(missed), Some(other)) if missed != other => Some(format!("{missed}; {other}")),
-            (missed, other) => other.or(missed.map(str::to_owned)),
-        };
+        self.record.reason = self.reason(if sound { status } else { Status::NotFinite }, identified);
+        let record = &self.record;
 
         let judged = self.judges.iter().map(|(place, judge)| {
             let finding = match qualify(setting.options.checks[*place], judge.as_ref(), setting, record) {
@@ -156,7 +145,7 @@ impl Monitor<'_> {
             q: thresholds.filter(|t| t.theorem.is_final && record.confined_at.is_some()).map(|t| t.theorem.q),
             minimum: self.solution.map(|s| s.minimum),
             solution: self.solution.map(|s| s.point.y.clone()),
-            reason,
+            reason: record.reason.clone(),
             at_least,
             declared: setting.declared(),
             costs: Some(self.costs).filter(|_| is_counted),

@@ -106,11 +106,13 @@ impl<R: Real> Measurable for General<'_, R> {
         along.add(-1.0, &solution.point);
 
         // h = λ*ᵀx + (how far f lies above its tangent at y*).
-        let ray = Ray { from: &solution.point, gradient: &solution.gradient, fit: &solution.fit, along: &along };
+        // The tangent is f's own: the level that λ* lacks would multiply the rounding of Σy, and drown a small h.
+        let Solution { point: from, own_gradient, fit, probe, .. } = solution;
+        let ray = Ray { from, gradient: own_gradient, fit, along: &along, end: Some((1.0, &y)), probe: *probe };
         // Far from y* a difference of values has digits enough.
         let rough = self.rough_value().map(|(value, error)| (value - solution.value, 2.0 * error + solution.rounding));
         let rough = rough.filter(|(excess, error)| *excess > 1e4 * error);
-        let (mut excess, mut error) = rough.unwrap_or_else(|| problem.function.rise(&ray, 1.0, problem.precision().0));
+        let (mut excess, mut error) = rough.unwrap_or_else(|| problem.function.rise(&ray, 1.0));
         let (mut stray, mut worst, mut mass) = (0, 0.0f64, 0.0);
         for &slot in self.active() {
             let is_vertex = self.atoms.get(slot).is_none_or(|atom| atom.is_vertex);
@@ -151,7 +153,7 @@ impl<R: Real> Measurable for General<'_, R> {
             Some([facial, _]) => weight_error * 2.0 * (bounds.radius * bounds.extent / facial).sqrt(),
             None => weight_error * bounds.extent / bounds.radius,
         };
-        let noise = noise + solution.rounding + gamma(2 * n) * problem.sizes().of_multipliers(bounds, &y);
+        let noise = noise + solution.rounding + gamma(2 * n) * self.sizes.of_multipliers(bounds, &y);
         let measure = enclose(raw, distance, solution, noise, weight_error, weights.len() + n);
         let Interval { lo, hi } = measure.excess;
         Measure { excess: Interval { lo: (lo - error).max(0.0), hi: hi + error }, ..measure }

@@ -5,6 +5,7 @@ mod convergence;
 mod ending;
 pub mod judge;
 pub mod measure;
+mod reason;
 pub mod record;
 pub mod snapshot;
 pub mod thresholds;
@@ -94,6 +95,7 @@ impl<'a> Monitor<'a> {
             confined_at: None,
             first_excess: Interval::default(),
             settled: false,
+            reason: None,
             ball: Ball::new(setting.radius, options.tighten),
             validity: Validity::new(setting),
             thresholds: needs_q.then(|| Thresholds::new(setting)),

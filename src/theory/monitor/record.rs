@@ -20,6 +20,8 @@ pub struct Record {
     pub first_excess: Interval,
     /// Whether the last iterate is on the face and inside the radius, and has met the tolerance.
     pub settled: bool,
+    /// Once the run has ended, why it has no certified M.
+    pub reason: Option<String>,
     pub ball: Ball,
     pub validity: Validity,
     pub thresholds: Option<Assumed<Thresholds>>,

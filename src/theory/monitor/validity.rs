@@ -71,13 +71,18 @@ impl Validity {
         let (Guarantee { lipschitz, rho }, alpha) = (self.guarantee, step.length);
         // The linear and the quadratic term of the descent lemma, and the error in comparing them with f.
         let (linear, square) = (alpha * step.slope, alpha * alpha * step.norm);
-        let curvature_error = lipschitz * step.norm_error + self.constants.inexact * (4.0 + step.norm);
-        let allowance = 2.0 * (step.error + alpha * alpha * curvature_error + LIPSCHITZ_ROUNDING * linear);
+        let allowance_for = |curvature: f64| {
+            let curvature_error = curvature * step.norm_error + self.constants.inexact * (4.0 + step.norm);
+            2.0 * (step.error + alpha * alpha * curvature_error + LIPSCHITZ_ROUNDING * linear)
+        };
+        // A step that is longer than the short one owes nothing to L, so a loose L excuses nothing in it.
+        let allowance = allowance_for(lipschitz.min(2.0 * linear.abs() / square));
 
         if self.constants.origin == Origin::Declared {
             let rise = 2.0 * (linear - step.decrease);
             let (least, most) = (self.constants.convexity * square, self.constants.lipschitz * square);
-            if !(least - allowance..=most + allowance).contains(&rise) {
+            let [below, above] = [self.constants.convexity.abs(), self.constants.lipschitz].map(allowance_for);
+            if !(least - below..=most + above).contains(&rise) {
                 self.contradiction.get_or_insert(k);
             }
         }

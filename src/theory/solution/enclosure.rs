@@ -16,8 +16,28 @@ use crate::problem::slopes::{Move, Slopes};
 /// How often weights that the box cannot tell from zero are set to zero, and the box is made again.
 const ROUNDS: usize = 8;
 
+/// What is taken for a bound on the Hessian of a user's function. A built-in one has its own, from its data.
+#[derive(Clone, Copy, PartialEq)]
+pub enum HessianBound {
+    /// The declared L, which makes a proof.
+    Declared,
+    /// The curvature that a probe saw. It gives the same face whatever L is, and proves nothing.
+    Seen,
+}
+
+impl HessianBound {
+    /// s with |Hⱼₗ| ≤ sⱼsₗ near a point.
+    pub fn sizes(self, problem: &Problem, point: &Iterate<Double>) -> Vec<f64> {
+        match (self, problem.defined()) {
+            (Self::Declared, Defined::Custom(_)) => vec![problem.constants().lipschitz.sqrt(); point.y.len()],
+            _ => point.at.sizes.clone(),
+        }
+    }
+}
+
 pub struct Enclosure {
     pub point: Iterate<Double>,
+    sizes: Vec<f64>,
     pub pivot: Option<Move>,
     pub basis: Curvature,
     /// How far x̂ may be along each move of the basis.
@@ -32,18 +52,18 @@ pub struct Enclosure {
 
 impl Enclosure {
     /// Encloses x̂ inside the domain, starting from a point near it.
-    pub fn around(problem: &Problem, point: &Iterate<Double>) -> Option<Self> {
+    pub fn around(problem: &Problem, point: &Iterate<Double>, bound: HessianBound) -> Option<Self> {
         let (bounds, mut point) = (problem.bounds, point.without_residues(problem));
         for _ in 0..ROUNDS {
-            let enclosure = Self::new(problem, point)?;
+            let enclosure = Self::new(problem, point, bound)?;
             let (slopes, mut y) = (enclosure.slopes(bounds), enclosure.point.y.clone());
             let is_inside = bounds.link == Link::Norm && enclosure.pivot.is_none();
             let mut is_clear = !is_inside || slopes.slack.approx() > 2.0 * norm_1(&enclosure.radii);
             for (way, radius) in enclosure.extents().filter(|_| !is_inside) {
                 let [back, forth] = slopes.room(way).map(Double::approx);
                 if back.min(forth) <= radius {
-                    let bound = if bounds.link == Link::None { bounds.radius.copysign(back - forth) } else { 0.0 };
-                    (y[way.coordinate], is_clear) = (Double::of(bound), false);
+                    let limit = if bounds.link == Link::None { bounds.radius.copysign(back - forth) } else { 0.0 };
+                    (y[way.coordinate], is_clear) = (Double::of(limit), false);
                 }
             }
             if is_clear {
@@ -54,8 +74,8 @@ impl Enclosure {
         None
     }
 
-    fn new(problem: &Problem, point: Iterate<Double>) -> Option<Self> {
-        let (slopes, sizes) = (point.slopes(problem.bounds), &point.at.sizes);
+    fn new(problem: &Problem, point: Iterate<Double>, bound: HessianBound) -> Option<Self> {
+        let (slopes, sizes) = (point.slopes(problem.bounds), &bound.sizes(problem, &point));
         let (pivot, basis) =
             (slopes.pivot, Curvature::along(problem, &point, slopes.pivot, &candidates(problem, &slopes)));
         let lead = |values: &[f64]| pivot.map_or(0.0, |pivot| values[pivot.coordinate]);
@@ -82,7 +102,7 @@ impl Enclosure {
         let (level, error) = slopes.level();
         let value_error =
             point.at.value_error + residual * reach + (level.approx().abs() + error + lead(sizes) * length) * surplus;
-        Some(Self { point, pivot, basis, radii, pivot_radius, length, value_error })
+        Some(Self { point, sizes: sizes.clone(), pivot, basis, radii, pivot_radius, length, value_error })
     }
 
     pub fn slopes(&self, bounds: Bounds) -> Slopes<'_, Double> {
@@ -97,7 +117,7 @@ impl Enclosure {
 
     /// A bound on the error of a gradient entry of the point, taken as that of x̂.
     pub fn error(&self, coordinate: usize) -> f64 {
-        self.point.at.errors[coordinate] + 2.0 * self.point.at.sizes[coordinate] * self.length
+        self.point.at.errors[coordinate] + 2.0 * self.sizes[coordinate] * self.length
     }
 }
 

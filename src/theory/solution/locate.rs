@@ -4,8 +4,8 @@
 //! other move has a positive slope, or one that is proved to be exactly zero. Those of the second kind join the face.
 
 use super::curvature::Curvature;
-use super::enclosure::Enclosure;
-use super::{Solution, Stationary, by_face, zeros};
+use super::enclosure::{Enclosure, HessianBound};
+use super::{NOT_CURVED, Solution, Stationary, by_face, zeros};
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::spectrum::Spectrum;
@@ -31,7 +31,10 @@ const FAINT: &str =
     "the face of x* is not certain: a multiplier is not zero, but too small for doubles to tell from it";
 const UNDECIDED: &str =
     "the face of x* is not certain: a multiplier is within rounding of zero, and no exact test applies";
-const NOT_CURVED: &str = "the limit is not certain: f is not proved convex, and has no proved curvature on its face";
+const NO_MODULUS: &str =
+    "the face of x* is not certain: f is declared convex but not strongly convex, so x* cannot be enclosed";
+const LOOSE_L: &str =
+    "the face of x* is not certain: the declared L is too far above f's curvature there to bound the multipliers";
 
 /// The solution, if verdicts can rest on it.
 pub fn certain(located: &Located) -> Result<&Solution, &'static str> {
@@ -54,16 +57,36 @@ fn search(problem: &Problem, from: Option<&Combination>) -> Located {
     if !problem.function.is_sound() || !point.at.value.approx().is_finite() {
         return Err(NOT_FINITE);
     }
-    if is_by_oracle {
-        return by_face::certify(problem, &point)
-            .or_else(|doubt| by_face::presume(problem, &point, doubt).ok_or(UNSOLVED));
-    }
-    certify(problem, &point).or_else(|doubt| presume(problem, &point, doubt))
+    let found = prove(problem, &point)?;
+    Ok(Solution { scale: problem.scale(&approx(&point.y), &point.at), ..found })
 }
 
-/// A lower bound on the minimum of a convex f, from a point near its minimiser.
+/// The face of a point that is nearly stationary: proved if that can be done, and else presumed.
+fn prove(problem: &Problem, point: &Iterate<Double>) -> Located {
+    let is_by_oracle = problem.bounds.link == Link::Oracle;
+    let prove =
+        |bound| if is_by_oracle { by_face::certify(problem, point, bound) } else { certify(problem, point, bound) };
+    let doubt = match (prove(HessianBound::Declared), problem.defined()) {
+        (Ok(solution), _) => return Ok(solution),
+        // Whether the face is proved may depend on L, and which face it is may not.
+        (Err(_), Defined::Custom(f)) => match prove(HessianBound::Seen) {
+            Ok(solution) => return Ok(solution.doubted(LOOSE_L)),
+            Err(NOT_CURVED) if f.is_convex() => NO_MODULUS,
+            Err(doubt) => doubt,
+        },
+        (Err(doubt), _) => doubt,
+    };
+    let presumed = if is_by_oracle { by_face::presume(problem, point) } else { presume(problem, point) };
+    presumed.map(|solution| solution.doubted(doubt)).ok_or(UNSOLVED)
+}
+
+/// A lower bound on the minimum of a convex f, from a point near its minimiser. A user's function gets none: the bound
+/// would need its L, and no answer may depend on that.
 pub fn floor(problem: &Problem, point: &Iterate<Double>) -> Option<Double> {
-    let enclosure = Enclosure::around(problem, point)?;
+    if problem.bounds.link == Link::Oracle || matches!(problem.defined(), Defined::Custom(_)) {
+        return None;
+    }
+    let enclosure = Enclosure::around(problem, point, HessianBound::Declared)?;
     // No run in doubles has to see the multipliers, so any that is positive will do.
     find_face(problem, &enclosure, &vec![0.0; point.y.len()]).ok()?;
     Some(enclosure.point.at.value - Double::of(enclosure.value_error))
@@ -94,8 +117,10 @@ fn is_reversible(slopes: &Slopes<Double>, way: Option<Move>) -> bool {
 
 /// For each coordinate, the error that doubles cannot avoid in its gradient entry.
 fn resolution(problem: &Problem, point: &Iterate<Double>) -> Vec<f64> {
-    let (sizes, ratio) =
-        (problem.sizes(), if let Defined::Custom(_) = problem.defined() { 1.0 } else { UNIT / Double::unit() });
+    let (sizes, ratio) = (
+        problem.sizes_near(&approx(&point.y)),
+        if let Defined::Custom(_) = problem.defined() { 1.0 } else { UNIT / Double::unit() },
+    );
     let [length, _] = sizes.at(&point.y);
     let entry = |j: usize| (16.0 * UNIT * (sizes.roots[j] * length + sizes.offsets[j])).min(ratio * point.at.errors[j]);
     (0..point.y.len()).map(entry).collect()
@@ -144,14 +169,16 @@ fn cleaned_gradient(slopes: &Slopes<Double>, level: &[Option<Move>]) -> Vec<f64>
     gradient
 }
 
-fn certify(problem: &Problem, point: &Iterate<Double>) -> Located {
+fn certify(problem: &Problem, point: &Iterate<Double>, bound: HessianBound) -> Located {
     let is_convex = || problem.convexity() == Convexity::Proved;
-    let enclosure = Enclosure::around(problem, point).ok_or(ILL_CONDITIONED)?;
+    let enclosure = Enclosure::around(problem, point, bound).ok_or(ILL_CONDITIONED)?;
     let (bounds, slopes) = (problem.bounds, enclosure.slopes(problem.bounds));
     let is_flat =
         || moves(&slopes).iter().filter(|&&way| is_reversible(&slopes, way)).count() > enclosure.basis.moves.len();
+    // Only a modulus gives a user's function a curvature, so without one no multiplier of it was ever looked at.
+    let has_hessian = !matches!(problem.defined(), Defined::Custom(_));
     let mut level = find_face(problem, &enclosure, &resolution(problem, &enclosure.point))
-        .map_err(|why| if is_flat() && !is_convex() { NOT_CURVED } else { why })?;
+        .map_err(|why| if is_flat() && !(is_convex() && has_hessian) { NOT_CURVED } else { why })?;
     let is_strict = level.is_empty();
     level.splice(..0, enclosure.basis.moves.iter().copied().map(Some));
     let curvature = face_curvature(problem, &enclosure, &level, is_strict);
@@ -217,9 +244,11 @@ fn face_curvature(problem: &Problem, enclosure: &Enclosure, level: &[Option<Move
     least.max(overall)
 }
 
-/// Takes for the face all that is not proved to be off it. The M for that face is no more than the true one.
-fn presume(problem: &Problem, point: &Iterate<Double>, doubt: &'static str) -> Located {
-    let (slopes, sizes, resolution) = (point.slopes(problem.bounds), problem.sizes(), resolution(problem, point));
+/// Presumes a face, unless the point is far from stationary. For a built-in convex f it contains the true one, so its M
+/// is at most the true M. For a user's function that rests on the curvature that was seen, and otherwise it is a guess.
+fn presume(problem: &Problem, point: &Iterate<Double>) -> Option<Solution> {
+    let (slopes, resolution) = (point.slopes(problem.bounds), resolution(problem, point));
+    let sizes = problem.sizes_near(&approx(&point.y));
     // For a convex f, a slope is within s·√(2h) of its limit, and h is at most the gap.
     let (reach, [length, _]) = (2.0 * (2.0 * slopes.gap().1).sqrt(), sizes.at(&point.y));
     let mut level = Vec::new();
@@ -227,7 +256,7 @@ fn presume(problem: &Problem, point: &Iterate<Double>, doubt: &'static str) -> L
         let slope = inward(&slopes, way);
         let terms = with_pivot(&slopes, way, |j| sizes.roots[j] * length + sizes.offsets[j]);
         if (if is_reversible(&slopes, way) { slope.abs() } else { -slope }) > 1e-9 * terms {
-            return Err(UNSOLVED);
+            return None;
         }
         let error = with_pivot(&slopes, way, |j| resolution[j] + point.at.errors[j] + sizes.roots[j] * reach);
         if slope <= error || is_reversible(&slopes, way) {
@@ -237,10 +266,5 @@ fn presume(problem: &Problem, point: &Iterate<Double>, doubt: &'static str) -> L
     let gradient = cleaned_gradient(&slopes, &level);
     let stationary =
         Stationary { point: approx(&point.y), gradient, error: 0.0, multiplier_error: 0.0, curvature: 0.0, flat: None };
-    Ok(Solution {
-        doubt: Some(doubt),
-        growth: 0.0,
-        minimum: point.at.value.approx(),
-        ..Solution::new(problem, stationary)
-    })
+    Some(Solution { minimum: point.at.value.approx(), ..Solution::new(problem, stationary) })
 }

@@ -10,11 +10,14 @@ mod zeros;
 use crate::linalg::aligned::Aligned;
 use crate::linalg::interval::Interval;
 use crate::linalg::kernel::Support;
-use crate::linalg::{UNIT, gamma, max_abs};
+use crate::linalg::{UNIT, gamma};
 use crate::objective::function::Imaged;
 use crate::objective::model::Fit;
+use crate::objective::probe::Probe;
 use crate::polytope::{Atom, Bounds, Link, SLACK};
 use crate::problem::Problem;
+
+const NOT_CURVED: &str = "the limit is not certain: f is not proved convex, and has no proved curvature on its face";
 
 /// A segment of solutions: x* + t·Σ sᵢeᵢ over the pairs (i, sᵢ), for as long as that is feasible.
 pub type Flat = Vec<(usize, f64)>;
@@ -37,6 +40,8 @@ struct OracleFace {
     delta: f64,
     /// The multiplier, as computed, up to which a vertex is on the face.
     zero: f64,
+    /// The greatest entry of the gradient that a point on the face may meet.
+    greatest_cost: f64,
     vertices: Option<f64>,
     fixed: Vec<(usize, f64)>,
 }
@@ -47,9 +52,14 @@ pub struct Solution {
     pub point: Imaged<f64>,
     pub gradient: Vec<f64>,
     pub fit: Fit<f64>,
+    /// The gradient as f itself gives it, with no level taken out, and a probe of a user's function there.
+    pub own_gradient: Vec<f64>,
+    pub probe: Probe,
     /// f there, as the steps compute it and from the user's own data.
     pub value: f64,
     pub minimum: f64,
+    /// The scale of f there, unless x* was planted.
+    pub scale: f64,
     /// Why the face may be too large. No check may then use it.
     pub doubt: Option<&'static str>,
     /// x* and λ* by atom, and where λ* is positive. All are empty where the atoms are not listed.
@@ -111,13 +121,13 @@ impl Solution {
     fn by_oracle(
         problem: &Problem,
         found: Stationary,
-        OracleFace { delta, zero, vertices, fixed }: OracleFace,
+        OracleFace { delta, zero, greatest_cost, vertices, fixed }: OracleFace,
     ) -> Self {
         let facial = problem.polytope.squared_facial_distance().map(|bounds| bounds[0]);
         let error = 2.0 * found.error / facial.map_or(problem.bounds.radius, f64::sqrt);
         let growth = facial.map_or(0.0, |facial| found.curvature * facial / 4.0);
         // A sum that the face fixes is met if it is within the slack that any constraint has.
-        let slack = SLACK * problem.bounds.extent * max_abs(&found.gradient) + 2.0 * found.multiplier_error;
+        let slack = SLACK * problem.bounds.extent * greatest_cost + 2.0 * found.multiplier_error;
         let point_zero = if delta.is_finite() { slack } else { slack.max(zero) };
         let off_face_size = zero.is_infinite().then_some(0.0);
         let solution = Self::without_face(problem, found);
@@ -127,13 +137,16 @@ impl Solution {
     fn without_face(problem: &Problem, found: Stationary) -> Self {
         let Stationary { point, gradient, error, multiplier_error, curvature, flat } = found;
         let (terms, point) = (2 * point.len() + problem.precision().1, problem.function.imaged(point));
-        let value = problem.function.value(&point);
+        let (value, own_gradient) = (problem.function.value(&point), problem.function.gradient(&point));
         Self {
             value,
             minimum: value,
+            scale: f64::INFINITY,
             doubt: None,
             delta_error: multiplier_error,
-            rounding: gamma(terms) * problem.sizes().of_multipliers(problem.bounds, &point.y),
+            rounding: gamma(terms) * problem.sizes_near(&point.y).of_multipliers(problem.bounds, &point.y),
+            probe: problem.probe(&point.y, &own_gradient),
+            own_gradient,
             fit: problem.function.fit(&point, 0.0),
             least: problem.polytope.least(&gradient),
             point,
@@ -153,6 +166,11 @@ impl Solution {
             growth: 0.0,
             flat,
         }
+    }
+
+    /// The same point and face, on which no verdict may rest.
+    fn doubted(self, why: &'static str) -> Self {
+        Self { doubt: Some(why), growth: 0.0, ..self }
     }
 
     /// |I| and |Iᶜ|, where the atoms are listed.

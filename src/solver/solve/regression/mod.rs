@@ -4,6 +4,7 @@
 mod conjugate;
 mod coordinate;
 mod curvature;
+pub mod dual;
 mod gathered;
 mod pass;
 mod pivoting;
@@ -18,7 +19,7 @@ use proof::{Evaluated, gap};
 use tall::Tall;
 use working_set::{Effort, WorkingSet};
 
-use super::accuracy::aim;
+use super::accuracy::{Measured, aim};
 use super::steps::Stepped;
 use super::{Progress, Request};
 use crate::linalg::spectrum::DENSE_LIMIT;
@@ -157,7 +158,7 @@ impl Regression {
         y
     }
 
-    /// Minimises f on a ball, from where the last solve ended. The answer is `proved` unless doubles do not suffice.
+    /// Minimises f on a ball, from where the last solve ended. The answer is `measured` if doubles prove it good.
     pub fn solve(&mut self, radius: f64, request: &Request) -> Stepped {
         let (first, at_zero, stopped) = (self.set.steps, self.at_zero, Cell::new(None));
         let progress = Cell::new(Progress {
@@ -171,17 +172,18 @@ impl Regression {
         };
         let is_small = is_small(&self.set.f);
         // The range of f is its rise to the centre of the ball.
-        let target = |value: f64| request.tolerance.unwrap_or(aim(at_zero.value - at_zero.value_error - value, value));
+        let range = |value: f64| at_zero.value - at_zero.value_error - value;
+        let target = |value: f64| request.tolerance.unwrap_or(aim(range(value), value));
         let proved = |at: Evaluated, gap: f64, steepest: f64| {
             // f is never negative, which is the better bound at an exact fit.
             let bound =
                 at.bound(gap, steepest, radius).min(if is_small { f64::INFINITY } else { at.value + at.value_error });
-            (bound <= target(at.value)).then_some([at.value, gap, bound])
+            (bound <= target(at.value)).then(|| Measured { objective: at.value, gap, bound, scale: range(at.value) })
         };
         if let Some(tall) = &mut self.tall {
             let (at, steepest) = (tall.minimise(radius, &self.set.extents, go_on), max_abs(&tall.gradient));
             if let Some(proved) = proved(at, gap(&tall.x, &tall.gradient, steepest, radius), steepest) {
-                return Stepped { y: tall.x.clone(), iterations: 1, status: Status::Converged, proved: Some(proved) };
+                return Stepped { y: tall.x.clone(), iterations: 1, status: Status::Converged, measured: Some(proved) };
             }
         }
         if norm_1(&self.set.point.x) > radius {
@@ -196,7 +198,10 @@ impl Regression {
             let wanted = target(self.set.point.value) / 4.0;
             let effort = match has_room {
                 false => Effort::Rough,
-                true if eager > 2 + self.set.support_size() / 16 => Effort::Until(wanted.max(whole_gap / 30.0)),
+                // f itself bounds the excess too, and in a loose ball it is far below the gap.
+                true if eager > 2 + self.set.support_size() / 16 => {
+                    Effort::Until(wanted.max(whole_gap.min(self.set.point.value) / 30.0))
+                }
                 true => Effort::Until(wanted),
             };
             let (steps, before) = (self.set.steps, self.set.point.value);
@@ -219,12 +224,12 @@ impl Regression {
             let (spent, mut strict) = (self.set.steps - first, Self::new(&self.set.f, 1));
             strict.set.is_strict = true;
             let stepped = strict.solve(radius, request);
-            if stepped.proved.is_some() || found.is_none() {
+            if stepped.measured.is_some() || found.is_none() {
                 *self = strict;
                 return Stepped { iterations: spent + stepped.iterations, ..stepped };
             }
         }
         let status = if found.is_some() { Status::Converged } else { stopped.get().unwrap_or(Status::IterationLimit) };
-        Stepped { y: self.point(), iterations: self.set.steps - first, status, proved: found }
+        Stepped { y: self.point(), iterations: self.set.steps - first, status, measured: found }
     }
 }

@@ -19,6 +19,8 @@ use crate::objective::model::{Fit, Model};
 
 /// The most steps on one set. Far out on the logistic loss each gains only a constant factor.
 const STEPS: usize = 200;
+/// A step that lowers f by less than this share of it leaves f well within a solve's aim.
+const TINY_GAIN: f64 = 5e-12;
 
 /// Coefficients by their place in the working set, with f there.
 #[derive(Clone)]
@@ -245,7 +247,7 @@ impl WorkingSet {
     pub fn minimise(&mut self, radius: f64, effort: Effort, go_on: impl Fn() -> bool) -> bool {
         let wanted = if let Effort::Until(gap) = effort { Some(gap) } else { None };
         let (mut best, mut last, mut idle, mut sweeps) = (f64::INFINITY, f64::INFINITY, 0, 4);
-        let mut lowest = self.point.value;
+        let (mut lowest, mut tiny_gains) = (self.point.value, 0);
         for _ in (0..STEPS).take_while(|_| go_on()) {
             let now = gap(&self.point.x, &self.gradient, max_abs(&self.gradient), radius);
             if wanted.is_some_and(|wanted| now.min(self.point.value) <= wanted) {
@@ -268,6 +270,10 @@ impl WorkingSet {
                 self.spent += sweep * passes as f64;
                 z
             };
+            // In a loose ball the gap stays large long after f has stopped falling. Then `dual.rs` has the proof.
+            let gain = -(0..z.len()).map(|j| self.gradient[j] * (z[j] - self.point.x[j])).sum::<f64>();
+            let is_loose = self.f.loss == Loss::Softplus && norm_1(&z) < 0.99 * radius;
+            tiny_gains = if is_loose && is_exact && gain <= TINY_GAIN * self.point.value { tiny_gains + 1 } else { 0 };
             let has_moved = self.search(z);
             (last, self.steps) = (now, self.steps + 1);
             sweeps = if has_moved { 4 } else { 3 * sweeps };
@@ -277,7 +283,7 @@ impl WorkingSet {
             if effort == Effort::Rough && has_moved {
                 return true;
             }
-            if idle > if is_exact { 2 } else { 12 } || sweeps > 1000 {
+            if idle > if is_exact { 2 } else { 12 } || sweeps > 1000 || tiny_gains > 1 {
                 break;
             }
         }

@@ -1,0 +1,121 @@
+//! How large the rounding errors of a user's function are, as far as its own values and gradients show.
+//!
+//! L says nothing of that: it is an upper bound, and may be too large by any factor. So the function is called at three
+//! points beside y. "A user's function" in `docs/theory/checks.md` says what is then assumed of it.
+
+use super::custom::Custom;
+use crate::linalg::{UNIT, gamma, norm_1};
+
+/// The shares of the point by which the probes move it. The near one stays on the simplex as well as rounding does.
+/// The far one is long enough to change every rounding inside f, and too short to show a third derivative.
+const NEAR: f64 = 256.0 * UNIT;
+const FAR: f64 = 1.0 / (1u64 << 30) as f64;
+
+/// Where a function may be probed.
+#[derive(Clone, Copy)]
+pub enum Room {
+    /// Only where the entries sum to 1.
+    Simplex,
+    /// A little outside the polytope too. A point that is shorter than this length is moved as one of this length is.
+    Around(f64),
+}
+
+/// What the probes saw near a point.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Probe {
+    /// The greatest change of a gradient entry, over the ℓ1 length of the move.
+    pub curvature: f64,
+    /// The size of the terms that cancel inside a gradient entry, which its own size does not show.
+    pub hidden_terms: f64,
+    /// The size of the terms of f.
+    pub value_terms: f64,
+}
+
+impl Probe {
+    /// The relative error that is allowed to a sum inside a function of n variables.
+    pub fn rounding(n: usize) -> f64 {
+        gamma(n + 8)
+    }
+
+    /// At y, where f has this value and this gradient.
+    pub fn at(f: &Custom, y: &[f64], value: f64, gradient: &[f64], room: Room) -> Self {
+        let length = norm_1(y).max(if let Room::Around(least) = room { least } else { 0.0 });
+        let direction = direction(y, length);
+        let moved = |t: f64| -> Vec<f64> { y.iter().zip(&direction).map(|(y, d)| y + t * d).collect() };
+        let far = [FAR, 2.0 * FAR].map(|t| {
+            let point = moved(t);
+            let sum = if let Room::Simplex = room { norm_1(&point) } else { 1.0 };
+            point.into_iter().map(|y| y / sum).collect::<Vec<f64>>()
+        });
+        let [near, once, twice] = [&moved(NEAR), &far[0], &far[1]].map(|point| f.gradient(point));
+        // The last bits of a large entry, such as a forbidden pair's cost, say nothing of the others.
+        let greatest = |change: &dyn Fn(usize) -> f64| {
+            (0..y.len()).map(|j| change(j).abs() - 8.0 * UNIT * gradient[j].abs()).fold(0.0, f64::max)
+        };
+        let sensitivity = (greatest(&|j| near[j] - gradient[j]) / NEAR).max(greatest(&|j| once[j] - gradient[j]) / FAR);
+        // A second difference of the gradient, and what the trapezoid rule misses of f, are rounding alone.
+        let hidden_terms = sensitivity.max(greatest(&|j| twice[j] - 2.0 * once[j] + gradient[j]) / UNIT);
+        let missed = |(point, there): (&Vec<f64>, Vec<f64>)| {
+            let change: f64 = (0..y.len()).map(|j| (gradient[j] + there[j]) / 2.0 * (point[j] - y[j])).sum();
+            (f.value(point) - value - change).abs()
+        };
+        let value_noise = far.iter().zip([once, twice]).map(missed).fold(0.0, f64::max);
+        let linear_terms: f64 = y.iter().zip(gradient).map(|(y, g)| (y * g).abs()).sum();
+        let value_terms = (value.abs() + linear_terms + hidden_terms * length).max(value_noise / UNIT);
+        Self { curvature: sensitivity / length, hidden_terms, value_terms }
+    }
+}
+
+/// A move of about this ℓ1 length that changes each entry by an irregular share of itself, so that zeros stay zeros.
+/// It leads toward the origin, unless y is so near it that a sign could change.
+fn direction(y: &[f64], length: f64) -> Vec<f64> {
+    // The fractional parts of the multiples of the golden ratio.
+    let (size, share) = (norm_1(y), |j: usize| ((j + 1) as f64 * 0.618_033_988_749_895).fract());
+    let sign = if size > 1e-6 * length { -1.0 } else { 1.0 };
+    let part = |j: usize| if size > 0.0 { y[j] / size } else { 1.0 / y.len() as f64 };
+    (0..y.len()).map(|j| sign * share(j) * part(j) * length).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::objective::Objective;
+
+    /// 3‖y‖²/2 + y₁·`cost`, whose gradient is computed through a sum with `offset`.
+    struct Bowl {
+        offset: f64,
+        cost: f64,
+    }
+
+    impl Objective for Bowl {
+        fn dimension(&self) -> usize {
+            6
+        }
+
+        fn value(&self, y: &[f64]) -> f64 {
+            y.iter().map(|y| 1.5 * y * y).sum::<f64>() + y[0] * self.cost
+        }
+
+        fn gradient(&self, y: &[f64], out: &mut [f64]) {
+            out.iter_mut().zip(y).for_each(|(out, y)| *out = (3.0 * y + self.offset) - self.offset);
+            out[0] += self.cost;
+        }
+
+        fn lipschitz(&self) -> f64 {
+            1e90
+        }
+    }
+
+    fn hidden_terms(offset: f64, cost: f64) -> f64 {
+        let (f, y) = (Custom::new(Bowl { offset, cost }), [0.0, 0.1, 0.15, 0.2, 0.25, 0.3]);
+        Probe::at(&f, &y, f.value(&y), &f.gradient(&y), Room::Simplex).hidden_terms
+    }
+
+    #[test]
+    fn a_probe_sees_the_terms_that_cancel_and_neither_l_nor_a_huge_cost() {
+        for cost in [0.0, 1e18] {
+            assert!((0.2..3.0).contains(&hidden_terms(0.0, cost)));
+            assert!((2.5e4..4e5).contains(&hidden_terms(1e5, cost)));
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Costs so large that they hold their coordinates on a bound, as those of forbidden pairs do.
+//!
+//! In doubles such a cost drowns every other. But let yⱼ be on a bound of its coordinate, with the slope gⱼ pressing it
+//! there. Then (gⱼ − g′ⱼ)(yⱼ − vⱼ) ≤ 0 at every feasible v, for any g′ⱼ between gⱼ and 0. So cutting gⱼ can only raise
+//! the gap, and a proof may use the cut gradient.
+
+use std::sync::Arc;
+
+use super::Problem;
+use crate::linalg::max_abs;
+use crate::objective::Objective;
+use crate::objective::custom::Custom;
+use crate::objective::function::Function;
+use crate::objective::quadratic::Quadratic;
+
+/// Costs are cut only if the greatest is this many times the cap. Smaller ones do no harm.
+pub const HUGE: f64 = 1e3;
+
+/// The coordinates whose costs are huge, and the size to which those are cut.
+#[derive(Default)]
+pub struct HugeCosts {
+    pub coordinates: Vec<usize>,
+    pub cap: f64,
+}
+
+/// A user's function with some entries of its gradient cut. It agrees with f wherever those coordinates stay on their bounds.
+struct Capped {
+    function: Custom,
+    costs: HugeCosts,
+}
+
+impl Objective for Capped {
+    fn dimension(&self) -> usize {
+        self.function.objective.dimension()
+    }
+
+    fn value(&self, x: &[f64]) -> f64 {
+        self.function.value(x)
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64]) {
+        out.copy_from_slice(&self.function.gradient(x));
+        self.costs.cut(out);
+    }
+
+    fn lipschitz(&self) -> f64 {
+        self.function.objective.lipschitz()
+    }
+
+    fn strong_convexity(&self) -> Option<f64> {
+        self.function.objective.strong_convexity()
+    }
+}
+
+impl HugeCosts {
+    pub fn cut(&self, costs: &mut [f64]) {
+        self.coordinates.iter().for_each(|&j| costs[j] = costs[j].clamp(-self.cap, self.cap));
+    }
+}
+
+impl Problem {
+    /// A cost so far above this size that no vertex gains by paying it in place of smaller ones.
+    pub(super) fn cap_above(&self, size: f64) -> f64 {
+        8.0 * size * self.bounds.extent / self.bounds.radius
+    }
+
+    /// Whether some cost is small beside the greatest. Only then is the polytope asked anything.
+    fn are_unequal(&self, gradient: &[f64], doubts: &[f64]) -> bool {
+        let greatest = max_abs(gradient);
+        gradient.iter().zip(doubts).any(|(g, doubt)| HUGE * self.cap_above(g.abs() + doubt) < greatest)
+    }
+
+    /// The huge costs at y, if there are any. Each entry of the `gradient` may be off by its `doubt`.
+    pub(crate) fn huge_costs(&self, y: &[f64], gradient: &[f64], doubts: &[f64]) -> Option<HugeCosts> {
+        let (size, greatest) = (|j: usize| gradient[j].abs() + doubts[j], max_abs(gradient));
+        if !self.are_unequal(gradient, doubts) {
+            return None;
+        }
+        let is_held = |j: usize| {
+            gradient[j].abs() > 2.0 * doubts[j] && y[j] == self.polytope.limits(j)[usize::from(gradient[j] < 0.0)]
+        };
+        let mut order: Vec<usize> = (0..y.len()).collect();
+        order.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
+        let held = order.iter().take_while(|&&j| is_held(j)).count();
+        let cap = order.get(held).map_or(0.0, |&j| self.cap_above(size(j)));
+        let coordinates = order.into_iter().take(held).filter(|&j| gradient[j].abs() - doubts[j] > cap).collect();
+        (HUGE * cap < greatest).then_some(HugeCosts { coordinates, cap })
+    }
+
+    /// The best vertex for the gradient at y, with the costs that are huge there and stay so all over the polytope.
+    pub(crate) fn huge_costs_from(&self, y: &[f64]) -> Option<(Vec<f64>, HugeCosts)> {
+        let (gradient, sizes) = (self.function.gradient(&self.function.imaged(y.to_vec())), self.sizes());
+        // No entry of the gradient changes by more than this between two points.
+        let farthest = 2.0 * sizes.over(self.bounds)[0];
+        let changes: Vec<f64> = sizes.roots.iter().map(|root| root * farthest).collect();
+        let vertex = self.are_unequal(&gradient, &changes).then(|| self.polytope.best_vertex(&gradient))?;
+        self.huge_costs(&vertex, &gradient, &changes).map(|costs| (vertex, costs))
+    }
+
+    /// The same problem with these costs cut. A regression has no costs of its own to cut.
+    pub(crate) fn with_costs_cut(&self, costs: HugeCosts) -> Option<Self> {
+        let function = match &self.function {
+            Function::Quadratic(f) if f.formed.is_none() => {
+                let mut c = f.c.clone();
+                costs.cut(&mut c);
+                Function::Quadratic(Quadratic { c, ..f.clone() })
+            }
+            Function::Custom(f) => Function::Custom(Custom::new(Capped { function: f.clone(), costs })),
+            _ => return None,
+        };
+        Some(Self { domain: self.domain, ..Self::over(function, Arc::clone(&self.polytope)) })
+    }
+}

@@ -1,0 +1,202 @@
+//! The one test that every answer passes: the point is in the polytope, and its proved bound on f − f* is small.
+//!
+//! A way of solving only offers points. It gives no status, and what it says of its own end decides nothing but the
+//! name of a failure.
+
+use super::accuracy::{Assessment, Measured, SHARE, aim};
+use super::regression::dual;
+use crate::linalg::double::Double;
+use crate::linalg::real::{approx, widen};
+use crate::problem::Problem;
+use crate::problem::evaluation::{Iterate, UNDERFLOW};
+use crate::solver::Status;
+
+/// Where a solve ended.
+#[derive(Clone, Debug)]
+pub struct Finish {
+    pub x: Vec<f64>,
+    pub objective: f64,
+    pub gap: f64,
+    /// For a convex f, a bound on f(x) − f* that allows for rounding.
+    pub bound: f64,
+    pub iterations: u64,
+    pub status: Status,
+}
+
+/// A way to bound f* from below near a minimiser, where the gap does not suffice.
+pub type Floor = fn(&Problem, &Iterate<Double>) -> Option<Double>;
+
+/// How a way ended.
+#[derive(Clone, Copy, PartialEq)]
+pub enum End {
+    /// No step can be told from rounding error.
+    Settled,
+    /// It met its own target, its iterations ran out, a step failed, or the face is too large to factorise.
+    Unsettled,
+    /// The user or the clock ended the solve, or f was not finite.
+    Stopped(Status),
+}
+
+impl End {
+    pub fn of(status: Status) -> Self {
+        match status {
+            Status::Stationary => Self::Settled,
+            Status::Converged | Status::IterationLimit => Self::Unsettled,
+            stopped => Self::Stopped(stopped),
+        }
+    }
+}
+
+/// Judges the points that the ways offer, and keeps the best.
+pub struct Gate<'a> {
+    pub problem: &'a Problem,
+    /// The bound that a user asked for, in place of a share of f's scale.
+    tolerance: Option<f64>,
+    best: Option<(Vec<f64>, Measured)>,
+    /// How the last way ended, and the iterations of all so far.
+    pub end: End,
+    pub iterations: u64,
+}
+
+impl<'a> Gate<'a> {
+    pub fn new(problem: &'a Problem, tolerance: Option<f64>) -> Self {
+        Self { problem, tolerance, best: None, end: End::Unsettled, iterations: 0 }
+    }
+
+    /// Whether a bound is small enough for `converged`.
+    fn is_small(&self, measured: &Measured) -> bool {
+        measured.bound <= self.tolerance.unwrap_or(SHARE * measured.scale + 1e9 * UNDERFLOW)
+    }
+
+    /// The bound past which no way need go on. It is also a small share of f itself.
+    fn aim(&self, measured: &Measured) -> f64 {
+        self.tolerance.unwrap_or(aim(measured.scale, measured.objective))
+    }
+
+    /// The best point so far.
+    pub fn best(&self) -> Option<&[f64]> {
+        self.best.as_ref().map(|best| &best.0[..])
+    }
+
+    /// Whether that point would be called `converged`.
+    pub fn has_passed(&self) -> bool {
+        self.best.as_ref().is_some_and(|(_, best)| self.is_small(best))
+    }
+
+    /// Whether there is no call for another way.
+    pub fn is_closed(&self) -> bool {
+        let is_sharp = self.best.as_ref().is_some_and(|(_, best)| best.bound <= self.aim(best));
+        is_sharp || (self.end == End::Settled && self.has_passed()) || matches!(self.end, End::Stopped(_))
+    }
+
+    fn keep(&mut self, x: Vec<f64>, new: Measured) {
+        let is_better = |old: &Measured| match (self.is_small(old), self.is_small(&new)) {
+            (true, true) => new.bound < old.bound,
+            (false, false) => new.objective <= old.objective || old.objective.is_nan(),
+            (_, is_small) => is_small,
+        };
+        if self.problem.polytope.contains(&x) && self.best.as_ref().is_none_or(|(_, old)| is_better(old)) {
+            self.best = Some((x, new));
+        }
+    }
+
+    /// Measures a point in doubles, where that can be done, and keeps it if that settles the matter.
+    ///
+    /// For a regression on the ℓ1 ball the measurement is a pass over all the data, which would cost more than the step
+    /// from one radius of a path to the next. So there the `known` one serves, which `regression/proof.rs` made at y.
+    pub fn offer_in_doubles(&mut self, y: &[f64], known: Option<Measured>) {
+        let measure = || Some(Measured::in_doubles(self.problem, self.problem.standard_quadratic()?, y));
+        if let Some(measured) = known.or_else(measure).filter(|measured| measured.bound <= self.aim(measured)) {
+            self.keep(y.to_vec(), measured);
+        }
+    }
+
+    /// Measures a point from the user's own data, in 31 digits.
+    pub fn offer(&mut self, y: &[f64]) {
+        if self.problem.polytope.contains(y) {
+            self.offer_precise(&Iterate::near(self.problem, y), |_, _| None);
+        }
+    }
+
+    /// The same for a point that has those digits. The `floor` is asked only if nothing cheaper suffices.
+    pub fn offer_precise(&mut self, point: &Iterate<Double>, floor: Floor) {
+        let mut assessment = Assessment::of(self.problem, point);
+        let aim = self.aim(&assessment.measured);
+        let floors: [&dyn Fn() -> Option<Double>; 2] =
+            [&|| dual::floor(self.problem, &approx(&point.y), aim), &|| floor(self.problem, point)];
+        for floor in floors.into_iter().filter(|_| !matches!(self.end, End::Stopped(_))) {
+            let is_enough = self.end == End::Settled && self.is_small(&assessment.measured);
+            if !is_enough && assessment.measured.bound > aim {
+                floor().inspect(|&floor| assessment.raise_floor(floor));
+            }
+        }
+        self.keep(assessment.x, assessment.measured);
+    }
+
+    /// The best point, with its status. If no way found a feasible one, it is the centre of the polytope.
+    pub fn finish(mut self) -> Finish {
+        let (x, measured) = self.best.take().unwrap_or_else(|| {
+            let centre = self.problem.bounds.point(&self.problem.polytope.barycenter());
+            let Assessment { x, measured, .. } =
+                Assessment::of(self.problem, &Iterate::at(self.problem, widen(&centre)));
+            (x, measured)
+        });
+        let Measured { objective, gap, bound, .. } = measured;
+        let status = match self.end {
+            _ if !(objective + gap).is_finite() || !self.problem.function.is_sound() => Status::NotFinite,
+            _ if self.is_small(&measured) && self.problem.polytope.contains(&x) => Status::Converged,
+            End::Settled => Status::Stationary,
+            End::Unsettled => Status::IterationLimit,
+            End::Stopped(status) => status,
+        };
+        Finish { x, objective, gap, bound, iterations: self.iterations, status }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::Array2;
+
+    use super::*;
+    use crate::polytope::Domain;
+
+    /// The status that a way gets which offers this point alone, and claims to have settled on it.
+    fn status(problem: &Problem, y: &[f64]) -> Status {
+        let mut gate = Gate::new(problem, None);
+        gate.end = End::Settled;
+        gate.offer_in_doubles(y, None);
+        gate.offer(y);
+        gate.finish().status
+    }
+
+    #[test]
+    fn a_point_outside_the_polytope_never_passes_whatever_is_claimed_of_it() {
+        let problem = Problem::quadratic(Array2::zeros((2, 2)), vec![0.0, -0.1]).unwrap();
+        assert_eq!(status(&problem, &[0.0, 1.0]), Status::Converged);
+        for y in [[0.0, 0.9375], [0.0, 3e11], [-1e-9, 1.0 + 1e-9], [0.0, f64::NAN]] {
+            assert_eq!(status(&problem, &y), Status::Stationary, "{y:?}");
+            let mut gate = Gate::new(&problem, None);
+            gate.offer_in_doubles(&y, Some(Measured { objective: -0.1, gap: 0.0, bound: 0.0, scale: 1.0 }));
+            assert!(!gate.is_closed() && gate.finish().x == [0.5, 0.5]);
+        }
+    }
+
+    #[test]
+    fn a_huge_cost_hides_no_error_on_any_polytope() {
+        // With c = (huge, 0.5, 0.25, 1), each pair is the solution and a point that is worse by 0.25 or more.
+        let cases = [
+            (Domain::Simplex, [0.0, 0.0, 1.0, 0.0], [0.0, 1.0, 0.0, 0.0]),
+            (Domain::SimplexProduct { blocks: 2 }, [0.0, 1.0, 1.0, 0.0], [0.0, 1.0, 0.0, 1.0]),
+            (Domain::Cube { radius: 1.0 }, [-1.0; 4], [-1.0, -1.0, 0.0, -1.0]),
+            (Domain::KSparse { k: 2, radius: 1.0 }, [-1.0, 0.0, 0.0, -1.0], [-1.0, -1.0, 0.0, 0.0]),
+        ];
+        for (domain, right, wrong) in cases {
+            for huge in [1e10, 1e18, 1e30] {
+                let problem = Problem::quadratic(Array2::zeros((4, 4)), vec![huge, 0.5, 0.25, 1.0]).unwrap();
+                let problem = problem.on(domain).unwrap();
+                let statuses = [right, wrong].map(|y| status(&problem, &y));
+                assert_eq!(statuses, [Status::Converged, Status::Stationary], "{domain}, {huge}");
+            }
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Why a run has no certified M. Every such run says why.
+
+use super::Monitor;
+use crate::solver::Status;
+use crate::theory::options::{Author, Lengths, Promise};
+use crate::theory::solution::locate::NOT_FINITE;
+
+impl Monitor<'_> {
+    /// The `reason` of a run that ended with this status, and has or has not `identified` the face.
+    pub(super) fn reason(&self, status: Status, identified: bool) -> Option<String> {
+        let setting = self.setting;
+        let unverified = setting.solution().and(setting.lipschitz()).err().map(|finding| finding.note);
+        let unverified = self.record.validity.contradicted().or(unverified);
+        let has_face = self.solution.is_some() || status == Status::NotFinite;
+        let missed = (!identified && has_face).then(|| self.why_missed(status));
+        match (missed, unverified) {
+            (Some(missed), Some(other)) if missed != other => Some(format!("{missed}; {other}")),
+            (None, None) if self.record.certified_at.is_none() => Some(self.why_not_final(status)),
+            (missed, other) => other.or(missed.map(str::to_owned)),
+        }
+    }
+
+    fn why_missed(&self, status: Status) -> &'static str {
+        match status {
+            Status::NotFinite => NOT_FINITE,
+            _ if self.setting.options.author == Author::Log => {
+                "the log does not end on the face of x*; if the method leaves residues, give it a `zero_below`"
+            }
+            Status::IterationLimit => "the iterations ran out before the run reached the face of x*",
+            Status::Stationary => "rounding error stopped the run before it reached the face of x*",
+            _ => "the run ended before it reached the face of x*",
+        }
+    }
+
+    /// For a run that ended on a face that is proved.
+    fn why_not_final(&self, status: Status) -> String {
+        if let Some((k, why)) = &self.record.validity.flaw {
+            return format!("M is not proved final: at step {k} {why}");
+        }
+        let options = self.setting.options;
+        let has_certificate = self.trapping_level > 0.0 || self.convex.is_some();
+        let why = match self.promise {
+            _ if options.author != Author::BuiltIn => "a method of your own may leave the face after its last iterate",
+            _ if options.lengths == Lengths::Unknown && self.promise == Promise::Nothing => {
+                "the step rule declares no `rho`, so a later step may raise f"
+            }
+            Promise::Nothing => "lazy open-loop steps have no certificate",
+            Promise::OpenLoop if !has_certificate => "open-loop steps have a certificate only where f is proved convex",
+            _ if !has_certificate => "f is not proved convex, and the polytope gives no facial distance",
+            _ if status == Status::IterationLimit => "the iterations ran out first",
+            _ => "rounding error stopped the run before f − f* was as small as a certificate needs with this L and δ",
+        };
+        format!("M is not proved final: {why}")
+    }
+}
