@@ -78,7 +78,8 @@ impl Polytope for WholeBox {
         let (free, fixed): (Vec<usize>, Vec<usize>) = (0..4).partition(|&i| x[i] > tolerance && vertex[i] == 0.0);
         let delta = fixed.iter().map(|&i| gradient[i] * (1.0 - 2.0 * vertex[i])).fold(f64::INFINITY, f64::min);
         let mut face = Face::new(vertex, free.iter().map(|&i| vec![(i, 1.0)]).collect(), delta);
-        let _: (&Vec<f64>, &Vec<Vec<(usize, f64)>>, f64) = (&face.vertex, &face.directions, face.delta);
+        let _: (&Vec<f64>, f64) = (&face.vertex, face.delta);
+        let _: &Vec<Vec<(usize, f64)>> = &face.directions;
         face.vertices = Some(f64::from(1 << free.len()));
         Some(face)
     }

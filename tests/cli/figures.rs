@@ -69,8 +69,9 @@ fn a_run_is_not_drawn_against_a_guess_at_its_limit() {
         )
     };
     let [cut_off, whole] = [1, 100_000].map(|limit| Folder::ran(&spec(limit)));
-    assert_has(&cut_off.read("figures/x/error.svg"), &["Left out"]);
-    assert!(!whole.read("figures/x/error.svg").contains("Left out"));
+    assert_has(&cut_off.read("figures/x/error.svg"), &["Cut off before x* was known"]);
+    assert!(points(&cut_off, "error").iter().all(|point| point["y"].is_empty()));
+    assert!(!whole.read("figures/x/error.svg").contains("Cut off"));
     assert!(whole.runs().iter().all(|run| number(run, "suboptimality") < 1e-9));
 }
 

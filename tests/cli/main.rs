@@ -9,6 +9,7 @@ mod committed;
 mod costs;
 mod cut_off;
 mod data;
+mod false_answers;
 mod falsify;
 mod figures;
 mod files;

@@ -77,7 +77,7 @@ fn a_key_that_no_method_reads_and_a_command_that_cannot_follow_one_are_refused()
     for (keys, command, message) in [
         ("offset = 3", &["x.toml"][..], "`offset` has no effect without `step = \"open-loop\"`"),
         ("method = \"projected-gradient\"\nlazy = true", &["x.toml"], "`lazy` has no effect"),
-        ("method = \"projected-gradient\"", &["replay", "x.toml", "--digits", "40"], "only Frank–Wolfe steps"),
+        ("method = \"fully-corrective\"", &["replay", "x.toml", "--digits", "40"], "only Frank–Wolfe steps"),
         ("lazy = true", &["audit", "x.toml", "x.toml"], "[[method]]"),
     ] {
         assert_has(&Folder::with(&format!("{NEAR_THE_SOLUTION}{keys}")).run(2, command).err, &[message]);

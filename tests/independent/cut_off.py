@@ -1,9 +1,10 @@
 """Lowering `max_iterations` never changes a published median: it stays, or becomes a true bound.
 
 Usage: cut_off.py PROGRAM COUNT [FIRST]. It works in the current folder, and compares each cell of `summary.csv` and
-`summary.md` with that of the same spec when it runs to its end.
+`summary.md`, and each point of a convergence curve, with that of the same spec when it runs to its end.
 """
 
+import csv
 import re
 import sys
 from collections import Counter
@@ -35,13 +36,14 @@ def problem(rng):
 
 
 def summaries(program, spec, limit):
-    """The rows of summary.csv, and the cells of summary.md by row and heading."""
-    run_spec(program, f'{spec}\nmax_iterations = {limit}\n[[figure]]\nkind = "slack"')
+    """The rows of summary.csv, the cells of summary.md by row and heading, and the points of the curves."""
+    run_spec(program, f'{spec}\nmax_iterations = {limit}\n[[figure]]\nkind = "convergence"')
+    points = csv.DictReader(Path("figures/x/convergence.csv").read_text().splitlines())
     cells = {}
     for table in re.findall(r"(?:^\|.*\n)+", Path("results/x/summary.md").read_text(), re.M):
         header, _, *rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines()]
         cells |= {(*row[:2], name): cell for row in rows for name, cell in zip(header, row, strict=True)}
-    return read_table("summary"), cells
+    return read_table("summary"), cells, {(point["series"], point["iteration"]): point for point in points}
 
 
 def ends(cell):
@@ -59,6 +61,13 @@ def faults(full, cut, tally):
             tally["bound" if bound else "kept"] += bool(value or bound)
             if value and value != truth or (bound and truth and float(bound) > float(truth)):
                 yield f"{column} is {value or 'at least ' + bound}, and in the end {truth}"
+    for key, point in cut[2].items():
+        # A longer run may have no point at this iteration, or may itself be cut off.
+        if truth := full[2].get(key, {}).get("y"):
+            value, rounding = float(point["y"] or point["y_at_least"]), 1e-6 * float(truth) + 1e-12
+            tally["point" if point["y"] else "bounded point"] += 1
+            if value > float(truth) + rounding or (point["y"] and value < float(truth) - rounding):
+                yield f"the curve at {key} is {point['y'] or 'at least ' + point['y_at_least']}, and in the end {truth}"
     for key, cell in cut[1].items():
         truth = full[1].get(key, "–")
         if key[-1] in COUNTS or key[-1] == "range of M" or cell in ("–", truth):
@@ -85,7 +94,7 @@ def main(program, count, first=0):
         for limit, fault in found:
             print(f"seed {seed}, max_iterations = {limit}: {fault}")
     print(f"{wrong} of {count} specs wrong; the statistics: {dict(tally)}")
-    sys.exit(wrong > 0 or min(tally["bound"], tally["kept"]) == 0)
+    sys.exit(wrong > 0 or min(tally[kind] for kind in ["bound", "kept", "point", "bounded point"]) == 0)
 
 
 if __name__ == "__main__":

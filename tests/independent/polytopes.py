@@ -30,6 +30,12 @@ class Polytope:
     k: int = 0
     radius: float = 1.0
 
+    def excess(self, x):
+        """How far x is outside."""
+        if self.sums is not None:
+            return max(abs(self.sums @ x - 1).max(), -x.min())
+        return max(abs(x).max() - self.radius, abs(x).sum() - self.k * self.radius)
+
 
 def polytope(rng, which):
     if which == 0:
@@ -82,13 +88,6 @@ def clarabel_solution(p, q, c):
     return np.array(solver.solve().x[:n])
 
 
-def excess(p, x):
-    """How far x is outside the polytope."""
-    if p.sums is not None:
-        return max(abs(p.sums @ x - 1).max(), -x.min())
-    return max(abs(x).max() - p.radius, abs(x).sum() - p.k * p.radius)
-
-
 def output(*command):
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
@@ -121,7 +120,7 @@ def faults(program, seed):
     delta = multipliers[~is_on].min(initial=np.inf)
     tests = {
         "not converged": answer["status"] != "converged" or answer["local"],
-        "not feasible": excess(p, x) > 1e-13,
+        "not feasible": p.excess(x) > 1e-13,
         # With ties, Clarabel's own point may be the worse one.
         "another objective than Clarabel's": max(value - least, is_generic * (least - value))
         > 1e-8 * max(1, abs(least)),

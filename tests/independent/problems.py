@@ -59,6 +59,17 @@ class Problem:
         assert done.returncode == 0, (name, done.stderr)
         return json.loads(done.stdout), done.stderr
 
+    def solve_along(self, program, folder, name, key, values):
+        """The same for a path over `radius` or `tradeoff`, with an answer for each value."""
+        flags = ["--values", "returns"] if key == "tradeoff" else ["--domain", self.domain]
+        flags += ["--intercept"] * self.intercept + ["--ridge", repr(self.ridge)] * (self.family == "logistic")
+        command = [program, "solve", self.write(folder, name).with_suffix(".csv"), "--family", self.family, "--json"]
+        done = subprocess.run(
+            [*command, *flags, f"--{key}", ",".join(map(repr, values))], capture_output=True, text=True
+        )
+        assert done.returncode == 0, (name, done.stderr)
+        return json.loads(done.stdout), done.stderr
+
     def quadratic(self, kind):
         """Q, c and the constant in the number type `kind`, with any intercept eliminated."""
         a, b, m = exactly(self.a, kind), exactly(self.b, kind), len(self.a)
@@ -176,6 +187,18 @@ def messy(seed):
         factor[:, 0] = factor[:, -1]
     c = -factor.T @ rng.integers(-9, 10, m) + rng.choice([0, 1]) * rng.standard_normal(n)
     return Problem(family, factor.T @ factor, c + (domain == "simplex") * rng.choice([0, 1e9]), domain, radius)
+
+
+def nearly_riskless(seed):
+    """Returns of which some, or all, vary only in their last digits, as a deposit's do."""
+    rng = np.random.default_rng([6, seed])
+    n, m = int(rng.integers(2, 7)), int(rng.integers(3, 12))
+    spreads = 10.0 ** rng.choice([-30, -17, -16, -13, -9, -5, -2][: rng.choice([3, 7, 7])], n)
+    returns = rng.uniform(0, 0.1, n).round(rng.choice([2, 16])) + spreads * rng.standard_normal((m, n))
+    if rng.random() < 0.5:
+        prices = 100 * np.cumprod(np.vstack([np.ones(n), 1 + returns]), axis=0)
+        returns = prices[1:] / prices[:-1] - 1
+    return Problem("portfolio", returns, np.zeros(0))
 
 
 def well_scaled(seed):

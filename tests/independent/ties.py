@@ -1,9 +1,10 @@
 """M on small integer problems, where ties are the rule, against the same method in exact fractions.
 
 Usage: ties.py PROGRAM COUNT [FIRST]. It works in the current folder. It also fails if M or a verdict changes when a
-constant is added to c, or when f is scaled by a power of two.
+constant is added to c, or when f is scaled by a power of two. Projected gradient also runs on other polytopes.
 """
 
+import itertools
 import sys
 from fractions import Fraction
 
@@ -12,7 +13,7 @@ from lemke import minimise
 from problems import exactly
 from tables import read_table, run_spec
 
-METHODS, RULES = ["away", "pairwise", "blended-pairwise"], ["short", "exact", "armijo"]
+METHODS, RULES = ["away", "pairwise", "blended-pairwise", "projected-gradient"], ["short", "exact", "armijo"]
 # The digits of an iterate can double with each step. Past this many it is rounded to half as many, which no tie that
 # doubles can see would notice.
 BITS = 2000
@@ -22,6 +23,53 @@ TIE = Fraction(1, 2 ** (BITS // 4))
 def first_least(values, among):
     least = min(values[i] for i in among)
     return next(i for i in among if values[i] <= least + TIE)
+
+
+def shrunk(v, total):
+    """The nearest point with no negative entry and this sum."""
+    level = max((sum(sorted(v, reverse=True)[:k]) - total) / k for k in range(1, len(v) + 1))
+    return np.array([max(entry - level, Fraction(0)) for entry in v])
+
+
+def project(v, domain, radius):
+    if domain == "simplex":
+        return shrunk(v, 1)
+    if domain == "cube":
+        return np.array([max(-radius, min(radius, entry)) for entry in v])
+    return v if sum(abs(v)) <= radius else shrunk(abs(v), radius) * np.where(v < 0, -1, 1)
+
+
+def projected_steps(q, c, lipschitz, x, rule, vertices, domain="simplex", radius=1):
+    """The iterates of projected gradient after x, by the rules of docs/methods.md."""
+    t = None
+    while True:
+        g = q @ x + c
+
+        def trial(t, x=x, g=g):
+            """The end, the inverse of the curvature on the way there, and whether f falls by a quarter of the slope."""
+            d = project(x - t * g, domain, radius) - x
+            return (
+                x + d,
+                d @ d / (d @ q @ d) if d @ q @ d > 0 else 10**9 * radius / max(abs(g)),
+                d @ q @ d <= -3 * g @ d / 2,
+            )
+
+        if rule == "exact":
+            t, is_first = t or radius**2 / (g @ x - min(vertices @ g)), True
+            while is_first or not trial(t)[2]:
+                t, is_first = max(trial(t)[1], t / 1024), False
+        else:
+            t = Fraction(64 if rule == "armijo" else 1, lipschitz)
+            while t * lipschitz > 1 and not trial(t)[2]:
+                t /= 2
+        x = trial(t)[0]
+        if max(Fraction(v).denominator for v in x).bit_length() > BITS:
+            x, t = project(rounded(x * (1 + TIE * TIE)), domain, radius), rounded([t])[0]
+        yield x
+
+
+def rounded(x):
+    return np.array([Fraction(round(v * 2 ** (BITS // 2)), 2 ** (BITS // 2)) for v in x])
 
 
 def step(q, c, lipschitz, x, method, rule):
@@ -43,24 +91,46 @@ def step(q, c, lipschitz, x, method, rule):
         alpha = slope / curvature
     x = x + alpha * d
     if max(v.denominator for v in x).bit_length() > BITS:
-        x = np.array([Fraction(round(v * 2 ** (BITS // 2)), 2 ** (BITS // 2)) for v in x])
+        x = rounded(x)
     return x / sum(x)
 
 
-def exact_m(q, c, lipschitz, x, method, rule):
-    q, c = exactly(q, Fraction), exactly(c, Fraction)
-    best = minimise(q, c, "simplex", 1)
+def exact_m(q, c, lipschitz, x, method, rule, domain="simplex", radius=1):
+    q, c, radius, unit = exactly(q, Fraction), exactly(c, Fraction), Fraction(radius), np.eye(len(c))
+    corners = list(itertools.product([-1, 1], repeat=len(c)))
+    vertices = radius * exactly({"simplex": unit, "l1-ball": [*unit, *-unit], "cube": corners}[domain], Fraction)
+    best = minimise(q, c, domain, radius)
     g = q @ best + c
-    off_face, m = g > min(g), 0
+    delta = min((it for it in (vertices - best) @ g if it > 0), default=None)
+    # L in terms of the weights, which is L·D²/2.
+    bend, m = lipschitz * max((v - vertices[0]) @ (v - vertices[0]) for v in vertices) / 2, 0
+    projected = projected_steps(q, c, lipschitz, x, rule, vertices, domain, radius)
     for k in range(100_000):
         # Once h is below δ²/(4L), no vertex off the face is added.
         h = g @ (x - best) + (x - best) @ q @ (x - best) / 2
-        if x[off_face].any():
+        if g @ (x - best) > TIE:
             m = k + 1
-        elif not off_face.any() or h < min(min(g[off_face] - min(g)) ** 2 / (4 * lipschitz), lipschitz):
+        elif delta is None or h < min(delta**2 / (4 * bend), bend):
             return m
-        x = step(q, c, lipschitz, x, method, rule)
+        x = next(projected) if method == "projected-gradient" else step(q, c, lipschitz, x, method, rule)
     raise AssertionError("the reference did not identify")
+
+
+def projected_faults(program, rng, q, c, lipschitz):
+    """Projected gradient from a vertex of the ball and of the cube, each of which is posed in two ways."""
+    n, radius = len(c), float(rng.choice([0.5, 1, 2]))
+    starts = {"l1-ball": np.eye(n)[rng.integers(n)], "cube": rng.choice([-1.0, 1.0], n)}
+    for (domain, x), k in zip(starts.items(), [1, n], strict=True):
+        start = exactly(radius * x, Fraction)
+        counts = {rule: exact_m(q, c, lipschitz, start, "projected-gradient", rule, domain, radius) for rule in RULES}
+        for keys in [f'domain = "{domain}"', f'domain = "k-sparse"\nk = {k}']:
+            problem = f'family = "quadratic"\nQ = {q.tolist()}\nc = {c.tolist()}\nL = {lipschitz}\n{keys}'
+            problem += f"\nradius = {radius}\nx0 = {(radius * x).tolist()}"
+            solver = f'method = "projected-gradient"\nstep = {RULES}'
+            run_spec(program, f'[problem]\n{problem}\n[solver]\n{solver}\n[[figure]]\nkind = "profile"')
+            for row in read_table("runs"):
+                if row["identified_at"] != str(m := counts[row["step"]]):
+                    yield f"{keys!r}, {row['step']}: M = {row['identified_at']}, and {m} in fractions"
 
 
 def run(program, q, c, lipschitz, seed):
@@ -92,6 +162,8 @@ def faults(program, seed):
         x = np.full(n, Fraction(1, n)) if start == "barycenter" else exactly(np.eye(n)[seed % n], Fraction)
         if cells["M"] != str(m := exact_m(q, c, lipschitz, x, method, rule)):
             yield f"{method}, {rule}, {start}: M = {cells['M']}, and {m} in fractions"
+    if is_convex:
+        yield from projected_faults(program, np.random.default_rng([1, seed]), q, c, lipschitz)
 
     # A sum with 0.1 is rounded, so it would be another problem. These are all exact.
     shift, scale = float(rng.choice([1, -3, 0.375, 1000, 2**30])), 2.0 ** int(rng.choice([-40, -7, -1, 1, 3, 30]))
