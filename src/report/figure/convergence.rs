@@ -217,7 +217,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     let unmeasured = count(&|row| course(row).is_some_and(|course| !course.is_measured));
     if unmeasured > 0 {
         canvas.note(&format!(
-            "Cut off before x* was known: {}. A curve marked ≥ is a lower bound, and none is drawn where that is 0.",
+            "Cut off before x* was known: {}. Their curves are lower bounds, which end where they reach 0.",
             counted(unmeasured, "run")
         ));
     }
@@ -272,7 +272,7 @@ fn legend(groups: &[Group], panels: &[Vec<Curve>]) -> Vec<Entry> {
         } else {
             Swatch::Line(style.pen)
         };
-        (swatch, if is_bound(group) { format!("≥ {label}").trim_end().to_owned() } else { label.clone() })
+        (swatch, if is_bound(group) { format!("{label} (lower bound)").trim_start().to_owned() } else { label.clone() })
     };
     let drawn = groups.iter().filter(|&group| {
         (!group.label.is_empty() || is_bound(group)) && curves().any(|curve| std::ptr::eq(curve.group, group))
