@@ -1,6 +1,6 @@
 //! How large the rounding errors of a user's function are, as far as its own values and gradients show.
 //!
-//! L says nothing of that: it is an upper bound, and may be too large by any factor. So the function is called at three
+//! L says nothing of that: it is an upper bound, and may be too large by any factor. So the function is called at a few
 //! points beside y. "A user's function" in `docs/theory/checks.md` says what is then assumed of it.
 
 use super::custom::Custom;
@@ -10,6 +10,8 @@ use crate::linalg::{UNIT, gamma, norm_1};
 /// The far one is long enough to change every rounding inside f, and too short to show a third derivative.
 const NEAR: f64 = 256.0 * UNIT;
 const FAR: f64 = 1.0 / (1u64 << 30) as f64;
+/// The shares for further probes, which are made only until the value has changed twice.
+const LONGER: [f64; 6] = [1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2];
 
 /// Where a function may be probed.
 #[derive(Clone, Copy)]
@@ -29,6 +31,8 @@ pub struct Probe {
     pub hidden_terms: f64,
     /// The size of the terms of f.
     pub value_terms: f64,
+    /// The part of that which only the rounding of the values showed, or 0.
+    pub hidden_value: f64,
 }
 
 impl Probe {
@@ -42,11 +46,12 @@ impl Probe {
         let length = norm_1(y).max(if let Room::Around(least) = room { least } else { 0.0 });
         let direction = direction(y, length);
         let moved = |t: f64| -> Vec<f64> { y.iter().zip(&direction).map(|(y, d)| y + t * d).collect() };
-        let far = [FAR, 2.0 * FAR].map(|t| {
+        let within = |t: f64| {
             let point = moved(t);
             let sum = if let Room::Simplex = room { norm_1(&point) } else { 1.0 };
             point.into_iter().map(|y| y / sum).collect::<Vec<f64>>()
-        });
+        };
+        let far = [FAR, 2.0 * FAR].map(within);
         let [near, once, twice] = [&moved(NEAR), &far[0], &far[1]].map(|point| f.gradient(point));
         // The last bits of a large entry, such as a forbidden pair's cost, say nothing of the others.
         let greatest = |change: &dyn Fn(usize) -> f64| {
@@ -55,14 +60,29 @@ impl Probe {
         let sensitivity = (greatest(&|j| near[j] - gradient[j]) / NEAR).max(greatest(&|j| once[j] - gradient[j]) / FAR);
         // A second difference of the gradient, and what the trapezoid rule misses of f, are rounding alone.
         let hidden_terms = sensitivity.max(greatest(&|j| twice[j] - 2.0 * once[j] + gradient[j]) / UNIT);
-        let missed = |(point, there): (&Vec<f64>, Vec<f64>)| {
+        let missed = |point: &[f64], there: &[f64]| {
             let change: f64 = (0..y.len()).map(|j| (gradient[j] + there[j]) / 2.0 * (point[j] - y[j])).sum();
-            (f.value(point) - value - change).abs()
+            let seen = f.value(point) - value;
+            ((seen - change).abs(), seen != 0.0)
         };
-        let value_noise = far.iter().zip([once, twice]).map(missed).fold(0.0, f64::max);
+        let mut samples = vec![missed(&far[0], &once), missed(&far[1], &twice)];
+        // A value that has not moved has shown none of its rounding, as when a large constant cancels in it.
+        for t in LONGER {
+            if samples.iter().filter(|(_, has_moved)| *has_moved).count() < 2 {
+                let point = within(t);
+                samples.push(missed(&point, &f.gradient(&point)));
+            }
+        }
+        let value_noise = samples.iter().map(|sample| sample.0).fold(0.0, f64::max);
         let linear_terms: f64 = y.iter().zip(gradient).map(|(y, g)| (y * g).abs()).sum();
-        let value_terms = (value.abs() + linear_terms + hidden_terms * length).max(value_noise / UNIT);
-        Self { curvature: sensitivity / length, hidden_terms, value_terms }
+        let evident = value.abs() + linear_terms + hidden_terms * length;
+        let hidden_value = if value_noise > 8.0 * UNIT * evident { value_noise / UNIT } else { 0.0 };
+        Self {
+            curvature: sensitivity / length,
+            hidden_terms,
+            value_terms: evident.max(value_noise / UNIT),
+            hidden_value,
+        }
     }
 }
 

@@ -49,6 +49,21 @@ def test_a_close_fit_violates_no_rate():
         assert verdicts["linear-rate"] == "holds" and "violated" not in verdicts.values(), seed
 
 
+@pytest.mark.parametrize("step", ["short", "exact", "armijo", "adaptive"])
+def test_a_constant_that_cancels_in_the_value_contradicts_nothing(step):
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        A = rng.normal(size=(25, 7))
+        b = 0.7 * A[:, 0] + 0.3 * A[:, 1] + 1e-6 * rng.normal(size=25)
+        mu, *_, L = np.linalg.eigvalsh(A.T @ A)
+
+        def value(x, A=A, b=b):
+            return ((((A @ x - b) ** 2).sum() + 1e9) - 1e9) / 2
+
+        outcome = Problem(value, lambda x, A=A, b=b: A.T @ (A @ x - b), 7, 1.01 * L, 0.99 * mu).check(step=step)
+        assert "violated" not in outcome.verdicts.values() and outcome.evidence == "certified", (seed, outcome)
+
+
 def test_a_function_that_is_only_convex_is_told_so():
     R = np.array([[1.5, 0.7, 0.8], [0.7, 1.4, 0.8], [1.0, 1.1, 0.9]])
     convex, strongly = (

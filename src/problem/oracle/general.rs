@@ -10,6 +10,7 @@ use crate::linalg::{UNIT, gamma, max_abs, norm_1};
 use crate::objective::function::{Function, Imaged, Ray};
 use crate::objective::loss::{Loss, rough_softplus};
 use crate::objective::model::Fit;
+use crate::objective::probe::Probe;
 use crate::polytope::{Atom, Bounds, Combination, Domain, Geometry, Link};
 use crate::problem::Problem;
 use crate::problem::sizes::Sizes;
@@ -92,6 +93,11 @@ impl<'a, R: Real> General<'a, R> {
     /// A bound on the relative error of the weights and of y.
     pub fn weight_error(&self) -> f64 {
         R::unit() * self.weight_rounding
+    }
+
+    /// What a user's function has shown of its rounding here.
+    pub fn probe(&self) -> Probe {
+        self.probed.probe
     }
 
     /// The roundings in a fresh multiplier.

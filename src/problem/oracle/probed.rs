@@ -1,4 +1,5 @@
-//! The rounding of a user's function along a run. A probe costs three gradients, so it serves until the run has moved on.
+//! The rounding of a user's function along a run. A probe costs a few gradients, so it serves until the run has moved
+//! on.
 
 use crate::linalg::{distance_1, norm_1};
 use crate::objective::probe::Probe;
@@ -25,7 +26,11 @@ impl Probed {
             || distance_1(&y, &self.point) > STALE * norm_1(&y)
             || gradient.iter().zip(&self.gradient).any(has_changed)
         {
-            *self = Self { probe: problem.probe(&y, gradient), point: y, gradient: gradient.to_vec() };
+            // What cancels in the value is mostly a constant, and one probe may happen to show little of it.
+            let mut probe = problem.probe(&y, gradient);
+            probe.hidden_value = probe.hidden_value.max(self.probe.hidden_value);
+            probe.value_terms = probe.value_terms.max(probe.hidden_value);
+            *self = Self { probe, point: y, gradient: gradient.to_vec() };
         }
         self.probe
     }

@@ -5,6 +5,7 @@ use crate::linalg::kernel::{Comparison, compare, dot};
 use crate::linalg::real::{Real, approx};
 use crate::linalg::{UNIT, distance_1, gamma, norm_2};
 use crate::objective::function::{Imaged, Ray};
+use crate::objective::probe::Probe;
 use crate::polytope::Link;
 use crate::problem::oracle::{General, Oracle, SimplexQuadratic};
 use crate::theory::solution::{Flat, Solution};
@@ -108,7 +109,8 @@ impl<R: Real> Measurable for General<'_, R> {
         // h = λ*ᵀx + (how far f lies above its tangent at y*).
         // The tangent is f's own: the level that λ* lacks would multiply the rounding of Σy, and drown a small h.
         let Solution { point: from, own_gradient, fit, probe, .. } = solution;
-        let ray = Ray { from, gradient: own_gradient, fit, along: &along, end: Some((1.0, &y)), probe: *probe };
+        let probe = Probe { value_terms: probe.value_terms.max(self.probe().value_terms), ..*probe };
+        let ray = Ray { from, gradient: own_gradient, fit, along: &along, end: Some((1.0, &y)), probe };
         // Far from y* a difference of values has digits enough.
         let rough = self.rough_value().map(|(value, error)| (value - solution.value, 2.0 * error + solution.rounding));
         let rough = rough.filter(|(excess, error)| *excess > 1e4 * error);

@@ -10,7 +10,8 @@ impl Monitor<'_> {
     pub(super) fn reason(&self, status: Status, identified: bool) -> Option<String> {
         let setting = self.setting;
         let unverified = setting.solution().and(setting.lipschitz()).err().map(|finding| finding.note);
-        let unverified = self.record.validity.contradicted().or(unverified);
+        let flaw = self.record.validity.flaw.as_ref().map(|(k, why)| format!("step {k} is not a valid step: {why}"));
+        let unverified = self.record.validity.contradicted().or(unverified).or(flaw);
         let has_face = self.solution.is_some() || status == Status::NotFinite;
         let missed = (!identified && has_face).then(|| self.why_missed(status));
         match (missed, unverified) {
@@ -34,9 +35,6 @@ impl Monitor<'_> {
 
     /// For a run that ended on a face that is proved.
     fn why_not_final(&self, status: Status) -> String {
-        if let Some((k, why)) = &self.record.validity.flaw {
-            return format!("M is not proved final: at step {k} {why}");
-        }
         let options = self.setting.options;
         let has_certificate = self.trapping_level > 0.0 || self.convex.is_some();
         let why = match self.promise {
