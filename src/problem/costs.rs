@@ -23,7 +23,8 @@ pub struct HugeCosts {
     pub cap: f64,
 }
 
-/// A user's function with some entries of its gradient cut. It agrees with f wherever those coordinates stay on their bounds.
+/// A user's function with some entries of its gradient cut. It agrees with f wherever those coordinates stay on
+/// their bounds.
 struct Capped {
     function: Custom,
     costs: HugeCosts,

@@ -1,8 +1,8 @@
 //! The fast path on a polytope that is known by its oracle.
 //!
 //! Projected steps come first, where there is a projection. Corrections follow where those are slow, since they do not
-//! depend on the data's units. Newton's method on the face then adds digits. Huge costs, which would drown the others in
-//! all of these, are cut first.
+//! depend on the data's units. Newton's method on the face then adds digits. Huge costs, which would drown the others
+//! in all of these, are cut first.
 
 use std::ops::ControlFlow;
 
@@ -107,7 +107,7 @@ fn project(gate: &mut Gate, request: &Request, mut steps: Accelerated) {
     let wanted = |value: f64| request.tolerance.map_or_else(|| 1e-3 * target(problem, value), |gap| gap / 2.0);
     for count in std::iter::successors(Some(FIRST_STEPS), |count| Some(2 * count)) {
         let status = steps.run(count, request, wanted);
-        gate.end = if status == Status::Stationary { End::Unsettled } else { End::of(status) };
+        gate.end = End::of(status).in_doubles();
         gate.iterations = before + steps.iterations;
         offer_with_face(gate, &steps.point.y);
         let atoms = || on_vertices(problem, gate.best()?).map(|x| x.atoms.len() as u64);

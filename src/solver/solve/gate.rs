@@ -45,6 +45,11 @@ impl End {
             stopped => Self::Stopped(stopped),
         }
     }
+
+    /// The end of a first way, whose doubles may settle where a later way can still go on.
+    pub fn in_doubles(self) -> Self {
+        if self == Self::Settled { Self::Unsettled } else { self }
+    }
 }
 
 /// Judges the points that the ways offer, and keeps the best.

@@ -97,7 +97,7 @@ pub fn solve(problem: &Problem, request: &Request, floor: Floor, warm: &mut Warm
 /// Goes on from the first steps, unless their end is proved good.
 fn finish(problem: &Problem, request: &Request, floor: Floor, stepped: Stepped) -> Finish {
     let mut gate = Gate::new(problem, request.tolerance);
-    (gate.end, gate.iterations) = (End::of(stepped.status), stepped.iterations);
+    (gate.end, gate.iterations) = (End::of(stepped.status).in_doubles(), stepped.iterations);
     // A small gap does not tell a saddle from a minimum.
     if !request.escape && stepped.status == Status::Converged {
         gate.offer_in_doubles(&stepped.y, stepped.measured);
@@ -113,7 +113,9 @@ fn finish(problem: &Problem, request: &Request, floor: Floor, stepped: Stepped) 
     }
     if matches!(gate.end, End::Stopped(_)) || (is_newton_dear(problem, &stepped) && !request.escape) {
         gate.offer(&stepped.y);
-        if gate.is_closed() || support_size(&stepped.y) > DENSE_LIMIT {
+        // Newton's method cannot take so large a face, and the steps have had all their iterations.
+        let is_spent = support_size(&stepped.y) > DENSE_LIMIT && stepped.iterations >= request.limit;
+        if gate.is_closed() || is_spent {
             return gate.finish();
         }
     }
