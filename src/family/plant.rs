@@ -50,7 +50,8 @@ impl Plant {
 
     /// A convex function with the plant for its solution.
     ///
-    /// The linear term is rounded. The problem is the unrounded one, and the difference counts as error in the gradient.
+    /// The linear term is rounded. The problem is the unrounded one, and the difference counts as error in the
+    /// gradient.
     pub fn into_function(self, mut function: Function, constants: Constants) -> Made {
         self.tilt(&mut function);
         let Self { bounds, point, gradient, flat } = self;

@@ -54,7 +54,8 @@ pub struct Ray<'a, R> {
     pub gradient: &'a [R],
     pub fit: &'a Fit<R>,
     pub along: &'a Imaged<R>,
-    /// For a user's function: the step that ends the ray, with the point there. It has the exact zeros that y + αd lacks.
+    /// For a user's function: the step that ends the ray, with the point there. It has the exact zeros that y + αd
+    /// lacks.
     pub end: Option<(R, &'a [R])>,
     /// For a user's function, what was seen of its rounding near the start.
     pub probe: Probe,

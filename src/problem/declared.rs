@@ -9,7 +9,8 @@ use crate::objective::function::Defined;
 /// How many random vertices are tried, and the shares of the way to each.
 const VERTICES: usize = 3;
 const SHARES: [f64; 4] = [0.05, 0.35, 0.65, 1.0];
-/// A user's f may lose more digits than ours, so a constant is contradicted only by this share of itself, or of f's rise.
+/// A user's f may lose more digits than ours, so a constant is contradicted only by this share of itself, or of f's
+/// rise.
 const LENIENCE: f64 = 1e-6;
 
 impl Problem {

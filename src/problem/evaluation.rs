@@ -23,7 +23,8 @@ pub struct Evaluation<R> {
     pub value_error: f64,
     pub gradient: Vec<R>,
     pub errors: Vec<f64>,
-    /// The Hessian here has |Hⱼₗ| ≤ `sizes`ⱼ·`sizes`ₗ. For a user's function that is an estimate, and only L is a bound.
+    /// The Hessian here has |Hⱼₗ| ≤ `sizes`ⱼ·`sizes`ₗ. For a user's function that is an estimate, and only L is a
+    /// bound.
     pub sizes: Vec<f64>,
     /// For a loss whose curvature varies: after a step z the Hessian is within the factor exp(Σ `peaks`ⱼ|zⱼ|).
     pub peaks: Option<Vec<f64>>,

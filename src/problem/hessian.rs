@@ -99,8 +99,8 @@ impl Problem {
             (gradient(moved).iter().zip(&here).map(|(a, b)| (a - b) / taken).collect::<Vec<f64>>(), taken.abs())
         };
         let column = |&j: &usize| {
-            // Near a zero, a function such as the entropy bends within the step. It is shortened until the entry changes
-            // by a small share of its terms.
+            // Near a zero, a function such as the entropy bends within the step. It is shortened until the entry
+            // changes by a small share of its terms.
             let terms = errors[j] / Probe::rounding(x.len());
             let (mut change, mut step) = change_for(j, first_step);
             while change[j].abs() * step > 1e-3 * terms && x[j].abs() < 1e3 * step && step > SHORTEST * first_step {

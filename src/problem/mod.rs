@@ -185,8 +185,8 @@ impl Problem {
         self.function.quadratic().filter(|_| self.is_on_simplex())
     }
 
-    /// A bound B on the terms of ∇f(y)ᵀa over the domain, and how many terms a gradient entry has. For a user's function
-    /// B is an estimate, from the centre.
+    /// A bound B on the terms of ∇f(y)ᵀa over the domain, and how many terms a gradient entry has. For a user's
+    /// function B is an estimate, from the centre.
     pub(crate) fn precision(&self) -> (f64, usize) {
         *self.precision.get_or_init(|| {
             let extent = self.bounds.extent;

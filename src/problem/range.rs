@@ -14,7 +14,8 @@ use crate::polytope::{Bounds, Link};
 /// How many vertices are tried.
 const VERTICES: usize = 3;
 
-/// A curvature that a few huge ones do not decide: the least that is positive, unless it is rounding beside the greatest.
+/// A curvature that a few huge ones do not decide: the least that is positive, unless it is rounding beside the
+/// greatest.
 pub fn curvature_scale(curvatures: impl Iterator<Item = f64>) -> f64 {
     let positive = curvatures.filter(|curvature| *curvature > 0.0);
     let (least, most) = positive.fold((f64::INFINITY, 0.0f64), |(least, most), it| (least.min(it), most.max(it)));
@@ -22,10 +23,11 @@ pub fn curvature_scale(curvatures: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl Problem {
-    /// The lesser of f's range and of the size of its terms at y. Where the landmarks show no range, f is about constant,
-    /// and its terms alone count.
+    /// The lesser of f's range and of the size of its terms at y. Where the landmarks show no range, f is about
+    /// constant, and its terms alone count.
     ///
-    /// A coordinate on its bound is exact, so its cost, however large, excuses no error. A low cost stands for all those.
+    /// A coordinate on its bound is exact, so its cost, however large, excuses no error. A low cost stands for all
+    /// those.
     pub(crate) fn scale(&self, y: &[f64], at: &Evaluation<Double>) -> f64 {
         let (sizes, Bounds { radius, extent, .. }) = (self.sizes_near(y), self.bounds);
         let mut costs: Vec<f64> = at.gradient.iter().map(|g| g.approx().abs()).filter(|cost| *cost > 0.0).collect();
@@ -92,7 +94,8 @@ impl Problem {
             heights.select_nth_unstable_by(VERTICES.min(n) - 1, order);
             heights.truncate(VERTICES);
             heights.sort_by(order);
-            // A Q that was summed from data cannot be trusted to tell its lowest vertices apart, unless they differ well.
+            // A Q that was summed from data cannot be trusted to tell its lowest vertices apart, unless they differ
+            // well.
             let is_clear = heights.get(1).is_some_and(|second| second.0 - heights[0].0 > 1e-6 * self.precision().0);
             let at = |j: usize| match f.definition {
                 Some(_) if !is_clear => value(Some(j)),

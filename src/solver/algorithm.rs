@@ -25,8 +25,8 @@ pub enum Next {
     Correct(usize),
     /// To a point of the polytope.
     Point(Vec<f64>),
-    /// To the point of the polytope that is nearest to x − t∇f(x), for this t > 0. On a built-in polytope, an entry that
-    /// ends within rounding of a bound is put on it.
+    /// To the point of the polytope that is nearest to x − t∇f(x), for this t > 0. On a built-in polytope, an entry
+    /// that ends within rounding of a bound is put on it.
     Project(f64),
     /// Nowhere: the run ends.
     Stop,

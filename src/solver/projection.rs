@@ -6,7 +6,8 @@ use crate::linalg::{distance_1, max_abs};
 use crate::polytope::Link;
 use crate::problem::oracle::Oracle;
 
-/// The projected step of length t, or `None` if the polytope has no projection. `noise` bounds the error of a multiplier.
+/// The projected step of length t, or `None` if the polytope has no projection. `noise` bounds the error of a
+/// multiplier.
 ///
 /// An entry that exact arithmetic puts just on its bound comes out a rounding away from it, and would count as being in
 /// use. So each entry that is within the step's error of a bound is pushed across it, and the point is projected again.

@@ -14,7 +14,8 @@ use crate::input::overrides::Overrides;
 
 /// Rows that decide the separator and the width.
 const SAMPLE: usize = 64;
-/// A cell from this column on is not found by splitting its row again, or a look at each column would take width² steps.
+/// A cell from this column on is not found by splitting its row again, or a look at each column would take width²
+/// steps.
 const FAR: usize = 64;
 
 pub struct Table<'a> {

@@ -70,8 +70,8 @@ pub struct Assessment {
 }
 
 impl Assessment {
-    /// Rounding a point to doubles may raise its gap by many orders, and f hardly at all. So f* is also bounded from the
-    /// point before it is rounded.
+    /// Rounding a point to doubles may raise its gap by many orders, and f hardly at all. So f* is also bounded from
+    /// the point before it is rounded.
     pub fn of(problem: &Problem, point: &Iterate<Double>) -> Self {
         let x = approx(&point.without_residues(problem).y);
         let y = widen(&x);

@@ -23,8 +23,8 @@ pub fn length<O: Oracle>(search: &Search<O>, lipschitz: Option<f64>) -> O::R {
 
 /// A minimum of f along the line that is as good as the short step, from a stationary point α of the line.
 ///
-/// The short step ᾱ of any valid L is at most α, and lowers f by ᾱ·slope/2. So for as long as some t < α would gain more
-/// than α has, the search is made again before t.
+/// The short step ᾱ of any valid L is at most α, and lowers f by ᾱ·slope/2. So for as long as some t < α would gain
+/// more than α has, the search is made again before t.
 fn lowest<O: Oracle>(search: &Search<O>, mut alpha: O::R, lipschitz: Option<f64>) -> O::R {
     let half = O::R::of(0.5);
     let decrease = |t: O::R| {
@@ -47,7 +47,8 @@ fn lowest<O: Oracle>(search: &Search<O>, mut alpha: O::R, lipschitz: Option<f64>
 }
 
 /// A root of the derivative up to `most`, or `most` if f still falls there. It is regula falsi with the Illinois rule,
-/// until the derivative cannot be told from zero. Where f is far steeper at one end that crawls, and bisection joins in.
+/// until the derivative cannot be told from zero. Where f is far steeper at one end that crawls, and bisection joins
+/// in.
 fn root<O: Oracle>(search: &Search<O>, most: O::R) -> O::R {
     let derivative = |alpha| {
         let (value, share) = search.trial().derivative(alpha, search.slope);

@@ -1,7 +1,7 @@
 //! A lower bound on the least logistic loss that hardly depends on the radius.
 //!
-//! The gap is the radius times the gradient, so in a loose ball it proves little. But ln(1 + eˢ) ≥ θs + H(θ) for any θ in
-//! [0, 1], with H the entropy of a coin. Summed over the samples, f* ≥ mean(H(θᵢ) + θᵢbᵢ) − radius·‖mean(θᵢaᵢ)‖∞.
+//! The gap is the radius times the gradient, so in a loose ball it proves little. But ln(1 + eˢ) ≥ θs + H(θ) for any θ
+//! in [0, 1], with H the entropy of a coin. Summed over the samples, f* ≥ mean(H(θᵢ) + θᵢbᵢ) − radius·‖mean(θᵢaᵢ)‖∞.
 //! The slopes at a near minimiser are such a θ, and they are corrected here until that last mean vanishes in 31 digits.
 
 use super::curvature::{Weights, Written};

@@ -33,7 +33,8 @@ use crate::solver::Status;
 /// The size of the first working set, and the fewest features outside the support that a later one has.
 const FIRST: usize = 40;
 const SPARE: usize = 12;
-/// With no more entries than this, in the data and in a Hessian, exact steps and the digits of an exact fit cost little.
+/// With no more entries than this, in the data and in a Hessian, exact steps and the digits of an exact fit cost
+/// little.
 const SMALL: usize = 20_000;
 /// Rounds beyond these are a sign of rounding error, which the method in 31 digits deals with.
 const ROUNDS: usize = 200;
