@@ -30,7 +30,6 @@ impl Basin {
     pub fn around(problem: &Problem, solution: &Solution, radius: f64) -> Option<Self> {
         let (n, convexity) = (problem.dimension(), problem.constants().convexity);
         if convexity > 0.0 {
-            // g ≥ h ≥ u·r*²/2 outside the radius.
             // Where f is at least its least value m outside the radius, g ≥ h ≥ m − f(x*) ≥ u·r*²/2.
             let tau = problem.growth() * radius * radius / 2.0;
             return Some(Self { mass: f64::INFINITY, level: f64::INFINITY, tau, theta: Some(problem.growth()) });
