@@ -8,22 +8,28 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 Module = tuple[str, ...]
-SOURCE = Path(__file__).resolve().parent.parent / "src"
+ROOT = Path(__file__).resolve().parent.parent
+SOURCES = [ROOT / "src", *sorted(ROOT.glob("crates/*/src"))]
 
 
-def module(file: Path) -> Module:
-    parts = file.relative_to(SOURCE).with_suffix("").parts
+def module(source: Path, file: Path) -> Module:
+    """A module's path, which begins with its crate's folder."""
+    parts = (source.parent.name, *file.relative_to(source).with_suffix("").parts)
     return parts[:-1] if parts[-1] in ("mod", "lib") else parts
 
 
-TEXTS = {module(file): file.read_text().split("mod tests {")[0] for file in SOURCE.rglob("*.rs")}
+TEXTS = {
+    module(source, file): file.read_text().split("mod tests {")[0]
+    for source in SOURCES
+    for file in source.rglob("*.rs")
+}
 
 
 def imports(owner: Module) -> Iterator[Module]:
-    """The whole path of each item of this crate that a module uses."""
+    """The whole path of each item of its own crate that a module uses."""
     for prefix, names in re.findall(r"^(?:pub )?use ((?:\w+::)+)\{?([^;}]+)\}?;", TEXTS[owner], re.MULTILINE):
         first, *rest = prefix.split("::")[:-1]
-        starts: dict[str, Module] = {"crate": (), "super": owner[:-1]}
+        starts: dict[str, Module] = {"crate": owner[:1], "super": owner[:-1]}
         start = starts.get(first, (*owner, first))
         if start in TEXTS:
             for name in re.findall(r"(?:^|,)\s*(\w+)", names):

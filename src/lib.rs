@@ -22,35 +22,12 @@
 //! The default feature `harness` adds the command line, with its file readers, experiments and reports. Turn it off
 //! to depend on the solver and the theory alone.
 
-// The generators and readers that use the rest of the numerical core belong to the harness.
-// Without it the exports are exactly the public interface.
-#![cfg_attr(not(feature = "harness"), allow(dead_code), warn(missing_docs))]
+#[cfg(feature = "harness")]
+use awaystep_core::{answer, linalg, objective, polytope, problem, solver, stop, theory};
+#[cfg(feature = "harness")]
+use awaystep_input::{self as input, memory};
 
 // Each module uses only those above it.
-mod stop;
-
-mod linalg;
-
-mod objective;
-
-mod polytope;
-
-mod problem;
-
-mod solver;
-
-mod theory;
-
-mod answer;
-
-mod library;
-
-#[cfg(feature = "harness")]
-mod memory;
-
-#[cfg(feature = "harness")]
-mod input;
-
 #[cfg(feature = "harness")]
 mod family;
 
@@ -99,13 +76,7 @@ pub mod internals {
     }
 }
 
-pub use answer::Answer;
-pub use library::Error;
-pub use ndarray;
-pub use objective::Objective;
-pub use polytope::{Domain, Face, Polytope};
-pub use problem::Problem;
-pub use problem::oracle::Direction;
-pub use solver::algorithm::{Algorithm, Next, State};
-pub use solver::{Method, Status, StepRule};
-pub use theory::{Check, Evidence, Finding, Options, Outcome, Route, Start, Verdict};
+pub use awaystep_core::{
+    Algorithm, Answer, Check, Direction, Domain, Error, Evidence, Face, Finding, Method, Next, Objective, Options,
+    Outcome, Polytope, Problem, Route, Start, State, Status, StepRule, Verdict, ndarray,
+};

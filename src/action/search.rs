@@ -106,11 +106,12 @@ impl<'a> Search<'a> {
             (self.clique(problem, graph, given)?, Duration::ZERO, true)
         } else {
             let request = Request { start: given.as_ref(), ..self.request };
-            let first = Answer::along(problem, &request, &mut self.warm);
+            let mut first = Answer::along(problem, &request, &mut self.warm);
             let (testing, is_free) = (Instant::now(), matches!(problem.defined(), Defined::Model(_)));
             let is_tested = !self.is_convex && (is_free || self.stop(&first).is_none());
             self.is_convex |= is_tested && is_convex(problem);
-            let (testing, first) = (testing.elapsed(), Answer { local: !self.is_convex, ..first });
+            let testing = testing.elapsed();
+            first.local = !self.is_convex;
             let best =
                 if is_tested && first.local { self.descents(point, &instance, &request, first)? } else { (first, 1) };
             (best, testing, is_tested && problem.convexity() == Convexity::Refuted)
@@ -142,10 +143,8 @@ impl<'a> Search<'a> {
             };
             (best, starts) = (answers.into_iter().fold(best, Answer::better), starts + batch.len());
         }
-        Ok((
-            Answer { status: self.stop(&best).filter(|_| starts <= numbers.len()).unwrap_or(best.status), ..best },
-            starts,
-        ))
+        best.status = self.stop(&best).filter(|_| starts <= numbers.len()).unwrap_or(best.status);
+        Ok((best, starts))
     }
 
     fn clique(&self, problem: &Problem, graph: &Neighbours, given: Option<Combination>) -> Result<(Answer, usize)> {
@@ -154,9 +153,10 @@ impl<'a> Search<'a> {
         let at_clique_of = |x: &[f64], iterations: u64| {
             let (clique, mut weights) = (graph.round(x), vec![0.0; n]);
             clique.iter().for_each(|&vertex| weights[vertex] = 1.0 / clique.len() as f64);
-            let answer =
+            let mut answer =
                 Answer::of(problem, &Request { start: Some(&Combination::of(weights.clone())), ..Request::default() });
-            Answer { x: weights, support: clique, iterations, ..answer }
+            (answer.x, answer.support, answer.iterations) = (weights, clique, iterations);
+            answer
         };
         let descend = |start: &Combination| {
             let end = Answer::of(problem, &Request { start: Some(start), escape: true, ..self.request });
@@ -168,7 +168,8 @@ impl<'a> Search<'a> {
         }
         let (Found { clique, is_largest }, mut x) = (clique::search(graph), vec![0.0; n]);
         clique.into_iter().for_each(|vertex| x[vertex] = 1.0);
-        let found = Answer { local: !is_largest, ..at_clique_of(&x, 0) };
+        let mut found = at_clique_of(&x, 0);
+        found.local = !is_largest;
         if is_largest {
             return Ok((found, 1));
         }

@@ -120,7 +120,7 @@ impl Printer<'_> {
             Status::Stationary => "rounding allows no better",
             Status::IterationLimit => "the iterations ran out",
             Status::TimeLimit => "the time ran out",
-            Status::Interrupted => "the solve was interrupted",
+            _ => "the solve was interrupted",
         };
         let bound =
             if local { String::new() } else { format!(", and f is at most {error_bound:.1e} above its minimum") };

@@ -150,7 +150,9 @@ impl Comparison {
         match self {
             Self::Word(column, word, relation) => {
                 let order = cells.get(column).map_or("", String::as_str).cmp(word);
-                Ok(Finding { verdict: verdict(relation.accepts(order)), ..Finding::inconclusive("") })
+                let mut finding = Finding::inconclusive("");
+                finding.verdict = verdict(relation.accepts(order));
+                Ok(finding)
             }
             Self::Numbers(sides, relation) => {
                 let (observed, mut bound) = (sides[0].value(cells)?, sides[1].value(cells)?);
@@ -160,11 +162,9 @@ impl Comparison {
                 let order = observed.partial_cmp(&bound).ok_or("a side is not a number")?;
                 // Where a ratio means nothing, the difference guides a search just as well.
                 let slack = if observed > 0.0 && bound > 0.0 { bound / observed } else { 1.0 + bound - observed };
-                Ok(Finding {
-                    verdict: verdict(relation.accepts(order)),
-                    slack: Some(slack),
-                    ..Finding::compare(observed, bound, "")
-                })
+                let mut finding = Finding::compare(observed, bound, "");
+                (finding.verdict, finding.slack) = (verdict(relation.accepts(order)), Some(slack));
+                Ok(finding)
             }
         }
     }

@@ -19,7 +19,7 @@ use crate::objective::loss::Loss;
 use crate::objective::model::Model;
 use crate::objective::quadratic::Quadratic;
 use crate::polytope::Combination;
-use crate::theory::{Author, Instance, Options, start};
+use crate::theory::{Author, Instance, start};
 
 pub const INDEX: &str = "index.csv";
 /// A matrix that is not stored dense is written out so up to this many entries.
@@ -169,7 +169,7 @@ pub fn write(spec: &Spec, runs: &[Run], folder: &Path, done: impl Fn()) -> Resul
         built.take_if(|(which, _)| *which != run.instance());
         let (_, instance) =
             built.get_or_insert_with(|| (run.instance(), run.point.recipe.build(spec.data(run.point), run.seed)));
-        let (name, options) = (spec.instance_name(run), Options { author: Author::Log, ..spec.options_for(run) });
+        let (name, options) = (spec.instance_name(run), spec.options_for(run).with(|it| it.author = Author::Log));
         match instance
             .as_ref()
             .map_err(String::clone)

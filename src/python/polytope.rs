@@ -89,7 +89,9 @@ impl PythonPolytope {
         let vertices = Some(face.getattr("vertices")?).filter(|count| !count.is_none());
         let vertices = vertices.map(|count| arrays::scalar(&count)).transpose()?;
         let vertex = self.point(&face.getattr("vertex")?)?;
-        Ok(Face { vertices, ..Face::new(vertex, values.chunks(self.n).map(entries).collect(), delta) })
+        let mut face = Face::new(vertex, values.chunks(self.n).map(entries).collect(), delta);
+        face.vertices = vertices;
+        Ok(face)
     }
 }
 

@@ -149,7 +149,7 @@ impl Awaits {
             Ok(NonconvexSupportBound) => Self::Support,
             Ok(MultiplierDrift | StepRule | LinearRate | GapRate) => Self::Steps,
             Ok(Radius | PairwiseRadius | FiniteIdentification) => Self::End,
-            Err(_) => Self::Nothing,
+            _ => Self::Nothing,
         }
     }
 }

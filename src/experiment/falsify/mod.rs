@@ -156,12 +156,9 @@ impl<'a> Search<'a> {
                 )));
             }
             convex &= problem.constants().convexity > 0.0;
-            let options = spec.options_for(run);
-            Ok((
-                f,
-                point.recipe.domain(),
-                Options { checks: checks.clone(), max_iterations: options.max_iterations.min(STEPS), ..options },
-            ))
+            let mut options = spec.options_for(run);
+            (options.checks, options.max_iterations) = (checks.clone(), options.max_iterations.min(STEPS));
+            Ok((f, point.recipe.domain(), options))
         };
         let sources = chosen.into_iter().enumerate().map(source).collect::<Result<_>>()?;
         let names_start = matches!(target, Target::Claim(claim) if claim.columns().any(|column| column == "start"));
@@ -189,7 +186,7 @@ impl<'a> Search<'a> {
 
     fn try_out(&self, candidate: Candidate, options: &Options) -> Option<Trial> {
         let x0 = (!self.keeps_start).then(|| candidate.x0.clone());
-        let (instance, options) = (Instance::new(candidate.problem()), Options { x0, ..options.clone() });
+        let (instance, options) = (Instance::new(candidate.problem()), options.with(|options| options.x0 = x0));
         instance.problem.validate().ok().filter(|()| !self.convex || instance.problem.constants().convexity > 0.0)?;
         let outcome = study(&instance, &options, None).ok()?;
         let finding = self.finding(&outcome, &options);

@@ -263,21 +263,15 @@ impl Spec {
         let (method, author) =
             point.method.built_in().map_or((Method::default(), own), |method| (method, Author::BuiltIn));
         let declared = self.own_step(point).map(|(_, own)| own.function.declared);
-        Options {
-            method,
-            author,
-            x0: self.sets[point.set].x0.clone(),
-            step: point.step.built_in().unwrap_or_default(),
-            lengths: declared.map_or(Lengths::BuiltIn, |declared| declared.map_or(Lengths::Unknown, Lengths::Declared)),
-            offset,
-            lazy,
-            start,
-            seed,
-            distance,
-            max_iterations,
-            tolerance,
-            ..self.options.clone()
-        }
+        self.options.with(|options| {
+            (options.method, options.author, options.lazy) = (method, author, lazy);
+            (options.step, options.offset) = (point.step.built_in().unwrap_or_default(), offset);
+            options.lengths =
+                declared.map_or(Lengths::BuiltIn, |declared| declared.map_or(Lengths::Unknown, Lengths::Declared));
+            (options.start, options.seed, options.distance) = (start, seed, distance);
+            options.x0 = self.sets[point.set].x0.clone();
+            (options.max_iterations, options.tolerance) = (max_iterations, tolerance);
+        })
     }
 
     /// A key's cell in `runs.csv`.

@@ -1,0 +1,42 @@
+//! The solver and the theory of [awaystep](https://crates.io/crates/awaystep). Depend on that crate: it exports all the
+//! items that are documented here, and only they are kept from one release to the next.
+
+#![warn(missing_docs)]
+
+// Each module uses only those above it. They are public for the other crates of awaystep alone.
+#[doc(hidden)]
+pub mod stop;
+
+#[doc(hidden)]
+pub mod linalg;
+
+#[doc(hidden)]
+pub mod objective;
+
+#[doc(hidden)]
+pub mod polytope;
+
+#[doc(hidden)]
+pub mod problem;
+
+#[doc(hidden)]
+pub mod solver;
+
+#[doc(hidden)]
+pub mod theory;
+
+#[doc(hidden)]
+pub mod answer;
+
+mod library;
+
+pub use answer::Answer;
+pub use library::Error;
+pub use ndarray;
+pub use objective::Objective;
+pub use polytope::{Domain, Face, Polytope};
+pub use problem::Problem;
+pub use problem::oracle::Direction;
+pub use solver::algorithm::{Algorithm, Next, State};
+pub use solver::{Method, Status, StepRule};
+pub use theory::{Check, Evidence, Finding, Options, Outcome, Route, Start, Verdict};

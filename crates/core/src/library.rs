@@ -1,0 +1,128 @@
+//! What a Rust user calls.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+use crate::answer::{Answer, default_starts, is_convex};
+use crate::linalg::symmetric::{Symmetric, symmetrise};
+use crate::objective::Objective;
+use crate::objective::custom::Custom;
+use crate::objective::function::Function;
+use crate::objective::quadratic::Quadratic;
+use crate::polytope::{self, Domain, Polytope};
+use crate::problem::{Problem, hull};
+use crate::solver::algorithm::Algorithm;
+use crate::solver::solve::Request;
+use crate::theory::study::{study, study_own};
+use crate::theory::{Author, Instance, Options, Outcome};
+
+/// Input that cannot be used. The message says why.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+fn require(condition: bool, otherwise: &str) -> Result<(), Error> {
+    if condition { Ok(()) } else { Err(Error(otherwise.into())) }
+}
+
+impl Problem {
+    /// Your own objective, on the simplex.
+    pub fn new(objective: impl Objective) -> Result<Self, Error> {
+        Custom::admit(&objective).map_err(|why| Error(why.into()))?;
+        Self::assemble(Function::Custom(Custom::new(objective)), Domain::Simplex).validated()
+    }
+
+    /// ½xᵀQx + cᵀx on the simplex. Only the symmetric part of Q matters.
+    pub fn quadratic(mut q: Array2<f64>, c: Vec<f64>) -> Result<Self, Error> {
+        require(q.is_square() && q.nrows() == c.len(), "Q must be square, with a row for each entry of c")?;
+        require(q.iter().chain(&c).all(|v| v.is_finite()), "Q and c must be finite")?;
+        if !q.is_standard_layout() {
+            q = q.as_standard_layout().into_owned();
+        }
+        symmetrise(&mut q);
+        Self::assemble(Function::Quadratic(Quadratic::new(Symmetric::Dense(q), c)), Domain::Simplex).validated()
+    }
+
+    /// The same function on another domain.
+    ///
+    /// ```
+    /// # use awaystep_core as awaystep;
+    /// use awaystep::{Domain, Problem, ndarray::Array2};
+    ///
+    /// let problem = Problem::quadratic(Array2::eye(2), vec![-3.0, 0.5])?.on(Domain::Cube { radius: 1.0 })?;
+    /// assert_eq!(problem.solve().x, [1.0, -0.5]);
+    /// # Ok::<(), awaystep::Error>(())
+    /// ```
+    pub fn on(self, domain: Domain) -> Result<Self, Error> {
+        require(self.hull.is_none(), "the problem is already on a hull")?;
+        Self::assemble(self.as_written(), domain).validated()
+    }
+
+    /// The same function on your own polytope.
+    pub fn on_polytope(self, polytope: impl Polytope) -> Result<Self, Error> {
+        require(self.hull.is_none(), "the problem is already on a hull")?;
+        let polytope = polytope::Custom::new(polytope, self.dimension()).map_err(|why| Error(why.into()))?;
+        Self::over(self.as_written(), Arc::new(polytope)).validated()
+    }
+
+    /// The same function on the convex hull of `atoms`, one a row. Points are then given by their weights.
+    pub fn on_hull(self, atoms: &Array2<f64>) -> Result<Self, Error> {
+        require(self.hull.is_none(), "the problem is already on a hull")?;
+        require(
+            atoms.nrows() > 0 && atoms.ncols() == self.dimension(),
+            "each atom must have an entry for each variable",
+        )?;
+        require(atoms.iter().all(|v| v.is_finite()), "the atoms must be finite")?;
+        hull::on_weights(self.as_written(), atoms.as_standard_layout().into_owned()).validated()
+    }
+
+    fn validated(self) -> Result<Self, Error> {
+        self.validate().map(|()| self).map_err(Error)
+    }
+
+    /// Minimises f as fast as we can. The answer has converged once f − min f is proved below 1e-9 of f's range.
+    ///
+    /// Away steps find a face, and Newton's method finishes on it. Q is tested for convexity, which costs one
+    /// factorisation. Where f is not convex the answer is [`local`](Answer::local): for a quadratic, the best of
+    /// many starts. It is local too where f near the answer [contradicts](Answer::contradiction) a declared constant.
+    pub fn solve(&self) -> Answer {
+        let (request, local) = (Request::default(), !is_convex(self));
+        let starts = if local { default_starts(self) } else { 0 };
+        let others = (0..starts).map(|number| Answer::of_start(self, &request, number));
+        Answer { local, ..others.fold(Answer::of(self, &request), Answer::better) }.tested(self)
+    }
+
+    /// Runs the pure algorithm until M is final, and tests the paper's results on that run.
+    pub fn check(&self, options: &Options) -> Result<Outcome, Error> {
+        self.unless_contradicted(study(&self.instance(options)?, options, None))
+    }
+
+    /// Measures M for your own method, in place of `options.method`.
+    ///
+    /// It runs until it stops, the iterations run out, or it has met the tolerance on the face. It may do anything
+    /// after that, so M is [observed](crate::Evidence::Observed). Where f is not convex a clone is run first, to find
+    /// the limit. A move that leaves the polytope is an error.
+    pub fn check_method(&self, method: impl Algorithm + Clone, options: &Options) -> Result<Outcome, Error> {
+        self.unless_contradicted(study_own(&self.instance(options)?, options, Author::User, None, || method.clone()))
+    }
+
+    /// A run is an error if the vertices that it met are farther apart than a user's polytope declares.
+    fn unless_contradicted(&self, outcome: Result<Outcome, String>) -> Result<Outcome, Error> {
+        self.polytope.contradiction().map_or(outcome, Err).map_err(Error)
+    }
+
+    fn instance(&self, options: &Options) -> Result<Instance, Error> {
+        let positive = |value: f64| value.is_finite() && value > 0.0;
+        require(
+            positive(options.tighten) && options.distance.is_none_or(positive),
+            "`tighten` and `distance` must be positive",
+        )?;
+        require(positive(options.tolerance), "`tolerance` must be positive")?;
+        require(positive(options.offset), "`offset` must be positive")?;
+        require(options.enumerate <= Options::ENUMERATE_LIMIT, "`enumerate` must be at most 20")?;
+        // Computed here, the constants are kept for the next call.
+        self.constants();
+        Ok(Instance::new(self.clone()))
+    }
+}

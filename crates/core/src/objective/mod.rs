@@ -1,0 +1,63 @@
+//! The functions to minimise: the trait, and a file for each kind.
+
+pub mod custom;
+pub mod function;
+pub mod loss;
+pub mod model;
+pub mod probe;
+pub mod quadratic;
+
+/// A smooth function to minimise. The built-in ones implement this trait too.
+///
+/// The two constants are tested and cannot be proved, so every verdict that rests on them says so. A run that
+/// contradicts one makes the checks not applicable, and an answer that does is local. Values and gradients must be
+/// computed in doubles: their rounding errors are estimated from calls at nearby points, and never from L.
+///
+/// ```
+/// # use awaystep_core as awaystep;
+/// use awaystep::{Objective, Problem};
+///
+/// /// f(x) = ½‖x − p‖².
+/// struct Projection(Vec<f64>);
+///
+/// impl Objective for Projection {
+///     fn dimension(&self) -> usize {
+///         self.0.len()
+///     }
+///     fn value(&self, x: &[f64]) -> f64 {
+///         x.iter().zip(&self.0).map(|(x, p)| (x - p) * (x - p) / 2.0).sum()
+///     }
+///     fn gradient(&self, x: &[f64], out: &mut [f64]) {
+///         for i in 0..x.len() {
+///             out[i] = x[i] - self.0[i];
+///         }
+///     }
+///     fn lipschitz(&self) -> f64 {
+///         1.0
+///     }
+/// }
+///
+/// let answer = Problem::new(Projection(vec![0.9, 0.5, -0.3]))?.solve();
+/// assert_eq!(answer.support, [0, 1]);
+/// assert!((answer.x[0] - 0.7).abs() < 1e-8);
+/// # Ok::<(), awaystep::Error>(())
+/// ```
+pub trait Objective: Send + Sync + 'static {
+    /// The number of variables.
+    fn dimension(&self) -> usize;
+
+    /// f(x).
+    fn value(&self, x: &[f64]) -> f64;
+
+    /// Writes ∇f(x) to `out`.
+    fn gradient(&self, x: &[f64], out: &mut [f64]);
+
+    /// An upper bound L on the gradient's Lipschitz constant, over the domain's whole affine hull.
+    fn lipschitz(&self) -> f64;
+
+    /// A modulus μ of strong convexity over the same set, or 0 if f is only convex. Without it an answer counts as
+    /// local. A certified M usually needs a positive one.
+    fn strong_convexity(&self) -> Option<f64> {
+        None
+    }
+}

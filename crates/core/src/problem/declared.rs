@@ -1,0 +1,66 @@
+//! What a user declared of a problem, and a test of it where no run tests it step by step.
+
+use super::Problem;
+use super::evaluation::Iterate;
+use crate::linalg::kernel::dot;
+use crate::linalg::random::Stream;
+use crate::objective::function::Defined;
+
+/// How many random vertices are tried, and the shares of the way to each.
+const VERTICES: usize = 3;
+const SHARES: [f64; 4] = [0.05, 0.35, 0.65, 1.0];
+/// A user's f may lose more digits than ours, so a constant is contradicted only by this share of itself, or of f's
+/// rise.
+const LENIENCE: f64 = 1e-6;
+
+impl Problem {
+    fn has_declared_constants(&self) -> bool {
+        matches!(self.defined(), Defined::Custom(_))
+    }
+
+    /// What the user gave that was not proved, as a verdict's note has it.
+    #[doc(hidden)]
+    pub fn declared(&self) -> Option<String> {
+        let constants = self.has_declared_constants().then_some("L and mu as declared");
+        let parts: Vec<&str> =
+            constants.into_iter().chain(self.domain.is_none().then_some("the polytope as declared")).collect();
+        (!parts.is_empty()).then(|| parts.join("; "))
+    }
+
+    /// What contradicts the constants that a user declared, now that a solve has ended at x. The curvature of f is
+    /// taken to be at least `least` too, which is 0 where the user has said that f is convex.
+    pub(crate) fn contradiction_near(&self, x: &[f64], least: f64) -> Option<String> {
+        let on_chords = self.has_declared_constants().then(|| self.contradiction_on_chords(x, least)).flatten();
+        on_chords.or_else(|| self.polytope.contradiction())
+    }
+
+    /// The ways from x to a few vertices are cut into chords d. On each, twice f's rise above its tangent must lie
+    /// between μ‖d‖² and L‖d‖².
+    fn contradiction_on_chords(&self, x: &[f64], least: f64) -> Option<String> {
+        let (least, most) = (self.constants().convexity.max(least), self.constants().lipschitz);
+        let (answer, mut stream) = (Iterate::at(self, x.to_vec()), Stream::new("declared/1", 0));
+        let mut vertices: Vec<Vec<f64>> =
+            (0..VERTICES).map(|_| self.bounds.point(&self.polytope.random_vertex(&mut stream))).collect();
+        // The worst vertex, and one that lies far from x.
+        let uphill: Vec<f64> = answer.at.gradient.iter().map(|g| -g).collect();
+        vertices.extend([&uphill[..], x].map(|costs| self.polytope.best_vertex(costs)));
+        let test = |ends: &[Iterate<f64>]| {
+            let (here, there) = (&ends[0].at, &ends[1].at);
+            let d: Vec<f64> = ends[1].y.iter().zip(&ends[0].y).map(|(to, from)| to - from).collect();
+            let (rise, square) = (2.0 * (there.value - here.value - dot(&here.gradient, &d)), dot(&d, &d));
+            let slope_error: f64 = here.errors.iter().zip(&d).map(|(error, d)| error * d.abs()).sum();
+            let error = 4.0 * (here.value_error + there.value_error + slope_error) + LENIENCE * rise.abs();
+            (!(least * square - error..=most * square + error).contains(&rise)).then(|| {
+                let curvature = rise / square;
+                format!(
+                    "f has the curvature {curvature:.6e} on a chord, and was declared to have {least:e} to {most:e}"
+                )
+            })
+        };
+        vertices.iter().find_map(|vertex| {
+            let at = |share: f64| x.iter().zip(vertex).map(|(x, v)| (1.0 - share) * x + share * v).collect();
+            let way: Vec<_> = [answer.clone()].into_iter().chain(SHARES.map(|it| Iterate::at(self, at(it)))).collect();
+            way.windows(2).find_map(test)
+        })
+    }
+}

@@ -1,0 +1,249 @@
+//! An objective on a polytope: its constants, and the oracles at a moving iterate.
+
+pub mod constants;
+pub mod convexity;
+pub mod costs;
+mod declared;
+pub mod evaluation;
+pub mod face;
+pub mod hessian;
+pub mod hull;
+pub mod on_face;
+pub mod oracle;
+pub mod range;
+pub mod sizes;
+pub mod slopes;
+
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+use constants::Constants;
+use convexity::Convexity;
+use ndarray::Array2;
+use sizes::Sizes;
+
+use crate::linalg::double::Double;
+use crate::linalg::max_abs;
+use crate::linalg::symmetric::Space;
+use crate::objective::function::{Defined, Function};
+use crate::objective::probe::{Probe, Room};
+use crate::objective::quadratic::Quadratic;
+use crate::polytope::{Bounds, Domain, Geometry, Link};
+
+/// Data must lie between this and its inverse in size, so that no product overflows or vanishes.
+pub const SCALE_LIMIT: f64 = 1e100;
+
+/// A function to minimise over a polytope.
+///
+/// [`solve`](Self::solve) finds its answer fast. [`check`](Self::check) runs the pure algorithm on it, and tests the
+/// paper's results on that run.
+#[derive(Clone)]
+pub struct Problem {
+    /// The function that steps evaluate, and the quadratic as it was given, before a common level was taken out.
+    #[doc(hidden)]
+    pub function: Function,
+    written: Option<Quadratic>,
+    #[doc(hidden)]
+    pub polytope: Arc<dyn Geometry>,
+    #[doc(hidden)]
+    pub bounds: Bounds,
+    /// The polytope's name, if it is built in.
+    #[doc(hidden)]
+    pub domain: Option<Domain>,
+    /// The atoms, one a row, if the simplex stands for their hull; and the function of their combination.
+    #[doc(hidden)]
+    pub hull: Option<Array2<f64>>,
+    #[doc(hidden)]
+    pub inner: Option<Function>,
+    #[doc(hidden)]
+    pub given_lipschitz: Option<f64>,
+    constants: OnceLock<Constants>,
+    convexity: OnceLock<Convexity>,
+    precision: OnceLock<(f64, usize)>,
+    sizes: OnceLock<Sizes>,
+    inner_sizes: OnceLock<Option<Sizes>>,
+    landmarks: OnceLock<Vec<(Option<usize>, Double)>>,
+}
+
+impl Problem {
+    #[doc(hidden)]
+    pub fn assemble(function: Function, domain: Domain) -> Self {
+        let polytope = domain.polytope(function.dimension());
+        Self { domain: Some(domain), ..Self::over(function, polytope) }
+    }
+
+    #[doc(hidden)]
+    pub fn over(function: Function, polytope: Arc<dyn Geometry>) -> Self {
+        let bounds = polytope.bounds();
+        let written = function.quadratic().cloned();
+        let function = match function {
+            Function::Quadratic(f) if bounds.link == Link::Sum => Function::Quadratic(f.levelled()),
+            other => other,
+        };
+        let (constants, convexity, precision, sizes, inner_sizes, landmarks) = Default::default();
+        let (hull, inner, given_lipschitz) = (None, None, None);
+        Self {
+            function,
+            written,
+            polytope,
+            bounds,
+            domain: None,
+            hull,
+            inner,
+            given_lipschitz,
+            constants,
+            convexity,
+            precision,
+            sizes,
+            inner_sizes,
+            landmarks,
+        }
+    }
+
+    /// The function as it was given.
+    #[doc(hidden)]
+    pub fn as_written(&self) -> Function {
+        self.written.clone().map_or_else(|| self.function.clone(), Function::Quadratic)
+    }
+
+    /// The function in the user's own data, from which nothing was rounded. On a hull it takes the atoms' combination.
+    #[doc(hidden)]
+    pub fn defined(&self) -> Defined<'_> {
+        self.inner.as_ref().unwrap_or(&self.function).defined()
+    }
+
+    /// For a user's Q this costs a factorisation.
+    #[doc(hidden)]
+    pub fn convexity(&self) -> Convexity {
+        *self.convexity.get_or_init(|| Convexity::of(self))
+    }
+
+    /// Those of a user's function are the ones near the centre of the polytope.
+    pub(crate) fn sizes(&self) -> &Sizes {
+        self.sizes.get_or_init(|| {
+            Sizes::of(&self.function)
+                .unwrap_or_else(|| self.sizes_near(&self.bounds.point(&self.polytope.barycenter())).into_owned())
+        })
+    }
+
+    /// Sizes that hold near y.
+    pub(crate) fn sizes_near(&self, y: &[f64]) -> Cow<'_, Sizes> {
+        let Function::Custom(f) = &self.function else { return Cow::Borrowed(self.sizes()) };
+        let gradient = f.gradient(y);
+        Cow::Owned(Sizes::probed(self.probe(y, &gradient), &gradient))
+    }
+
+    /// What a user's function shows of its rounding near y, where it has this gradient. Other functions need no probe.
+    pub(crate) fn probe(&self, y: &[f64], gradient: &[f64]) -> Probe {
+        let Function::Custom(f) = &self.function else { return Probe::default() };
+        Probe::at(f, y, f.value(y), gradient, self.room())
+    }
+
+    fn room(&self) -> Room {
+        if self.is_on_simplex() { Room::Simplex } else { Room::Around(self.bounds.radius.min(1.0)) }
+    }
+
+    /// The sizes of the quadratic that `defined` gives.
+    fn own_sizes(&self) -> &Sizes {
+        let inner = self.inner.as_ref().and_then(|inner| self.inner_sizes.get_or_init(|| Sizes::of(inner)).as_ref());
+        inner.unwrap_or_else(|| self.sizes())
+    }
+
+    fn landmarks(&self) -> &[(Option<usize>, Double)] {
+        self.landmarks.get_or_init(|| self.find_landmarks())
+    }
+
+    #[doc(hidden)]
+    pub fn with_constants(self, constants: Constants) -> Self {
+        Self { constants: constants.into(), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn with_convexity(self, convexity: Convexity) -> Self {
+        Self { convexity: convexity.into(), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn dimension(&self) -> usize {
+        self.function.dimension()
+    }
+
+    #[doc(hidden)]
+    pub fn is_on_simplex(&self) -> bool {
+        self.bounds.link == Link::Sum
+    }
+
+    /// Where f's curvature counts.
+    #[doc(hidden)]
+    pub fn space(&self) -> Space {
+        if self.is_on_simplex() { Space::Tangent } else { Space::Full }
+    }
+
+    /// Computed at first use: an exact line search never needs them.
+    #[doc(hidden)]
+    pub fn constants(&self) -> &Constants {
+        self.constants.get_or_init(|| Constants::of(&self.function, self.space(), self.given_lipschitz))
+    }
+
+    /// u with h ≥ u·distance²/2, for a strongly convex f: μΦ²/4, which is μ/n on the simplex.
+    pub(crate) fn growth(&self) -> f64 {
+        self.growths()[0]
+    }
+
+    /// The same, for the least and the greatest that Φ may be.
+    pub(crate) fn growths(&self) -> [f64; 2] {
+        self.polytope
+            .squared_facial_distance()
+            .unwrap_or_default()
+            .map(|facial| self.constants().convexity * facial / 4.0)
+    }
+
+    /// The quadratic, if the problem is one on the simplex.
+    #[doc(hidden)]
+    pub fn standard_quadratic(&self) -> Option<&Quadratic> {
+        self.function.quadratic().filter(|_| self.is_on_simplex())
+    }
+
+    /// A bound B on the terms of ∇f(y)ᵀa over the domain, and how many terms a gradient entry has. For a user's
+    /// function B is an estimate, from the centre.
+    pub(crate) fn precision(&self) -> (f64, usize) {
+        *self.precision.get_or_init(|| {
+            let extent = self.bounds.extent;
+            let (scale, terms) = self.function.gradient_scale(extent).unwrap_or_else(|| {
+                let Sizes { roots, offsets } = self.sizes();
+                (max_abs(offsets) + roots[0] * roots[0] * extent, roots.len() + 8)
+            });
+            (scale * extent, terms)
+        })
+    }
+
+    /// B for a solver that takes no common level out of Q and c.
+    pub(crate) fn written_scale(&self) -> f64 {
+        self.written.as_ref().map_or(0.0, |f| f.gradient_scale(1.0)).max(self.precision().0)
+    }
+
+    /// Why the data cannot be computed with, if it cannot.
+    #[doc(hidden)]
+    pub fn validate(&self) -> Result<(), String> {
+        let (n, radius) = (self.dimension(), self.bounds.radius);
+        if n == 0 {
+            return Err("the problem has no variable".into());
+        }
+        if !(1e-30..=1e30).contains(&radius) {
+            return Err(format!("the radius is {radius}; give one between 1e-30 and 1e30"));
+        }
+        if let Some((_, why)) = self.polytope.fault() {
+            return Err(why);
+        }
+        match &self.function {
+            Function::Custom(_) => return Ok(()),
+            Function::Model(f) if self.bounds.link == Link::Norm && f.has_ordinary_size() => return Ok(()),
+            _ => {}
+        }
+        let scale = self.precision().0;
+        if scale != 0.0 && !(1.0 / SCALE_LIMIT..=SCALE_LIMIT).contains(&scale) {
+            return Err(format!("the gradient is of size {scale:e}; rescale the data to lie between 1e-100 and 1e100"));
+        }
+        Ok(())
+    }
+}

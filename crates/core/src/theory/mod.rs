@@ -1,0 +1,26 @@
+//! The paper's results as checks on a run. `docs/theory/` has the statements and our proofs.
+
+pub mod audit;
+pub mod check;
+pub mod constants;
+mod instance;
+mod monitor;
+mod options;
+mod outcome;
+mod setting;
+pub mod solution;
+pub mod start;
+mod statement;
+pub mod study;
+pub mod timing;
+mod verdict;
+
+pub use constants::epsilon::Route;
+pub use instance::Instance;
+pub use monitor::snapshot::{Snapshot, Tracer};
+pub use options::Lengths;
+pub use options::{Author, Options, Start};
+pub use outcome::{Evidence, Outcome};
+pub use statement::Check;
+pub use verdict::{Finding, Verdict};
+pub use verdict::{NO_STEP, OPEN_Q};

@@ -1,0 +1,126 @@
+//! Data that a program holds in memory. They go through the readers as a file's content does.
+
+use ndarray::Array2;
+use sha2::{Digest, Sha256};
+
+use super::matrix::{Labelled, Matrix};
+use crate::error::{Parsed, Remark};
+use crate::limits;
+use crate::text::cells::{Origin, Text};
+use awaystep_core::linalg::sparse::Sparse;
+
+/// One column of a table.
+#[derive(Clone, Debug)]
+pub enum Column {
+    Numbers(Vec<f64>),
+    /// An empty one is missing.
+    Words(Vec<String>),
+}
+
+/// The numbers may be infinite or NaN.
+#[derive(Clone, Debug)]
+pub enum Held {
+    /// A vector is one column.
+    Matrix(Labelled),
+    /// Features and their targets.
+    Samples(Labelled, Column),
+    /// Named columns, read as those of a Parquet file are. The first may be known to label the rows.
+    Frame { columns: Vec<(String, Column)>, is_indexed: bool },
+}
+
+impl Column {
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Numbers(numbers) => numbers.len(),
+            Self::Words(words) => words.len(),
+        }
+    }
+
+    fn hash(&self, hash: &mut Sha256) {
+        match self {
+            Self::Numbers(numbers) => hash_numbers(numbers, hash),
+            Self::Words(words) => hash.update(format!("{words:?}")),
+        }
+    }
+}
+
+fn hash_numbers<'a>(numbers: impl IntoIterator<Item = &'a f64>, hash: &mut Sha256) {
+    numbers.into_iter().for_each(|number| hash.update(number.to_le_bytes()));
+}
+
+fn hash_matrix(Labelled { matrix, rows, columns }: &Labelled, hash: &mut Sha256) {
+    hash.update(format!("{:?};{rows:?};{columns:?};", matrix.size()));
+    match matrix {
+        Matrix::Dense(dense) => hash_numbers(dense, hash),
+        Matrix::Sparse(sparse) => {
+            hash.update(format!("sparse {};", sparse.values().len()));
+            sparse.entries().for_each(|(i, j, value)| hash_numbers(&[f64::from(i), f64::from(j), value], hash));
+        }
+    }
+}
+
+impl Held {
+    /// What stands for a file's hash.
+    pub fn sha256(&self) -> String {
+        let mut hash = Sha256::new();
+        match self {
+            Self::Matrix(matrix) => hash_matrix(matrix, &mut hash),
+            Self::Samples(features, targets) => {
+                hash_matrix(features, &mut hash);
+                targets.hash(&mut hash);
+            }
+            Self::Frame { columns, is_indexed } => {
+                for (name, column) in columns {
+                    hash.update(format!("{name:?};{is_indexed};{};", column.count()));
+                    column.hash(&mut hash);
+                }
+            }
+        }
+        format!("{:x}", hash.finalize())
+    }
+}
+
+/// The text of some named columns of one length.
+pub fn frame_text(columns: &[(String, Column)], is_indexed: bool) -> Parsed<Text> {
+    let rows = columns.iter().map(|(_, column)| column.count()).min().unwrap_or(0);
+    let mut text = Text::for_cells(Origin::Frame { is_indexed }, rows as u64, columns.len() as u64)?;
+    for (place, (name, _)) in columns.iter().enumerate() {
+        text.begin_cell(place);
+        text.words(name);
+    }
+    for row in 0..rows {
+        text.lines.push('\n');
+        for (place, (_, column)) in columns.iter().enumerate() {
+            text.begin_cell(place);
+            match column {
+                Column::Numbers(numbers) if !numbers[row].is_nan() => text.number(numbers[row]),
+                Column::Words(words) if !words[row].is_empty() => text.words(&words[row]),
+                _ => text.plain("NA"),
+            }
+        }
+    }
+    Ok(text)
+}
+
+impl Matrix {
+    /// A dense matrix of a shape that is within the limits. Only then are its `values` asked for, by rows.
+    pub fn dense_within_limits<E>(
+        (rows, columns): (u64, u64),
+        values: impl FnOnce() -> Result<Vec<f64>, E>,
+    ) -> Parsed<Result<Self, E>> {
+        let shape = limits::dense(rows, columns, 2.0)?;
+        Ok(values().map(|values| Self::Dense(Array2::from_shape_vec(shape, values).expect("a value for each entry"))))
+    }
+
+    /// A sparse one, from the rows, the columns and the values of its entries. Repeated ones are added.
+    pub fn sparse_within_limits(shape: (u64, u64), rows: &[i64], columns: &[i64], values: &[f64]) -> Parsed<Self> {
+        let shape = (limits::dimension(shape.0, "rows")?, limits::variables(shape.1, "columns")?);
+        limits::entries(values.len() as u64, "entries")?;
+        let inside = |index: i64, count: usize| u32::try_from(index).ok().filter(|&index| (index as usize) < count);
+        let entry =
+            |at: usize| Some((inside(*rows.get(at)?, shape.0)?, inside(*columns.get(at)?, shape.1)?, values[at]));
+        let entries = (0..values.len()).map(entry).collect::<Option<_>>();
+        let entries = entries.ok_or_else(|| Remark::new("an entry lies outside the matrix; build it again"))?;
+        Ok(Self::Sparse(Sparse::from_entries(shape, entries)))
+    }
+}

@@ -1,0 +1,94 @@
+//! A matrix, with its labels.
+
+use ndarray::Array2;
+
+use crate::error::{Parsed, Remark};
+use crate::limits;
+use crate::overrides::{Overrides, refuse_if};
+use awaystep_core::linalg::sparse::Sparse;
+
+/// A matrix, stored as its file stored it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Matrix {
+    /// In standard layout.
+    Dense(Array2<f64>),
+    /// From a Matrix Market coordinate file, or from a sparse array.
+    Sparse(Sparse),
+}
+
+/// A matrix of finite numbers, with at least one row and one column.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Labelled {
+    /// The numbers.
+    pub matrix: Matrix,
+    /// The labels, where the file has them.
+    pub rows: Option<Vec<String>>,
+    pub columns: Option<Vec<String>>,
+}
+
+impl From<Matrix> for Labelled {
+    fn from(matrix: Matrix) -> Self {
+        Self { matrix, rows: None, columns: None }
+    }
+}
+
+impl Labelled {
+    /// The same, unless an entry is infinite or NaN, or a key that is about text was given.
+    pub(crate) fn finite(self, overrides: &Overrides) -> Parsed<Self> {
+        refuse_if(overrides.format.is_some(), "format", "a matrix in memory")?;
+        overrides.refuse_table_keys("a matrix in memory")?;
+        Ok(Self { matrix: self.matrix.finite()?, ..self })
+    }
+}
+
+/// Finite numbers, at least one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Vector {
+    pub values: Vec<f64>,
+    pub labels: Option<Vec<String>>,
+}
+
+impl Matrix {
+    /// Rows and columns.
+    pub fn size(&self) -> (usize, usize) {
+        match self {
+            Self::Dense(dense) => dense.dim(),
+            Self::Sparse(sparse) => sparse.shape(),
+        }
+    }
+
+    /// The same matrix, unless an entry is infinite or NaN.
+    pub(crate) fn finite(self) -> Parsed<Self> {
+        let odd = match &self {
+            Self::Dense(dense) => {
+                dense.indexed_iter().map(|((i, j), &value)| (i, j, value)).find(|entry| !entry.2.is_finite())
+            }
+            Self::Sparse(sparse) => {
+                sparse.entries().map(|(i, j, value)| (i as usize, j as usize, value)).find(|entry| !entry.2.is_finite())
+            }
+        };
+        let fault = |(i, j, value)| {
+            format!("row {}, column {} is {value}; replace it with a finite number", i + 1usize, j + 1usize)
+        };
+        odd.map_or(Ok(self), |entry| Err(Remark::new(fault(entry))))
+    }
+
+    pub(crate) fn into_dense(self) -> Parsed<Array2<f64>> {
+        match self {
+            Self::Dense(dense) => Ok(dense),
+            Self::Sparse(sparse) => {
+                limits::dense(sparse.shape().0 as u64, sparse.shape().1 as u64, 1.0).map(|_| sparse.to_dense())
+            }
+        }
+    }
+
+    pub(crate) fn into_sparse(self) -> Parsed<Sparse> {
+        match self {
+            Self::Dense(dense) => {
+                limits::entries(dense.iter().filter(|&&value| value != 0.0).count() as u64, "entries")?;
+                Ok(Sparse::from_dense(&dense))
+            }
+            Self::Sparse(sparse) => Ok(sparse),
+        }
+    }
+}

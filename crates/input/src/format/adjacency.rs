@@ -1,0 +1,65 @@
+//! The evidence that a table is an adjacency matrix.
+
+use super::dense::{self, Gaps};
+use crate::data::matrix::{Labelled, Matrix};
+use crate::notes::Notes;
+use crate::overrides::{Header, Overrides};
+use crate::text::cells::Text;
+use crate::text::rows;
+
+/// How surely a square table is an adjacency matrix.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Evidence {
+    Sure,
+    /// It is so small that it may be a list of weighted edges, and square by chance.
+    Some,
+}
+
+/// The matrix, and what was noted of it, if a table looks like one.
+pub fn find(text: &Text, overrides: &Overrides, notes: &Notes) -> Option<(Labelled, Evidence, Notes)> {
+    // A square table has about as many rows as a row has cells, so a long list is not parsed twice.
+    let (count, longest) =
+        rows::lines(&text.lines).fold((0, 0), |(n, longest), row| (n + 1, row.text.len().max(longest)));
+    if count > longest + 50 {
+        return None;
+    }
+    let read = |overrides: &Overrides| {
+        let mut notes = notes.clone();
+        dense::read(text, Gaps::ZeroIfLabelled, overrides, &mut notes).ok().map(|table| (table, notes))
+    };
+    let judged = |(table, notes): (Labelled, Notes)| evidence(&table).map(|evidence| (table, evidence, notes));
+    // Without an index, any numbers may label the columns. They make the table one row too long.
+    let below_numbers = || {
+        let (table, evidence, notes) =
+            judged(read(&Overrides { header: Some(Header::Present), ..overrides.clone() })?)?;
+        let Matrix::Dense(a) = &table.matrix else { return None };
+        (overrides.header.is_none()
+            && table.rows.is_none()
+            && a.ncols() > 2
+            && evidence == Evidence::Sure
+            && (a == a.t() || a.diag().iter().all(|&value| value == 0.0)))
+        .then_some((table, evidence, notes))
+    };
+    read(overrides).and_then(judged).or_else(below_numbers)
+}
+
+fn evidence(table: &Labelled) -> Option<Evidence> {
+    let Matrix::Dense(a) = &table.matrix else { return None };
+    if !a.is_square() {
+        return None;
+    }
+    if table.rows.is_some() && table.rows == table.columns {
+        return Some(Evidence::Sure);
+    }
+    let is_binary = a.iter().all(|&value| value == 0.0 || value == 1.0);
+    let (is_symmetric, is_hollow) = (a == a.t(), a.diag().iter().all(|&value| value == 0.0));
+    let are_ends = || a.columns().into_iter().take(2).flatten().all(|&value| value >= 0.0 && value.fract() == 0.0);
+    match a.ncols() {
+        // As an edge list, 0 1 and 1 0 are the same graph.
+        ..=2 => (table.columns.is_some() && is_symmetric && is_hollow && a.len() > 1).then_some(Evidence::Sure),
+        _ if is_binary || is_symmetric && is_hollow => Some(Evidence::Sure),
+        _ if !is_symmetric && !is_hollow => None,
+        3 | 4 if are_ends() => Some(Evidence::Some),
+        _ => Some(Evidence::Sure),
+    }
+}

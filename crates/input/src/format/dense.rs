@@ -1,0 +1,124 @@
+//! A matrix written out as a table: CSV, TSV or columns between spaces.
+
+use std::collections::{HashMap, HashSet};
+
+use ndarray::Array2;
+
+use crate::data::matrix::{Labelled, Matrix};
+use crate::error::{Parsed, Remark, quoted};
+use crate::limits;
+use crate::notes::Notes;
+use crate::overrides::Overrides;
+use crate::text::cells::Text;
+use crate::text::columns::Choice;
+use crate::text::header::{are_distinct, counts_up, has_letter};
+use crate::text::layout::{Expected, Layout};
+use crate::text::number::{Cell, truth};
+use crate::text::rows::{self, Row, name};
+use crate::text::table::Table;
+use crate::text::totals;
+
+/// What a cell with no value means.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Gaps {
+    Refused,
+    /// A 0, where the rows and columns have the same labels: a pivot table leaves such cells empty.
+    ZeroIfLabelled,
+}
+
+pub fn read(text: &Text, gaps: Gaps, overrides: &Overrides, notes: &mut Notes) -> Parsed<Labelled> {
+    let table = Table::of_numbers(rows::split(text, overrides, notes)?, overrides, notes)?;
+    let layout = Layout::find(&table, overrides, Expected::default(), notes)?;
+    let choice = Choice::of(&layout, overrides, notes)?;
+    let (labels, columns) = labels_and_columns(&layout, &choice, notes);
+    if columns.is_empty() {
+        return Err(Remark::new("no column of numbers is left; check `index`, `columns` and `drop`"));
+    }
+    labels.inspect(|&labels| notes.fact(format!("row labels in {}", layout.describe(labels))));
+    let matched = labels.map(|labels| matched_rows(&layout, labels, &columns, notes)).transpose()?.flatten();
+    if matched.is_none() && (labels.is_some() || layout.header.is_some()) {
+        // Without labels a row that sums the others is no likelier than any other.
+        totals::refuse(&layout, labels, &columns, &mut Notes::default())?;
+    }
+
+    let (rows, fills) = (matched.as_deref().unwrap_or(layout.body), matched.is_some() && gaps == Gaps::ZeroIfLabelled);
+    let shape = limits::dense(rows.len() as u64, columns.len() as u64, 1.0)?;
+    // The text bounds the allocation, since rows may turn out shorter than the width.
+    let (mut values, mut filled) = (Vec::with_capacity((shape.0 * shape.1).min(text.lines.len())), false);
+    for &row in rows {
+        let cells = table.full_row(row)?;
+        for &column in &columns {
+            let is_gap = fills && table.mark.read(cells[column]) == Cell::Missing;
+            values.push(if is_gap { 0.0 } else { layout.number(row, column, cells[column])? });
+            filled |= is_gap;
+        }
+    }
+    filled.then(|| notes.notice(Remark::new("cells with no value were read as 0")));
+    Ok(Labelled {
+        matrix: Matrix::Dense(Array2::from_shape_vec(shape, values).expect("every row was checked to be full")),
+        columns: layout.header.as_ref().map(|header| columns.iter().map(|&column| name(header[column])).collect()),
+        rows: labels.map(|labels| rows.iter().map(|&row| name(table.cell(row, labels))).collect()),
+    })
+}
+
+/// The column of labels, and those of numbers.
+fn labels_and_columns(layout: &Layout, choice: &Choice, notes: &mut Notes) -> (Option<usize>, Vec<usize>) {
+    let mut labels = choice.labels(layout, notes);
+    let mut columns: Vec<usize> = choice.kept.iter().copied().filter(|&column| Some(column) != labels).collect();
+    // Columns of words are no part of a matrix that is square without them. One may have its labels.
+    if layout.header.is_some() && (1..=3).contains(&columns.len().saturating_sub(layout.body.len())) {
+        let is_words = |&column: &usize| {
+            layout.is_text(column) && layout.column(column).any(|cell| has_letter(cell) && truth(cell).is_none())
+        };
+        let (mut words, numbers): (Vec<usize>, Vec<usize>) = columns.iter().copied().partition(is_words);
+        if numbers.len() == layout.body.len() && !words.iter().any(|&column| choice.is_named(column)) {
+            let names: HashSet<&str> = numbers.iter().map(|&column| layout.name(column)).collect();
+            let repeats_names = |&column: &usize| layout.column(column).collect::<HashSet<_>>() == names;
+            if let Some(place) = words.iter().position(repeats_names).filter(|_| choice.index().is_none()) {
+                labels = Some(words.remove(place));
+            }
+            for described in words.into_iter().map(|column| layout.describe(column)) {
+                notes.notice(Remark::new(format!("{described} holds no number and was left out")));
+                notes.leave_out(described);
+            }
+            columns = numbers;
+        }
+    }
+    (labels, columns)
+}
+
+/// The row for each of the `columns`, if the rows have the columns' names for labels.
+fn matched_rows<'a>(
+    layout: &Layout<'_, 'a>,
+    labels: usize,
+    columns: &[usize],
+    notes: &mut Notes,
+) -> Parsed<Option<Vec<Row<'a>>>> {
+    let Some(header) = &layout.header else { return Ok(None) };
+    // Where columns were dropped from a square table, their rows go too.
+    let all: Vec<usize> = (0..header.len()).filter(|&column| column != labels).collect();
+    let square = if columns.len() == layout.body.len() { columns } else { &all };
+    let names = || square.iter().map(|&column| header[column]);
+    if layout.body.len() != names().count() || !are_distinct(names()) {
+        return Ok(None);
+    }
+    let rows: HashMap<&str, Row> = layout.column(labels).zip(layout.body.iter().copied()).collect();
+    let misplaced = names().zip(layout.body).find(|(name, row)| rows.get(name).is_some_and(|own| own.line != row.line));
+    if names().all(|name| rows.contains_key(name)) {
+        misplaced.inspect(|(_, row)| {
+            notes.notice(Remark::at(row.line, "the rows were put in the order of the columns, by name"))
+        });
+        return Ok(Some(columns.iter().map(|&column| rows[header[column]]).collect()));
+    }
+    // Rows from 0 under columns from 1 are merely numbered.
+    match misplaced.filter(|_| !counts_up(layout.column(labels))) {
+        Some((name, row)) => {
+            let (label, name) = (quoted(layout.table.cell(*row, labels)), quoted(name));
+            Err(Remark::at(
+                row.line,
+                format!("row {label} stands where the columns have {name}; give both the same labels"),
+            ))
+        }
+        None => Ok(None),
+    }
+}

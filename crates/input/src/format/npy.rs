@@ -1,0 +1,202 @@
+//! NumPy's `.npy` files, versions 1 to 3: a signature, a Python dictionary, and the raw values.
+
+use std::io::{Read, Seek, SeekFrom};
+
+use super::binary::{self, Element, Kind};
+use crate::data::matrix::Matrix;
+use crate::error::{Parsed, Remark, quoted};
+use crate::limits;
+
+const SIGNATURE: &[u8] = b"\x93NUMPY";
+/// Only a record with thousands of fields has a longer header.
+const LONGEST_HEADER: u64 = 60_000;
+
+/// What comes before the values.
+pub struct Header {
+    descr: String,
+    pub by_columns: bool,
+    pub sides: Vec<u64>,
+    /// Its own length in bytes.
+    length: u64,
+}
+
+pub fn is(bytes: &[u8]) -> bool {
+    bytes.starts_with(SIGNATURE)
+}
+
+/// Refuses, from its first bytes, a file of this `size` that cannot be read.
+pub fn inspect(mut head: &[u8], size: Option<u64>) -> Parsed<()> {
+    let header = Header::read(&mut head)?;
+    let (rows, columns) = header.shape(size)?;
+    // The file's own bytes are held beside the matrix.
+    let copies = header.element()?.bytes as f64 / 8.0 + if header.by_columns { 2.0 } else { 1.0 };
+    limits::dense(rows, columns, copies).map(drop)
+}
+
+/// Reads a stream of `size` bytes. An array of one dimension becomes a column.
+pub fn read(stream: &mut dyn Read, size: u64) -> Parsed<Matrix> {
+    let header = Header::read(stream)?;
+    let shape = binary::admit(header.shape(Some(size))?, header.by_columns)?;
+    Ok(Matrix::Dense(binary::dense(shape, header.values(stream, shape.0 * shape.1)?, header.by_columns)))
+}
+
+impl Header {
+    pub fn read(stream: &mut dyn Read) -> Parsed<Self> {
+        let damaged = || Remark::new("the .npy header is damaged or cut short; save the array again with numpy.save");
+        Self::parse(stream).ok_or_else(damaged)
+    }
+
+    fn parse(stream: &mut dyn Read) -> Option<Self> {
+        let mut next = |count: u64| {
+            let mut bytes = vec![0; (count <= LONGEST_HEADER).then_some(count)? as usize];
+            stream.read_exact(&mut bytes).ok().map(|()| bytes)
+        };
+        let digits = match next(8)?.strip_prefix(SIGNATURE)? {
+            [1, _] => 2,
+            [2 | 3, _] => 4,
+            _ => return None,
+        };
+        let length = next(digits)?.iter().rfold(0, |length, &byte| length << 8 | u64::from(byte));
+        let text = String::from_utf8(next(length)?).ok()?;
+        let by_columns = match value_of(&text, "fortran_order")? {
+            value if value.starts_with("True") => true,
+            value if value.starts_with("False") => false,
+            _ => return None,
+        };
+        let descr = value_of(&text, "descr")?;
+        let descr = descr.strip_prefix(['\'', '"']).and_then(|rest| rest.split(['\'', '"']).next()).unwrap_or(descr);
+        let sides = value_of(&text, "shape")?.strip_prefix('(')?.split_once(')')?.0;
+        // Python 2 wrote long integers as 3L.
+        let sides = sides.split(',').map(str::trim).filter(|side| !side.is_empty());
+        let sides = sides.map(|side| side.trim_end_matches('L').parse().ok()).collect::<Option<_>>()?;
+        Some(Self { descr: descr.to_owned(), by_columns, sides, length: 8 + digits + length })
+    }
+
+    fn type_code(&self) -> &str {
+        self.descr.trim_start_matches(['<', '>', '|', '='])
+    }
+
+    /// Whether it holds names or dates, which are never the data.
+    pub fn is_text(&self) -> bool {
+        self.type_code().starts_with(['S', 'U', 'M'])
+    }
+
+    fn element(&self) -> Parsed<Element> {
+        let (kind, size) = match *self.type_code().as_bytes() {
+            [b'f', size @ (b'2' | b'4' | b'8')] => (Kind::Float, size),
+            [b'i', size @ (b'1' | b'2' | b'4' | b'8')] => (Kind::Signed, size),
+            [b'u', size @ (b'1' | b'2' | b'4' | b'8')] => (Kind::Unsigned, size),
+            [b'b', size @ b'1'] => (Kind::Bool, size),
+            _ => {
+                let text = format!("elements of type {} are not read; save the array as float64", quoted(&self.descr));
+                return Err(Remark::new(text));
+            }
+        };
+        Ok(Element { kind, bytes: usize::from(size - b'0'), big_endian: self.descr.starts_with('>') })
+    }
+
+    /// Its rows and columns, if they are within the limits and agree with the file's `size`.
+    fn shape(&self, size: Option<u64>) -> Parsed<(u64, u64)> {
+        let (_, (rows, columns)) = (self.element()?, binary::matrix_shape(&self.sides)?);
+        limits::shape(rows, columns)?;
+        self.filling(rows, columns, size)
+    }
+
+    fn filling(&self, rows: u64, columns: u64, size: Option<u64>) -> Parsed<(u64, u64)> {
+        let expected = rows.saturating_mul(columns).saturating_mul(self.element()?.bytes as u64);
+        match size.map(|size| size.saturating_sub(self.length)).filter(|&found| found != expected) {
+            None => Ok((rows, columns)),
+            Some(found) => {
+                let fix =
+                    if found < expected { "get the whole file, as it was cut short" } else { "save one array a file" };
+                let text = format!("a {rows} x {columns} array takes {expected} bytes, but {found} follow the header");
+                Err(Remark::new(format!("{text}; {fix}")))
+            }
+        }
+    }
+
+    /// The `count` values that follow the header, and end the stream.
+    pub fn values(&self, stream: &mut dyn Read, count: usize) -> Parsed<Vec<f64>> {
+        let damaged = |error| Remark::new(format!("the array is damaged or cut short ({error}); get the file again"));
+        let values = self.element()?.read(stream, count).map_err(damaged)?;
+        // An archive verifies its checksum at the end.
+        match stream.read(&mut [0]).map_err(damaged)? {
+            0 => Ok(values),
+            _ => Err(Remark::new("more follows the array than its header states; save it again")),
+        }
+    }
+}
+
+/// The rows of an array of any length, a few at a time.
+pub struct Rows<S> {
+    stream: S,
+    header: Header,
+    shape: (u64, u64),
+    /// How many rows have been read, and those of them that are still to be given.
+    read: u64,
+    ready: std::vec::IntoIter<Vec<f64>>,
+}
+
+pub fn wrong_width(columns: u64, width: usize) -> Remark {
+    Remark::new(format!(
+        "row 1: it has {columns} numbers, and the problem has {width} variables; write one iterate a row"
+    ))
+}
+
+impl<S: Read + Seek> Rows<S> {
+    /// For a file of `size` bytes, whose rows must have this `width`.
+    pub fn new(mut stream: S, size: u64, width: usize) -> Parsed<Self> {
+        let header = Header::read(&mut stream)?;
+        let (rows, columns) = match header.sides[..] {
+            [count] if width > 1 => (1, count),
+            _ => binary::matrix_shape(&header.sides)?,
+        };
+        if columns != width as u64 {
+            return Err(wrong_width(columns, width));
+        }
+        let shape = header.filling(rows, columns, Some(size))?;
+        Ok(Self { stream, header, shape, read: 0, ready: Vec::new().into_iter() })
+    }
+
+    fn fill(&mut self) -> Parsed<()> {
+        const VALUES: u64 = 1 << 19;
+        let ((rows, columns), first, element) = (self.shape, self.read, self.header.element()?);
+        let count = (VALUES / columns).clamp(1, rows - first);
+        self.read += count;
+        let mut stretch = |at: u64, length: u64| {
+            self.stream.seek(SeekFrom::Start(self.header.length + at * element.bytes as u64))?;
+            element.read(&mut self.stream, length as usize)
+        };
+        let block = if self.header.by_columns {
+            let parts: std::io::Result<Vec<_>> = (0..columns).map(|j| stretch(j * rows + first, count)).collect();
+            parts.map(|parts| (0..count as usize).map(|k| parts.iter().map(|part| part[k]).collect()).collect())
+        } else {
+            stretch(first * columns, count * columns)
+                .map(|all| all.chunks(columns as usize).map(<[f64]>::to_vec).collect())
+        };
+        let block: Vec<Vec<f64>> =
+            block.map_err(|error| Remark::new(format!("row {}: cannot read it: {error}", first + 1)))?;
+        self.ready = block.into_iter();
+        Ok(())
+    }
+}
+
+impl<S: Read + Seek> Iterator for Rows<S> {
+    type Item = Parsed<Vec<f64>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.ready.len() == 0
+            && self.read < self.shape.0
+            && let Err(why) = self.fill()
+        {
+            return Some(Err(why));
+        }
+        self.ready.next().map(Ok)
+    }
+}
+
+/// The header from the value of `key` on.
+fn value_of<'a>(header: &'a str, key: &str) -> Option<&'a str> {
+    let after = header.split_once(key)?.1.strip_prefix(['\'', '"'])?;
+    Some(after.trim_start().strip_prefix(':')?.trim_start())
+}

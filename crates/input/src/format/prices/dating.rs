@@ -1,0 +1,116 @@
+//! Which columns of a table of assets date its rows.
+
+use crate::text::columns::Choice;
+use crate::text::counting::{self, Counting, Suspect, plain};
+use crate::text::header::TOP;
+use crate::text::layout::Layout;
+use crate::text::number::Cell;
+use crate::text::rows::Row;
+use crate::text::{dates, timeline};
+
+const NAMES: [&str; 10] =
+    ["date", "dates", "datetime", "time", "timestamp", "period", "week", "month", "year", "datum"];
+
+pub fn is_date_name(name: &str) -> bool {
+    NAMES.iter().any(|known| known.eq_ignore_ascii_case(name))
+}
+
+/// Where the dates are.
+pub enum Dating {
+    Column(usize),
+    /// A date, and a time of day beside it.
+    WithTime([usize; 2]),
+    /// A year, a month or a quarter, and perhaps a day.
+    Parts(Vec<usize>),
+}
+
+impl Dating {
+    /// Calendar dates come first, then names, then numbers that look like dates, and last the rows' `labels`.
+    pub fn find(layout: &Layout, choice: &Choice, labels: Option<usize>) -> Option<Self> {
+        if let Some(stated) = choice.index() {
+            return stated.map(Self::Column);
+        }
+        let columns = || 0..layout.table.width();
+        let named = |wanted: &str| columns().find(|&column| plain(layout.name(column)) == wanted);
+        let first_row = layout.table.cells(layout.body[0]);
+        let is_written = |&column: &usize| {
+            first_row
+                .get(column)
+                .is_some_and(|cell| dates::is_date(cell) || cell.parse::<f64>().is_err() && holds_dates(layout, column))
+        };
+        if let Some(date) = columns().find(is_written) {
+            let is_clock = |&time: &usize| {
+                time != date
+                    && !layout.table.cell(layout.body[0], date).contains(':')
+                    && layout.column(time).all(|cell| cell.contains(':'))
+            };
+            return Some(
+                named("time").filter(is_clock).map_or(Self::Column(date), |time| Self::WithTime([date, time])),
+            );
+        }
+        if let (Some(year), Some(month)) = (named("year"), named("month").or(named("quarter"))) {
+            return Some(Self::Parts([year, month].into_iter().chain(named("day")).collect()));
+        }
+        // Numbers alone date the rows only from the first column, or the first after the labels.
+        let first = Some(usize::from(labels == Some(0))).filter(|&first| first + 1 < layout.table.width());
+        let free = || columns().filter(|&column| !choice.is_named(column));
+        let tells_time = |&column: &usize| {
+            let is_first = Some(column) == first;
+            let is_likely = |s: Suspect| {
+                s.counting == Counting::Dates
+                    || s.counting == Counting::Times && (s.is_named || s.is_evident && is_first)
+            };
+            is_first && holds_dates(layout, column)
+                || (is_first || counting::names_time(layout.name(column)))
+                    && suspect(layout, column).is_some_and(is_likely)
+        };
+        let counts_rows = |&column: &usize| {
+            Some(column) == first
+                && suspect(layout, column).is_some_and(|s| s.counting == Counting::Rows && (s.is_named || s.is_evident))
+        };
+        let by_name = columns().find(|&column| is_date_name(layout.name(column)));
+        by_name.or_else(|| free().find(tells_time)).or(labels).or_else(|| free().find(counts_rows)).map(Self::Column)
+    }
+
+    pub fn columns(&self) -> &[usize] {
+        match self {
+            Self::Column(column) => std::slice::from_ref(column),
+            Self::WithTime(columns) => columns,
+            Self::Parts(columns) => columns,
+        }
+    }
+
+    /// The date of a row, as one text.
+    pub fn of<'a>(&self, layout: &Layout<'_, 'a>, row: Row<'a>) -> String {
+        let cells = self.columns().iter().map(|&column| layout.table.cell(row, column));
+        match self {
+            Self::Parts(_) => cells.map(|cell| cell.trim_end_matches(".0")).collect::<Vec<_>>().join("-"),
+            _ => cells.collect::<Vec<_>>().join(" "),
+        }
+    }
+}
+
+/// Whether the top of a column is dates.
+pub fn holds_dates(layout: &Layout, column: usize) -> bool {
+    let top: Vec<&str> = layout.column(column).take(TOP).collect();
+    dates::are_dates(&top) || timeline::are_unusual_dates(&top)
+}
+
+fn suspect(layout: &Layout, column: usize) -> Option<Suspect> {
+    let number = |cell| if let Cell::Number(value) = layout.table.mark.read(cell) { value } else { f64::NAN };
+    counting::suspect(layout.name(column), layout.column(column).map(number))
+}
+
+/// Whether each number is the same part of its row's date, as a year or a month is, whatever its column's name.
+pub fn repeats_part(dates: &[String], values: impl Iterator<Item = f64> + Clone) -> bool {
+    let part = |date: &str, place: usize| {
+        let mut parts = date.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty());
+        if place < 3 { parts.nth(place)?.parse::<f64>().ok() } else { date.get(..4)?.parse().ok() }
+    };
+    let is_convincing =
+        values.clone().filter(|value| !value.is_nan()).count() >= 5 || values.clone().all(|value| value >= 1e3);
+    is_convincing
+        && (0..4).any(|place| {
+            dates.iter().zip(values.clone()).all(|(date, value)| value.is_nan() || part(date, place) == Some(value))
+        })
+}

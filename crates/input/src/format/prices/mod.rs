@@ -1,0 +1,273 @@
+//! A table of prices or returns: a row a date, and a column an asset, or a row for each date and asset.
+
+mod blocks;
+mod dating;
+mod panel;
+mod quotes;
+
+use std::collections::HashSet;
+
+use dating::{Dating, is_date_name};
+use panel::Panel;
+use quotes::Heading;
+
+use crate::data::assets::{Assets, Values};
+use crate::error::{Parsed, Remark, listed, quoted};
+use crate::notes::Notes;
+use crate::overrides::{Overrides, refuse_if};
+use crate::text::cells::{Origin, Text};
+use crate::text::columns::{self, Choice};
+use crate::text::counting::{self, plain};
+use crate::text::header::{self, are_distinct};
+use crate::text::layout::{Expected, Layout};
+use crate::text::number::{Cell, is_digits};
+use crate::text::rows::{self, Row, Separator, name};
+use crate::text::table::Table;
+use crate::text::timeline;
+
+/// Kenneth French's numbers for a gap.
+const MISSING: [f64; 2] = [-99.99, -999.0];
+const TICKERS: [&str; 7] = ["ticker", "symbol", "asset", "permno", "stock", "code", "name"];
+
+pub fn read(text: &Text, values: Values, overrides: &Overrides, notes: &mut Notes) -> Parsed<Assets> {
+    let mut rows = rows::split(text, overrides, notes)?;
+    blocks::keep_first(&mut rows.data, notes);
+    let table = Table::of_numbers(rows, overrides, notes)?;
+    // Naming the format says that the table is what it is taken for.
+    let may_be_covariance = overrides.format.is_none();
+    if may_be_covariance && header::of_labelled_square(&table).is_some() {
+        return Err(covariance());
+    }
+    let (layout, headings) = layout(&table, overrides, notes)?;
+    let all_names: Vec<&str> = headings.iter().map(|heading| heading.name.as_str()).collect();
+    let choice = Choice::with(&all_names, |selector| quotes::find(&headings, selector), overrides, notes)?;
+    let labels = choice.labels(&layout, notes);
+    let dating = Dating::find(&layout, &choice, labels);
+    refuse_if(
+        dating.is_none() && overrides.date_format.is_some(),
+        "date_format",
+        "a table with no dates (`index` names them)",
+    )?;
+    if layout.header.is_none() && overrides.header.is_none() {
+        refuse_possible_header(&layout, dating.is_some())?;
+    }
+
+    let dated = dating.as_ref().map_or(&[][..], Dating::columns);
+    let dates: Vec<String> =
+        dating.iter().flat_map(|dating| layout.body.iter().map(|&row| dating.of(&layout, row))).collect();
+    let tickers = ticker_column(&layout, dated, &dates);
+    labels
+        .filter(|labels| !dated.contains(labels) && Some(*labels) != tickers)
+        .inspect(|&labels| notes.leave_out(layout.describe(labels)));
+    let is_spoken_for = |column: &usize| dated.contains(column) || [labels, tickers].contains(&Some(*column));
+    let mut columns: Vec<usize> = choice.kept.iter().copied().filter(|column| !is_spoken_for(column)).collect();
+    columns.retain(|&column| choice.is_named(column) || holds_numbers(&layout, column, notes));
+    if columns.is_empty() {
+        return Err(Remark::new(format!("no column holds {values}; write them as plain numbers, a column an asset")));
+    }
+    if tickers.is_none() && overrides.columns.is_none() {
+        quotes::refuse_one_asset(&headings, &columns)?;
+    }
+    let has_fields = quotes::keep_prices(&headings, &mut columns, |column| choice.is_named(column), notes)?;
+    let names = asset_names(&layout, &headings, &columns, has_fields)?;
+
+    Panel::admit(layout.body.len(), columns.len())?;
+    let numbers = numbers(&layout, &columns, overrides.missing.as_deref().unwrap_or(&MISSING), notes)?;
+    let mut panel = Panel { names, lines: layout.body.iter().map(|row| row.line).collect(), dates, numbers };
+    if may_be_covariance
+        && panel.is_symmetric()
+        && dated.iter().all(|&column| !dating::holds_dates(&layout, column) && !is_date_name(layout.name(column)))
+    {
+        return Err(covariance());
+    }
+    leave_out_counters(&mut panel, &mut columns, &layout, &choice, notes)?;
+    if values == Values::Prices {
+        require_positive(&panel, &layout, &columns)?;
+    }
+    if let Some(tickers) = tickers {
+        if columns.len() > 1 {
+            let names = listed(panel.names.iter().map(|name| quoted(name)));
+            return Err(Remark::new(format!(
+                "each row is one asset on one date, with {names}; choose the {values} with `columns`"
+            )));
+        }
+        notes.fact(format!("assets in {}", layout.describe(tickers)));
+        panel = panel.pivot(&layout.column(tickers).map(name).collect::<Vec<_>>())?;
+    }
+    let order = oldest_first(&panel, &layout, dated, overrides, notes)?;
+    panel.assets(&order, values, notes)
+}
+
+fn layout<'t, 'a>(
+    table: &'t Table<'a>,
+    overrides: &Overrides,
+    notes: &mut Notes,
+) -> Parsed<(Layout<'t, 'a>, Vec<Heading>)> {
+    if let Some(stacked) = quotes::stacked(table, overrides, notes) {
+        return Ok(stacked);
+    }
+    let layout = Layout::find(table, overrides, Expected { is_known: Some(&is_date_name), has_names: true }, notes)?;
+    let headings = columns::all_names(&layout).into_iter().map(Heading::of).collect();
+    Ok((layout, headings))
+}
+
+fn covariance() -> Remark {
+    Remark::new(
+        "this square table looks like a covariance, and not like prices or returns; solve it with the family \
+         `quadratic`, where `c` is minus the tradeoff times the mean returns",
+    )
+}
+
+/// Without names a volume would pass for a price, so no row that may have them is passed over. Tickers may be numbers,
+/// which only dates tell from a first row of prices.
+fn refuse_possible_header(&Layout { table, body, .. }: &Layout, is_dated: bool) -> Parsed<()> {
+    let is_wide = |row: &&Row| {
+        table.separator != Separator::Spaces && table.cells(**row).iter().filter(|cell| !cell.is_empty()).count() > 2
+    };
+    let title = table.rows[..table.rows.len() - body.len()].last().filter(is_wide);
+    let are_numbers = !is_dated && table.origin != Origin::Array && table.cells(body[0]).into_iter().all(is_digits);
+    let (row, fix) = match title {
+        Some(title) => (title, "set `header` to this line if it names the assets, or delete it"),
+        None if are_numbers => (&body[0], "set `header` to true if it names the assets, or to false if it is data"),
+        None => return Ok(()),
+    };
+    Err(Remark::at(row.line, format!("{} may be names or data; {fix}", quoted(row.text))))
+}
+
+/// Where dates repeat, the column that says which asset a row is about.
+fn ticker_column(layout: &Layout, dated: &[usize], dates: &[String]) -> Option<usize> {
+    if are_distinct(dates.iter().map(String::as_str)) {
+        return None;
+    }
+    let others = || (0..layout.table.width()).filter(|column| !dated.contains(column));
+    let named = |wanted: &&str| others().find(|&column| plain(layout.name(column)) == *wanted);
+    let tells_apart = |&column: &usize| {
+        let pairs: HashSet<_> = dates.iter().zip(layout.column(column)).collect();
+        pairs.len() == dates.len() && 2 * layout.column(column).collect::<HashSet<_>>().len() <= dates.len()
+    };
+    TICKERS.iter().find_map(named).or_else(|| others().filter(|&column| layout.is_text(column)).find(tells_apart))
+}
+
+/// A column of remarks or of further dates is left out. One of $5 or 5% is an asset, and must be refused.
+fn holds_numbers(layout: &Layout, column: usize, notes: &mut Notes) -> bool {
+    let is_valued = |cell: &str| cell.contains(char::is_numeric) || layout.table.mark.read(cell) == Cell::Missing;
+    let is_text =
+        layout.is_text(column) && (!layout.column(column).all(is_valued) || dating::holds_dates(layout, column));
+    if is_text {
+        notes.notice(Remark::new(format!("{} holds no number and was left out", layout.describe(column))));
+        notes.leave_out(layout.describe(column));
+    }
+    !is_text
+}
+
+/// Where fields were told from tickers, an asset has its ticker for a name.
+fn asset_names(layout: &Layout, headings: &[Heading], columns: &[usize], has_fields: bool) -> Parsed<Vec<String>> {
+    if !has_fields && columns.iter().all(|&column| !headings[column].name.starts_with("('")) {
+        return columns::names(layout, columns);
+    }
+    let name =
+        |heading: &Heading| if heading.ticker.is_empty() { heading.name.clone() } else { heading.ticker.clone() };
+    columns::distinct(columns.iter().map(|&column| (column, name(&headings[column]))))
+}
+
+/// The numbers of the `columns` by rows, with NaN for a gap.
+fn numbers(layout: &Layout, columns: &[usize], missing: &[f64], notes: &mut Notes) -> Parsed<Vec<f64>> {
+    let (mut numbers, mut first_code) = (Vec::with_capacity(layout.body.len() * columns.len()), None);
+    for &row in layout.body {
+        let cells = layout.table.full_row(row)?;
+        for &column in columns {
+            numbers.push(match layout.table.mark.read(cells[column]) {
+                Cell::Missing => f64::NAN,
+                // In single precision too.
+                Cell::Number(code) if missing.iter().any(|&known| code == known || code == f64::from(known as f32)) => {
+                    first_code.get_or_insert((row.line, code));
+                    f64::NAN
+                }
+                Cell::Number(number) => number,
+                Cell::Invalid | Cell::Text => {
+                    layout.table.mark.finite(cells[column]).map_err(|fault| layout.fault(row, column, &fault))?
+                }
+            });
+        }
+    }
+    if let Some((line, code)) = first_code {
+        notes.notice(Remark::at(line, format!("{code} was read as a gap; `missing` lists the numbers that are gaps")));
+    }
+    Ok(numbers)
+}
+
+/// A column that counts or dates the rows has next to no variance, and so would take the whole portfolio.
+fn leave_out_counters(
+    panel: &mut Panel,
+    columns: &mut Vec<usize>,
+    layout: &Layout,
+    choice: &Choice,
+    notes: &mut Notes,
+) -> Parsed<()> {
+    let mut is_asset = |(asset, &column): (usize, &usize)| {
+        let (described, suspect) =
+            (layout.describe(column), counting::suspect(layout.name(column), panel.column(asset)));
+        let what = match suspect {
+            _ if choice.is_named(column) => return true,
+            Some(suspect) if suspect.is_named || suspect.is_evident => suspect.counting.to_string(),
+            _ if !panel.dates.is_empty() && dating::repeats_part(&panel.dates, panel.column(asset)) => {
+                "a part of the dates".into()
+            }
+            Some(suspect) => {
+                let text = format!(
+                    "{described} looks like {}, and was read as an asset; leave it out with `drop`",
+                    suspect.counting
+                );
+                notes.notice(Remark::new(text));
+                return true;
+            }
+            None => return true,
+        };
+        notes.notice(Remark::new(format!(
+            "{described} holds {what}, and was left out; name it in `columns` if it is an asset"
+        )));
+        notes.leave_out(described);
+        false
+    };
+    let is_kept: Vec<bool> = columns.iter().enumerate().map(&mut is_asset).collect();
+    if !is_kept.contains(&true) {
+        return Err(Remark::new("every column counts or dates the rows; add the assets, or name them with `columns`"));
+    }
+    panel.retain(&is_kept);
+    *columns = columns.iter().zip(is_kept).filter_map(|(&column, is_kept)| is_kept.then_some(column)).collect();
+    if layout.header.is_none() {
+        panel.names = columns::names(layout, columns)?;
+    }
+    Ok(())
+}
+
+fn require_positive(panel: &Panel, layout: &Layout, columns: &[usize]) -> Parsed<()> {
+    let Some(at) = panel.numbers.iter().position(|&price| price <= 0.0) else { return Ok(()) };
+    let fix = "leave a missing price empty, or set values = \"returns\" if these are returns";
+    let fault = format!("the price {} is not positive; {fix}", panel.numbers[at]);
+    Err(layout.fault(layout.body[at / columns.len()], columns[at % columns.len()], &fault))
+}
+
+fn oldest_first(
+    panel: &Panel,
+    layout: &Layout,
+    dated: &[usize],
+    overrides: &Overrides,
+    notes: &mut Notes,
+) -> Parsed<Vec<usize>> {
+    if dated.is_empty() {
+        if overrides.index.is_none() {
+            notes.notice(Remark::new(
+                "no column holds dates, so the rows are taken oldest first; if one does, name it with `index`",
+            ));
+        }
+        notes.fact("no dates");
+        return Ok((0..panel.lines.len()).collect());
+    }
+    let dates: Vec<&str> = panel.dates.iter().map(String::as_str).collect();
+    let (order, read_as) = timeline::order(&dates, &panel.lines, overrides.date_format.as_ref(), notes)?;
+    let columns = dated.iter().map(|&column| layout.describe(column)).collect::<Vec<_>>().join(" and ");
+    let (first, last) = (quoted(dates[order[0]]), quoted(dates[order[order.len() - 1]]));
+    notes.fact(format!("dates in {columns}, {read_as}, from {first} to {last}"));
+    Ok(order)
+}

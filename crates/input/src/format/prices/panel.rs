@@ -1,0 +1,118 @@
+//! Prices or returns by date and asset, with their gaps, and how they become a sample of returns.
+
+use std::collections::HashMap;
+
+use crate::data::assets::{Assets, Values};
+use crate::error::{Parsed, Remark, counted, quoted};
+use crate::limits;
+use crate::notes::Notes;
+
+/// The copies that are made of the returns, and of the covariance.
+const RETURN_COPIES: f64 = 12.0;
+const COVARIANCE_COPIES: f64 = 2.0;
+
+pub struct Panel {
+    pub names: Vec<String>,
+    /// For each row. There are no dates if the file has none.
+    pub lines: Vec<usize>,
+    pub dates: Vec<String>,
+    /// One row after the other, with NaN for a gap.
+    pub numbers: Vec<f64>,
+}
+
+impl Panel {
+    /// Checks the size of a panel before it is filled.
+    pub fn admit(rows: usize, assets: usize) -> Parsed<()> {
+        limits::dense(assets as u64, assets as u64, COVARIANCE_COPIES)?;
+        limits::dense(rows as u64, assets as u64, RETURN_COPIES).map(drop)
+    }
+
+    pub fn column(&self, asset: usize) -> impl Iterator<Item = f64> + Clone {
+        self.numbers[asset..].iter().copied().step_by(self.names.len())
+    }
+
+    pub fn retain(&mut self, is_kept: &[bool]) {
+        let (mut of_number, mut of_name) = (is_kept.iter().cycle(), is_kept.iter());
+        self.numbers.retain(|_| of_number.next() == Some(&true));
+        self.names.retain(|_| of_name.next() == Some(&true));
+    }
+
+    /// From one number a row, each for one of the `tickers`, to one row a date. Assets come in the file's order.
+    pub fn pivot(self, tickers: &[String]) -> Parsed<Self> {
+        let (mut assets, mut rows) = (HashMap::new(), HashMap::new());
+        let mut wide = Self { names: Vec::new(), lines: Vec::new(), dates: Vec::new(), numbers: Vec::new() };
+        for ((ticker, date), &line) in tickers.iter().zip(&self.dates).zip(&self.lines) {
+            if ticker.is_empty() {
+                return Err(Remark::at(line, "the asset is missing; fill it in, or delete the row"));
+            }
+            assets.entry(ticker).or_insert_with(|| (wide.names.len(), wide.names.push(ticker.clone())).0);
+            rows.entry(date).or_insert_with(|| {
+                wide.dates.push(date.clone());
+                wide.lines.push(line);
+                wide.lines.len() - 1
+            });
+        }
+        Self::admit(rows.len(), assets.len())?;
+        wide.numbers = vec![f64::NAN; rows.len() * assets.len()];
+        let mut is_filled = vec![false; wide.numbers.len()];
+        for (at, (ticker, date)) in tickers.iter().zip(&self.dates).enumerate() {
+            let place = rows[date] * assets.len() + assets[ticker];
+            if std::mem::replace(&mut is_filled[place], true) {
+                let text = format!("{} has another row for {}; keep one of them", quoted(ticker), quoted(date));
+                return Err(Remark::at(self.lines[at], text));
+            }
+            wide.numbers[place] = self.numbers[at];
+        }
+        Ok(wide)
+    }
+
+    /// Whether it is square and symmetric, as no table of prices or returns is.
+    pub fn is_symmetric(&self) -> bool {
+        let (n, at) = (self.names.len(), |i: usize, j: usize| self.numbers[i * self.names.len() + j]);
+        let agree = |i, j| (at(i, j) - at(j, i)).abs() <= 1e-9 * at(i, j).abs();
+        n > 1 && self.lines.len() == n && (0..n).all(|i| at(i, i) > 0.0 && (0..i).all(|j| agree(i, j)))
+    }
+
+    /// The moments of the returns, from the rows of `order` in which no asset has a gap.
+    pub fn assets(self, order: &[usize], values: Values, notes: &mut Notes) -> Parsed<Assets> {
+        let n = self.names.len();
+        let rows = order.iter().map(|&row| &self.numbers[row * n..][..n]);
+        let mut numbers: Vec<f64> =
+            rows.filter(|row| !row.iter().any(|value| value.is_nan())).flatten().copied().collect();
+        let (complete, total) = (numbers.len() / n, order.len());
+        let gaps = |asset: usize| (self.column(asset).filter(|value| value.is_nan()).count(), asset);
+        let (most, worst) = (0..n).map(gaps).max().unwrap_or_default();
+        let (worst, needed) = (quoted(&self.names[worst]), if values == Values::Prices { 3 } else { 2 });
+        if complete < needed {
+            let fix = if most > 0 { format!("fill in or drop {worst}, which lacks {most}") } else { "add rows".into() };
+            let found = counted(complete, "complete row");
+            return Err(Remark::new(format!(
+                "a covariance needs {needed} rows of {values}, and the file has {found}; {fix}"
+            )));
+        }
+        if complete < total {
+            notes.notice(Remark::new(format!(
+                "left out {} of {total} rows in which an asset has no value ({worst} lacks {most}), leaving {complete}",
+                total - complete
+            )));
+            notes.leave_out(counted(total - complete, "row") + " with a gap");
+        }
+        notes.size(format!("{} x {}", counted(complete, "row"), counted(n, "asset")));
+        match values {
+            Values::Prices => numbers = numbers.iter().zip(&numbers[n..]).map(|(a, b)| b / a - 1.0).collect(),
+            Values::Returns => doubt_returns(&numbers, notes),
+        }
+        Ok(Assets::from_returns(self.names, &numbers))
+    }
+}
+
+fn doubt_returns(returns: &[f64], notes: &mut Notes) {
+    if let Some(value) = returns.iter().find(|&&value| value < -1.0) {
+        let text = format!(
+            "the return {value} suggests per cent; the numbers are taken as they stand, which matters to `tradeoff`"
+        );
+        notes.notice(Remark::new(text));
+    } else if returns.iter().all(|&value| value > 0.0) && returns.iter().any(|&value| value > 1.0) {
+        notes.notice(Remark::new("these returns look like prices; if they are, set values = \"prices\""));
+    }
+}

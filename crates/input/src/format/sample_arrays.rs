@@ -1,0 +1,118 @@
+//! Samples in arrays: features and targets in two, or one with the targets in a column.
+
+use crate::data::arrays::Arrays;
+use crate::data::held::Column;
+use crate::data::matrix::{Labelled, Matrix};
+use crate::data::samples::{Response, Samples, signs};
+use crate::error::{Parsed, Remark};
+use crate::notes::Notes;
+use crate::overrides::{Overrides, Selector, refuse_if};
+use crate::text::columns::Choice;
+use crate::text::rows::numbered;
+use awaystep_core::linalg::sparse::Sparse;
+
+/// `variable` names the features, and `target` the targets. Neither is needed for one matrix and one vector.
+pub fn read(arrays: Arrays, response: Response, overrides: &Overrides, notes: &mut Notes) -> Parsed<Samples> {
+    let candidates = arrays.candidates();
+    let of_rank = |is_vector: bool| -> Vec<usize> {
+        candidates.iter().copied().filter(|&place| (arrays.listed[place].rank() == Some(1)) == is_vector).collect()
+    };
+    let named = match &overrides.target {
+        Some(Selector::Name(name)) if overrides.target.as_ref().and_then(Selector::number).is_none() => {
+            Some(name.as_str())
+        }
+        _ => None,
+    };
+    if candidates.len() < 2 || overrides.target.is_some() && named.is_none() {
+        return of_matrix(arrays.one(overrides.variable.as_deref(), notes)?, response, overrides, notes);
+    }
+    let targets = arrays.choose(named, &of_rank(true), "target")?;
+    let others: Vec<usize> = candidates.iter().copied().filter(|&place| place != targets).collect();
+    let features = arrays.choose(
+        overrides.variable.as_deref(),
+        &Some(of_rank(false)).filter(|found| !found.is_empty()).unwrap_or(others),
+        "variable",
+    )?;
+    notes.fact(format!("targets in `{}`", arrays.listed[targets].name));
+    let [features, targets] = arrays.take([features, targets], notes)?;
+    let (features, targets) = (features.finite()?.into_sparse()?, targets.finite()?.into_dense()?);
+    one_each(features.shape().0, targets.dim())?;
+    chosen(features, targets.into_iter().collect(), None, response, overrides, notes)
+}
+
+fn one_each(samples: usize, (rows, columns): (usize, usize)) -> Parsed<()> {
+    if rows * columns != samples || rows.min(columns) != 1 {
+        let text = format!(
+            "the features have {samples} rows and the targets are {rows} x {columns}; give one target for each row"
+        );
+        return Err(Remark::new(text));
+    }
+    Ok(())
+}
+
+/// Features and targets in memory. Every column is a feature.
+pub fn of_pair(
+    features: Labelled,
+    targets: Column,
+    response: Response,
+    overrides: &Overrides,
+    notes: &mut Notes,
+) -> Parsed<Samples> {
+    refuse_if(overrides.target.is_some(), "target", "features that come with their targets")?;
+    let Labelled { matrix, columns, .. } = features.finite(overrides)?;
+    one_each(matrix.size().0, (targets.count(), 1))?;
+    let missing =
+        |row: usize| Remark::new(format!("target {} is missing or not finite; fill it in, or delete the row", row + 1));
+    let targets = match targets {
+        Column::Numbers(numbers) => match numbers.iter().position(|number| !number.is_finite()) {
+            Some(row) => return Err(missing(row)),
+            None => response.targets(&(1..).zip(numbers).collect::<Vec<_>>(), notes)?,
+        },
+        Column::Words(_) if response == Response::Real => {
+            return Err(Remark::new("the targets are words; give numbers, or use the family `logistic`"));
+        }
+        Column::Words(words) => match words.iter().position(String::is_empty) {
+            Some(row) => return Err(missing(row)),
+            None => signs(&(1..).zip(words).collect::<Vec<_>>(), notes)?,
+        },
+    };
+    let names = columns.unwrap_or_else(|| numbered(1, matrix.size().1));
+    Ok(Samples { features: matrix.into_sparse()?, names, targets })
+}
+
+/// One array, of which `target` numbers a column.
+pub fn of_matrix(matrix: Matrix, response: Response, overrides: &Overrides, notes: &mut Notes) -> Parsed<Samples> {
+    let all = matrix.finite()?.into_sparse()?;
+    let wanted = overrides.target.clone().unwrap_or(Selector::Name("target".into()));
+    let target = wanted.one(&vec![""; all.shape().1], "column", "target")?;
+    notes.fact(format!("targets in column {}", target + 1));
+    let targets = (0..all.shape().0).map(|row| all.get(row, target)).collect();
+    chosen(all, targets, Some(target), response, overrides, notes)
+}
+
+/// The samples with the columns that are kept, which never include the `target`.
+fn chosen(
+    all: Sparse,
+    targets: Vec<f64>,
+    target: Option<usize>,
+    response: Response,
+    overrides: &Overrides,
+    notes: &mut Notes,
+) -> Parsed<Samples> {
+    refuse_if(overrides.header.is_some(), "header", "an array")?;
+    refuse_if(overrides.comments.is_some(), "comments", "an array")?;
+    let (count, names) = (all.shape().0, vec![""; all.shape().1]);
+    let choice = Choice::with(&names, |selector| selector.places(&names), overrides, notes)?;
+    let kept: Vec<usize> =
+        choice.kept.iter().copied().filter(|&c| ![target, choice.index().flatten()].contains(&Some(c))).collect();
+    if kept.is_empty() {
+        return Err(Remark::new("there is no column beside the target; add the features"));
+    }
+    let renumbered = |(i, j, value): (u32, u32, f64)| Some((i, kept.binary_search(&(j as usize)).ok()? as u32, value));
+    let features = match kept.len() == names.len() {
+        true => all,
+        false => Sparse::from_entries((count, kept.len()), all.entries().filter_map(renumbered).collect()),
+    };
+    let targets = response.targets(&(1..).zip(targets).collect::<Vec<_>>(), notes)?;
+    Ok(Samples { features, names: numbered(1, kept.len()), targets })
+}

@@ -1,0 +1,112 @@
+//! A table of samples: a row a sample, a column a feature, and one column of targets.
+
+use crate::data::samples::{Response, Samples, signs};
+use crate::error::{Parsed, Remark};
+use crate::limits;
+use crate::notes::Notes;
+use crate::overrides::{Overrides, Selector};
+use crate::text::cells::Text;
+use crate::text::columns::{self, Choice};
+use crate::text::counting::{self, Counting};
+use crate::text::header::is_blank_corner;
+use crate::text::layout::{Expected, Layout};
+use crate::text::number::Cell;
+use crate::text::rows::{self, Row};
+use crate::text::table::Table;
+use crate::text::{dates, totals};
+use awaystep_core::linalg::sparse::Sparse;
+
+pub fn read(text: &Text, response: Response, overrides: &Overrides, notes: &mut Notes) -> Parsed<Samples> {
+    let wanted = overrides.target.clone().unwrap_or(Selector::Name("target".into()));
+    let table = Table::of_numbers(rows::split(text, overrides, notes)?, overrides, notes)?;
+    // A number that may be a column's is no sign of a header, since any cell may hold it.
+    let is_target = |name: &str| wanted.place(table.width()).is_none() && !wanted.places(&[name]).is_empty();
+    let layout = Layout::find(&table, overrides, Expected { is_known: Some(&is_target), has_names: true }, notes)?;
+    let target = wanted.one(&columns::all_names(&layout), "column", "target")?;
+    notes.fact(format!("targets in {}", layout.describe(target)));
+
+    let choice = Choice::of(&layout, overrides, notes)?;
+    let labels = if target == 0 { choice.index().flatten() } else { choice.labels(&layout, notes) };
+    if let Some(labels) = labels {
+        notes.fact(format!("row labels in {}", layout.describe(labels)));
+        if choice.index().is_none() && !is_blank_corner(layout.name(labels)) && layout.is_text(labels) {
+            notes.notice(Remark::new(format!("{} was read as the names of the samples", layout.describe(labels))));
+        }
+    }
+    let mut columns: Vec<usize> = choice.kept.iter().copied().filter(|&c| c != target && Some(c) != labels).collect();
+    totals::refuse(&layout, labels, &[&columns[..], &[target]].concat(), notes)?;
+    let is_stated = |column: usize| choice.is_named(column) || column == 0 && choice.index() == Some(None);
+    let top: Vec<Vec<&str>> = layout.body.iter().take(5).map(|&row| table.full_row(row)).collect::<Parsed<_>>()?;
+    columns.retain(|&column| is_stated(column) || is_feature(&layout, column, &top, notes));
+    if columns.is_empty() {
+        return Err(Remark::new("there is no column beside the target; add the features"));
+    }
+    let (names, count) = (columns::names(&layout, &columns)?, limits::dimension(layout.body.len() as u64, "samples")?);
+
+    // Zeros take no memory, but counting them takes a pass.
+    limits::entries(count as u64 * columns.len() as u64, "entries").or_else(|_| {
+        let is_zero =
+            |cell: &&str| cell.bytes().all(|byte| byte == b'0' || byte == b'.') || cell.eq_ignore_ascii_case("false");
+        let others =
+            layout.body.iter().map(|&row| table.cells(row).into_iter().filter(|cell| !is_zero(cell)).count() as u64);
+        limits::entries(others.sum(), "entries")
+    })?;
+    let (mut entries, mut labels) = (Vec::new(), Vec::with_capacity(count));
+    for (&row, sample) in layout.body.iter().zip(0..) {
+        let cells = table.full_row(row)?;
+        for (&column, feature) in columns.iter().zip(0..) {
+            let value = layout.number(row, column, cells[column])?;
+            if value != 0.0 {
+                entries.push((sample, feature, value));
+            }
+        }
+        labels.push((row, cells[target]));
+    }
+    let targets = targets(&layout, target, &labels, response, notes)?;
+    Ok(Samples { features: Sparse::from_entries((count, columns.len()), entries), names, targets })
+}
+
+/// Dates and identifiers are left out. A year or a trend may well be meant, and is kept. The `top` rows clear most.
+fn is_feature(layout: &Layout, column: usize, top: &[Vec<&str>], notes: &mut Notes) -> bool {
+    let number = |cell: &str| if let Cell::Number(value) = layout.table.mark.read(cell) { value } else { f64::NAN };
+    let cells = top
+        .iter()
+        .map(|cells| cells[column])
+        .chain(layout.body[top.len()..].iter().map(|&row| layout.table.cell(row, column)));
+    let counting = match counting::suspect(layout.name(column), cells.clone().map(number)) {
+        Some(suspect)
+            if suspect.counting == Counting::Dates || suspect.counting == Counting::Identifiers && suspect.is_named =>
+        {
+            suspect.counting
+        }
+        None if cells.clone().all(dates::is_date) => Counting::Dates,
+        _ => return true,
+    };
+    let described = layout.describe(column);
+    notes.notice(Remark::new(format!(
+        "{described} holds {counting}, and was left out; name it in `columns` if it is a feature"
+    )));
+    notes.leave_out(described);
+    false
+}
+
+fn targets(
+    layout: &Layout,
+    column: usize,
+    labels: &[(Row, &str)],
+    response: Response,
+    notes: &mut Notes,
+) -> Parsed<Vec<f64>> {
+    if response == Response::Binary && layout.is_text(column) {
+        let word = |&(row, cell): &(Row, &str)| match layout.table.mark.read(cell) {
+            // These two also name classes.
+            Cell::Missing if cell != "-" && !cell.eq_ignore_ascii_case("none") => {
+                Err(layout.fault(row, column, "the label is missing; fill it in, or delete the row"))
+            }
+            _ => Ok((row.line, cell.to_lowercase())),
+        };
+        return signs(&labels.iter().map(word).collect::<Parsed<Vec<_>>>()?, notes);
+    }
+    let numbers = labels.iter().map(|&(row, cell)| Ok((row.line, layout.number(row, column, cell)?)));
+    response.targets(&numbers.collect::<Parsed<Vec<_>>>()?, notes)
+}

@@ -1,0 +1,101 @@
+//! Readers. `docs/formats.md` lists what is tolerated and what is refused.
+//!
+//! `source` unpacks a file. Then the reader of one kind of data weighs the evidence for each format: signatures, the
+//! content and the file's ending. If two fit it refuses, and the user's `Overrides` replace any guess.
+
+// Each module uses only those above it.
+pub mod memory;
+
+mod error;
+
+mod limits;
+mod notes;
+mod overrides;
+
+mod container;
+mod text;
+
+mod data;
+
+mod format;
+pub mod labels;
+
+mod source;
+
+mod assets;
+mod graph;
+pub mod iterates;
+
+mod matrix;
+mod samples;
+
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use container::stream::Guard;
+pub use data::assets::{Assets, Values};
+pub use data::graph::Graph;
+pub use data::held::{Column, Held};
+pub use data::matrix::{Labelled, Matrix, Vector};
+pub use data::samples::{Response, Samples};
+use error::Parsed;
+pub use error::{InputError, counted, listed};
+use notes::Notes;
+pub use overrides::{DateFormat, Header, Index, Overrides, Selector};
+use source::{Content, DATA};
+pub use source::{Loaded, Place};
+
+type Outcome<T> = Result<Loaded<T>, InputError>;
+
+/// Reads a text file of at most `most` bytes in any tolerated encoding, with `\n` for every line end.
+pub fn text(path: &Path, most: u64) -> Outcome<String> {
+    let guard = Guard { most, inspect: |_, _| Ok(()) };
+    source::load(path, guard, |bytes, notes| text::decode::text(source::decompressed(bytes, guard, notes)?, notes))
+}
+
+fn data<T>(place: Place, overrides: &Overrides, read: impl FnOnce(Content, &mut Notes) -> Parsed<T>) -> Outcome<T> {
+    let path = match place {
+        Place::File(path) => path,
+        Place::Memory(name, held) => {
+            let read = |notes: &mut Notes| read(source::of_held(held, overrides, notes)?, notes);
+            return source::noted(Path::new(name), String::new(), read);
+        }
+    };
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    source::load(path, DATA, |bytes, notes| read(source::content(bytes, &name, overrides, notes)?, notes))
+}
+
+/// The format that a path's ending speaks for. It may decide how the same bytes are read.
+pub fn named_format(path: &Path) -> Option<String> {
+    let ending = source::ending(&path.file_name()?.to_string_lossy());
+    overrides::Format::of_ending(&ending).map(|format| format.to_string())
+}
+
+/// Reads a matrix of any shape.
+pub fn matrix<'a>(place: impl Into<Place<'a>>, overrides: &Overrides) -> Outcome<Labelled> {
+    data(place.into(), overrides, |content, notes| matrix::read(content, overrides, notes))
+}
+
+/// Reads one row or one column. Its `name` chooses it among the arrays of a file.
+pub fn vector<'a>(place: impl Into<Place<'a>>, name: &str, overrides: &Overrides) -> Outcome<Vector> {
+    data(place.into(), overrides, |content, notes| matrix::read_vector(content, name, overrides, notes))
+}
+
+/// Reads the moments of returns from a table of `values`, or from an OR-Library `port` file.
+pub fn assets<'a>(place: impl Into<Place<'a>>, values: Values, overrides: &Overrides) -> Outcome<Assets> {
+    data(place.into(), overrides, |content, notes| assets::read(content, values, overrides, notes))
+}
+
+/// Reads an undirected graph.
+pub fn graph<'a>(place: impl Into<Place<'a>>, overrides: &Overrides) -> Outcome<Graph> {
+    data(place.into(), overrides, |content, notes| graph::read(content, overrides, notes))
+}
+
+/// Reads samples with their targets.
+pub fn samples<'a>(place: impl Into<Place<'a>>, response: Response, overrides: &Overrides) -> Outcome<Samples> {
+    data(place.into(), overrides, |content, notes| samples::read(content, response, overrides, notes))
+}

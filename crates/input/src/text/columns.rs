@@ -1,0 +1,142 @@
+//! Which columns of a table are data, and which one labels its rows.
+
+use std::collections::HashSet;
+
+use super::cells::Origin;
+use super::dates;
+use super::header::{are_distinct, has_letter, is_blank_corner};
+use super::layout::Layout;
+use super::number::truth;
+use super::rows::{name, numbered};
+use crate::error::{Parsed, Remark, counted, listed, quoted};
+use crate::notes::Notes;
+use crate::overrides::{Index, Overrides, Selector};
+
+/// Names of a first column that counts the rows.
+const COUNTERS: [&str; 9] = ["index", "id", "row", "iteration", "iter", "it", "k", "t", "step"];
+
+/// The columns as the user chose them.
+pub struct Choice {
+    /// `None` where the labels are left to a guess.
+    index: Option<Option<usize>>,
+    /// Those that `columns` names, which are data whatever they look like.
+    named: HashSet<usize>,
+    /// In the file's order.
+    pub kept: Vec<usize>,
+}
+
+impl Choice {
+    /// `find` gives the columns that a selector stands for.
+    pub fn with(
+        names: &[impl AsRef<str>],
+        find: impl Fn(&Selector) -> Vec<usize>,
+        overrides: &Overrides,
+        notes: &mut Notes,
+    ) -> Parsed<Self> {
+        let all = |selectors: &[Selector], key: &str| {
+            let mut places = HashSet::new();
+            for selector in selectors {
+                places.extend(
+                    Some(find(selector))
+                        .filter(|found| !found.is_empty())
+                        .ok_or_else(|| selector.unknown(names, "column", key))?,
+                );
+            }
+            Ok::<_, Remark>(places)
+        };
+        let (named, dropped) =
+            (all(overrides.columns.as_deref().unwrap_or_default(), "columns")?, all(&overrides.drop, "drop")?);
+        let index = match &overrides.index {
+            Some(Index::Column(selector)) => Some(Some(selector.one(names, "column", "index")?)),
+            Some(Index::Absent) => Some(None),
+            None => None,
+        };
+        let describe = |column: usize| match names[column].as_ref() {
+            "" => (column + 1).to_string(),
+            name => quoted(name),
+        };
+        if !dropped.is_empty() {
+            notes.leave_out(format!(
+                "column {}",
+                listed((0..names.len()).filter(|c| dropped.contains(c)).map(describe))
+            ));
+        }
+        if overrides.columns.is_some() {
+            notes.leave_out(format!("the data outside the {} chosen", counted(named.len(), "column")));
+        }
+        let is_kept =
+            |column: &usize| (overrides.columns.is_none() || named.contains(column)) && !dropped.contains(column);
+        Ok(Self { index, kept: (0..names.len()).filter(is_kept).collect(), named })
+    }
+
+    pub fn of(layout: &Layout, overrides: &Overrides, notes: &mut Notes) -> Parsed<Self> {
+        let names = all_names(layout);
+        Self::with(&names, |selector| selector.places(&names), overrides, notes)
+    }
+
+    pub fn is_named(&self, column: usize) -> bool {
+        self.named.contains(&column)
+    }
+
+    /// The column of labels, or its absence, if the user stated it.
+    pub fn index(&self) -> Option<Option<usize>> {
+        self.index
+    }
+
+    /// The column that labels the rows, as stated or as guessed.
+    pub fn labels(&self, layout: &Layout, notes: &mut Notes) -> Option<usize> {
+        self.index.unwrap_or_else(|| (!self.is_named(0) && starts_with_labels(layout, notes)).then_some(0))
+    }
+}
+
+/// The name of every column, which is empty where it has none.
+pub fn all_names(layout: &Layout) -> Vec<String> {
+    (0..layout.table.width()).map(|column| name(layout.name(column))).collect()
+}
+
+fn starts_with_labels(layout: &Layout, notes: &mut Notes) -> bool {
+    let (corner, labels) = (layout.header.as_ref().map(|header| header[0]), layout.column(0));
+    if layout.table.width() < 2 {
+        return false;
+    }
+    let are_names = || labels.clone().any(|cell| has_letter(cell) && truth(cell).is_none() || dates::is_date(cell));
+    if corner.is_some_and(is_blank_corner)
+        || layout.table.origin == (Origin::Frame { is_indexed: true })
+        || layout.is_text(0) && are_names() && are_distinct(labels.clone())
+    {
+        return true;
+    }
+    let Some(header) = &layout.header else { return false };
+    let rises = || {
+        let numbers: Option<Vec<u64>> = labels.clone().map(|cell| cell.parse().ok()).collect();
+        numbers.is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
+    };
+    let counts = COUNTERS.iter().any(|counter| counter.eq_ignore_ascii_case(header[0])) && rises();
+    if counts {
+        let text =
+            format!("column {} was read as row numbers; set `index` to false if it holds data", quoted(header[0]));
+        notes.notice(Remark::new(text));
+    }
+    let names: HashSet<&str> = header[1..].iter().copied().collect();
+    counts || layout.body.len() == names.len() && labels.collect::<HashSet<_>>() == names
+}
+
+/// The names of the given columns, which must be there and differ. Without a header they count from 1.
+pub fn names(layout: &Layout, columns: &[usize]) -> Parsed<Vec<String>> {
+    if layout.header.is_none() {
+        return Ok(numbered(1, columns.len()));
+    }
+    distinct(columns.iter().map(|&column| (column, name(layout.name(column)))))
+}
+
+pub fn distinct(names: impl Iterator<Item = (usize, String)>) -> Parsed<Vec<String>> {
+    let mut seen = HashSet::new();
+    let checked = names.map(|(column, name)| match name.as_str() {
+        "" => Err(Remark::new(format!("column {} has no name; name it in a header row", column + 1))),
+        _ if seen.insert(name.clone()) => Ok(name),
+        _ => {
+            Err(Remark::new(format!("two columns are named {}; keep one header row of distinct names", quoted(&name))))
+        }
+    });
+    checked.collect()
+}

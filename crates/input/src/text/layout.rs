@@ -1,0 +1,202 @@
+//! Where the rows of a table are: below its titles and its header.
+
+use super::cells::Origin;
+use super::dates;
+use super::header::{self, ColumnNumbers, TOP, are_distinct, counts_up, fits, has_letter};
+use super::number::{Cell, is_digits, truth};
+use super::rows::{Row, Separator};
+use super::table::Table;
+use crate::error::{Parsed, Remark, counted, quoted};
+use crate::notes::Notes;
+use crate::overrides::{Header, Overrides};
+
+const SAY_WHICH: &str = "set `header` to true if it names the columns, or to false if it is data";
+
+pub struct Layout<'t, 'a> {
+    pub table: &'t Table<'a>,
+    /// A name for each column. The corner above row labels may be empty.
+    pub header: Option<Vec<&'a str>>,
+    /// The rows of data, at least one.
+    pub body: &'t [Row<'a>],
+}
+
+/// What a reader knows of a header, beyond its looks.
+#[derive(Clone, Copy, Default)]
+pub struct Expected<'e> {
+    /// Tells a name that only a header has.
+    pub is_known: Option<&'e dyn Fn(&str) -> bool>,
+    /// Whether the columns are likely to have names. A comment above the rows is then looked at for them.
+    pub has_names: bool,
+}
+
+impl<'t, 'a> Layout<'t, 'a> {
+    /// The layout that the user or the file's format states, if one does.
+    pub fn stated(table: &'t Table<'a>, overrides: &Overrides, notes: &mut Notes) -> Option<Parsed<Self>> {
+        match (overrides.header, table.origin) {
+            (Some(Header::Line(_)), _) | (None | Some(Header::Present), Origin::Frame { .. }) => {
+                Some(Self::at(table, Some(0), 1, notes))
+            }
+            (Some(Header::Absent), Origin::Frame { .. }) => Some(Self::at(table, None, 1, notes)),
+            (Some(Header::Absent), _) | (None, Origin::Array) => Some(Self::at(table, None, 0, notes)),
+            _ => None,
+        }
+    }
+
+    /// The header is the first row with a known name, or else the last row of text above the numbers.
+    pub fn find(table: &'t Table<'a>, overrides: &Overrides, expected: Expected, notes: &mut Notes) -> Parsed<Self> {
+        if let Some(layout) = Self::stated(table, overrides, notes) {
+            return layout;
+        }
+        let is_known = |cells: &[&str]| expected.is_known.is_some_and(|is_known| cells.iter().any(|c| is_known(c)));
+        let is_named =
+            |cells: Vec<&str>| fits(table, &cells) && is_known(&cells) && !cells.iter().any(|c| dates::is_date(c));
+        let named = || table.rows.iter().take(TOP).position(|&row| is_named(table.cells(row)));
+        let (header, start) = match header::of_labelled_square(table).or_else(named) {
+            Some(at) => (Some(at), at + 1),
+            None => header::text_above_numbers(table),
+        };
+        if header.is_some() {
+            return Self::at(table, header, start, notes);
+        }
+        let is_demanded = overrides.header == Some(Header::Present);
+        if let Some(comment) =
+            commented_header(table, is_known, expected.has_names || is_demanded).filter(|_| start == 0)
+        {
+            notes.fact(format!("header on line {}", comment.line));
+            return Ok(Self { table, header: Some(table.cells(comment)), body: &table.rows });
+        }
+        let (first, below) = (table.rows[start], &table.rows[start + 1..]);
+        let remark = |what: &str| Remark::at(first.line, format!("{} {what}; {SAY_WHICH}", quoted(first.text)));
+        let is_header = match header::column_numbers(table, first, below) {
+            _ if is_demanded => true,
+            Some(ColumnNumbers::Header) => {
+                notes.notice(remark("was read as column numbers"));
+                true
+            }
+            // Samples and prices have no reason to be square, or to begin with 0, 1, 2.
+            Some(ColumnNumbers::Doubtful) if expected.has_names && table.width() > 2 && table.cell(first, 0) == "0" => {
+                notes.notice(remark("was read as column numbers"));
+                true
+            }
+            Some(ColumnNumbers::Doubtful) => return Err(remark("may be column numbers or data")),
+            Some(ColumnNumbers::Data) => {
+                notes.notice(remark("was read as data"));
+                false
+            }
+            None if expected.has_names && stands_out(table, first, below) => {
+                return Err(remark("may be names or data"));
+            }
+            None => false,
+        };
+        Self::at(table, is_header.then_some(start), start + usize::from(is_header), notes)
+    }
+
+    /// The layout whose header and first row of data are known.
+    pub fn at(table: &'t Table<'a>, header: Option<usize>, start: usize, notes: &mut Notes) -> Parsed<Self> {
+        let (above, body) = table.rows.split_at(start);
+        if body.is_empty() {
+            let first = table.rows[0];
+            let fix = "check that the file is complete and in a format that is read here";
+            return Err(Remark::at(first.line, format!("no data follows {}; {fix}", quoted(first.text))));
+        }
+        let titles: Vec<Row> = (0..start).filter(|&at| Some(at) != header).map(|at| above[at]).collect();
+        note_titles(&titles, notes);
+        notes.fact(header.map_or("no header".into(), |at| format!("header on line {}", above[at].line)));
+        let mut layout = Self { table, header: None, body };
+        if let Some(at) = header {
+            layout.header = Some(layout.aligned(above[at])?);
+        }
+        Ok(layout)
+    }
+
+    /// R leaves out the corner, so its header is one cell short.
+    fn aligned(&self, header: Row<'a>) -> Parsed<Vec<&'a str>> {
+        let mut cells = self.table.cells(header);
+        if cells.len() == self.table.width() {
+            return Ok(cells);
+        }
+        let is_quoted = self.body.iter().all(|row| row.text.starts_with('"'));
+        // Under the header `c`, the rows 1,5 and 2,5 may as well be decimal commas.
+        let may_be_decimals = self.table.separator == Separator::Comma && self.table.width() == 2;
+        let labels: Vec<&str> = self.column(0).collect();
+        let are_labels = labels == cells || counts_up(labels.iter().copied()) || dates::are_dates(&labels);
+        if cells.len() + 1 != self.table.width() || !(is_quoted || self.is_text(0) || are_labels && !may_be_decimals) {
+            let (names, width) = (counted(cells.len(), "name"), self.table.width());
+            let fix = "name every column or delete the line, and write numbers without commas";
+            return Err(Remark::at(header.line, format!("the header has {names} for {width} columns; {fix}")));
+        }
+        cells.insert(0, "");
+        Ok(cells)
+    }
+
+    pub fn column(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
+        self.body.iter().map(move |&row| self.table.cell(row, column))
+    }
+
+    /// A column's name, which is empty where it has none.
+    pub fn name(&self, column: usize) -> &'a str {
+        self.header.as_ref().map_or("", |header| header[column])
+    }
+
+    /// A column in a message: by its name, or else by its number.
+    pub fn describe(&self, column: usize) -> String {
+        match self.name(column) {
+            "" => format!("column {}", column + 1),
+            name => format!("column {}", quoted(name)),
+        }
+    }
+
+    /// Whether a column holds words and no number.
+    pub fn is_text(&self, column: usize) -> bool {
+        let cells = || self.column(column).map(|cell| self.table.mark.read(cell));
+        !cells().any(|cell| matches!(cell, Cell::Number(_))) && cells().any(|cell| cell == Cell::Text)
+    }
+
+    /// The finite number in a cell. True is 1 and false is 0.
+    pub fn number(&self, row: Row, column: usize, cell: &str) -> Parsed<f64> {
+        self.table.mark.finite(cell).or_else(|fault| truth(cell).ok_or(fault)).map_err(|fault| {
+            if self.is_text(column) && has_letter(cell) {
+                let fix = "code it as numbers, or leave it out with `drop`";
+                return self.fault(row, column, &format!("the whole column is text, like {}; {fix}", quoted(cell)));
+            }
+            self.fault(row, column, &fault)
+        })
+    }
+
+    pub fn fault(&self, row: Row, column: usize, fault: &str) -> Remark {
+        let name = Some(self.name(column)).filter(|name| !name.is_empty());
+        let name = name.map_or(String::new(), |name| format!(" ({})", quoted(name)));
+        Remark::at(row.line, format!("column {}{name}: {fault}", column + 1))
+    }
+}
+
+/// Says that some rows above the data were skipped.
+pub fn note_titles(titles: &[Row], notes: &mut Notes) {
+    if let Some(first) = titles.first() {
+        let skipped = format!("{} above the data", counted(titles.len(), "line"));
+        notes.notice(Remark::at(first.line, format!("skipped {skipped}: {}", quoted(first.text))));
+        notes.leave_out(skipped);
+    }
+}
+
+/// The comment above the rows, if it names each column. Between spaces any sentence might, so a name must be known.
+fn commented_header<'a>(table: &Table<'a>, is_known: impl Fn(&[&str]) -> bool, has_names: bool) -> Option<Row<'a>> {
+    let comment = table.comments.iter().take_while(|row| row.line < table.rows[0].line).last()?.as_header();
+    let names = table.cells(comment);
+    let are_words = names.iter().all(|name| table.mark.read(name) == Cell::Text) && are_distinct(names.iter().copied());
+    let are_tickers = || !comment.text.contains(char::is_lowercase);
+    let is_likely = has_names && are_words && (table.separator != Separator::Spaces || are_tickers());
+    (names.len() == table.width() && (is_known(&names) || is_likely)).then_some(comment)
+}
+
+/// Whether a first row of whole numbers is unlike the rows below it, as years or wavelengths above data are.
+fn stands_out<'a>(table: &Table<'a>, first: Row<'a>, below: &[Row<'a>]) -> bool {
+    let cells = table.cells(first);
+    let others: Vec<&str> = below.iter().take(TOP).flat_map(|&row| table.cells(row)).collect();
+    let are_labels = cells.iter().all(|cell| is_digits(cell)) && are_distinct(cells.iter().copied());
+    let is_dated = || dates::are_dates(&[first].iter().chain(below).map(|&row| table.cell(row, 0)).collect::<Vec<_>>());
+    are_labels
+        && below.len() > 1
+        && 2 * others.iter().filter(|cell| is_digits(cell)).count() < others.len()
+        && !is_dated()
+}

@@ -1,0 +1,237 @@
+//! The dialect of a delimited table: its separator, its columns and its decimal mark.
+
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
+use super::cells::Origin;
+use super::number::Mark;
+use super::rows::{Row, Rows, Separator};
+use crate::error::{Parsed, Remark, counted, quoted};
+use crate::limits;
+use crate::notes::Notes;
+use crate::overrides::Overrides;
+
+/// Rows that decide the separator and the width.
+const SAMPLE: usize = 64;
+/// A cell from this column on is not found by splitting its row again, or a look at each column would take width²
+/// steps.
+const FAR: usize = 64;
+
+pub struct Table<'a> {
+    pub rows: Vec<Row<'a>>,
+    pub comments: Vec<Row<'a>>,
+    pub origin: Origin,
+    pub separator: Separator,
+    pub mark: Mark,
+    /// Spreadsheets pad a table with empty columns, which lie outside this range.
+    columns: Range<usize>,
+    /// Where the cells are, in each row from which a far one was asked for. A row goes by its line and its length.
+    far_cells: RefCell<HashMap<[usize; 2], Vec<Range<usize>>>>,
+}
+
+impl<'a> Table<'a> {
+    /// A table with decimal points.
+    pub fn new(Rows { data: mut rows, comments, origin }: Rows<'a>) -> Parsed<Self> {
+        // Excel's hint names a separator that the rows show anyway.
+        if rows.first().is_some_and(|row| row.text.trim_matches('"').starts_with("sep=")) {
+            rows.remove(0);
+        }
+        if rows.is_empty() {
+            return Err(Remark::new(match comments[..] {
+                [] => "the file holds no data; check that it was saved in full",
+                _ => "the file holds no data but comments; set `comments` to false if # or % begins a name",
+            }));
+        }
+        // Titles are at the top, so the later rows speak for the table.
+        let later = &rows[rows.len() / 2..];
+        let sample = &later[..later.len().min(SAMPLE)];
+        let separator = if origin == Origin::Typed { separator(sample, &rows) } else { Separator::Tab };
+        let widths: Vec<usize> = sample.iter().map(|row| separator.cells(row.text).count()).collect();
+        let votes = |&width: &usize| (widths.iter().filter(|&&other| other == width).count(), width);
+        let width = widths.iter().copied().max_by_key(votes).unwrap_or(0);
+        limits::variables(width as u64, "columns")?;
+
+        let is_unused = |column: usize| {
+            let mut full = rows.iter().rev().filter_map(|row| separator.cells(row.text).nth(column));
+            full.all(str::is_empty)
+        };
+        let mut columns = 0..width;
+        // Each test may read the whole table, so their number is bounded.
+        while columns.len() > 1 && width - columns.end < SAMPLE && is_unused(columns.end - 1) {
+            columns.end -= 1;
+        }
+        while columns.len() > 1 && columns.start < SAMPLE && is_unused(columns.start) {
+            columns.start += 1;
+        }
+        Ok(Self { rows, comments, origin, separator, mark: Mark::Point, columns, far_cells: RefCell::default() })
+    }
+
+    /// A table whose decimal mark is taken from its numbers.
+    pub fn of_numbers(rows: Rows<'a>, overrides: &Overrides, notes: &mut Notes) -> Parsed<Self> {
+        let mut table = Self::new(rows)?;
+        if overrides.comments.is_none() && !table.comments.is_empty() {
+            // A labelled matrix repeats the names of its columns as those of its rows.
+            let top = table.rows.iter().take(SAMPLE).flat_map(|&row| table.cells(row));
+            let names: HashSet<&str> = top.filter(|cell| cell.starts_with(['#', '%'])).collect();
+            table = table.restored(|table, row| {
+                table.separator.cells(row.text).next().is_some_and(|first| first.len() > 1 && names.contains(first))
+            })?;
+        }
+        table.note_comments(notes);
+        // Text in a binary file's cell may be in doubt, but its numbers never are.
+        let mark = table.decimal_mark(notes)?;
+        Ok(Self { mark: if table.origin == Origin::Typed { mark } else { Mark::Point }, ..table })
+    }
+
+    /// Whether a comment has the shape of a row, with a name right after its # or %.
+    pub fn may_be_row(&self, comment: Row<'a>) -> bool {
+        comment.text[1..].starts_with(char::is_alphanumeric) && self.cells(comment).len() == self.width()
+    }
+
+    /// The table with the comments that are rows after all.
+    pub fn restored(self, is_row: impl Fn(&Self, Row<'a>) -> bool) -> Parsed<Self> {
+        let (restored, comments): (Vec<Row>, _) = self.comments.iter().partition(|&&comment| is_row(&self, comment));
+        if restored.is_empty() {
+            return Ok(self);
+        }
+        let mut data = self.rows;
+        data.extend(restored);
+        data.sort_by_key(|row| row.line);
+        Self::new(Rows { data, comments, origin: self.origin })
+    }
+
+    /// Among the rows a comment may be data, such as a name that begins with #.
+    pub fn note_comments(&self, notes: &mut Notes) {
+        if let among @ [first, ..] = &self.comments[self.comments.partition_point(|row| row.line < self.rows[0].line)..]
+        {
+            let (skipped, fix) = (counted(among.len(), "comment"), "set `comments` to false if # or % begins a name");
+            notes.notice(Remark::at(first.line, format!("skipped {skipped} among the rows; {fix}")));
+            notes.leave_out(skipped);
+        }
+    }
+
+    pub fn width(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// The cells of a row, however many.
+    pub fn cells(&self, row: Row<'a>) -> Vec<&'a str> {
+        let mut cells = Vec::with_capacity(self.width());
+        cells.extend(self.separator.cells(row.text).skip(self.columns.start).take(limits::DIMENSION as usize + 1));
+        while cells.len() > self.width() && cells.last() == Some(&"") {
+            cells.pop();
+        }
+        // Between spaces, pandas' empty corner is one space before the first row.
+        let is_indented = |row: &Row| row.text.starts_with(' ');
+        let has_corner = row.line == self.rows[0].line && is_indented(&row) && !row.text.starts_with("  ");
+        if has_corner
+            && self.separator == Separator::Spaces
+            && cells.len() + 1 == self.width()
+            && !self.rows.last().is_some_and(is_indented)
+        {
+            cells.insert(0, "");
+        }
+        cells
+    }
+
+    /// The cells of a row that must have the table's width.
+    pub fn full_row(&self, row: Row<'a>) -> Parsed<Vec<&'a str>> {
+        let cells = self.cells(row);
+        if cells.len() == self.width() {
+            return Ok(cells);
+        }
+        let fix = match self.separator {
+            _ if cells.len() < self.width() && self.rows.last().is_some_and(|last| last.line == row.line) => {
+                "complete it, or get the whole file if it was cut short"
+            }
+            Separator::Comma => "give every row the same number, and write numbers without commas",
+            _ => "give every row the same number",
+        };
+        let (found, width) = (counted(cells.len(), "cell"), self.width());
+        Err(Remark::at(row.line, format!("{} has {found} where other rows have {width}; {fix}", quoted(row.text))))
+    }
+
+    /// One cell, empty where the row is too short.
+    pub fn cell(&self, row: Row<'a>, column: usize) -> &'a str {
+        let column = self.columns.start + column;
+        if column < FAR {
+            return self.separator.cells(row.text).nth(column).unwrap_or("");
+        }
+        let place = |cell: &str| {
+            let start = if cell.is_empty() { 0 } else { cell.as_ptr().addr() - row.text.as_ptr().addr() };
+            start..start + cell.len()
+        };
+        let mut known = self.far_cells.borrow_mut();
+        let places = known
+            .entry([row.line, row.text.len()])
+            .or_insert_with(|| self.separator.cells(row.text).map(place).collect());
+        places.get(column).map_or("", |place| &row.text[place.clone()])
+    }
+
+    /// A number like 1,5 or 0.125 settles the mark. One like 1,234 or 1.234 can be read both ways.
+    fn decimal_mark(&self, notes: &mut Notes) -> Parsed<Mark> {
+        let semicolons = self.separator == Separator::Semicolon;
+        let sign_of_commas = if self.separator == Separator::Comma { '"' } else { ',' };
+        if !semicolons && !self.rows.iter().any(|row| row.text.contains(sign_of_commas)) {
+            return Ok(Mark::Point);
+        }
+        let (mut settled, mut with_point, mut with_comma) = (None, None, None);
+        // From the end, so that a version number in a title does not decide.
+        for row in self.rows.iter().rev() {
+            for cell in self.separator.cells(row.text) {
+                if is_ambiguous(cell, Mark::Point) {
+                    with_point = Some((row.line, cell));
+                } else if is_ambiguous(cell, Mark::Comma) {
+                    with_comma = Some((row.line, cell));
+                } else if settled.is_none() && cell.contains(['.', ',']) {
+                    settled = [Mark::Point, Mark::Comma].into_iter().find(|mark| mark.is_number(cell));
+                }
+            }
+        }
+        let (mark, doubtful) = match (settled, with_point, with_comma) {
+            (Some(Mark::Point), _, doubtful) => (Mark::Point, doubtful),
+            (Some(Mark::Comma), doubtful, _) => (Mark::Comma, doubtful),
+            (None, doubtful, None) => (Mark::Point, doubtful.filter(|_| semicolons)),
+            (None, None, doubtful) if semicolons => (Mark::Comma, doubtful),
+            (None, _, Some((line, cell))) => {
+                let fix = "save the file with decimal points and no thousands separators";
+                return Err(Remark::at(line, format!("the comma in `{cell}` may mark decimals or thousands; {fix}")));
+            }
+        };
+        if let Some((line, cell)) = doubtful
+            && let Ok(value) = mark.finite(cell)
+        {
+            let fix = "if that is wrong, save the file with decimal points and no thousands separators";
+            notes.notice(Remark::at(line, format!("`{cell}` and its like were read as {value}; {fix}")));
+        }
+        Ok(mark)
+    }
+}
+
+fn is_ambiguous(cell: &str, mark: Mark) -> bool {
+    let tail = cell.len().checked_sub(4).and_then(|at| cell.get(at..));
+    tail.is_some_and(|tail| tail.starts_with(mark.symbol())) && mark.other().is_number(cell) && mark.is_number(cell)
+}
+
+/// Commas come last, because they also stand inside numbers.
+fn separator(sample: &[Row], rows: &[Row]) -> Separator {
+    let mostly = |test: &dyn Fn(&str) -> bool| 2 * sample.iter().filter(|row| test(row.text)).count() >= sample.len();
+    let splits = |separator: Separator| mostly(&|row| separator.splits(row.trim()));
+    let spaced_decimal_commas = |row: &str| {
+        let mut cells = Separator::Spaces.cells(row).skip(1).peekable();
+        cells.peek().is_some_and(|cell| cell.contains(',')) && cells.all(|cell| Mark::Comma.is_number(cell))
+    };
+    let has_tab = |row: &Row| row.text.contains('\t');
+    // Tabs and spaces get mixed in files that are typed by hand.
+    let is_spaced = |row: &Row| !has_tab(row) && row.text.split_whitespace().all(|word| Mark::Point.is_number(word));
+    if sample.iter().all(has_tab) && splits(Separator::Tab) && !rows.iter().any(is_spaced) {
+        Separator::Tab
+    } else if splits(Separator::Semicolon) {
+        Separator::Semicolon
+    } else if splits(Separator::Comma) && !sample.iter().all(|row| spaced_decimal_commas(row.text)) {
+        Separator::Comma
+    } else {
+        Separator::Spaces
+    }
+}

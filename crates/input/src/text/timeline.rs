@@ -1,0 +1,153 @@
+//! From a column of dates to the order of its rows. Files are nearly always sorted, which tells how to read them.
+
+use super::dates::{self, CALENDAR, COMPACT, DAY_NUMBERS, Instant, Reading, UNUSUAL};
+use crate::error::{Parsed, Remark, quoted};
+use crate::notes::Notes;
+use crate::overrides::DateFormat;
+
+const FIX: &str = "write dates like 2024-01-31, or set `date_format`";
+
+/// The rows under one reading.
+struct Timeline<'p> {
+    reading: Reading<'p>,
+    times: Vec<f64>,
+    /// The rows, oldest first.
+    order: Vec<usize>,
+}
+
+impl<'p> Timeline<'p> {
+    fn new(reading: Reading<'p>, instants: &[Instant]) -> Self {
+        let times = unwound(instants);
+        let mut order: Vec<usize> = (0..times.len()).collect();
+        order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+        Self { reading, times, order }
+    }
+
+    fn describe(&self) -> String {
+        let are_days = self.reading == Reading::Number && self.times.iter().all(|time| DAY_NUMBERS.contains(time));
+        if are_days { "a spreadsheet's day numbers".into() } else { self.reading.to_string() }
+    }
+
+    /// Whether the file is in order, one way or the other.
+    fn is_sorted(&self) -> bool {
+        self.times.is_sorted_by(|a, b| a < b) || self.times.is_sorted_by(|a, b| a > b)
+    }
+
+    /// Plain numbers out of order may be dates in a layout that was not recognised, such as months that begin again.
+    fn is_believable(&self) -> bool {
+        let falls = self.times.array_windows().filter(|[a, b]| a > b).count();
+        let is_plain = |time: &f64| time.fract() == 0.0 && !(1e5..1e8).contains(time) && (falls != 1 || *time >= 1e3);
+        self.reading != Reading::Number || falls == 0 || self.is_sorted() || self.times.iter().all(is_plain)
+    }
+}
+
+/// Gives dates with no century, or no year, the ones that keep them close together.
+fn unwound(instants: &[Instant]) -> Vec<f64> {
+    let Some(cycle) = instants.iter().find_map(|instant| instant.cycle) else {
+        return instants.iter().map(|instant| instant.time).collect();
+    };
+    let mut times: Vec<f64> = instants.iter().map(|instant| instant.time.rem_euclid(cycle)).collect();
+    // Each step is taken the short way round. If they all go one way the file is in order, however long it is.
+    let short_way = |&[a, b]: &[f64; 2]| (b - a + cycle / 2.0).rem_euclid(cycle) - cycle / 2.0;
+    let steps: Vec<f64> = times.array_windows().map(short_way).collect();
+    if steps.iter().all(|&step| step >= 0.0) || steps.iter().all(|&step| step <= 0.0) {
+        (1..times.len()).for_each(|row| times[row] = times[row - 1] + steps[row - 1]);
+        return times;
+    }
+    // Otherwise time begins after the longest gap.
+    let mut sorted = times.clone();
+    sorted.sort_by(f64::total_cmp);
+    sorted.push(sorted[0] + cycle);
+    let begin = sorted.array_windows().max_by(|[a, b], [c, d]| (b - a).total_cmp(&(d - c))).map_or(0.0, |gap| gap[1]);
+    times.iter().map(|time| (time - begin).rem_euclid(cycle)).collect()
+}
+
+/// Whether numbers are dates in an unusual layout: they all fit it, and are in order or too many to fit by chance.
+pub fn are_unusual_dates(cells: &[&str]) -> bool {
+    let fit = |reading: &Reading| {
+        let instants = reading.instants(cells);
+        instants.len() == cells.len() && (cells.len() >= 10 || Timeline::new(*reading, &instants).is_sorted())
+    };
+    cells.len() >= 3 && cells.iter().all(|cell| cell.len() >= 5) && UNUSUAL.iter().any(fit)
+}
+
+/// The rows oldest first, and in words how their dates were read. There is a date for each of the `lines`.
+pub fn order(
+    dates: &[&str],
+    lines: &[usize],
+    stated: Option<&DateFormat>,
+    notes: &mut Notes,
+) -> Parsed<(Vec<usize>, String)> {
+    let mut most_read = 0;
+    let mut fitting = |readings: &[Reading<'static>]| -> Vec<Timeline> {
+        let readings = match stated {
+            Some(DateFormat::Pattern(pattern)) => vec![Reading::Pattern(pattern)],
+            _ => readings.iter().copied().filter(|reading| stated.is_none_or(|stated| reading.suits(stated))).collect(),
+        };
+        let timeline = |reading| {
+            let instants = Reading::instants(reading, dates);
+            most_read = most_read.max(instants.len());
+            (instants.len() == dates.len()).then(|| Timeline::new(reading, &instants))
+        };
+        readings.into_iter().filter_map(timeline).collect()
+    };
+    let mut usual = fitting(&[&CALENDAR[..], &COMPACT].concat());
+    if usual.is_empty() {
+        usual = fitting(&[Reading::Number]);
+    }
+    let unusual = if usual.iter().any(Timeline::is_sorted) { Vec::new() } else { fitting(&UNUSUAL) };
+    if let Some(&date) = dates.get(most_read) {
+        return Err(unreadable(date, lines[most_read], stated.is_some()));
+    }
+
+    let (sample, line) = (quoted(dates[0]), lines[0]);
+    let is_in_doubt =
+        usual.iter().chain(&unusual).any(|other| usual.first().is_some_and(|first| other.order != first.order));
+    let (sorted, unsorted): (Vec<Timeline>, Vec<Timeline>) = usual.into_iter().partition(Timeline::is_sorted);
+    let (rescued, unusual): (Vec<Timeline>, Vec<Timeline>) = unusual.into_iter().partition(Timeline::is_sorted);
+    let mut likely =
+        [sorted, rescued, unsorted, unusual].into_iter().find(|group| !group.is_empty()).unwrap_or_default();
+    if let Some(other) = likely.iter().find(|other| other.order != likely[0].order) {
+        let (one, other) = (likely[0].reading, other.reading);
+        return Err(Remark::at(
+            line,
+            format!("dates like {sample} give one order as {one} and another as {other}; {FIX}"),
+        ));
+    }
+    let read_as = likely.iter().map(Timeline::describe).collect::<Vec<_>>().join(" or ");
+    let timeline = likely.swap_remove(0);
+    if let Some(&[first, second]) =
+        timeline.order.array_windows().find(|&&[a, b]| timeline.times[a] == timeline.times[b])
+    {
+        let (date, earlier) = (quoted(dates[second]), lines[first]);
+        let text = format!("{date} is also on line {earlier}; keep one row a date and one column an asset");
+        return Err(Remark::at(lines[second], text));
+    }
+    if stated.is_none() && !timeline.is_believable() {
+        return Err(Remark::at(line, format!("dates like {sample} are out of order as plain numbers; {FIX}")));
+    }
+    if !timeline.is_sorted() {
+        notes.notice(Remark::at(
+            line,
+            format!("the rows were out of order, and were sorted by dates read as {read_as}"),
+        ));
+    } else if is_in_doubt {
+        notes.notice(Remark::at(line, format!("dates like {sample} were read {read_as}, which puts them in order")));
+    }
+    Ok((timeline.order, read_as))
+}
+
+fn unreadable(date: &str, line: usize, is_stated: bool) -> Remark {
+    let shown = quoted(date);
+    Remark::at(
+        line,
+        match date {
+            "" => "the date is missing; fill it in, or delete the row".into(),
+            _ if is_stated => format!("{shown} does not fit `date_format`; correct one of the two"),
+            _ if dates::is_date(date) => format!("{shown} is written unlike the dates above it; {FIX}"),
+            _ => {
+                format!("{shown} is not a date; {FIX}, or name the dates with `index`; assets belong in columns")
+            }
+        },
+    )
+}

@@ -1,0 +1,68 @@
+//! Rows that sum or average the others, as pivot tables and `margins=True` add them.
+
+use super::layout::Layout;
+use super::number::Cell;
+use crate::error::{Parsed, Remark, quoted};
+use crate::notes::Notes;
+
+/// A row with one of these for a label is never data.
+const TOTALS: [&str; 12] = [
+    "total",
+    "totals",
+    "sum",
+    "subtotal",
+    "grand total",
+    "sum total",
+    "total general",
+    "total général",
+    "gesamt",
+    "gesamtergebnis",
+    "summe",
+    "totale",
+];
+/// With one of these in its label, a row is no data if its numbers agree.
+const HINTS: [&str; 9] = ["total", "sum", "all", "mean", "average", "avg", "overall", "gesamt", "mittelwert"];
+
+/// Refuses a row of totals. Where only its numbers suggest one, it is kept with a notice.
+pub fn refuse(layout: &Layout, labels: Option<usize>, columns: &[usize], notes: &mut Notes) -> Parsed<()> {
+    let label = |at: usize| layout.table.cell(layout.body[at], labels.unwrap_or(0));
+    let fault = |at: usize| {
+        let text = format!("the row {} sums up the data; delete it", quoted(layout.body[at].text));
+        Remark::at(layout.body[at].line, text)
+    };
+    let (last, names_a_column) =
+        (layout.body.len() - 1, |label| layout.header.iter().flatten().any(|name| *name == label));
+    for at in if labels.is_some() { 0..=last } else { last..=last } {
+        let lowered = label(at).trim_end_matches(':').to_lowercase();
+        if (TOTALS.contains(&lowered.as_str()) || lowered.ends_with(" total")) && !names_a_column(label(at)) {
+            return Err(fault(at));
+        }
+    }
+    for at in [last, 0].into_iter().filter(|_| last >= 2) {
+        let lowered = label(at).to_lowercase();
+        let is_hinted =
+            lowered.is_empty() || lowered.split(|c: char| !c.is_alphabetic()).any(|word| HINTS.contains(&word));
+        if labels.is_some() && is_hinted && sums_up(layout, at, columns, &[1.0, last as f64]) {
+            return Err(fault(at));
+        }
+    }
+    if last >= 3 && columns.len() > 1 && sums_up(layout, last, columns, &[1.0]) {
+        let text = "this row is the sum of the others, and was read as data; delete it if it is their total";
+        notes.notice(Remark::at(layout.body[last].line, text));
+    }
+    Ok(())
+}
+
+/// Whether a row is the sum of the others over one of the `divisors`, to three digits, wherever it has a number.
+fn sums_up(layout: &Layout, at: usize, columns: &[usize], divisors: &[f64]) -> bool {
+    let number = |cell| if let Cell::Number(value) = layout.table.mark.read(cell) { Some(value) } else { None };
+    let cells = layout.table.cells(layout.body[at]);
+    // A few columns tell, and each takes a pass over the rows.
+    let stated = columns.iter().filter_map(|&column| Some((column, number(cells.get(column)?)?))).take(8);
+    let agrees = |(column, stated): (usize, f64)| {
+        let others = layout.column(column).enumerate().filter(|(row, _)| *row != at);
+        let sum: f64 = others.filter_map(|(_, cell)| number(cell)).sum();
+        divisors.iter().any(|divisor| (sum / divisor - stated).abs() <= 2e-3 * stated.abs())
+    };
+    stated.clone().any(|(_, value)| value != 0.0) && stated.clone().all(agrees)
+}

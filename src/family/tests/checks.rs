@@ -1,0 +1,182 @@
+use ndarray::array;
+use strum::{VariantArray, VariantNames};
+
+use crate::family::{Data, Family, Recipe, Structure};
+use crate::linalg::random::Stream;
+use crate::linalg::wide::Wide;
+use crate::linalg::{argmin, distance_1};
+use crate::polytope::{Combination, Shape};
+use crate::problem::Problem;
+use crate::problem::oracle::{General, Oracle};
+use crate::solver::{Method, StepRule};
+use crate::theory::study::{study, study_in};
+use crate::theory::*;
+
+fn instance(recipe: &Recipe, seed: u64) -> Instance {
+    recipe.build(&Data::default(), seed).unwrap()
+}
+
+fn verdict(instance: &Instance, options: &Options, check: Check) -> Verdict {
+    study(instance, options, None).unwrap().finding(check).unwrap().verdict
+}
+
+#[test]
+fn every_check_holds_as_proved_and_is_violated_when_tightened() {
+    for &check in <Check as VariantArray>::VARIANTS {
+        let mut recipe = Recipe { delta: 0.001, support: 4, ..Recipe::new(Family::StronglyConvex, 12) };
+        let mut options = Options::default();
+        match check {
+            Check::PolytopeBound => recipe.shape = Shape::L1Ball,
+            Check::PairwiseRadius | Check::PairwiseEntryBound => options.method = Method::Pairwise,
+            _ => {}
+        }
+        let instance = instance(&recipe, 0);
+        assert_eq!(verdict(&instance, &options, check), Verdict::Holds, "{check}");
+        assert_eq!(verdict(&instance, &options.with(|it| it.tighten = 1e20), check), Verdict::Violated, "{check}");
+    }
+}
+
+#[test]
+fn theorem_5_3_and_its_estimate_can_be_violated_only_with_a_certified_theta() {
+    let instance = instance(&Recipe::new(Family::Nonconvex, 10), 0);
+    for (enumerate, route, proved, tightened) in [
+        (16, Route::CertifiedTheta, Verdict::Holds, Verdict::Violated),
+        (0, Route::EpsilonHat, Verdict::Inconclusive, Verdict::Inconclusive),
+    ] {
+        let options = Options::default().with(|it| it.enumerate = enumerate);
+        assert_eq!(study(&instance, &options, None).unwrap().route, Some(route));
+        assert_eq!(verdict(&instance, &options, Check::NonconvexBound), proved);
+        assert_eq!(verdict(&instance, &options, Check::NonconvexEstimate), Verdict::Holds);
+        for check in [Check::NonconvexBound, Check::NonconvexEstimate] {
+            assert_eq!(verdict(&instance, &options.with(|it| it.tighten = 1e3), check), tightened);
+        }
+    }
+}
+
+#[test]
+fn the_radius_is_sharp_on_a_concave_edge() {
+    // With Q = −I and c = (1, δ), the drop from the distance t succeeds just when t ≤ δ/2 = (1 + δ/2)·r*.
+    let delta = 0.1;
+    let instance = Instance::new(Problem::quadratic(array![[-1.0, 0.0], [0.0, -1.0]], vec![1.0, delta]).unwrap());
+    for (t, expected) in [(0.0499, Verdict::Holds), (0.0501, Verdict::Violated)] {
+        let options = Options::default().with(|it| {
+            it.x0 = Some(vec![1.0 - t / 2.0, t / 2.0]);
+            it.tighten = 1.06;
+        });
+        assert_eq!(verdict(&instance, &options, Check::Radius), expected, "t = {t}");
+        assert_ne!(verdict(&instance, &options.with(|it| it.tighten = 1.0), Check::Radius), Verdict::Violated);
+    }
+}
+
+#[test]
+fn no_check_is_violated_by_any_method_rule_start_or_domain() {
+    let convex = Recipe { support: 3, ..Recipe::new(Family::StronglyConvex, 7) };
+    let recipes = [
+        Recipe { condition: 1.0, ..convex.clone() },
+        Recipe { degenerate: 2, delta: 3.0, ..convex.clone() },
+        Recipe { flat: true, support: 4, ..convex.clone() },
+        Recipe { support: 7, structure: Structure::LowRank, rank: 2, ..convex.clone() },
+        Recipe { support: 1, structure: Structure::Sparse, delta: 1e-6, ..convex.clone() },
+        Recipe { shape: Shape::L1Ball, radius: 30.0, degenerate: 1, ..convex.clone() },
+        Recipe { shape: Shape::Cube, radius: 0.01, degenerate: 1, ..convex.clone() },
+        Recipe { family: Family::LogSumExp, ..convex.clone() },
+        Recipe { family: Family::LogSumExp, shape: Shape::Cube, ..convex.clone() },
+        Recipe { family: Family::Nonconvex, negative: 2, ..convex.clone() },
+        Recipe { family: Family::Nonconvex, shape: Shape::Cube, ..convex.clone() },
+        Recipe { family: Family::Nonconvex, shape: Shape::L1Ball, ..convex.clone() },
+        Recipe { shape: Shape::KSparse, k: 3, radius: 0.3, ..convex.clone() },
+        Recipe { family: Family::LogSumExp, shape: Shape::SimplexProduct, n: 8, blocks: 2, ..convex.clone() },
+        Recipe { family: Family::Nonconvex, shape: Shape::Birkhoff, n: 9, ..convex },
+    ];
+    for (recipe, seed) in recipes.iter().flat_map(|recipe| (0..3).map(move |seed| (recipe, seed))) {
+        let instance = instance(recipe, seed);
+        for (method, step) in
+            Method::VARIANTS.iter().flat_map(|method| StepRule::VARIANTS.iter().map(move |step| (method, step)))
+        {
+            let starts = [Start::Barycenter, Start::Vertex, Start::Random, Start::Near];
+            for (start, lazy) in starts.into_iter().flat_map(|start| [(start, false), (start, true)]) {
+                let (method, step) = (method.parse().unwrap(), step.parse().unwrap());
+                let is_slow =
+                    method == Method::Vanilla || step == StepRule::OpenLoop && method != Method::FullyCorrective;
+                let max_iterations = if is_slow { 200 } else { 100_000 };
+                let options = Options::default().with(|it| {
+                    it.method = method;
+                    it.step = step;
+                    it.lazy = lazy;
+                    it.start = start;
+                    it.seed = seed;
+                    it.max_iterations = max_iterations;
+                });
+                let outcome = study(&instance, &options, None).unwrap();
+                let context = || format!("{recipe:?}\n{options:?}\n{outcome:?}");
+                assert!(outcome.findings.iter().all(|(_, found)| found.verdict != Verdict::Violated), "{}", context());
+                assert!(is_slow || outcome.evidence == Evidence::Certified, "{}", context());
+            }
+        }
+    }
+}
+
+#[test]
+fn sixty_digits_give_the_same_m_and_q_as_the_tail_in_double_precision() {
+    for seed in 0..4 {
+        let (instance, options) = (instance(&Recipe::new(Family::Nonconvex, 8), seed), Options::default());
+        let double = study(&instance, &options, None).unwrap();
+        let precise = Wide::with_digits(60, || study_in::<Wide>(&instance, &options, None)).unwrap();
+        assert_eq!(
+            (double.identified_at, double.radius_entered_at),
+            (precise.identified_at, precise.radius_entered_at)
+        );
+        assert!(double.epsilon_bar.unwrap() < 1e-12 && double.q.unwrap().abs_diff(precise.q.unwrap()) <= 1);
+    }
+}
+
+#[test]
+fn the_certified_theta_bounds_the_gap_at_random_points() {
+    // f = −½‖x‖² has a stationary point at the centre of every face.
+    let problem = Problem::quadratic(-ndarray::Array2::<f64>::eye(2), vec![0.0; 2]).unwrap();
+    let landscape = constants::landscape::Landscape::survey(&problem).unwrap();
+    assert!((landscape.separation - 1.0).abs() < 1e-9 && (landscape.least_weight - 0.5).abs() < 1e-9);
+    let (stationary, mut stream) = ([[1.0, 0.0], [0.5, 0.5], [0.0, 1.0]], Stream::new("theta", 0));
+    for _ in 0..1000 {
+        let x = stream.weights(2);
+        let distance = distance_1(&x, &stationary[argmin(0..3, |i| distance_1(&x, &stationary[i])).unwrap()]);
+        let gap = General::<f64>::new(&problem, &Combination::of(x)).value_and_gap().1;
+        assert!(landscape.theta > 0.1 && gap >= landscape.theta * distance * distance);
+    }
+    // A zero multiplier voids the certificate.
+    let degenerate = Problem::quadratic(ndarray::Array2::eye(3), vec![-0.5, -0.5, 0.0]).unwrap();
+    assert!(constants::landscape::Landscape::survey(&degenerate).is_none());
+}
+
+#[test]
+fn basin_starts_meet_the_premise_of_theorem_5_4_from_outside_the_radius() {
+    let recipe = Recipe { negative: 2, ..Recipe::new(Family::Nonconvex, 12) };
+    let run = |seed, start| {
+        study(
+            &instance(&recipe, seed),
+            &Options::default().with(|it| {
+                it.start = start;
+                it.seed = seed;
+            }),
+            None,
+        )
+        .unwrap()
+    };
+    let inside: Vec<Outcome> = (0..20).map(|seed| run(seed, Start::Basin)).collect();
+    assert!(inside.iter().all(|outcome| outcome.finding(Check::LocalBound).unwrap().verdict == Verdict::Holds));
+    assert!(inside.iter().filter(|outcome| outcome.radius_entered_at > Some(0)).count() > 10);
+    assert_eq!(run(0, Start::Barycenter).finding(Check::LocalBound).unwrap().verdict, Verdict::NotApplicable);
+}
+
+#[test]
+fn a_run_cut_short_never_holds_a_bound_on_m() {
+    let instance = instance(&Recipe::new(Family::StronglyConvex, 30), 0);
+    let m = study(&instance, &Options::default(), None).unwrap().identified_at.unwrap();
+    for (max_iterations, evidence) in [(m - 1, Evidence::None), (m, Evidence::Observed)] {
+        let outcome =
+            study(&instance, &Options::default().with(|it| it.max_iterations = max_iterations), None).unwrap();
+        assert_eq!(outcome.evidence, evidence);
+        let bounds = outcome.findings.iter().filter(|(check, _)| check.to_string().contains("bound"));
+        assert!(bounds.clone().count() > 4 && bounds.clone().all(|(_, found)| found.verdict != Verdict::Holds));
+    }
+}
