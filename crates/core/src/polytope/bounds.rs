@@ -38,6 +38,21 @@ impl Bounds {
         }
     }
 
+    /// Whether only the polytope's own oracle and faces know its constraints.
+    pub fn is_by_oracle(self) -> bool {
+        self.link == Link::Oracle
+    }
+
+    /// Whether one inequality links the coordinates, so that a point inside has slack, as in the ℓ1 ball.
+    pub fn has_slack(self) -> bool {
+        self.link == Link::Norm
+    }
+
+    /// Whether each coordinate can move alone, as in the cube.
+    pub fn is_separable(self) -> bool {
+        self.link == Link::None
+    }
+
     /// Calls `visit(coordinate, value)` on each nonzero entry of the atom in `slot`.
     #[inline]
     pub fn entries(self, slot: usize, atoms: &[Atom], mut visit: impl FnMut(usize, f64)) {

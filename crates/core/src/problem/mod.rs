@@ -26,6 +26,7 @@ use crate::linalg::double::Double;
 use crate::linalg::max_abs;
 use crate::linalg::symmetric::Space;
 use crate::objective::function::{Defined, Function};
+use crate::objective::model::Model;
 use crate::objective::probe::{Probe, Room};
 use crate::objective::quadratic::Quadratic;
 use crate::polytope::{Bounds, Domain, Geometry, Link};
@@ -110,6 +111,58 @@ impl Problem {
     #[doc(hidden)]
     pub fn defined(&self) -> Defined<'_> {
         self.inner.as_ref().unwrap_or(&self.function).defined()
+    }
+
+    /// Whether f is a user's function, of which only values, gradients and declared constants are known.
+    #[doc(hidden)]
+    pub fn is_black_box(&self) -> bool {
+        matches!(self.defined(), Defined::Custom(_))
+    }
+
+    /// Whether the steps see f as a black box. On a hull they see any f so, unless it is quadratic.
+    #[doc(hidden)]
+    pub fn steps_are_black_box(&self) -> bool {
+        matches!(self.function, Function::Custom(_))
+    }
+
+    /// f in the user's own data, if it is a loss of a linear model. It is for fast paths alone.
+    #[doc(hidden)]
+    pub fn model(&self) -> Option<&Model> {
+        if let Defined::Model(f) = self.defined() { Some(f) } else { None }
+    }
+
+    /// The function that the steps evaluate, if it is a regression's loss. It is for fast paths alone.
+    #[doc(hidden)]
+    pub fn regression(&self) -> Option<&Model> {
+        if let Function::Model(f) = &self.function { Some(f).filter(|f| f.is_nonnegative()) } else { None }
+    }
+
+    /// Whether f's form proves it convex, with no factorisation and no user's word.
+    #[doc(hidden)]
+    pub fn is_convex_by_form(&self) -> bool {
+        self.model().is_some()
+    }
+
+    /// A modulus μ that needs no factorisation: a ridge, a declared modulus, or 0.
+    #[doc(hidden)]
+    pub fn modulus_by_form(&self) -> f64 {
+        match self.defined() {
+            Defined::Model(f) => f.ridge,
+            Defined::Custom(f) => f.objective.strong_convexity().unwrap_or(0.0),
+            Defined::Quadratic(_) => 0.0,
+        }
+    }
+
+    /// A lower bound on f that its form shows, such as 0 for a regression's loss.
+    #[doc(hidden)]
+    pub fn least_by_form(&self) -> Option<f64> {
+        self.model().filter(|f| f.is_nonnegative()).map(|_| 0.0)
+    }
+
+    /// The same problem in some of its variables, with the others at zero, if f is a model on a built-in polytope.
+    #[doc(hidden)]
+    pub fn restricted(&self, kept: &[usize]) -> Option<Self> {
+        Some(Self::assemble(Function::Model(self.model()?.restricted(kept)), self.domain?))
     }
 
     /// For a user's Q this costs a factorisation.
