@@ -22,5 +22,4 @@ pub use options::Lengths;
 pub use options::{Author, Options, Start};
 pub use outcome::{Evidence, Outcome};
 pub use statement::Check;
-pub use verdict::{Finding, Verdict};
-pub use verdict::{NO_STEP, OPEN_Q};
+pub use verdict::{Cause, Finding, NO_STEP, OPEN_Q, Verdict};

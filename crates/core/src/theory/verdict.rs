@@ -7,6 +7,17 @@ pub const NO_STEP: &str = "no step";
 /// Stands in the note of a bound whose own q was not final.
 pub const OPEN_Q: &str = "q is at least this";
 
+/// Why a finding might change in a longer run. The note says the same in words, for a reader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString)]
+#[cfg_attr(feature = "harness", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[strum(serialize_all = "kebab-case")]
+pub enum Cause {
+    /// No step met the result's premise.
+    NoStep,
+    /// The bound was computed from a q that was not final, and q can only grow.
+    OpenQ,
+}
+
 /// What a run says about a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray)]
 #[cfg_attr(feature = "harness", derive(serde::Deserialize), serde(rename_all = "kebab-case"))]
@@ -37,12 +48,21 @@ pub struct Finding {
     /// bound/observed, or a finer measure of the same: below 1 where the check is violated.
     #[doc(hidden)]
     pub slack: Option<f64>,
+    #[doc(hidden)]
+    pub cause: Option<Cause>,
 }
 
 impl Finding {
     #[doc(hidden)]
     pub fn not_applicable(note: impl Into<String>) -> Self {
-        Self { verdict: Verdict::NotApplicable, observed: None, bound: None, note: note.into(), slack: None }
+        Self {
+            verdict: Verdict::NotApplicable,
+            observed: None,
+            bound: None,
+            note: note.into(),
+            slack: None,
+            cause: None,
+        }
     }
 
     #[doc(hidden)]
@@ -52,7 +72,7 @@ impl Finding {
 
     /// The finding where no step met the premise, which completes "no step …".
     pub(crate) fn untested(premise: &str) -> Self {
-        Self::not_applicable(format!("{NO_STEP} {premise}"))
+        Self { cause: Some(Cause::NoStep), ..Self::not_applicable(format!("{NO_STEP} {premise}")) }
     }
 
     /// Holds or violated, by the numbers alone.
@@ -67,8 +87,8 @@ impl Finding {
             verdict,
             observed: Some(observed),
             bound: Some(bound),
-            note: note.into(),
             slack: (observed > 0.0).then(|| bound / observed),
+            ..Self::not_applicable(note)
         }
     }
 
@@ -93,7 +113,7 @@ impl Finding {
 
     /// The same numbers, with no verdict drawn from them.
     pub(crate) fn doubted(self, note: impl Into<String>) -> Self {
-        Self { verdict: Verdict::Inconclusive, note: note.into(), slack: None, ..self }
+        Self { verdict: Verdict::Inconclusive, note: note.into(), slack: None, cause: None, ..self }
     }
 }
 

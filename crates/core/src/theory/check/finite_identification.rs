@@ -13,7 +13,7 @@ pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
     at_end(move |_, record| {
         let shrinkage = record.ball.shrinkage();
         let (observed, slack) = (Some(record.clean_from as f64), shrinkage.slack);
-        let holds = |note: &str| Finding { verdict: Verdict::Holds, observed, bound: None, note: note.into(), slack };
+        let holds = |note: &str| Finding { verdict: Verdict::Holds, observed, slack, ..Finding::not_applicable(note) };
         match record.certified_at {
             _ if shrinkage.verdict == Verdict::Violated => shrinkage,
             Some(_) => holds("certified"),

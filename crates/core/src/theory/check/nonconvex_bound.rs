@@ -6,7 +6,7 @@
 use super::{Assumed, Finding, Record, Setting, at_end, unless_short};
 use crate::theory::monitor::judge::Judge;
 use crate::theory::monitor::thresholds::{Descent, Thresholds};
-use crate::theory::verdict::OPEN_Q;
+use crate::theory::verdict::{Cause, OPEN_Q};
 use crate::theory::{Route, Verdict};
 
 #[derive(Clone, Copy)]
@@ -41,7 +41,8 @@ pub fn at_least_q(setting: &Setting, record: &Record, descent: Descent, bound: u
     let finding = record.bound_on_m(setting, bound as f64, note);
     // The ratio tends to 1 on any slow run, so a search is led by the share of the added steps that is left.
     let left = finding.bound.zip(finding.observed).map(|(bound, m)| 1.0 + (bound - m) / added.max(1) as f64);
-    Finding { slack: left.filter(|_| finding.verdict == Verdict::Holds), ..finding }
+    let cause = (!descent.is_final && finding.verdict != Verdict::Inconclusive).then_some(Cause::OpenQ);
+    Finding { slack: left.filter(|_| finding.verdict == Verdict::Holds), cause, ..finding }
 }
 
 pub fn finding(setting: &Setting, record: &Record, thresholds: &Thresholds, statement: Statement) -> Finding {
@@ -72,10 +73,8 @@ pub fn between(
     let late = record.bound_on_m(setting, most as f64, note.as_str());
     match (early.verdict, late.verdict) {
         (Verdict::Violated, Verdict::Violated) if descent.is_final => late,
-        (Verdict::Violated, _) => {
-            let why = if descent.is_final { "q is not known well enough" } else { OPEN_Q };
-            early.doubted(format!("{note}; {why}"))
-        }
+        (Verdict::Violated, _) if descent.is_final => early.doubted(format!("{note}; q is not known well enough")),
+        (Verdict::Violated, _) => Finding { cause: Some(Cause::OpenQ), ..early.doubted(format!("{note}; {OPEN_Q}")) },
         _ => early,
     }
 }

@@ -20,7 +20,7 @@ pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
         let refutes = |it| nonconvex_bound::finding(setting, record, thresholds, it).verdict == Verdict::Violated;
         match finding.verdict {
             Verdict::Violated if refutes(Statement::Theorem) || refutes(Statement::Remark) => {
-                Finding { note: "a counterexample, with a certified theta".into(), ..finding }
+                Finding { note: "a counterexample, with a certified theta".into(), cause: None, ..finding }
             }
             Verdict::Violated => finding.doubted("M is above the estimate, which may be below the theorem's bound"),
             _ => finding,

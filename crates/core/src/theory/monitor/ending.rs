@@ -101,7 +101,9 @@ impl Monitor<'_> {
             let finding = match qualify(setting.options.checks[*place], judge.as_ref(), setting, record) {
                 _ if !sound => Finding::inconclusive(NOT_FINITE),
                 // Its numbers are about another x*, for all that is known.
-                Finding { verdict: Verdict::Inconclusive, note, .. } if is_guess => Finding::inconclusive(note),
+                Finding { verdict: Verdict::Inconclusive, note, cause, .. } if is_guess => {
+                    Finding { cause, ..Finding::inconclusive(note) }
+                }
                 finding => finding,
             };
             (*place, finding)
