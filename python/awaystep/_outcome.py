@@ -8,8 +8,6 @@ import pandas as pd
 from ._display import Displayed
 from ._own import Vector
 
-WORDS = ("status", "evidence", "route", "reason", "rests_on")
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Outcome(Displayed):
@@ -71,16 +69,11 @@ class Outcome(Displayed):
         return self.checks[self.checks["verdict"] != "not-applicable"].set_index("check")
 
 
-def value_of(column: str, cell: str) -> float | str:
-    """A cell of `runs.csv` in the type of its column."""
-    if column in WORDS:
-        return cell
-    is_count = column.endswith(("_at", "_at_least", "_steps", "iterations")) or "_calls" in column
-    return int(cell) if is_count or column in ("q", "m_minus_q", "support_size") else float(cell)
+def value_of(_column: str, value: float | str) -> float | str:
+    """A cell of `runs.csv`, which `_core.check` has already given the type of its column."""
+    return value
 
 
-def checks_of(rows: list[list[str]]) -> pd.DataFrame:
-    frame = pd.DataFrame(rows, columns=["check", "verdict", "observed", "bound", "note"])
-    for side in ("observed", "bound"):
-        frame[side] = [float(cell or "nan") for cell in frame[side]]
-    return frame
+def checks_of(columns: list[tuple[str, list[float | str]]]) -> pd.DataFrame:
+    """The rows of `checks.csv` for one run, from its named and typed columns."""
+    return pd.DataFrame(dict(columns))

@@ -6,13 +6,11 @@ use strum::VariantNames;
 
 use super::document::{Entry, Table};
 use super::expression::Expression;
-use super::record::{Cells, RESTS_ON, RUNNING_COUNTS, at_least_column};
+use super::record::Cells;
+use super::record::columns::{FAILED, IDENTIFIED_AT, RADIUS_ENTERED_AT, RESTS_ON, Settled, at_least_column, settled};
 use super::{Result, suggest};
 use crate::solver::Method;
 use crate::theory::{Check, Evidence, Finding, Verdict};
-
-/// The columns that mean what they say only once the run is certified.
-const NEED_CERTIFICATE: [&str; 2] = ["identified_at", "radius_entered_at"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Relation {
@@ -103,46 +101,41 @@ impl Comparison {
         }
     }
 
-    /// The comparison's finding, unless more steps could change it.
-    fn judge(&self, cells: &Cells, tighten: f64) -> std::result::Result<Finding, String> {
-        let finding = self.compare(cells, tighten)?;
-        let is_cut_off = cells.contains_key(&at_least_column("iterations"));
-        let is_open = |column: &&String| match column.as_str() {
-            "failure_ratio" => cells.contains_key(&at_least_column("radius_entered_at")),
-            column => is_cut_off && RUNNING_COUNTS.contains(&column),
-        };
-        let open: Vec<&String> = self.columns().into_iter().filter(is_open).collect();
-        // A count that stands alone on its side, and is already the larger one, can only grow.
-        let is_settled = match (self, open.as_slice()) {
-            (_, []) => true,
-            (Self::Numbers(sides, Relation::AtMost | Relation::Below), [count]) => {
-                let larger = &sides[usize::from(finding.verdict == Verdict::Holds)];
-                RUNNING_COUNTS.contains(&count.as_str()) && larger.is_just(count)
-            }
-            _ => false,
-        };
-        if is_settled { Ok(finding) } else { Err(format!("the run ended before `{}` was final", open[0])) }
+    /// Whether `column` stands alone on the side that the finding shows to be the larger. Then the verdict survives
+    /// any growth of that column.
+    fn survives_growth(&self, column: &str, finding: &Finding) -> bool {
+        let Self::Numbers(sides, Relation::AtMost | Relation::Below) = self else { return false };
+        sides[usize::from(finding.verdict == Verdict::Holds)].is_just(column)
     }
 
-    fn compare(&self, cells: &Cells, tighten: f64) -> std::result::Result<Finding, String> {
-        let certified = cells.get("evidence").is_some_and(|evidence| evidence.parse() == Ok(Evidence::Certified));
-        let open: Vec<&String> = self
-            .columns()
-            .into_iter()
-            .filter(|column| !certified && NEED_CERTIFICATE.contains(&column.as_str()))
-            .collect();
-        let Some(column) = open.first() else { return self.evaluate(cells, tighten) };
-        // A log's M can only grow with more rows. So it can break a bound above it, or keep one below it.
-        let is_logged = cells.get("method").is_some_and(|method| method.parse::<Method>().is_err());
-        let is_a_floor = cells.get(&at_least_column(column)).is_none_or(|least| Some(least) == cells.get(*column));
-        let is_settled = |finding: &Finding| match self {
-            Self::Numbers(sides, Relation::AtMost | Relation::Below) => {
-                sides[usize::from(finding.verdict == Verdict::Holds)].is_just("identified_at")
-            }
-            _ => false,
+    /// The comparison's finding, or why there is none. There is none if more steps could change it.
+    fn judge(&self, cells: &Cells, tighten: f64) -> std::result::Result<Finding, String> {
+        let finding = self.judge_if_certified(cells, tighten)?;
+        let is_open = |column: &&String| match settled(column) {
+            Settled::AtRadiusEntry => cells.contains_key(&at_least_column(RADIUS_ENTERED_AT)),
+            Settled::AtEnd => cells.contains_key(&at_least_column("iterations")),
+            Settled::AsWritten | Settled::ByCertificate => false,
         };
-        let finding = self.evaluate(cells, tighten).ok().filter(|_| is_logged && is_a_floor && open.len() == 1);
-        finding.filter(is_settled).ok_or_else(|| format!("`{column}` is not proved final"))
+        match self.columns().into_iter().filter(is_open).collect::<Vec<_>>()[..] {
+            [] => Ok(finding),
+            [count] if settled(count) == Settled::AtEnd && self.survives_growth(count, &finding) => Ok(finding),
+            [column, ..] => Err(format!("the run ended before `{column}` was final")),
+        }
+    }
+
+    /// The finding, unless the comparison uses a column that needs a certificate and the run has none.
+    fn judge_if_certified(&self, cells: &Cells, tighten: f64) -> std::result::Result<Finding, String> {
+        let is_certified = cells.get("evidence").is_some_and(|evidence| evidence.parse() == Ok(Evidence::Certified));
+        let mut open = self.columns();
+        open.retain(|column| !is_certified && settled(column) == Settled::ByCertificate);
+        let Some(column) = open.first() else { return self.evaluate(cells, tighten) };
+        // The M of a user's method or log can only grow with more steps. So an uncertified M can still violate an
+        // upper bound on it, or satisfy a lower bound.
+        let is_own_method = cells.get("method").is_some_and(|method| method.parse::<Method>().is_err());
+        let is_lower_bound = cells.get(&at_least_column(column)).is_none_or(|least| Some(least) == cells.get(*column));
+        let finding = self.evaluate(cells, tighten).ok().filter(|_| is_own_method && is_lower_bound && open.len() == 1);
+        let finding = finding.filter(|finding| self.survives_growth(IDENTIFIED_AT, finding));
+        finding.ok_or_else(|| format!("`{column}` is not proved final"))
     }
 
     fn evaluate(&self, cells: &Cells, tighten: f64) -> std::result::Result<Finding, String> {
@@ -232,7 +225,7 @@ impl Claim {
     }
 
     pub fn judge(&self, cells: &Cells, tighten: f64) -> Finding {
-        if cells.get("status").is_some_and(|status| status == super::record::FAILED) {
+        if cells.get("status").is_some_and(|status| status == FAILED) {
             return Finding::inconclusive("the run failed");
         }
         // False, unknown and true, in that order: "and" is the least, and "or" the greatest.

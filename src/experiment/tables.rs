@@ -7,6 +7,7 @@ use super::grid::Run;
 use super::history::History;
 use super::output::{Layout, Staging};
 use super::plan::Planned;
+use super::record::columns::CHECK_COLUMNS;
 use super::record::{Cells, CheckRow, FAILED, Record};
 use super::spec::Spec;
 use super::store::{Kind, Store};
@@ -82,7 +83,7 @@ pub fn stage(spec: &Spec, plan: &[Planned], store: &Store, layout: &Layout, stag
     };
     let (mut runs, mut checks);
     (tables.runs, runs) = open(RUNS, &columns.iter().map(String::as_str).collect::<Vec<_>>())?;
-    (tables.checks, checks) = open(CHECKS, &CheckRow::HEADER)?;
+    (tables.checks, checks) = open(CHECKS, &CHECK_COLUMNS.map(|column| column.0))?;
     let (_, mut timings) = open(TIMINGS, &["run", "seconds"])?;
 
     let objective = |cells: &Cells| cells.get("objective").and_then(|cell| cell.parse().ok()).unwrap_or(f64::INFINITY);
@@ -101,10 +102,10 @@ pub fn stage(spec: &Spec, plan: &[Planned], store: &Store, layout: &Layout, stag
             .at(&folder, "write the tables")?;
 
         let claims = rows[rows.len() - spec.claims.len()..].iter();
-        tables.decided.extend(claims.filter(|row| row.is_decided()).map(|row| row.0[0].clone()));
+        tables.decided.extend(claims.filter(|row| row.is_decided()).map(|row| row.name().to_owned()));
         for row in rows.into_iter().filter(CheckRow::is_violated) {
             tables.violations += 1;
-            if tables.examples.len() < SHOWN && tables.examples.iter().all(|(_, seen)| seen.0[0] != row.0[0]) {
+            if tables.examples.len() < SHOWN && tables.examples.iter().all(|(_, seen)| seen.name() != row.name()) {
                 tables.examples.push((cells.clone(), row));
             }
         }

@@ -1,5 +1,7 @@
 //! `Problem.check`.
 
+use std::collections::BTreeMap;
+
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -8,14 +10,34 @@ use super::functions;
 use super::guard::guarded;
 use super::problem::Posed;
 use crate::experiment::grid::Run;
-use crate::experiment::record::{Cells, Record};
+use crate::experiment::record::Record;
+use crate::experiment::record::columns::{CHECK_COLUMNS, Type, type_of};
 use crate::experiment::{Error, outcome};
+
+/// A cell in the type of its column.
+#[derive(IntoPyObject)]
+enum Value {
+    Whole(i128),
+    Real(f64),
+    Text(String),
+}
+
+impl Value {
+    fn of(cell: &str, column: Option<Type>) -> Self {
+        match (column, cell.parse()) {
+            (Some(Type::Whole | Type::Seed), Ok(whole)) => Self::Whole(whole),
+            (Some(Type::Real), _) => Self::Real(cell.parse().unwrap_or(f64::NAN)),
+            _ => Self::Text(cell.into()),
+        }
+    }
+}
 
 /// What a row of `runs.csv` and its rows of `checks.csv` would hold, with the last iterate and x*.
 #[derive(IntoPyObject)]
 pub struct Checked<'py> {
-    cells: Cells,
-    checks: Vec<[String; 5]>,
+    cells: BTreeMap<String, Value>,
+    /// The columns, each with its name.
+    checks: Vec<(&'static str, Vec<Value>)>,
     x: Bound<'py, PyArray1<f64>>,
     solution: Option<Bound<'py, PyArray1<f64>>>,
     notices: Vec<String>,
@@ -38,7 +60,11 @@ pub fn check<'py>(
         let outcome = outcome::of(&spec, run, instance, None).map_err(Error)?;
         Ok((Record::measured(&outcome), outcome, spec.notices))
     })?;
-    let checks = record.checks.into_iter().map(|row| row.0).collect();
+    let cells = record.cells.iter().map(|(name, cell)| (name.clone(), Value::of(cell, type_of(name)))).collect();
+    let column = |(index, &(name, its_type)): (usize, &(&'static str, Type))| {
+        (name, record.checks.iter().map(|row| Value::of(&row.0[index], Some(its_type))).collect())
+    };
+    let checks = CHECK_COLUMNS[1..].iter().enumerate().map(column).collect();
     let (x, solution) = (PyArray1::from_vec(py, outcome.x), outcome.solution.map(|x| PyArray1::from_vec(py, x)));
-    Ok(Checked { cells: record.cells, checks, x, solution, notices })
+    Ok(Checked { cells, checks, x, solution, notices })
 }

@@ -3,7 +3,7 @@
 use super::ReportError;
 use super::runs::{Cells, IDENTIFIED_AT, RADIUS_ENTERED_AT, Runs};
 use super::stats::Spread;
-use crate::experiment::record::{FAILED, M_MINUS_Q, RUNNING_COUNTS, TO_CONVERGE, at_least_column};
+use crate::experiment::record::columns::{FAILED, M_MINUS_Q, Settled, at_least_column, settled};
 use crate::linalg::interval::Interval;
 
 /// A column, with the lower bounds that stand in for it.
@@ -117,7 +117,7 @@ impl<'a> Measured<'a> {
         Ok(Self {
             name,
             column: Bounded::new(runs, name),
-            whole: name.strip_suffix(TO_CONVERGE).map(|whole| Bounded::new(runs, whole)),
+            whole: name.strip_suffix("_to_converge").map(|whole| Bounded::new(runs, whole)),
             reach: Reach::new(runs)?,
         })
     }
@@ -137,7 +137,7 @@ impl<'a> Measured<'a> {
                 let (m, q) = reach.m.range(row).zip(reach.q.range(row))?;
                 Some(Interval { lo: m.lo - q.hi, hi: m.hi - q.lo })
             }
-            name if name != "iterations" && RUNNING_COUNTS.contains(&name) && reach.is_cut_off(row) => {
+            name if name != "iterations" && settled(name) == Settled::AtEnd && reach.is_cut_off(row) => {
                 let is_trusted = name == "drop_steps" || reach.m_at_least(row) != Some(0.0);
                 Some(Interval::at_least(value.filter(|_| is_trusted).unwrap_or(0.0)))
             }

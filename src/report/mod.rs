@@ -28,6 +28,8 @@ use summary::Summary;
 
 use crate::experiment::figure::Figure;
 use crate::experiment::history::History;
+use crate::experiment::record::column_type;
+use crate::experiment::record::columns::{CHECK_COLUMNS, Type};
 use crate::experiment::trace::Trace;
 use crate::stop;
 
@@ -133,8 +135,14 @@ pub fn render(stored: &Stored) -> Result<Report, ReportError> {
         (PAGE.to_owned(), page::write(stored, &summary, &checks, &inline)?.into_bytes()),
     ];
     if stored.parquet {
-        results.push(("runs.parquet".to_owned(), parquet::convert(stored.runs_csv, stored.own_keys)?));
-        results.push(("checks.parquet".to_owned(), parquet::convert(stored.checks_csv, &BTreeMap::new())?));
+        let of_runs = |_, column: &str| match stored.own_keys.get(column) {
+            Some(true) => Type::Text,
+            Some(false) => Type::Real,
+            None => column_type(column),
+        };
+        let of_checks = |index: usize, _: &str| CHECK_COLUMNS.get(index).map_or(Type::Text, |column| column.1);
+        results.push(("runs.parquet".to_owned(), parquet::convert(stored.runs_csv, &of_runs)?));
+        results.push(("checks.parquet".to_owned(), parquet::convert(stored.checks_csv, &of_checks)?));
     }
     Ok(Report { results, figures, terminal: table::terminal::write(&summary) })
 }

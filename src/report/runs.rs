@@ -4,11 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::ReportError;
-
-/// The column of M.
-pub const IDENTIFIED_AT: &str = "identified_at";
-/// The column of k_r.
-pub const RADIUS_ENTERED_AT: &str = "radius_entered_at";
+pub use crate::experiment::record::columns::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
 
 /// The table of runs.
 pub struct Runs {
