@@ -14,6 +14,7 @@ use super::store::{Kind, Store};
 use super::trace::Trace;
 use super::{AtPath, Error, Result};
 use crate::stop;
+use crate::theory::Cause;
 
 pub const RUNS: &str = "runs.csv";
 pub const CHECKS: &str = "checks.csv";
@@ -22,11 +23,27 @@ const TIMINGS: &str = "timings.csv";
 /// How many violations are kept to be shown.
 const SHOWN: usize = 10;
 
+/// The staged `checks.csv`. It stands for its path.
+#[derive(Default)]
+pub struct CheckTable {
+    pub path: PathBuf,
+    /// The cause of each row's finding, which the report needs and the file has no column for.
+    pub causes: Vec<Option<Cause>>,
+}
+
+impl std::ops::Deref for CheckTable {
+    type Target = PathBuf;
+
+    fn deref(&self) -> &PathBuf {
+        &self.path
+    }
+}
+
 /// The staged tables, and what the user should hear of them.
 #[derive(Default)]
 pub struct Tables {
     pub runs: PathBuf,
-    pub checks: PathBuf,
+    pub checks: CheckTable,
     /// The traces and the histories that figures draw, by run id.
     pub traces: BTreeMap<String, Trace>,
     pub histories: BTreeMap<String, History>,
@@ -83,7 +100,7 @@ pub fn stage(spec: &Spec, plan: &[Planned], store: &Store, layout: &Layout, stag
     };
     let (mut runs, mut checks);
     (tables.runs, runs) = open(RUNS, &columns.iter().map(String::as_str).collect::<Vec<_>>())?;
-    (tables.checks, checks) = open(CHECKS, &CHECK_COLUMNS.map(|column| column.0))?;
+    (tables.checks.path, checks) = open(CHECKS, &CHECK_COLUMNS.map(|column| column.0))?;
     let (_, mut timings) = open(TIMINGS, &["run", "seconds"])?;
 
     let objective = |cells: &Cells| cells.get("objective").and_then(|cell| cell.parse().ok()).unwrap_or(f64::INFINITY);
@@ -101,6 +118,7 @@ pub fn stage(spec: &Spec, plan: &[Planned], store: &Store, layout: &Layout, stag
             .and_then(|()| timings.write_record([id, &format!("{seconds:.6}")]))
             .at(&folder, "write the tables")?;
 
+        tables.checks.causes.extend(rows.iter().map(|row| row.1));
         let claims = rows[rows.len() - spec.claims.len()..].iter();
         tables.decided.extend(claims.filter(|row| row.is_decided()).map(|row| row.name().to_owned()));
         for row in rows.into_iter().filter(CheckRow::is_violated) {

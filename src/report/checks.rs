@@ -1,7 +1,6 @@
 //! `checks.csv` in memory. It is streamed, since its notes are most of its size and few of them are shown.
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
 
 use serde::Deserialize;
 
@@ -9,9 +8,10 @@ use super::ReportError;
 use super::measured::Reach;
 use super::names::Awaits;
 use super::runs::Runs;
+use crate::experiment::tables::CheckTable;
 use crate::linalg::interval::Interval;
+use crate::theory::Cause;
 pub use crate::theory::Verdict;
-use crate::theory::{NO_STEP, OPEN_Q};
 
 /// Per check, so that one check cannot crowd out another.
 const VIOLATIONS_KEPT: usize = 25;
@@ -51,14 +51,14 @@ impl Outcome {
         };
         let m_at_least = reach.m_at_least(run);
         if outcome.bound.is_none() {
-            let is_open = is_cut_off && (applies || row.note.starts_with(NO_STEP));
+            let is_open = is_cut_off && (applies || row.cause == Some(Cause::NoStep));
             let standing = if is_open { Standing::Unknown } else { Standing::Final };
             return Self { bound_is: standing, slack_is: standing, ..outcome };
         }
         let may_grow = match awaits {
             Awaits::Entry => reach.is_entry_open(run),
             // The column is the theorem's q. The remark's may be open for longer.
-            Awaits::Q | Awaits::Support => reach.is_q_open(run) || row.note.contains(OPEN_Q),
+            Awaits::Q | Awaits::Support => reach.is_q_open(run) || row.cause == Some(Cause::OpenQ),
             Awaits::Steps | Awaits::End => is_cut_off,
             Awaits::M | Awaits::Nothing => false,
         };
@@ -149,19 +149,21 @@ struct Row<'a> {
     observed: Option<f64>,
     bound: Option<f64>,
     note: &'a str,
+    #[serde(skip)]
+    cause: Option<Cause>,
 }
 
 impl Checks {
-    pub fn read(path: &Path, runs: &Runs) -> Result<Self, ReportError> {
+    pub fn read(CheckTable { path, causes }: &CheckTable, runs: &Runs) -> Result<Self, ReportError> {
         let unreadable = |error: csv::Error| ReportError::unreadable(path, error);
         let (ids, reach) = (runs.column("run")?, Reach::new(runs)?);
         let rows: HashMap<&str, usize> = (0..runs.count()).map(|row| (ids.text(row), row)).collect();
         let mut reader = csv::Reader::from_path(path).map_err(unreadable)?;
         let header = reader.headers().map_err(unreadable)?.clone();
         let mut record = csv::StringRecord::new();
-        let mut checks: Vec<Check> = Vec::new();
+        let (mut checks, mut causes) = (Vec::<Check>::new(), causes.iter().copied());
         while reader.read_record(&mut record).map_err(unreadable)? {
-            let row: Row = record.deserialize(Some(&header)).map_err(unreadable)?;
+            let row = Row { cause: causes.next().flatten(), ..record.deserialize(Some(&header)).map_err(unreadable)? };
             let Some(&index) = rows.get(row.run) else {
                 return Err(ReportError::unreadable(path, format!("run {:?} is not in runs.csv", row.run)));
             };

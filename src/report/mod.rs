@@ -30,6 +30,7 @@ use crate::experiment::figure::Figure;
 use crate::experiment::history::History;
 use crate::experiment::record::column_type;
 use crate::experiment::record::columns::{CHECK_COLUMNS, Type};
+use crate::experiment::tables::CheckTable;
 use crate::experiment::trace::Trace;
 use crate::stop;
 
@@ -49,8 +50,8 @@ pub struct Stored<'a> {
     pub own_keys: &'a BTreeMap<String, bool>,
     /// Where `runs.csv` is.
     pub runs_csv: &'a Path,
-    /// Where `checks.csv` is.
-    pub checks_csv: &'a Path,
+    /// Where `checks.csv` is, and the causes of its findings.
+    pub checks_csv: &'a CheckTable,
     /// The histories of the runs that figures follow, by run id.
     pub traces: &'a BTreeMap<String, Trace>,
     /// The same for the runs of `convergence` figures.
@@ -142,7 +143,7 @@ pub fn render(stored: &Stored) -> Result<Report, ReportError> {
         };
         let of_checks = |index: usize, _: &str| CHECK_COLUMNS.get(index).map_or(Type::Text, |column| column.1);
         results.push(("runs.parquet".to_owned(), parquet::convert(stored.runs_csv, &of_runs)?));
-        results.push(("checks.parquet".to_owned(), parquet::convert(stored.checks_csv, &of_checks)?));
+        results.push(("checks.parquet".to_owned(), parquet::convert(&stored.checks_csv.path, &of_checks)?));
     }
     Ok(Report { results, figures, terminal: table::terminal::write(&summary) })
 }

@@ -2,6 +2,7 @@
 
 mod cell;
 pub mod columns;
+mod stored;
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -10,13 +11,14 @@ pub use cell::{in_list, number};
 use columns::{COLUMNS, Finished, Posed, Presence, Type};
 pub use columns::{FAILED, M_MINUS_Q, RESTS_ON};
 use serde::{Deserialize, Serialize};
+use stored::StoredRecord;
 use strum::VariantNames;
 
 use crate::family::{Data, Family, Recipe, RegressionLoss, Structure};
 use crate::polytope::Shape;
 use crate::problem::Problem;
 use crate::solver::{Method, StepRule};
-use crate::theory::{Check, Evidence, Finding, Outcome, Start, Verdict};
+use crate::theory::{Cause, Check, Evidence, Finding, Outcome, Start, Verdict};
 
 /// The names of the columns that every spec has. `columns::measured` replaces this and `family_columns`.
 pub static OUTCOME_COLUMNS: LazyLock<Vec<(&str,)>> = LazyLock::new(|| {
@@ -54,14 +56,15 @@ pub fn words(column: &str) -> Option<Vec<&'static str>> {
     column_type(column).words()
 }
 
-/// A row of `checks.csv` without its run: the cells `check`, `verdict`, `observed`, `bound` and `note`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct CheckRow(pub [String; 5]);
+/// A row of `checks.csv` without its run: the cells `check`, `verdict`, `observed`, `bound` and `note`. The
+/// finding's cause, which has no column, goes with it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CheckRow(pub [String; 5], pub Option<Cause>);
 
 impl CheckRow {
     pub fn new(name: impl ToString, finding: &Finding) -> Self {
         let [observed, bound] = [finding.observed, finding.bound].map(|side| cell::real(side).unwrap_or_default());
-        Self([name.to_string(), finding.verdict.to_string(), observed, bound, finding.note.clone()])
+        Self([name.to_string(), finding.verdict.to_string(), observed, bound, finding.note.clone()], finding.cause)
     }
 
     pub fn name(&self) -> &str {
@@ -96,10 +99,25 @@ pub type Cells = BTreeMap<String, String>;
 
 /// What the store keeps of a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "StoredRecord", into = "StoredRecord")]
 pub struct Record {
     pub cells: Cells,
     pub checks: Vec<CheckRow>,
     pub seconds: f64,
+}
+
+impl From<StoredRecord> for Record {
+    fn from(stored: StoredRecord) -> Self {
+        let checks = stored.checks.iter().map(|cells| CheckRow(cells.clone(), stored.cause(cells))).collect();
+        Self { cells: stored.cells, checks, seconds: stored.seconds }
+    }
+}
+
+impl From<Record> for StoredRecord {
+    fn from(Record { cells, checks, seconds }: Record) -> Self {
+        let causes = checks.iter().filter_map(|row| Some((row.name().to_owned(), row.1?))).collect();
+        Self { cells, checks: checks.into_iter().map(|row| row.0).collect(), causes: Some(causes), seconds }
+    }
 }
 
 impl Record {
@@ -133,6 +151,20 @@ impl Record {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_record_of_an_earlier_release_takes_its_causes_from_its_notes() {
+        let causes = |more: &str| {
+            let checks = r#"[["radius", "not-applicable", "", "", "no step started inside the radius"],
+                ["nonconvex-bound", "holds", "3", "9", "q = 1; q is at least this"], ["gap-rate", "holds", "1", "2", ""]]"#;
+            let json = format!(r#"{{"cells": {{}}, "checks": {checks}, {more} "seconds": 0.5}}"#);
+            let record: Record = serde_json::from_str(&json).unwrap();
+            assert_eq!(serde_json::from_str::<Record>(&serde_json::to_string(&record).unwrap()).unwrap(), record);
+            record.checks.iter().map(|row| row.1).collect::<Vec<_>>()
+        };
+        assert_eq!(causes(""), [Some(Cause::NoStep), Some(Cause::OpenQ), None]);
+        assert_eq!(causes(r#""causes": {"gap-rate": "no-step"},"#), [None, None, Some(Cause::NoStep)]);
+    }
 
     #[test]
     fn floats_keep_their_bits_through_text_and_json() {

@@ -5,6 +5,7 @@ use std::fs;
 
 use crate::experiment::figure::{Figure, FigureKind};
 use crate::experiment::history::{History, Moment};
+use crate::experiment::tables::CheckTable;
 use crate::experiment::trace::{Sample, Spell, Trace, Triangle};
 use crate::report::checks::Checks;
 use crate::report::draw::Canvas;
@@ -124,7 +125,7 @@ impl Experiment {
             spec_text: &format!("title = \"{}\"\n# </pre>\n", self.title),
             axes: &self.axes,
             runs_csv: &runs_csv,
-            checks_csv: &checks_csv,
+            checks_csv: &CheckTable { path: checks_csv, causes: Vec::new() },
             traces: &self.traces,
             histories: &self.traces.iter().map(|(run, trace)| (run.clone(), moments(trace))).collect(),
             figures: &self.figures,
