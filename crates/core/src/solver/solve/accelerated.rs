@@ -4,7 +4,7 @@
 use super::{Progress, Request};
 use crate::linalg::kernel::dot;
 use crate::linalg::max_abs;
-use crate::objective::function::{Function, Imaged, Ray};
+use crate::objective::function::{Imaged, Ray};
 use crate::problem::Problem;
 use crate::problem::oracle::Probed;
 use crate::solver::Status;
@@ -98,7 +98,7 @@ impl<'a> Accelerated<'a> {
         self.ahead = next.clone();
         self.ahead.add(momentum, &next);
         self.ahead.add(-momentum, &self.point);
-        if let Function::Custom(_) = function {
+        if self.problem.steps_are_black_box() {
             // A user's function, such as a likelihood, may not be defined beyond the polytope.
             self.ahead = function.imaged(self.problem.polytope.project(&self.ahead.y)?);
         }

@@ -4,7 +4,6 @@ use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::symmetric::Symmetric;
 use crate::linalg::{UNIT, gamma, max_abs, norm_2, support_size};
-use crate::objective::function::Defined;
 use crate::objective::quadratic::Quadratic;
 use crate::problem::Problem;
 use crate::problem::evaluation::{Evaluation, Iterate};
@@ -88,8 +87,8 @@ impl Assessment {
             let excess = problem.gap(&point.y, &point.at).1.min(by_modulus(problem, &point.at));
             assessment.raise_floor(point.at.value - Double::of(excess + point.at.value_error));
         }
-        if matches!(problem.defined(), Defined::Model(f) if f.is_nonnegative()) {
-            assessment.raise_floor(Double::zero());
+        if let Some(least) = problem.least_by_form() {
+            assessment.raise_floor(Double::of(least));
         }
         assessment
     }
@@ -102,12 +101,8 @@ impl Assessment {
 
 /// f − f* ≤ ‖∇f‖²/(2μ) for a ridge or a declared μ. Unlike the gap, that does not grow with a loose radius.
 fn by_modulus(problem: &Problem, at: &Evaluation<Double>) -> f64 {
-    let modulus = match problem.defined() {
-        _ if problem.hull.is_some() => 0.0,
-        Defined::Model(f) => f.ridge,
-        Defined::Custom(f) => f.objective.strong_convexity().unwrap_or(0.0),
-        Defined::Quadratic(_) => 0.0,
-    };
+    // On a hull the modulus is that of the atoms' combination, and not of the weights.
+    let modulus = if problem.hull.is_some() { 0.0 } else { problem.modulus_by_form() };
     let length = norm_2(&approx(&at.gradient)) + norm_2(&at.errors);
     // A square that underflows would prove too much.
     if modulus > 0.0 && length > 1e-150 { length / modulus * length * 0.500_001 } else { f64::INFINITY }

@@ -5,9 +5,8 @@ use super::regression::Regression;
 use super::steps::{self, Budget, Stepped};
 use super::{Finish, Progress, Request};
 use crate::linalg::kernel::dot;
-use crate::objective::function::Defined;
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::{Combination, Link};
+use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::solver::Status;
 
@@ -41,7 +40,7 @@ impl Warm {
 /// The point from which Newton's method starts, if it is needed at all. Away steps come first where they are cheap,
 /// where they choose among local minimisers, or where the Hessian is dear.
 pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Stepped {
-    if request.start.is_some() || matches!(problem.defined(), Defined::Custom(_)) {
+    if request.start.is_some() || problem.is_black_box() {
         return steps::take(problem, request, Budget::UntilSlow);
     }
     if let Some(f) = Regression::model(problem) {
@@ -58,9 +57,7 @@ pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Steppe
     let is_warm = warm.last.is_some() && problem.is_on_simplex();
     let is_due = first.status == Status::IterationLimit && (problem.dimension() > steps::LARGE || is_warm);
     match problem.function.quadratic() {
-        Some(f) if is_due && problem.bounds.link != Link::Norm => {
-            directly(problem, f, request, &mut warm.direct, first)
-        }
+        Some(f) if is_due && !problem.bounds.has_slack() => directly(problem, f, request, &mut warm.direct, first),
         _ => first,
     }
 }
@@ -74,7 +71,7 @@ fn directly(problem: &Problem, f: &Quadratic, request: &Request, direct: &mut Di
         objective: problem.function.value(&at),
         gap: dot(&g, &at.y) - problem.polytope.least(&g),
     };
-    let solved = direct.minimise(f, problem.bounds, &first.y, || (request.watch)(&progress).is_none());
+    let solved = direct.minimise(problem, f, &first.y, || (request.watch)(&progress).is_none());
     // Where Q is mere rounding beside c, as for riskless assets, a solve on a face may end anywhere.
     if let Some(y) = solved.filter(|y| problem.polytope.contains(y)) {
         let y = if problem.is_on_simplex() { Combination::of(y).normalised().weights } else { y };

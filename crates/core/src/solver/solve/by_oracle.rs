@@ -9,17 +9,16 @@ use std::ops::ControlFlow;
 use super::accelerated::Accelerated;
 use super::accuracy::target;
 use super::gate::{End, Gate};
+use super::steps::exact_steps;
 use super::{Finish, Progress, Request};
 use crate::linalg::gamma;
 use crate::linalg::spectrum::DENSE_LIMIT;
-use crate::objective::function::Function;
 use crate::polytope::{Atom, Combination};
 use crate::problem::Problem;
 use crate::problem::on_face::FaceMinimum;
 use crate::problem::oracle::{Direction, General, Oracle, Survey};
 use crate::solver::algorithm::{Algorithm, Next, State};
 use crate::solver::method::FrankWolfe;
-use crate::solver::step::Stepper;
 use crate::solver::{Observer, Solver, Status};
 
 /// The projected steps before each look at the answer. They double each time.
@@ -67,8 +66,7 @@ impl<O: Oracle> Observer<O> for Watched<'_> {
 /// Corrects until rounding stops it, and offers the end.
 fn correct(gate: &mut Gate, request: &Request, start: &Combination) {
     let (problem, before) = (gate.problem, gate.iterations);
-    let lipschitz = matches!(problem.function, Function::Custom(_)).then(|| problem.constants().lipschitz);
-    let mut solver = Solver::new(Corrected(0), Stepper::exact(lipschitz), request.limit);
+    let mut solver = Solver::new(Corrected(0), exact_steps(problem), request.limit);
     let (mut oracle, best) = (General::<f64>::new(problem, start), (f64::INFINITY, 0));
     let mut watched = Watched { request, before, stopped: None, best };
     let mut status = solver.run(&mut oracle, &mut watched);

@@ -22,9 +22,8 @@ use super::Status;
 use crate::linalg::double::Double;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{UNIT, support_size};
-use crate::objective::function::{Defined, Function};
 use crate::objective::loss::Loss;
-use crate::polytope::{Combination, Link};
+use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::problem::evaluation::Iterate;
 use crate::stop;
@@ -71,20 +70,16 @@ impl Default for Request<'_> {
 
 /// A model's other columns, where most are empty, as a sparse file's often are. In a ball the empty ones get zero.
 fn without_empty_columns(problem: &Problem, y: &[f64]) -> Option<(Problem, Vec<usize>)> {
-    let (Defined::Model(f), Some(domain), Link::None | Link::Norm) =
-        (problem.defined(), problem.domain, problem.bounds.link)
-    else {
-        return None;
-    };
+    let f = problem.model().filter(|_| problem.bounds.is_separable() || problem.bounds.has_slack())?;
     let kept: Vec<usize> =
         (0..f.c.len()).filter(|&j| f.a.norms()[j].count > 0 || f.c[j] != 0.0 || y[j] != 0.0).collect();
     let is_worth_it = (1..f.c.len() / 2).contains(&kept.len());
-    is_worth_it.then(|| (Problem::assemble(Function::Model(f.restricted(&kept)), domain), kept))
+    is_worth_it.then(|| problem.restricted(&kept))?.map(|smaller| (smaller, kept))
 }
 
 /// Minimises f until the answer is proved good, or can be made no better.
 pub fn solve(problem: &Problem, request: &Request, floor: Floor, warm: &mut Warm) -> Finish {
-    let finish = if problem.bounds.link == Link::Oracle {
+    let finish = if problem.bounds.is_by_oracle() {
         let start = warm.start(problem).map(|y| problem.polytope.decompose(&y));
         by_oracle::solve(problem, &Request { start: request.start.or(start.as_ref()), ..*request })
     } else {
@@ -142,9 +137,9 @@ fn finish(problem: &Problem, request: &Request, floor: Floor, stepped: Stepped) 
 fn is_newton_dear(problem: &Problem, stepped: &Stepped) -> bool {
     // Where the classes are separated whole, only Newton's method gives f the digits of so small a number.
     let is_positive = |y: &[f64]| problem.function.objective().value(y) > accuracy::SHARE;
-    let is_logistic = matches!(problem.defined(), Defined::Model(f) if f.loss == Loss::Softplus);
+    let is_logistic = problem.model().is_some_and(|f| f.loss == Loss::Softplus);
     let is_large = support_size(&stepped.y) > SMALL_FACE;
-    (is_logistic && problem.bounds.link == Link::Norm && is_positive(&stepped.y))
+    (is_logistic && problem.bounds.has_slack() && is_positive(&stepped.y))
         || (is_large && (problem.is_on_simplex() || stepped.status == Status::Converged))
 }
 

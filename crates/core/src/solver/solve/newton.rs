@@ -9,8 +9,6 @@ use super::{Progress, Request};
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, narrow};
 use crate::linalg::spectrum::DENSE_LIMIT;
-use crate::objective::function::Defined;
-use crate::polytope::{Bounds, Link};
 use crate::problem::Problem;
 use crate::problem::evaluation::{Evaluation, Iterate};
 use crate::problem::slopes::{Move, Slopes, slack};
@@ -50,10 +48,10 @@ impl Step {
                 on_surface = meets(lo);
                 continue;
             };
-            y[j] = match bounds {
-                _ if change == Double::zero() => y[j],
-                Bounds { link: Link::None, radius, .. } if meets(lo) || meets(hi) => {
-                    R::of(radius.copysign(change.approx()))
+            y[j] = match change.approx() {
+                0.0 => y[j],
+                rate if bounds.is_separable() && (meets(lo) || meets(hi)) => {
+                    R::of(problem.polytope.limits(j)[usize::from(rate > 0.0)])
                 }
                 _ if meets(lo) => R::zero(),
                 _ => y[j] + R::of(sign * t) * R::total(change.parts().map(R::of).into_iter()),
@@ -87,7 +85,7 @@ impl<'a> Newton<'a> {
         let mut rough = Iterate::<f64>::near(self.problem, y);
         let end = self.descend::<f64, f64>(&mut rough, 1_000);
         let mut fine = Iterate::near(self.problem, &rough.y);
-        if matches!(end, End::Stopped(_)) || matches!(self.problem.defined(), Defined::Custom(_)) {
+        if matches!(end, End::Stopped(_)) || self.problem.is_black_box() {
             return (fine, end);
         }
         let slopes = fine.slopes(self.problem.bounds);
@@ -163,7 +161,6 @@ impl<'a> Newton<'a> {
         let (bounds, slopes) = (self.problem.bounds, point.slopes(self.problem.bounds));
         let coordinates = self.working_set(&slopes)?;
         let hessian = self.problem.hessian::<H, R>(point, &coordinates);
-        let is_unlinked = bounds.link == Link::None;
         let (mut moves, mut variables, far) = (Vec::new(), Vec::new(), R::of(2.0 * bounds.radius));
         let mut add = |way: Option<(usize, Move)>, slope: R, [back, forth]: [R; 2]| {
             let error = way.map_or(0.0, |(_, way)| point.at.errors[way.coordinate]);
@@ -174,9 +171,9 @@ impl<'a> Newton<'a> {
         let ways = || coordinates.iter().map(|&j| slopes.way(j)).enumerate();
         for (row, way) in ways() {
             let [back, forth] = slopes.room(way);
-            add(Some((row, way)), slopes.slope(way).0, [back, if is_unlinked { forth } else { far }]);
+            add(Some((row, way)), slopes.slope(way).0, [back, if bounds.is_separable() { forth } else { far }]);
         }
-        if bounds.link == Link::Norm {
+        if bounds.has_slack() {
             add(None, -slopes.level().0, [slopes.slack, far]);
             for (row, way) in ways().map(|(row, way)| (row, Move { sign: -way.sign, ..way })) {
                 add(Some((row, way)), slopes.slope(way).0, [R::zero(), far]);
@@ -185,7 +182,7 @@ impl<'a> Newton<'a> {
         if variables.is_empty() {
             return Some(Step { parts: Vec::new(), gain: 0.0, error: 0.0 });
         }
-        let mut set = ActiveSet::new(&variables, &hessian, !is_unlinked);
+        let mut set = ActiveSet::new(&variables, &hessian, !bounds.is_separable());
         set.minimise(self.negligible, self.request.escape, || (self.request.watch)(progress).is_none());
         let error = variables.iter().zip(&set.d).map(|(variable, d)| variable.error * d.approx().abs()).sum::<f64>();
         let part = |a: usize| (moves[a], narrow(set.d[a]), variables[a].bounds.map(H::approx));

@@ -8,19 +8,20 @@ use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::symmetric::{Symmetric, row};
 use crate::linalg::{argmin, norm_1};
-use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::{Bounds, Combination, Link};
+use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::problem::face::{Face, FaceSystem};
 use crate::problem::oracle::{General, Oracle, SimplexQuadratic, Survey};
 use crate::solver::method::FrankWolfe;
 use crate::solver::step::Stepper;
-use crate::solver::{Observer, Solver, Status, StepRule};
+use crate::solver::{Observer, Solver, Status};
 
 /// After so many direct solves, or so many steps where there are none, Newton's method is the better way.
 const JUMPS: u64 = 12;
 const STEPS: u64 = 300;
+/// The most faces that one jump solves on.
+const ROUNDS: usize = 12;
 
 /// From this size on, a support is better found by exchanging many coordinates at once.
 pub const LARGE: usize = 150;
@@ -50,6 +51,11 @@ pub fn take(problem: &Problem, request: &Request, budget: Budget) -> Stepped {
         Some(f) => alternate(problem, &mut SimplexQuadratic::new(f, &start.weights), request, budget),
         None => alternate(problem, &mut General::<f64>::new(problem, &start), request, budget),
     }
+}
+
+/// The exact line search. Only on a black box does it need L.
+pub fn exact_steps(problem: &Problem) -> Stepper {
+    Stepper::exact(problem.steps_are_black_box().then(|| problem.constants().lipschitz))
 }
 
 /// Stops the steps at the tolerance, when a direct solve is worth its cost, or when the watcher says so.
@@ -101,13 +107,9 @@ impl<O: Oracle> Observer<O> for Pause<'_> {
 
 fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Request, budget: Budget) -> Stepped {
     let (n, quadratic) = (problem.dimension(), problem.function.quadratic());
-    let stepper = match &problem.function {
-        Function::Custom(_) => Stepper::new(StepRule::Exact, problem.constants().lipschitz),
-        _ => Stepper::exact(None),
-    };
     let (direct, step_work, mut jumps) = (quadratic.is_some(), n as f64 + 500.0, 0);
     let limit = if direct || budget == Budget::Whole { request.limit } else { STEPS };
-    let (mut solver, mut has_full_noise) = (Solver::new(FrankWolfe::Away, stepper, limit), true);
+    let (mut solver, mut has_full_noise) = (Solver::new(FrankWolfe::Away, exact_steps(problem), limit), true);
     // The target depends on f near its minimum, and is set once the steps have come that far.
     let mut tolerance = request.tolerance.unwrap_or(1e-9 * problem.precision().0.min(1.0));
     let (paid_from, last_growth, support) = Default::default();
@@ -195,7 +197,7 @@ fn jump<O: Oracle<R = f64>>(
     let (bounds, Survey { gap, noise, .. }, value) = (problem.bounds, oracle.survey(), oracle.value());
     let y = bounds.point(&x);
     for retreat in [Retreat::Clip, Retreat::Stop] {
-        let Some(minimum) = face_minimum(f, bounds, y.clone(), retreat, work) else { break };
+        let Some(minimum) = face_minimum(problem, f, y.clone(), retreat, work) else { break };
         let candidate = problem.polytope.decompose(&minimum);
         oracle.restart(&candidate);
         let (new_value, new_gap) = oracle.value_and_gap();
@@ -220,8 +222,14 @@ enum Retreat {
 }
 
 /// The minimiser on the face of y, or on a smaller face if that one's is not feasible.
-fn face_minimum(f: &Quadratic, bounds: Bounds, mut y: Vec<f64>, retreat: Retreat, work: &mut f64) -> Option<Vec<f64>> {
-    const ROUNDS: usize = 12;
+fn face_minimum(
+    problem: &Problem,
+    f: &Quadratic,
+    mut y: Vec<f64>,
+    retreat: Retreat,
+    work: &mut f64,
+) -> Option<Vec<f64>> {
+    let bounds = problem.bounds;
     for _ in 0..ROUNDS {
         let face = Face::of(bounds, &y);
         if face.dimension() == 0 || face.free.len() > DENSE_LIMIT {
@@ -241,10 +249,10 @@ fn face_minimum(f: &Quadratic, bounds: Bounds, mut y: Vec<f64>, retreat: Retreat
         let system = FaceSystem::new(hessian, &face, 0.0).or_else(|| FaceSystem::new(face.hessian(&f.q), &face, ridge));
         let z = system?.step(|i| image[i] + f.c[i]);
         // The bound that each coordinate heads for, and the share of the step that reaches it.
-        let bound = |a: usize| match (&face.signs, bounds) {
-            (Some(signs), _) => (signs[a] * z[a] < 0.0).then_some(0.0),
-            (None, Bounds { link: Link::None, radius, .. }) => Some(radius.copysign(z[a])),
-            (None, _) => None,
+        let limit = |a: usize| problem.polytope.limits(face.free[a])[usize::from(z[a].is_sign_positive())];
+        let bound = |a: usize| match &face.signs {
+            Some(signs) => (signs[a] * z[a] < 0.0).then_some(0.0),
+            None => bounds.is_separable().then(|| limit(a)),
         };
         let shares: Vec<f64> =
             (0..z.len()).map(|a| bound(a).map_or(f64::INFINITY, |b| (b - y[face.free[a]]) / z[a])).collect();
@@ -257,7 +265,7 @@ fn face_minimum(f: &Quadratic, bounds: Bounds, mut y: Vec<f64>, retreat: Retreat
         if !size.is_finite() {
             return None;
         }
-        let outside = bounds.link != Link::None && size > bounds.radius;
+        let outside = !bounds.is_separable() && size > bounds.radius;
         if face.signs.is_some() || outside {
             y.iter_mut().for_each(|y| *y *= bounds.radius / size);
         }

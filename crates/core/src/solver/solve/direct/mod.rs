@@ -14,7 +14,7 @@ use crate::linalg::UNIT;
 use crate::linalg::kernel::lanes::greater;
 use crate::linalg::kernel::{axpy, sum};
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::{Bounds, Link};
+use crate::problem::Problem;
 
 /// The most rounds from one face, and the most steps of the interior-point method.
 const ROUNDS: usize = 30;
@@ -129,8 +129,14 @@ pub struct Direct(Option<System>);
 
 impl Direct {
     /// The minimiser, from a guess y at it. `None` if it is not found, as when Q is not convex.
-    pub fn minimise(&mut self, f: &Quadratic, bounds: Bounds, y: &[f64], go_on: impl Fn() -> bool) -> Option<Vec<f64>> {
-        let [lo, hi] = if bounds.link == Link::Sum { [0.0, f64::INFINITY] } else { [-bounds.radius, bounds.radius] };
+    pub fn minimise(
+        &mut self,
+        problem: &Problem,
+        f: &Quadratic,
+        y: &[f64],
+        go_on: impl Fn() -> bool,
+    ) -> Option<Vec<f64>> {
+        let [lo, hi] = if problem.is_on_simplex() { [0.0, f64::INFINITY] } else { problem.polytope.limits(0) };
         let program = Program { f, limits: [lo, hi] };
         let system = self.0.get_or_insert_with(|| System::new(&f.q, program.has_fixed_sum()));
         let place = |&y: &f64| match y {

@@ -10,7 +10,6 @@ use crate::linalg::cholesky::Cholesky;
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{gamma, max_abs, norm_1, norm_2};
-use crate::objective::function::Defined;
 use crate::objective::loss::Loss;
 use crate::objective::model::{Fit, Model};
 use crate::problem::Problem;
@@ -23,7 +22,7 @@ const FLAT: f64 = 1e-13;
 
 /// The bound, if f is a logistic loss and y is within about `aim` of its infimum over all of space.
 pub fn floor(problem: &Problem, y: &[f64], aim: f64) -> Option<Double> {
-    let (Defined::Model(f), None) = (problem.defined(), &problem.hull) else { return None };
+    let f = problem.model().filter(|_| problem.hull.is_none())?;
     if f.loss != Loss::Softplus || !f.is_nonnegative() || f.ridge > 0.0 || y.len() > FEATURES {
         return None;
     }

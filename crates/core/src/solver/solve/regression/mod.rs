@@ -24,9 +24,7 @@ use super::steps::Stepped;
 use super::{Progress, Request};
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{max_abs, norm_1, norm_2};
-use crate::objective::function::Defined;
 use crate::objective::model::Model;
-use crate::polytope::Link;
 use crate::problem::Problem;
 use crate::solver::Status;
 
@@ -58,8 +56,7 @@ pub struct Regression {
 impl Regression {
     /// The function of a problem, if it is a regression on the ball.
     pub fn model(problem: &Problem) -> Option<&Model> {
-        let Defined::Model(f) = problem.defined() else { return None };
-        (problem.bounds.link == Link::Norm && f.has_ordinary_size()).then_some(f)
+        problem.model().filter(|f| problem.bounds.has_slack() && f.has_ordinary_size())
     }
 
     /// For a path of so many radii.
