@@ -8,25 +8,35 @@ use super::kernel::lanes::Lanes;
 use super::kernel::product::{DEPTH, Panels};
 use super::kernel::{Isa, axpy_with, dispatch, dot_with};
 
-/// A = RᵀR. R is the upper triangle of the first `size` rows and columns.
-#[derive(Default)]
+/// RᵀR is the principal submatrix of a symmetric A on some of its indices, the members. R is the upper triangle of
+/// the first rows and columns of `entries`, one for each member.
+#[derive(Clone, Default)]
 pub struct Cholesky {
     entries: Array2<f64>,
-    size: usize,
+    members: Vec<usize>,
 }
 
 impl Cholesky {
     /// Factorises the upper triangle of `a`. `None` if a pivot is not positive.
-    pub fn new(mut a: Array2<f64>) -> Option<Self> {
-        let size = a.nrows();
-        let entries = a.as_slice_mut().expect("standard layout");
-        factorise(entries, size, 0..size, &mut Panels::new(size, size)).then_some(Self { entries: a, size })
+    pub fn new(a: Array2<f64>) -> Option<Self> {
+        Self::on((0..a.nrows()).collect(), a)
+    }
+
+    /// As `new`, where `part` is the principal submatrix of A on the `members`.
+    pub fn on(members: Vec<usize>, mut part: Array2<f64>) -> Option<Self> {
+        let (size, entries) = (members.len(), part.as_slice_mut().expect("standard layout"));
+        factorise(entries, size, 0..size, &mut Panels::new(size, size)).then_some(Self { entries: part, members })
+    }
+
+    /// The index in A of each row of R.
+    pub fn members(&self) -> &[usize] {
+        &self.members
     }
 
     /// The entries of row i of R, from the diagonal on.
     #[inline(always)]
     fn row(&self, i: usize) -> &[f64] {
-        &self.entries.as_slice().expect("standard layout")[i * self.entries.ncols()..][i..self.size]
+        &self.entries.as_slice().expect("standard layout")[i * self.entries.ncols()..][i..self.members.len()]
     }
 
     /// The curvature that is left to variable i once those before it have followed it.
@@ -36,13 +46,13 @@ impl Cholesky {
 
     /// The last `count` rows and columns of R.
     pub fn trailing(&self, count: usize) -> Array2<f64> {
-        let first = self.size - count;
+        let first = self.members.len() - count;
         Array2::from_shape_fn((count, count), |(i, j)| if j < i { 0.0 } else { self.entries[[first + i, first + j]] })
     }
 
     /// Overwrites each b with R⁻ᵀb.
     fn forward(&self, vectors: &mut [&mut [f64]]) {
-        dispatch!(Isa::best(), s => for i in 0..self.size {
+        dispatch!(Isa::best(), s => for i in 0..self.members.len() {
             let row = self.row(i);
             for b in vectors.iter_mut() {
                 b[i] /= row[0];
@@ -54,7 +64,7 @@ impl Cholesky {
     /// Overwrites each b with A⁻¹b. They share each row of R while it is in the cache.
     pub fn solve_all(&self, vectors: &mut [&mut [f64]]) {
         self.forward(vectors);
-        dispatch!(Isa::best(), s => for i in (0..self.size).rev() {
+        dispatch!(Isa::best(), s => for i in (0..self.members.len()).rev() {
             let row = self.row(i);
             for b in vectors.iter_mut() {
                 b[i] = (b[i] - dot_with(s, &row[1..], &b[i + 1..])) / row[0];
@@ -66,29 +76,51 @@ impl Cholesky {
         self.solve_all(&mut [b]);
     }
 
-    /// Adds a last row to A: `known` against the others, and `diagonal`, which is raised if the pivot is below `floor`.
-    pub fn push(&mut self, mut known: Vec<f64>, diagonal: f64, floor: f64) {
-        let k = self.size;
+    /// As `solve_all`, for vectors with an entry for each index of A. The solutions are zero outside the members.
+    pub fn solve_scattered<const N: usize>(&self, vectors: [&mut [f64]; N]) {
+        let mut parts = vectors.each_ref().map(|b| self.members.iter().map(|&j| b[j]).collect::<Vec<f64>>());
+        self.solve_all(&mut parts.each_mut().map(|part| &mut part[..]));
+        for (b, part) in vectors.into_iter().zip(parts) {
+            b.fill(0.0);
+            self.members.iter().zip(part).for_each(|(&j, value)| b[j] = value);
+        }
+    }
+
+    /// Makes `index` the last member. Its row of A has `entry(i)` against member i, and `diagonal` against itself.
+    /// The diagonal entry is raised as far as is needed for a pivot of at least `least_pivot`.
+    pub fn push(&mut self, index: usize, entry: impl Fn(usize) -> f64, diagonal: f64, least_pivot: f64) {
+        let (k, mut known) = (self.members.len(), self.members.iter().map(|&i| entry(i)).collect::<Vec<f64>>());
         self.forward(&mut [&mut known]);
         if k == self.entries.nrows() {
             let room = (k + k / 2 + 16).next_multiple_of(16) + 8;
             let old = std::mem::replace(&mut self.entries, Array2::zeros((room, room)));
             self.entries.slice_each_axis_mut(|_| Slice::from(..k)).assign(&old);
         }
-        known.push((diagonal - super::kernel::dot(&known, &known)).max(floor).sqrt());
+        known.push((diagonal - super::kernel::dot(&known, &known)).max(least_pivot).sqrt());
         self.entries.column_mut(k).iter_mut().zip(known).for_each(|(entry, value)| *entry = value);
-        self.size += 1;
+        self.members.push(index);
     }
 
-    /// Takes a row and its column out of A. Rotations of neighbouring rows make R triangular again.
-    pub fn remove(&mut self, index: usize) {
-        let (k, stride) = (self.size - 1, self.entries.ncols());
+    /// Gives each member its new index in A, and removes those that have none.
+    pub fn renumber(&mut self, new_index: impl Fn(usize) -> Option<usize>) {
+        for place in (0..self.members.len()).rev() {
+            match new_index(self.members[place]) {
+                Some(index) => self.members[place] = index,
+                None => self.remove(place),
+            }
+        }
+    }
+
+    /// Removes the member at this place. Givens rotations of neighbouring rows make R triangular again.
+    pub fn remove(&mut self, place: usize) {
+        self.members.remove(place);
+        let (k, stride) = (self.members.len(), self.entries.ncols());
         let entries = self.entries.as_slice_mut().expect("standard layout");
         for (i, row) in entries.chunks_mut(stride).enumerate().take(k + 1) {
-            let first = i.max(index + 1);
+            let first = i.max(place + 1);
             row.copy_within(first..k + 1, first - 1);
         }
-        dispatch!(Isa::best(), _lanes => for i in index..k {
+        dispatch!(Isa::best(), _lanes => for i in place..k {
             let (upper, lower) = entries[i * stride..].split_at_mut(stride);
             let length = (upper[i] * upper[i] + lower[i] * lower[i]).sqrt();
             let (cosine, sine) = (upper[i] / length, lower[i] / length);
@@ -96,7 +128,6 @@ impl Cholesky {
                 (*a, *b) = (cosine * *a + sine * *b, cosine * *b - sine * *a);
             }
         });
-        self.size = k;
     }
 }
 
@@ -165,13 +196,14 @@ mod tests {
     fn rows_come_and_go() {
         let (mut factor, mut kept) = (Cholesky::default(), Vec::<usize>::new());
         for i in 0..90 {
-            factor.push(kept.iter().map(|&j| (j + 1) as f64).collect(), (i + 1) as f64, 0.0);
+            factor.push(i, |j| (j + 1) as f64, (i + 1) as f64, 0.0);
             kept.push(i);
             if i % 3 == 2 {
                 let place = (7 * i) % kept.len();
                 factor.remove(place);
                 kept.remove(place);
             }
+            assert_eq!(factor.members(), kept);
             for (a, &j) in kept.iter().enumerate() {
                 let distance = if a == 0 { j + 1 } else { j - kept[a - 1] };
                 assert!((factor.pivot(a) - distance as f64).abs() < 1e-10, "{kept:?}");

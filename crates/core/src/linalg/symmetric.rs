@@ -49,6 +49,17 @@ pub fn row(matrix: &Array2<f64>, i: usize) -> &[f64] {
     &matrix.as_slice().expect("standard layout")[i * matrix.ncols()..][..matrix.ncols()]
 }
 
+/// A `size` × `size` matrix that starts with the upper triangle of the principal submatrix on `indices`, with `lift`
+/// added to each entry. The rest is zero: a Cholesky factorisation reads nothing below the diagonal.
+pub fn upper_triangle(matrix: &Array2<f64>, indices: &[usize], lift: f64, size: usize) -> Array2<f64> {
+    let mut part = vec![0.0; size * size];
+    for (a, (line, &i)) in part.chunks_mut(size.max(1)).zip(indices).enumerate() {
+        let source = row(matrix, i);
+        line[a..].iter_mut().zip(&indices[a..]).for_each(|(entry, &j)| *entry = source[j] + lift);
+    }
+    Array2::from_shape_vec((size, size), part).expect("size² entries")
+}
+
 impl Symmetric {
     /// AᵀA.
     pub fn gram(a: Arc<Design>) -> Self {

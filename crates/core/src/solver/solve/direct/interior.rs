@@ -95,7 +95,7 @@ impl<'a> Interior<'a> {
         for side in &self.sides {
             shift.iter_mut().zip(&side.multipliers).zip(&side.room).for_each(|((sum, z), room)| *sum += z / room);
         }
-        let mut equations = Equations::new(system.shifted(&self.program.f.q, &shift)?, self.program.has_fixed_sum());
+        let mut equations = system.shifted(self.program, &shift)?;
         // How far a step straight at the solution gets decides how near the centre the real one stays.
         let bold = self.direction(&mut equations, &g, &vec![vec![0.0; n]; self.sides.len()]);
         let short = 1.0 - self.reach(&bold).min(1.0);

@@ -94,9 +94,7 @@ impl Program<'_> {
                     Place::High => self.limits[1],
                 };
             }
-            let is_free: Vec<bool> = places.iter().map(|place| *place == Place::Free).collect();
-            let factors = system.on_face(&self.f.q, &is_free).ok_or(false)?;
-            let (mut equations, mut g) = (Equations::new(factors, self.has_fixed_sum()), self.gradient(&x));
+            let (mut equations, mut g) = (system.on_face(self, &places).ok_or(false)?, self.gradient(&x));
             let mut wrong = 0;
             // A face that looks right is solved on again, which takes off the ridge and most of the rounding.
             for _ in 0..2 {
@@ -138,7 +136,7 @@ impl Direct {
     ) -> Option<Vec<f64>> {
         let [lo, hi] = if problem.is_on_simplex() { [0.0, f64::INFINITY] } else { problem.polytope.limits(0) };
         let program = Program { f, limits: [lo, hi] };
-        let system = self.0.get_or_insert_with(|| System::new(&f.q, program.has_fixed_sum()));
+        let system = self.0.get_or_insert_with(|| System::new(&program));
         let place = |&y: &f64| match y {
             _ if y <= lo => Place::Low,
             _ if y >= hi => Place::High,
@@ -156,7 +154,6 @@ impl Direct {
         let (mut last, mut tries) = (interior.places(), 0);
         for _ in (0..STEPS).take_while(|_| go_on()) {
             let has_moved = interior.advance(system).is_some();
-            system.forget();
             let places = interior.places();
             let changed = places.iter().zip(&last).filter(|(new, old)| new != old).count();
             if !has_moved || tries > 2 {

@@ -1,130 +1,111 @@
 //! Linear systems in Q on a face, dense or sparse.
 
-use ndarray::Array2;
+use std::borrow::Cow;
 
+use super::{Place, Program};
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::kernel::{axpy, sum};
 use crate::linalg::sparse_ldl::{Pattern, SparseLdl};
 use crate::linalg::spectrum::DENSE_LIMIT;
-use crate::linalg::symmetric::{Symmetric, row};
+use crate::linalg::symmetric::{Symmetric, upper_triangle};
 
 /// The share of the diagonal that is added to it, so that a singular Q factorises.
 const RIDGE: f64 = 1e-13;
 
-/// What is kept from one face to the next.
+/// What is kept of Q from one face to the next, and from one problem of a path to the next.
 pub enum System {
-    /// The factor on some coordinates. `lift` is added to every entry of Q: that changes nothing where Σx is fixed, and
-    /// gives Q a curvature across the simplex.
-    Dense {
-        members: Vec<usize>,
-        factor: Cholesky,
-        lift: f64,
-    },
+    /// The factor on the last face. `lift` is added to every entry of Q. Where Σx is fixed that changes f by a
+    /// constant, and gives Q a curvature across the simplex, so that it need only be positive definite along it.
+    Dense { factor: Cholesky, lift: f64 },
+    /// The ordering and the pattern of the factor, which serve for every face.
     Sparse(Pattern),
 }
 
-/// A factorised matrix, which solves for vectors over all coordinates.
-pub enum Factors<'a> {
-    Dense(&'a [usize], &'a Cholesky),
+/// A factorised matrix. A dense factor is borrowed if the system keeps it for the next face.
+enum Factors<'a> {
+    Dense(Cow<'a, Cholesky>),
     Sparse(SparseLdl<'a>),
 }
 
 impl System {
-    pub fn new(q: &Symmetric, has_fixed_sum: bool) -> Self {
-        let n = q.size();
+    pub(super) fn new(program: &Program) -> Self {
+        let q = &*program.f.q;
         if let Symmetric::Sparse(q) = q
             && let Some(pattern) = Pattern::of(q)
         {
             return Self::Sparse(pattern);
         }
-        let least = (0..n).map(|j| q.entry(j, j)).filter(|entry| *entry > 0.0).fold(f64::INFINITY, f64::min);
-        let lift = if has_fixed_sum && least.is_finite() { least / 16.0 } else { 0.0 };
-        Self::Dense { members: Vec::new(), factor: Cholesky::default(), lift }
+        let least = (0..q.size()).map(|j| q.entry(j, j)).filter(|entry| *entry > 0.0).fold(f64::INFINITY, f64::min);
+        let lift = if program.has_fixed_sum() && least.is_finite() { least / 16.0 } else { 0.0 };
+        Self::Dense { factor: Cholesky::default(), lift }
     }
 
-    /// Q on the coordinates that are free. A dense factor is updated if few have changed.
-    pub fn on_face(&mut self, q: &Symmetric, is_free: &[bool]) -> Option<Factors<'_>> {
-        let (members, factor, lift) = match self {
-            Self::Dense { members, factor, lift } => (members, factor, *lift),
+    /// The equations of Q on the free coordinates. `None` if Q does not factorise there.
+    pub(super) fn on_face(&mut self, program: &Program, places: &[Place]) -> Option<Equations<'_>> {
+        let factors = match self {
             Self::Sparse(pattern) => {
-                let new = |j: usize, own: f64| if is_free[j] { own + RIDGE * own } else { f64::INFINITY };
-                return pattern.factorise(new).map(Factors::Sparse);
+                let diagonal = |j: usize, own| if places[j] == Place::Free { own + RIDGE * own } else { f64::INFINITY };
+                Factors::Sparse(pattern.factorise(diagonal)?)
+            }
+            Self::Dense { factor, lift } => {
+                move_to_face(factor, &program.f.q, *lift, places)?;
+                Factors::Dense(Cow::Borrowed(factor))
             }
         };
-        let mut is_new = is_free.to_vec();
-        members.iter().for_each(|&j| is_new[j] = false);
-        let new: Vec<usize> = (0..is_new.len()).filter(|&j| is_new[j]).collect();
-        let gone: Vec<usize> = (0..members.len()).filter(|&a| !is_free[members[a]]).collect();
-        if new.len() + gone.len() > 6 + members.len() / 32 || members.len() + new.len() > DENSE_LIMIT {
-            (*members, *factor) = Default::default();
-            let free: Vec<usize> = (0..is_free.len()).filter(|&j| is_free[j]).collect();
-            (*factor, *members) = (dense(q, &free, lift, |_| 0.0)?, free);
-            return Some(Factors::Dense(members, factor));
-        }
-        for &a in gone.iter().rev() {
-            members.remove(a);
-            factor.remove(a);
-        }
-        for j in new {
-            let (known, diagonal) = (members.iter().map(|&i| q.entry(j, i) + lift).collect(), q.entry(j, j) + lift);
-            factor.push(known, diagonal * (1.0 + RIDGE), (RIDGE * diagonal).max(f64::MIN_POSITIVE));
-            members.push(j);
-        }
-        Some(Factors::Dense(members, factor))
+        Some(Equations::new(factors, program))
     }
 
-    /// Q + diag(`shift`), on all coordinates.
-    pub fn shifted(&mut self, q: &Symmetric, shift: &[f64]) -> Option<Factors<'_>> {
-        match self {
-            Self::Sparse(pattern) => pattern.factorise(|j, own| own + shift[j]).map(Factors::Sparse),
-            Self::Dense { members, factor, lift } => {
-                (*members, *factor) = Default::default();
-                let all: Vec<usize> = (0..shift.len()).collect();
-                (*factor, *members) = (dense(q, &all, *lift, |j| shift[j])?, all);
-                Some(Factors::Dense(members, factor))
+    /// The equations of Q + diag(`shift`), on all coordinates. `None` if that does not factorise.
+    pub(super) fn shifted(&mut self, program: &Program, shift: &[f64]) -> Option<Equations<'_>> {
+        let factors = match self {
+            Self::Sparse(pattern) => Factors::Sparse(pattern.factorise(|j, own| own + shift[j])?),
+            Self::Dense { factor, lift } => {
+                // The factor of the last face is dropped first, so that only one is in memory.
+                *factor = Cholesky::default();
+                Factors::Dense(Cow::Owned(factorise(&program.f.q, (0..shift.len()).collect(), *lift, |j| shift[j])?))
             }
-        }
-    }
-
-    /// Drops a dense factor, which no longer belongs to a face once it is shifted.
-    pub fn forget(&mut self) {
-        if let Self::Dense { members, factor, .. } = self {
-            (*members, *factor) = Default::default();
-        }
+        };
+        Some(Equations::new(factors, program))
     }
 }
 
-fn dense(q: &Symmetric, free: &[usize], lift: f64, shift: impl Fn(usize) -> f64) -> Option<Cholesky> {
-    let k = Some(free.len()).filter(|k| *k <= DENSE_LIMIT)?;
+/// Makes the free coordinates the members of a factor: by updates if few have changed, and otherwise afresh.
+fn move_to_face(factor: &mut Cholesky, q: &Symmetric, lift: f64, places: &[Place]) -> Option<()> {
+    let (mut is_member, size) = (vec![false; places.len()], factor.members().len());
+    factor.members().iter().for_each(|&j| is_member[j] = true);
+    let free: Vec<usize> = (0..places.len()).filter(|&j| places[j] == Place::Free).collect();
+    let joining: Vec<usize> = free.iter().copied().filter(|&j| !is_member[j]).collect();
+    let leaving = size + joining.len() - free.len();
+    if joining.len() + leaving > 6 + size / 32 || size + joining.len() > DENSE_LIMIT {
+        *factor = Cholesky::default();
+        *factor = factorise(q, free, lift, |_| 0.0)?;
+        return Some(());
+    }
+    factor.renumber(|j| (places[j] == Place::Free).then_some(j));
+    for j in joining {
+        let diagonal = q.entry(j, j) + lift;
+        factor.push(j, |i| q.entry(j, i) + lift, diagonal * (1.0 + RIDGE), (RIDGE * diagonal).max(f64::MIN_POSITIVE));
+    }
+    Some(())
+}
+
+/// The dense factor of Q + `lift`·eeᵀ + diag(`shift`) on some coordinates, unless they are too many.
+fn factorise(q: &Symmetric, members: Vec<usize>, lift: f64, shift: impl Fn(usize) -> f64) -> Option<Cholesky> {
     let mut part = match q {
-        // Only the upper triangle is read.
-        Symmetric::Dense(q) => {
-            let mut entries = vec![0.0; k * k];
-            for (a, line) in entries.chunks_mut(k.max(1)).enumerate() {
-                let source = row(q, free[a]);
-                line[a..].iter_mut().zip(&free[a..]).for_each(|(entry, &j)| *entry = source[j] + lift);
-            }
-            Array2::from_shape_vec((k, k), entries).ok()?
-        }
-        _ => q.principal(free) + lift,
+        _ if members.len() > DENSE_LIMIT => return None,
+        Symmetric::Dense(q) => upper_triangle(q, &members, lift, members.len()),
+        _ => q.principal(&members) + lift,
     };
-    part.diag_mut().iter_mut().zip(free).for_each(|(entry, &j)| *entry += RIDGE * *entry + shift(j));
-    Cholesky::new(part)
+    part.diag_mut().iter_mut().zip(&members).for_each(|(entry, &j)| *entry += RIDGE * *entry + shift(j));
+    Cholesky::on(members, part)
 }
 
 impl Factors<'_> {
     /// Overwrites each vector with the matrix's inverse times it, which is zero off the face.
     fn solve<const N: usize>(&self, vectors: [&mut [f64]; N]) {
         match self {
+            Self::Dense(factor) => factor.solve_scattered(vectors),
             Self::Sparse(factors) => factors.solve(vectors),
-            Self::Dense(members, factor) => {
-                let mut parts = vectors.each_ref().map(|b| members.iter().map(|&j| b[j]).collect::<Vec<f64>>());
-                factor.solve_all(&mut parts.each_mut().map(|part| &mut part[..]));
-                for (b, part) in vectors.into_iter().zip(parts) {
-                    b.fill(0.0);
-                    members.iter().zip(part).for_each(|(&j, value)| b[j] = value);
-                }
-            }
         }
     }
 }
@@ -138,8 +119,8 @@ pub struct Equations<'a> {
 }
 
 impl<'a> Equations<'a> {
-    pub fn new(factors: Factors<'a>, has_fixed_sum: bool) -> Self {
-        Self { factors, has_fixed_sum, spread: None }
+    fn new(factors: Factors<'a>, program: &Program) -> Self {
+        Self { factors, has_fixed_sum: program.has_fixed_sum(), spread: None }
     }
 
     /// Overwrites minus the gradient with the step, and returns the change of the sum's multiplier.

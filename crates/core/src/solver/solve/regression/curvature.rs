@@ -2,13 +2,16 @@
 //!
 //! It is share·AᵀBA + ridge·I, for the loss's diagonal B. An intercept takes hhᵀ/Σ(share·B) off, with h = share·AᵀB·signs.
 
+use ndarray::Array2;
+
 use super::coordinate::Local;
 use super::gathered::Column;
 use crate::linalg::gram::mirror;
 use crate::linalg::kernel::product::{DEPTH, Panels};
 use crate::linalg::kernel::{Isa, axpy};
+use crate::linalg::symmetric::{row, upper_triangle};
 use crate::objective::loss::Loss;
-use crate::objective::model::{Fit, Model};
+use crate::objective::model::Model;
 
 /// A feature's own curvature, from its square and the part that an intercept takes. It is zero for a constant feature,
 /// which is then never moved.
@@ -17,14 +20,15 @@ pub fn own_curvature(square: f64, taken: f64, ridge: f64) -> f64 {
 }
 
 /// share·B, at some point.
+#[derive(Default)]
 pub struct Weights(Vec<f64>);
 
 impl Weights {
-    pub fn at(f: &Model, fit: &Fit<f64>) -> Self {
+    pub fn at(f: &Model, slopes: &[f64]) -> Self {
         let share = f.share::<f64>();
         // A floor keeps samples that are far out from leaving no curvature at all.
         let bend = |p: &f64| if f.loss == Loss::Squared { share } else { share * (p * (1.0 - p)).max(1e-12 * p) };
-        Self(fit.slopes.iter().map(bend).collect())
+        Self(slopes.iter().map(bend).collect())
     }
 
     /// h/√Σ(share·B), which is zero without an intercept.
@@ -34,51 +38,29 @@ impl Weights {
         let signed: Vec<f64> = self.0.iter().zip(signs).map(|(weight, sign)| weight * sign / root).collect();
         columns.iter().map(|column| column.dot(&signed)).collect()
     }
-}
 
-/// A symmetric matrix, by rows.
-#[derive(Default)]
-pub struct Written {
-    pub entries: Vec<f64>,
-    pub size: usize,
-}
-
-impl Written {
-    #[inline]
-    pub fn row(&self, j: usize) -> &[f64] {
-        &self.entries[j * self.size..][..self.size]
-    }
-
-    /// g + H(z − x).
-    pub fn slopes(&self, g: &[f64], x: &[f64], z: &[f64]) -> Vec<f64> {
-        let mut slopes = g.to_vec();
-        (0..self.size).filter(|&j| z[j] != x[j]).for_each(|j| axpy(z[j] - x[j], self.row(j), &mut slopes));
-        slopes
-    }
-
-    /// The Hessian on `columns`. The first of them are at the places `known` in this one, for the same weights.
-    pub fn extended(&self, known: &[usize], f: &Model, weights: &Weights, columns: &[Column]) -> Self {
-        let (m, size, old) = (weights.0.len(), columns.len(), known.len() / 8 * 8);
-        let mut entries = vec![0.0; size * size];
-        for (a, line) in entries.chunks_mut(size.max(1)).take(old).enumerate() {
-            let row = self.row(known[a]);
-            line[a..old].iter_mut().zip(&known[a..]).for_each(|(entry, &b)| *entry = row[b]);
-        }
+    /// The Hessian on `columns`, written out. The first columns are at the places `known` in an `earlier` Hessian for
+    /// the same weights, from which their entries are copied.
+    pub fn hessian(&self, f: &Model, columns: &[Column], earlier: &Array2<f64>, known: &[usize]) -> Array2<f64> {
+        // The product kernel starts on a multiple of eight columns.
+        let (m, size, old) = (self.0.len(), columns.len(), known.len() / 8 * 8);
+        let mut hessian = upper_triangle(earlier, &known[..old], 0.0, size);
+        let entries = hessian.as_slice_mut().expect("standard layout");
         if f.a.is_dense() {
-            let (mut panels, roots) = (Panels::new(m, size), weights.0.iter().map(|w| w.sqrt()).collect::<Vec<_>>());
+            let (mut panels, roots) = (Panels::new(m, size), self.0.iter().map(|w| w.sqrt()).collect::<Vec<_>>());
             for (at, roots) in roots.chunks(DEPTH).enumerate() {
                 panels.fill_by_columns(size, roots, |j| &columns[j].values[at * DEPTH..]);
-                panels.add_product(Isa::best(), 1.0, &mut entries, size, [size, size], old);
+                panels.add_product(Isa::best(), 1.0, entries, size, [size, size], old);
             }
         } else {
             let mut image = vec![0.0; m];
             for b in old..size {
-                columns[b].add(1.0, Some(&weights.0), &mut image);
+                columns[b].add(1.0, Some(&self.0), &mut image);
                 (0..=b).for_each(|a| entries[a * size + b] = columns[a].dot(&image));
                 columns[b].erase(&mut image);
             }
         }
-        let couplings = weights.couplings(f, columns);
+        let couplings = self.couplings(f, columns);
         for (a, line) in entries.chunks_mut(size.max(1)).enumerate() {
             if a >= old {
                 line[a] = own_curvature(line[a], couplings[a] * couplings[a], f.ridge);
@@ -87,14 +69,14 @@ impl Written {
                 axpy(-couplings[a], &couplings[old.max(a + 1)..], &mut line[old.max(a + 1)..]);
             }
         }
-        mirror(&mut entries, size);
-        Self { entries, size }
+        mirror(entries, size);
+        hessian
     }
 }
 
 /// The model at a point, with all its slopes kept up to date.
 pub struct Explicit<'a> {
-    pub hessian: &'a Written,
+    pub hessian: &'a Array2<f64>,
     pub slopes: Vec<f64>,
 }
 
@@ -104,11 +86,11 @@ impl Local for Explicit<'_> {
     }
 
     fn diagonal(&self, j: usize) -> f64 {
-        self.hessian.row(j)[j]
+        self.hessian[[j, j]]
     }
 
     fn shift(&mut self, j: usize, change: f64) {
-        axpy(change, self.hessian.row(j), &mut self.slopes);
+        axpy(change, row(self.hessian, j), &mut self.slopes);
     }
 }
 

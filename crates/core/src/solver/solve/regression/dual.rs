@@ -4,14 +4,16 @@
 //! in [0, 1], with H the entropy of a coin. Summed over the samples, f* ≥ mean(H(θᵢ) + θᵢbᵢ) − radius·‖mean(θᵢaᵢ)‖∞.
 //! The slopes at a near minimiser are such a θ, and they are corrected here until that last mean vanishes in 31 digits.
 
-use super::curvature::{Weights, Written};
+use ndarray::Array2;
+
+use super::curvature::Weights;
 use super::gathered::Gathered;
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{gamma, max_abs, norm_1, norm_2};
 use crate::objective::loss::Loss;
-use crate::objective::model::{Fit, Model};
+use crate::objective::model::Model;
 use crate::problem::Problem;
 
 /// The most features, whose Hessian is factorised, and the most corrections.
@@ -32,10 +34,10 @@ pub fn floor(problem: &Problem, y: &[f64], aim: f64) -> Option<Double> {
         return None;
     }
     let slopes = without_separated(fit.slopes, aim / (4.0 * share));
-    let (mut theta, correction) = (widen(&slopes), Correction::new(f, slopes));
-    let mut best = None;
+    let bends: Vec<f64> = slopes.iter().map(|p| p * (1.0 - p)).collect();
+    let (hessian, mut theta, mut best) = (factorised_hessian(f, &slopes), widen(&slopes), None);
     for _ in 0..CORRECTIONS {
-        correction.apply(f, &mut theta);
+        correct(f, &bends, &hessian, &mut theta);
         let (entropy, charge) = dual_value(f, &theta, problem.bounds.extent)?;
         best = Some(entropy - Double::of(charge));
         if charge <= aim / 16.0 {
@@ -57,49 +59,32 @@ fn without_separated(mut slopes: Vec<f64>, mut most: f64) -> Vec<f64> {
     slopes
 }
 
-/// Newton's step for the slopes, with the Hessian that they give.
-struct Correction {
-    bends: Vec<f64>,
-    /// The features that have a curvature, and the Hessian on them.
-    features: Vec<usize>,
-    factor: Cholesky,
+/// The Hessian that the slopes give, on the features that have a curvature.
+fn factorised_hessian(f: &Model, slopes: &[f64]) -> Cholesky {
+    let (all, mut gathered): (Vec<usize>, _) = ((0..f.c.len()).collect(), Gathered::new(&f.a));
+    gathered.gather(&f.a, &all);
+    let hessian = Weights::at(f, slopes).hessian(f, &gathered.columns(&all), &Array2::default((0, 0)), &[]);
+    let mut factor = Cholesky::default();
+    for j in all.into_iter().filter(|&j| hessian[[j, j]] > 0.0) {
+        factor.push(j, |i| hessian[[j, i]], hessian[[j, j]], FLAT * hessian[[j, j]]);
+    }
+    factor
 }
 
-impl Correction {
-    fn new(f: &Model, slopes: Vec<f64>) -> Self {
-        let (all, mut gathered): (Vec<usize>, _) = ((0..f.c.len()).collect(), Gathered::new(&f.a));
-        gathered.gather(&f.a, &all);
-        let (bends, fit) = (slopes.iter().map(|p| p * (1.0 - p)).collect(), Fit { slopes, ..Fit::default() });
-        let columns: Vec<_> = all.iter().map(|&j| gathered.column(j)).collect();
-        let hessian = Written::default().extended(&[], f, &Weights::at(f, &fit), &columns);
-        let (mut features, mut factor) = (Vec::new(), Cholesky::default());
-        for j in all.into_iter().filter(|&j| hessian.row(j)[j] > 0.0) {
-            let row = hessian.row(j);
-            factor.push(features.iter().map(|&i| row[i]).collect(), row[j], FLAT * row[j]);
-            features.push(j);
-        }
-        Self { bends, features, factor }
-    }
-
-    fn apply(&self, f: &Model, theta: &mut [Double]) {
-        let mut step = vec![0.0; f.c.len()];
-        self.balance(f, theta);
-        let mut residual: Vec<f64> =
-            self.features.iter().map(|&j| f.share::<f64>() * f.a.columns().row_dot(j, theta).approx()).collect();
-        self.factor.solve(&mut residual);
-        self.features.iter().zip(residual).for_each(|(&j, entry)| step[j] = entry);
-        let mut change = f.a.times::<f64>(&step);
-        f.bend(&self.bends, &mut change);
-        Double::axpy(-Double::one(), &change, theta);
-    }
-
-    /// Gives the two classes equal sums, as an intercept asks.
-    fn balance(&self, f: &Model, theta: &mut [Double]) {
-        let Some(signs) = &f.signs else { return };
-        let signed: Vec<f64> = self.bends.iter().zip(signs).map(|(bend, sign)| bend * sign).collect();
-        let shift = Double::data_dot(signs, theta) / Double::of(norm_1(&self.bends).max(f64::MIN_POSITIVE));
+/// Takes one Newton step toward Σθᵢaᵢ = 0. `bends` are the loss's second derivatives θᵢ(1 − θᵢ) at the first θ.
+fn correct(f: &Model, bends: &[f64], hessian: &Cholesky, theta: &mut [Double]) {
+    if let Some(signs) = &f.signs {
+        // An intercept also requires that θ has the same sum on both classes.
+        let signed: Vec<f64> = bends.iter().zip(signs).map(|(bend, sign)| bend * sign).collect();
+        let shift = Double::data_dot(signs, theta) / Double::of(norm_1(bends).max(f64::MIN_POSITIVE));
         Double::axpy(-shift, &signed, theta);
     }
+    let residual = |j: usize| f.share::<f64>() * f.a.columns().row_dot(j, theta).approx();
+    let mut step: Vec<f64> = (0..f.c.len()).map(residual).collect();
+    hessian.solve_scattered([&mut step]);
+    let mut change = f.a.times::<f64>(&step);
+    f.bend(bends, &mut change);
+    Double::axpy(-Double::one(), &change, theta);
 }
 
 /// The two terms of the bound, with all rounding in the second. ‖y‖₁ is at most `extent`. `None` unless θ is in [0, 1].

@@ -103,6 +103,10 @@ impl Gathered {
         Column { rows: (!self.is_dense).then(|| &rows[span.clone()]), values: &values[span.clone()] }
     }
 
+    pub fn columns(&self, features: &[usize]) -> Vec<Column<'_>> {
+        features.iter().map(|&j| self.column(j)).collect()
+    }
+
     /// Copies those of the features that are still missing.
     pub fn gather(&mut self, a: &Design, features: &[usize]) {
         let mut missing: Vec<usize> = features.iter().copied().filter(|&j| !self.has(j)).collect();

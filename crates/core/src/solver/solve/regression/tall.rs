@@ -1,10 +1,13 @@
 //! A lasso with far more samples than features. The rows of AᵀA for the working set give the whole gradient, so the
 //! samples are read only when the set grows.
 
+use ndarray::Array2;
+
 use super::coordinate::into_ball;
-use super::curvature::{Written, own_curvature};
-use super::pivoting::{Basis, Program};
+use super::curvature::own_curvature;
+use super::pivoting::Program;
 use super::proof::{Evaluated, Extents};
+use crate::linalg::cholesky::Cholesky;
 use crate::linalg::gram::Gram;
 use crate::linalg::kernel::product::roundings;
 use crate::linalg::kernel::{axpy, dot};
@@ -24,8 +27,8 @@ pub struct Tall {
     /// The working set, its rows of the Hessian, and their square part.
     features: Vec<usize>,
     rows: Vec<Vec<f64>>,
-    hessian: Written,
-    basis: Basis,
+    hessian: Array2<f64>,
+    basis: Cholesky,
     pub x: Vec<f64>,
     pub gradient: Vec<f64>,
 }
@@ -84,8 +87,8 @@ impl Tall {
             self.rows.push(row);
         }
         self.features.extend(added);
-        let entries = self.rows.iter().flat_map(|row| self.features.iter().map(|&j| row[j])).collect();
-        self.hessian = Written { entries, size: self.features.len() };
+        let size = self.features.len();
+        self.hessian = Array2::from_shape_fn((size, size), |(a, b)| self.rows[a][self.features[b]]);
         true
     }
 
@@ -96,8 +99,8 @@ impl Tall {
             let pick = |values: &[f64]| self.features.iter().map(|&j| values[j]).collect::<Vec<f64>>();
             let (g, mut z, zero) = (pick(&self.first_gradient), pick(&self.x), vec![0.0; self.features.len()]);
             let (level, negligible) = (-dot(&self.gradient, &self.x) / norm_1(&z), 1e-15 * self.at_zero.value / radius);
-            let program = Program { hessian: &self.hessian, g: &g, x: &zero, radius, negligible };
-            self.basis.minimise(&program, &mut z, level.max(0.0), usize::MAX, &go_on);
+            let program = Program { hessian: &self.hessian, g: &g, x: &zero, radius, negligible, rank: usize::MAX };
+            program.minimise(&mut self.basis, &mut z, level.max(0.0), &go_on);
             extents.without_residues(&self.features, &mut z);
             into_ball(&mut z, radius, false);
             self.gradient.clone_from(&self.first_gradient);

@@ -5,12 +5,15 @@
 
 use std::collections::BTreeSet;
 
+use ndarray::Array2;
+
 use super::conjugate::{self, Stop};
 use super::coordinate::{self, into_ball};
-use super::curvature::{Explicit, Implicit, Weights, Written};
+use super::curvature::{Explicit, Implicit, Weights};
 use super::gathered::{Column, Gathered};
-use super::pivoting::{Basis, Program};
+use super::pivoting::{Program, basis_of};
 use super::proof::{Extents, gap};
+use crate::linalg::cholesky::Cholesky;
 use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{gamma, max_abs, norm_1, support_size};
@@ -31,11 +34,12 @@ pub struct Point {
 }
 
 /// The Hessian for some weights, on the features that the set had at the time.
+#[derive(Default)]
 struct Stored {
     weights: Weights,
     features: Vec<usize>,
-    hessian: Written,
-    basis: Basis,
+    hessian: Array2<f64>,
+    basis: Cholesky,
 }
 
 /// How far the steps on a working set go.
@@ -90,10 +94,6 @@ impl WorkingSet {
         Point { value: f.share::<f64>() * loss + f.ridge / 2.0 * dot(&x, &x), x, fit }
     }
 
-    fn columns(&self) -> Vec<Column<'_>> {
-        self.features.iter().map(|&j| self.gathered.column(j)).collect()
-    }
-
     /// The loss's part of a gradient entry, for a feature that was gathered.
     pub fn pull(&self, feature: usize) -> f64 {
         self.f.share::<f64>() * self.gathered.column(feature).dot(&self.point.fit.slopes)
@@ -107,7 +107,7 @@ impl WorkingSet {
 
     /// Jumps to other coefficients of the same features.
     pub fn restart(&mut self, x: Vec<f64>) {
-        self.move_to(Self::at(&self.f, &self.columns(), x, self.point.fit.intercept));
+        self.move_to(Self::at(&self.f, &self.gathered.columns(&self.features), x, self.point.fit.intercept));
     }
 
     pub fn support_size(&self) -> usize {
@@ -157,17 +157,12 @@ impl WorkingSet {
 
     /// Takes the stored Hessian, brought up to the present features. Those that it has come first, in its own order.
     fn take_stored(&mut self) -> Stored {
-        let fresh = || Stored {
-            weights: Weights::at(&self.f, &self.point.fit),
-            features: Vec::new(),
-            hessian: Written::default(),
-            basis: Basis::default(),
-        };
+        let fresh = || Stored { weights: Weights::at(&self.f, &self.point.fit.slopes), ..Stored::default() };
         let mut stored = self.stored.take().unwrap_or_else(fresh);
         if stored.features != self.features {
-            let known = places(&self.features, &stored.features);
+            let (known, columns) = (places(&self.features, &stored.features), self.gathered.columns(&self.features));
             stored.basis.renumber(|place| known.binary_search(&place).ok());
-            stored.hessian = stored.hessian.extended(&known, &self.f, &stored.weights, &self.columns());
+            stored.hessian = stored.weights.hessian(&self.f, &columns, &stored.hessian, &known);
             stored.features.clone_from(&self.features);
         }
         stored
@@ -179,23 +174,17 @@ impl WorkingSet {
         let (mut level, k, rank) = (self.level(), self.support_size(), self.rank());
         let (Stored { hessian, basis, .. }, g, x) = (&mut stored, &self.gradient, &self.point.x);
         let (mut z, eager) = (x.clone(), (0..x.len()).filter(|&j| x[j] == 0.0 && g[j].abs() > level).count());
-        if basis.size().abs_diff(k) + eager > 8 + k / 32 {
+        if basis.members().len().abs_diff(k) + eager > 8 + k / 32 {
             // Sweeps change many signs at far less cost than pivots do.
             let swept = coordinate::descend(&mut Explicit { hessian, slopes: g.clone() }, &mut z, radius, level, 150);
             into_ball(&mut z, radius, swept.level > 0.0);
-            let is_thin = support_size(&z) <= rank;
-            match is_thin.then(|| Basis::of(hessian, &z)).flatten() {
+            match (support_size(&z) <= rank).then(|| basis_of(hessian, &z)).flatten() {
                 Some(found) => (*basis, level) = (found, swept.level),
                 None => z.clone_from(x),
             }
         }
-        basis.minimise(
-            &Program { hessian, g, x, radius, negligible: wanted / (4.0 * radius) },
-            &mut z,
-            level,
-            rank,
-            go_on,
-        );
+        let program = Program { hessian, g, x, radius, negligible: wanted / (4.0 * radius), rank };
+        program.minimise(basis, &mut z, level, go_on);
         into_ball(&mut z, radius, false);
         (self.stored, self.spent) = (Some(stored), 0.0);
         z
@@ -204,7 +193,8 @@ impl WorkingSet {
     /// A point near the model's minimiser, by so many sweeps, and then by conjugate gradients if a gap is `wanted`.
     /// Returns it with the passes over the columns that it took.
     fn near_minimiser(&self, radius: f64, sweeps: usize, wanted: Option<f64>) -> (Vec<f64>, usize) {
-        let (columns, weights, mut z) = (self.columns(), Weights::at(&self.f, &self.point.fit), self.point.x.clone());
+        let (columns, mut z) = (self.gathered.columns(&self.features), self.point.x.clone());
+        let weights = Weights::at(&self.f, &self.point.fit.slopes);
         let mut model = Implicit::new(&self.f, &weights, &self.features, &columns, &self.gradient);
         let swept = coordinate::descend(&mut model, &mut z, radius, self.level(), sweeps);
         let (surface, mut passes) = ((swept.level > 0.0).then_some(radius), swept.sweeps + 2);
@@ -228,7 +218,7 @@ impl WorkingSet {
     /// Moves toward z as far as f falls. False if it does not.
     fn search(&mut self, mut z: Vec<f64>) -> bool {
         self.extents.without_residues(&self.features, &mut z);
-        let (columns, Point { x, fit, value }) = (self.columns(), &self.point);
+        let (columns, Point { x, fit, value }) = (self.gathered.columns(&self.features), &self.point);
         let rounding = gamma(z.len() + 1000) * (value + max_abs(&self.gradient) * norm_1(x));
         let mut slope: f64 = (0..z.len()).map(|j| self.gradient[j] * (z[j] - x[j])).sum();
         for _ in 0..if slope <= rounding { 12 } else { 0 } {
