@@ -1,11 +1,9 @@
 //! Which fast way a problem takes, and what the problems of a path share.
 
-use super::direct::Direct;
+use super::direct::{self, System};
 use super::regression::Regression;
-use super::steps::{self, Budget, Stepped};
-use super::{Finish, Progress, Request};
-use crate::linalg::kernel::dot;
-use crate::objective::quadratic::Quadratic;
+use super::steps::{self, Budget};
+use super::{Finish, Request, Stepped};
 use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::solver::Status;
@@ -14,7 +12,7 @@ use crate::solver::Status;
 pub struct Warm {
     length: usize,
     regression: Option<Regression>,
-    direct: Direct,
+    system: Option<System>,
     /// The last answer, over its radius.
     last: Option<Vec<f64>>,
 }
@@ -22,7 +20,7 @@ pub struct Warm {
 impl Warm {
     /// For a path of so many problems.
     pub fn new(length: usize) -> Self {
-        Self { length, regression: None, direct: Direct::default(), last: None }
+        Self { length, regression: None, system: None, last: None }
     }
 
     /// Notes an answer, if another problem may follow.
@@ -47,7 +45,7 @@ pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Steppe
         let regression = warm.regression.get_or_insert_with(|| Regression::new(f, warm.length));
         return regression.solve(problem.bounds.radius, request);
     }
-    let unsolved = |y| Stepped { y, iterations: 0, status: Status::IterationLimit, measured: None };
+    let unsolved = |y| Stepped::new(y, 0, Status::IterationLimit);
     let first = match warm.start(problem) {
         Some(y) => unsolved(y),
         None if problem.standard_quadratic().is_some() => steps::take(problem, request, Budget::UntilLarge),
@@ -56,26 +54,14 @@ pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Steppe
     };
     let is_warm = warm.last.is_some() && problem.is_on_simplex();
     let is_due = first.status == Status::IterationLimit && (problem.dimension() > steps::LARGE || is_warm);
-    match problem.function.quadratic() {
-        Some(f) if is_due && !problem.bounds.has_slack() => directly(problem, f, request, &mut warm.direct, first),
-        _ => first,
+    if !is_due || problem.function.quadratic().is_none() || problem.bounds.has_slack() {
+        return first;
     }
-}
-
-/// Goes on from the `first` steps by direct solves, or with more steps if those fail.
-fn directly(problem: &Problem, f: &Quadratic, request: &Request, direct: &mut Direct, first: Stepped) -> Stepped {
-    let (at, iterations) = (problem.function.imaged(first.y.clone()), first.iterations);
-    let g = problem.function.gradient(&at);
-    let progress = Progress {
-        iterations,
-        objective: problem.function.value(&at),
-        gap: dot(&g, &at.y) - problem.polytope.least(&g),
-    };
-    let solved = direct.minimise(problem, f, &first.y, || (request.watch)(&progress).is_none());
+    let solved = direct::minimise(problem, request, &first, &mut warm.system);
     // Where Q is mere rounding beside c, as for riskless assets, a solve on a face may end anywhere.
     if let Some(y) = solved.filter(|y| problem.polytope.contains(y)) {
         let y = if problem.is_on_simplex() { Combination::of(y).normalised().weights } else { y };
-        return Stepped { y, iterations: iterations + 1, status: Status::Converged, measured: None };
+        return Stepped::new(y, first.iterations + 1, Status::Converged);
     }
     if !problem.is_on_simplex() {
         return first;

@@ -11,12 +11,13 @@ mod newton;
 mod regression;
 mod steps;
 
+use accuracy::Measured;
 pub use approach::Warm;
 use approach::approach;
 use gate::{End, Gate};
 pub use gate::{Finish, Floor};
 use newton::Newton;
-use steps::{Budget, Stepped};
+use steps::Budget;
 
 use super::Status;
 use crate::linalg::double::Double;
@@ -54,6 +55,21 @@ pub struct Request<'a> {
     pub limit: u64,
     /// Is told of the progress every few milliseconds, and may give a reason to stop.
     pub watch: &'a (dyn Fn(&Progress) -> Option<Status> + Sync),
+}
+
+/// Where the steps ended.
+pub struct Stepped {
+    pub y: Vec<f64>,
+    pub iterations: u64,
+    pub status: Status,
+    /// What the last pass over a regression's data proved of y.
+    pub measured: Option<Measured>,
+}
+
+impl Stepped {
+    fn new(y: Vec<f64>, iterations: u64, status: Status) -> Self {
+        Self { y, iterations, status, measured: None }
+    }
 }
 
 /// The watch that gives no reason to stop.

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::accuracy::{Measured, target};
-use super::{Progress, Request};
+use super::accuracy::target;
+use super::{Progress, Request, Stepped};
 use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::symmetric::{Symmetric, row};
@@ -33,15 +33,6 @@ pub enum Budget {
     UntilLarge,
     UntilSlow,
     Whole,
-}
-
-/// Where the steps ended.
-pub struct Stepped {
-    pub y: Vec<f64>,
-    pub iterations: u64,
-    pub status: Status,
-    /// What the last pass over a regression's data proved of y.
-    pub measured: Option<Measured>,
 }
 
 pub fn take(problem: &Problem, request: &Request, budget: Budget) -> Stepped {

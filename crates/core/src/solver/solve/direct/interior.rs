@@ -10,8 +10,6 @@ struct Side {
     sign: f64,
     room: Vec<f64>,
     multipliers: Vec<f64>,
-    /// Whether the last step took a greater share off the distance than off the multiplier, as it does at a bound.
-    is_closing: Vec<bool>,
 }
 
 /// A step of x, of the sum's multiplier, and of each side's multipliers.
@@ -41,7 +39,6 @@ impl<'a> Interior<'a> {
             sign,
             room: x.iter().map(|x| sign * (x - bound)).collect(),
             multipliers: g.iter().map(|g| (sign * (g - least)).max(0.0) + margin).collect(),
-            is_closing: vec![false; n],
         };
         let sides = [(1.0, lo), (-1.0, hi)].into_iter().filter(|side| side.1.is_finite()).map(side).collect();
         let level = if program.has_fixed_sum() { least - margin } else { 0.0 };
@@ -88,9 +85,11 @@ impl<'a> Interior<'a> {
         1.0 / self.sides.iter().zip(&step.multipliers).map(of_side).fold(0.0, f64::max)
     }
 
-    /// `None` if Q does not factorise.
-    pub fn advance(&mut self, system: &mut System) -> Option<()> {
-        let (n, g, gap) = (self.x.len(), self.program.gradient(&self.x), self.gap());
+    /// Takes a predictor–corrector step, and returns the face that it heads for. `None` if Q does not factorise, or
+    /// the watcher stops the steps.
+    pub fn advance(&mut self, system: &mut System) -> Option<Vec<Place>> {
+        let (n, gap) = (self.x.len(), self.gap());
+        let g = Some(self.program.gradient(&self.x)).filter(|g| (self.program.go_on)(&self.x, g))?;
         let mut shift = vec![0.0; n];
         for side in &self.sides {
             shift.iter_mut().zip(&side.multipliers).zip(&side.room).for_each(|((sum, z), room)| *sum += z / room);
@@ -103,30 +102,18 @@ impl<'a> Interior<'a> {
         let corrected = |(side, changes): (&Side, &Vec<f64>)| {
             changes.iter().zip(&bold.x).map(|(change, x)| aim - (1.0 - short) * side.sign * x * change).collect()
         };
-        let step = self.direction(
-            &mut equations,
-            &g,
-            &self.sides.iter().zip(&bold.multipliers).map(corrected).collect::<Vec<_>>(),
-        );
-        let share = (0.995 * self.reach(&step)).min(1.0);
-        for (side, changes) in self.sides.iter_mut().zip(&step.multipliers) {
-            let is_closing = |j: usize| side.sign * step.x[j] * side.multipliers[j] < changes[j] * side.room[j];
-            side.is_closing = (0..n).map(is_closing).collect();
+        let aims: Vec<_> = self.sides.iter().zip(&bold.multipliers).map(corrected).collect();
+        let step = self.direction(&mut equations, &g, &aims);
+        let (share, mut places) = ((0.995 * self.reach(&step)).min(1.0), vec![Place::Free; n]);
+        for (side, changes) in self.sides.iter_mut().zip(&step.multipliers).rev() {
+            // Near an active bound a step takes a greater share off the distance than off the multiplier.
+            let is_closing = |&j: &usize| side.sign * step.x[j] * side.multipliers[j] < changes[j] * side.room[j];
+            (0..n).filter(is_closing).for_each(|j| places[j] = if side.sign > 0.0 { Place::Low } else { Place::High });
             axpy(share * side.sign, &step.x, &mut side.room);
             axpy(share, changes, &mut side.multipliers);
         }
         axpy(share, &step.x, &mut self.x);
         self.level += share * step.level;
-        self.gap().is_finite().then_some(())
-    }
-
-    /// The face that the steps are heading for.
-    pub fn places(&self) -> Vec<Place> {
-        let place = |j: usize| match self.sides.iter().position(|side| side.is_closing[j]) {
-            None => Place::Free,
-            Some(0) => Place::Low,
-            Some(_) => Place::High,
-        };
-        (0..self.x.len()).map(place).collect()
+        self.gap().is_finite().then_some(places)
     }
 }

@@ -8,11 +8,15 @@ mod interior;
 mod system;
 
 use interior::Interior;
-use system::{Equations, System};
+use system::Equations;
+pub use system::System;
 
+use std::cell::OnceCell;
+
+use super::{Progress, Request, Stepped};
 use crate::linalg::UNIT;
 use crate::linalg::kernel::lanes::greater;
-use crate::linalg::kernel::{axpy, sum};
+use crate::linalg::kernel::{axpy, dot, sum};
 use crate::objective::quadratic::Quadratic;
 use crate::problem::Problem;
 
@@ -27,10 +31,21 @@ enum Place {
     High,
 }
 
-/// Minimise f within the `limits` of a coordinate. With no upper one, Σx = 1.
+/// How the rounds from one face ended.
+enum Rounds {
+    Solved(Vec<f64>),
+    /// The coordinates in the wrong place did not get fewer, or the watcher stopped the rounds.
+    Stalled,
+    /// Q is not positive definite on some face, or the face is too large.
+    NotFactorised,
+}
+
+/// Minimise f with each coordinate within the `limits`. If there is no upper limit, Σx = 1 too.
 struct Program<'a> {
     f: &'a Quadratic,
     limits: [f64; 2],
+    /// Is shown a point and its gradient before each factorisation, and says whether to go on.
+    go_on: &'a dyn Fn(&[f64], &[f64]) -> bool,
 }
 
 impl Program<'_> {
@@ -44,12 +59,13 @@ impl Program<'_> {
         g
     }
 
-    /// The minimiser on the affine hull of a face, from a point near it.
-    fn settle(&self, equations: &mut Equations, places: &[Place], x: &mut [f64], g: &[f64]) {
-        let level = self.level(places, g);
-        let mut step: Vec<f64> = g.iter().map(|g| level - g).collect();
-        equations.step(&mut step, 1.0 - sum(x));
-        axpy(1.0, &step, x);
+    /// The place of a coordinate with this value.
+    fn place(&self, x: f64) -> Place {
+        match self.limits {
+            [lo, _] if x <= lo => Place::Low,
+            [_, hi] if x >= hi => Place::High,
+            _ => Place::Free,
+        }
     }
 
     /// The multiplier of the sum. At the minimiser on a face it is the slope of any free coordinate.
@@ -57,110 +73,68 @@ impl Program<'_> {
         places.iter().position(|place| *place == Place::Free).filter(|_| self.has_fixed_sum()).map_or(0.0, |j| g[j])
     }
 
-    /// Moves the coordinates that are in the wrong place, and counts them.
-    fn exchange(&self, places: &mut [Place], x: &[f64], g: &[f64]) -> usize {
-        let (level, [lo, hi]) = (self.level(places, g), self.limits);
-        let unevenness =
-            places.iter().zip(g).map(|(place, g)| if *place == Place::Free { (g - level).abs() } else { 0.0 });
-        let spread = unevenness.fold(0.0, greater);
-        let (noise, mut count) = (2.0 * spread + 4.0 * UNIT * level.abs(), 0);
+    /// Moves x, which has the gradient g, to the minimiser on the affine hull of the face. Then fixes each free
+    /// coordinate that has left its bounds, frees each fixed one whose multiplier is negative, and counts both.
+    fn exchange(&self, equations: &mut Equations, places: &mut [Place], x: &mut [f64], g: &[f64]) -> (usize, Vec<f64>) {
+        let level = self.level(places, g);
+        let mut step: Vec<f64> = g.iter().map(|g| level - g).collect();
+        equations.step(&mut step, 1.0 - sum(x));
+        axpy(1.0, &step, x);
+        let g = self.gradient(x);
+        let level = self.level(places, &g);
+        // The free coordinates should all have the same slope, so their spread measures the rounding of any slope.
+        let miss = |(place, g): (&Place, &f64)| if *place == Place::Free { (g - level).abs() } else { 0.0 };
+        let noise = 2.0 * places.iter().zip(&g).map(miss).fold(0.0, greater) + 4.0 * UNIT * level.abs();
+        let mut count = 0;
         for (j, place) in places.iter_mut().enumerate() {
             let new = match *place {
-                Place::Free if x[j] <= lo => Place::Low,
-                Place::Free if x[j] >= hi => Place::High,
+                Place::Free => self.place(x[j]),
                 Place::Low if g[j] - level < -noise => Place::Free,
                 Place::High if g[j] > noise => Place::Free,
                 same => same,
             };
             count += usize::from(std::mem::replace(place, new) != new);
         }
-        count
+        (count, g)
     }
 
-    /// Goes on while the wrong places get fewer. `Ok` has the minimiser, and `Err` tells whether Q factorised.
-    fn rounds(
-        &self,
-        system: &mut System,
-        mut places: Vec<Place>,
-        mut x: Vec<f64>,
-        go_on: &impl Fn() -> bool,
-    ) -> Result<Vec<f64>, bool> {
+    /// Solves on a face and exchanges coordinates, for as long as those in the wrong place get fewer.
+    fn rounds(&self, system: &mut System, mut places: Vec<Place>, mut x: Vec<f64>) -> Rounds {
         let (mut fewest, mut lapses) = (usize::MAX, 0);
-        for _ in (0..ROUNDS).take_while(|_| go_on()) {
-            for (x, place) in x.iter_mut().zip(&places) {
-                *x = match place {
-                    Place::Low => self.limits[0],
-                    Place::Free => *x,
-                    Place::High => self.limits[1],
-                };
+        for _ in 0..ROUNDS {
+            let fixed = x.iter_mut().zip(&places).filter(|(_, place)| **place != Place::Free);
+            fixed.for_each(|(x, place)| *x = self.limits[usize::from(*place == Place::High)]);
+            let g = self.gradient(&x);
+            if !(self.go_on)(&x, &g) {
+                break;
             }
-            let (mut equations, mut g) = (system.on_face(self, &places).ok_or(false)?, self.gradient(&x));
-            let mut wrong = 0;
-            // A face that looks right is solved on again, which takes off the ridge and most of the rounding.
-            for _ in 0..2 {
-                self.settle(&mut equations, &places, &mut x, &g);
-                g = self.gradient(&x);
-                wrong = self.exchange(&mut places, &x, &g);
-                if !sum(&x).is_finite() {
-                    return Err(true);
-                }
-                if wrong > 0 {
-                    break;
-                }
-            }
+            let Some(mut equations) = system.on_face(self, &places) else { return Rounds::NotFactorised };
+            let (mut wrong, g) = self.exchange(&mut equations, &mut places, &mut x, &g);
             if wrong == 0 {
-                return Ok(x);
+                // A face that looks right is solved on again, which takes off the ridge and most of the rounding.
+                wrong = self.exchange(&mut equations, &mut places, &mut x, &g).0;
             }
             lapses += usize::from(wrong > fewest - fewest / 4 || wrong == fewest);
             fewest = fewest.min(wrong);
-            if lapses > if wrong < 8 { 4 } else { 1 } {
-                break;
+            match wrong {
+                _ if !sum(&x).is_finite() => break,
+                0 => return Rounds::Solved(x),
+                _ if lapses > if wrong < 8 { 4 } else { 1 } => break,
+                _ => {}
             }
         }
-        Err(true)
+        Rounds::Stalled
     }
-}
 
-/// The solver, with the factors that it can use again on another problem with the same Q.
-#[derive(Default)]
-pub struct Direct(Option<System>);
-
-impl Direct {
-    /// The minimiser, from a guess y at it. `None` if it is not found, as when Q is not convex.
-    pub fn minimise(
-        &mut self,
-        problem: &Problem,
-        f: &Quadratic,
-        y: &[f64],
-        go_on: impl Fn() -> bool,
-    ) -> Option<Vec<f64>> {
-        let [lo, hi] = if problem.is_on_simplex() { [0.0, f64::INFINITY] } else { problem.polytope.limits(0) };
-        let program = Program { f, limits: [lo, hi] };
-        let system = self.0.get_or_insert_with(|| System::new(&program));
-        let place = |&y: &f64| match y {
-            _ if y <= lo => Place::Low,
-            _ if y >= hi => Place::High,
-            _ => Place::Free,
-        };
-        match program.rounds(system, y.iter().map(place).collect(), y.to_vec(), &go_on) {
-            Ok(x) => return Some(x),
-            // With a small support, steps do better than factorisations of all Q.
-            Err(true)
-                if matches!(system, System::Sparse(_))
-                    || 8 * y.iter().filter(|y| place(y) == Place::Free).count() > y.len() => {}
-            Err(_) => return None,
-        }
-        let mut interior = Interior::new(&program);
-        let (mut last, mut tries) = (interior.places(), 0);
-        for _ in (0..STEPS).take_while(|_| go_on()) {
-            let has_moved = interior.advance(system).is_some();
-            let places = interior.places();
+    /// Takes interior-point steps, and starts the rounds from their face whenever that has nearly stopped changing.
+    fn via_interior(&self, system: &mut System) -> Option<Vec<f64>> {
+        let (mut interior, n) = (Interior::new(self), self.f.c.len());
+        let (mut last, mut tries) = (vec![Place::Free; n], 0);
+        for _ in 0..STEPS {
+            let places = interior.advance(system).filter(|_| tries < 3)?;
             let changed = places.iter().zip(&last).filter(|(new, old)| new != old).count();
-            if !has_moved || tries > 2 {
-                break;
-            }
-            if interior.is_near() && changed <= y.len() / 500 {
-                if let Ok(x) = program.rounds(system, places.clone(), interior.x.clone(), &go_on) {
+            if interior.is_near() && changed <= n / 500 {
+                if let Rounds::Solved(x) = self.rounds(system, places.clone(), interior.x.clone()) {
                     return Some(x);
                 }
                 tries += 1;
@@ -168,5 +142,34 @@ impl Direct {
             last = places;
         }
         None
+    }
+}
+
+/// The minimiser of the problem's quadratic f, from the guess `start`. `None` if it is not found, as when Q is not
+/// convex. The `system` may be kept for another problem with the same Q.
+pub fn minimise(
+    problem: &Problem,
+    request: &Request,
+    start: &Stepped,
+    system: &mut Option<System>,
+) -> Option<Vec<f64>> {
+    let (f, y, progress) = (problem.function.quadratic()?, &start.y, OnceCell::new());
+    // Later points may be infeasible, so the watcher is always told of the first, whose gradient is at hand.
+    let measure = |x: &[f64], g: &[f64]| Progress {
+        iterations: start.iterations,
+        objective: (dot(g, x) + dot(&f.c, x)) / 2.0 + f.constant,
+        gap: dot(g, x) - problem.polytope.least(g),
+    };
+    let go_on = |x: &[f64], g: &[f64]| (request.watch)(progress.get_or_init(|| measure(x, g))).is_none();
+    let limits = if problem.is_on_simplex() { [0.0, f64::INFINITY] } else { problem.polytope.limits(0) };
+    let program = Program { f, limits, go_on: &go_on };
+    let system = system.get_or_insert_with(|| System::new(&program));
+    let places: Vec<Place> = y.iter().map(|&y| program.place(y)).collect();
+    // With a small support, away steps cost less than dense factorisations of all of Q.
+    let is_large = 8 * places.iter().filter(|place| **place == Place::Free).count() > y.len();
+    match program.rounds(system, places, y.clone()) {
+        Rounds::Solved(x) => Some(x),
+        Rounds::Stalled if is_large || matches!(system, System::Sparse(_)) => program.via_interior(system),
+        Rounds::Stalled | Rounds::NotFactorised => None,
     }
 }

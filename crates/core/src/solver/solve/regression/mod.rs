@@ -20,8 +20,7 @@ use tall::Tall;
 use working_set::{Effort, WorkingSet};
 
 use super::accuracy::{Measured, aim};
-use super::steps::Stepped;
-use super::{Progress, Request};
+use super::{Progress, Request, Stepped};
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{max_abs, norm_1, norm_2};
 use crate::objective::model::Model;
