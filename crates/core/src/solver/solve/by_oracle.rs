@@ -4,12 +4,12 @@
 //! depend on the data's units. Newton's method on the face then adds digits. Huge costs, which would drown the others
 //! in all of these, are cut first.
 
-use std::ops::ControlFlow;
+use std::cell::Cell;
 
 use super::accelerated::Accelerated;
 use super::accuracy::target;
 use super::gate::{End, Gate};
-use super::steps::exact_steps;
+use super::steps::{StopWhen, exact_steps};
 use super::{Finish, Progress, Request};
 use crate::linalg::gamma;
 use crate::linalg::spectrum::DENSE_LIMIT;
@@ -19,7 +19,7 @@ use crate::problem::on_face::FaceMinimum;
 use crate::problem::oracle::{Direction, General, Oracle, Survey};
 use crate::solver::algorithm::{Algorithm, Next, State};
 use crate::solver::method::FrankWolfe;
-use crate::solver::{Observer, Solver, Status};
+use crate::solver::{Solver, Status};
 
 /// The projected steps before each look at the answer. They double each time.
 const FIRST_STEPS: u64 = 400;
@@ -42,41 +42,27 @@ impl Algorithm for Corrected {
     }
 }
 
-/// Asks the watcher at each iterate, and ends the steps if they go on without a better gap.
-struct Watched<'a> {
-    request: &'a Request<'a>,
-    before: u64,
-    stopped: Option<Status>,
-    /// The least gap so far, and when it was seen.
-    best: (f64, u64),
-}
-
-impl<O: Oracle> Observer<O> for Watched<'_> {
-    fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
-        let progress = Progress { iterations: self.before + k, objective: oracle.value(), gap: survey.gap };
-        self.stopped = (self.request.watch)(&progress);
-        if survey.gap < self.best.0 {
-            self.best = (survey.gap, k);
-        }
-        let is_stalled = k > 2 * self.best.1 + 2_000;
-        if self.stopped.is_some() || is_stalled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    }
-}
-
-/// Corrects until rounding stops it, and offers the end.
+/// Takes corrected steps from the weights `start` until rounding stops them, and offers their end.
 fn correct(gate: &mut Gate, request: &Request, start: &Combination) {
-    let (problem, before) = (gate.problem, gate.iterations);
+    let (problem, before, stopped) = (gate.problem, gate.iterations, Cell::new(None));
     let mut solver = Solver::new(Corrected(0), exact_steps(problem), request.limit);
-    let (mut oracle, best) = (General::<f64>::new(problem, start), (f64::INFINITY, 0));
-    let mut watched = Watched { request, before, stopped: None, best };
-    let mut status = solver.run(&mut oracle, &mut watched);
-    if status == Status::Stationary && watched.stopped.is_none() {
+    let (mut oracle, mut least_gap, mut seen_at) = (General::<f64>::new(problem, start), f64::INFINITY, 0);
+    // The steps also end when they have long gone on without a better gap.
+    let mut until = StopWhen(|k, oracle: &General<f64>, &Survey { gap, .. }: &Survey<f64>| {
+        stopped.set((request.watch)(&Progress { iterations: before + k, objective: oracle.value(), gap }));
+        if gap < least_gap {
+            (least_gap, seen_at) = (gap, k);
+        }
+        stopped.get().is_some() || k > 2 * seen_at + 2_000
+    });
+    let mut status = solver.run(&mut oracle, &mut until);
+    if status == Status::Stationary && stopped.get().is_none() {
         // The bound on rounding is a worst case, and the real error is far less: go on below it for a while.
         oracle.scale_noise(1e-3);
         solver.limit = solver.iterations + 20;
-        status = if solver.run(&mut oracle, &mut watched) == Status::NotFinite { Status::NotFinite } else { status };
+        status = if solver.run(&mut oracle, &mut until) == Status::NotFinite { Status::NotFinite } else { status };
     }
-    (gate.end, gate.iterations) = (End::of(watched.stopped.unwrap_or(status)), before + solver.iterations);
+    (gate.end, gate.iterations) = (End::of(stopped.get().unwrap_or(status)), before + solver.iterations);
     offer_with_face(gate, &oracle.point());
 }
 

@@ -49,151 +49,128 @@ pub fn exact_steps(problem: &Problem) -> Stepper {
     Stepper::exact(problem.steps_are_black_box().then(|| problem.constants().lipschitz))
 }
 
-/// Stops the steps at the tolerance, when a direct solve is worth its cost, or when the watcher says so.
-struct Pause<'a> {
-    request: &'a Request<'a>,
-    stopped: Option<Status>,
-    tolerance: f64,
-    /// Whether there is a direct solve at all, and the work of a step.
-    direct: bool,
-    step_work: f64,
-    /// What it takes to order a sparse Q, if that is to be done for a large support.
-    ordering_work: Option<f64>,
-    /// The iteration from which steps have paid for the next solve.
-    paid_from: u64,
-    last_growth: u64,
-    support: usize,
-    dimension: usize,
+/// Ends a run at the first iterate for which the function is true. It is given the arguments of `Observer::iterate`.
+pub struct StopWhen<F>(pub F);
+
+impl<O, F: FnMut(u64, &O, &Survey<f64>) -> bool> Observer<O> for StopWhen<F> {
+    #[inline]
+    fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
+        if (self.0)(k, oracle, survey) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
 }
 
-/// The cost of a direct solve on k coordinates, in the multiply-adds of a step's pass.
+/// The cost of a solve on a face of k coordinates, in the multiply-adds of a step's pass.
 fn solve_work(k: usize) -> f64 {
     let k = k as f64;
     k * k * (k / 64.0 + 8.0)
 }
 
-impl<O: Oracle> Observer<O> for Pause<'_> {
+/// Spaces the jumps so that they take about as much work as the steps between them.
+#[derive(Default)]
+struct Schedule {
+    /// The cost of a step.
+    step_work: f64,
+    /// The iteration from which the steps count toward the next jump.
+    paid_from: u64,
+    /// The size of the support, and the last iteration at which it grew.
+    support: usize,
+    last_growth: u64,
+}
+
+impl Schedule {
+    /// Whether to jump at iteration k. While the support still grows, the wait is four times as long.
     #[inline]
-    fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
-        // There may be more atoms in use than dimensions.
-        let support = oracle.support_size().min(self.dimension);
+    fn is_due(&mut self, k: u64, support: usize) -> bool {
         if support > std::mem::replace(&mut self.support, support) {
             self.last_growth = k;
         }
-        let paid =
-            k.saturating_sub(self.paid_from) as f64 * self.step_work / (solve_work(support) + 8.0 * self.step_work);
-        let due = self.direct && support <= DENSE_LIMIT && paid >= if k - self.last_growth > 8 { 1.0 } else { 4.0 };
-        let due = due || self.ordering_work.is_some_and(|work| support > LARGE && k as f64 * self.step_work > work);
-        if k % if self.direct { 256 } else { 8 } == 7 {
-            self.stopped =
-                (self.request.watch)(&Progress { iterations: k, objective: oracle.value(), gap: survey.gap });
-        }
-        if due || survey.gap <= self.tolerance || self.stopped.is_some() {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        let spent = k.saturating_sub(self.paid_from) as f64 * self.step_work;
+        let paid = spent / (solve_work(support) + 8.0 * self.step_work);
+        support <= DENSE_LIMIT && paid >= if k - self.last_growth > 8 { 1.0 } else { 4.0 }
     }
 }
 
+/// Takes steps and, for a quadratic, jumps by turns.
 fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Request, budget: Budget) -> Stepped {
-    let (n, quadratic) = (problem.dimension(), problem.function.quadratic());
-    let (direct, step_work, mut jumps) = (quadratic.is_some(), n as f64 + 500.0, 0);
-    let limit = if direct || budget == Budget::Whole { request.limit } else { STEPS };
-    let (mut solver, mut has_full_noise) = (Solver::new(FrankWolfe::Away, exact_steps(problem), limit), true);
+    let (quadratic, step_work) = (problem.function.quadratic(), problem.dimension() as f64 + 500.0);
+    let limit = if quadratic.is_some() || budget == Budget::Whole { request.limit } else { STEPS };
+    let mut solver = Solver::new(FrankWolfe::Away, exact_steps(problem), limit);
+    let mut schedule = Schedule { step_work, ..Schedule::default() };
     // The target depends on f near its minimum, and is set once the steps have come that far.
     let mut tolerance = request.tolerance.unwrap_or(1e-9 * problem.precision().0.min(1.0));
-    let (paid_from, last_growth, support) = Default::default();
+    // The direct solves on a sparse Q cost about as much as its ordering does, however large the support is.
     let ordering_work = match quadratic.map(|f| &*f.q) {
-        Some(Symmetric::Sparse(q)) if budget == Budget::UntilLarge => Some(50.0 * q.values().len() as f64),
-        _ => None,
+        Some(Symmetric::Sparse(q)) if budget == Budget::UntilLarge => 50.0 * q.values().len() as f64,
+        _ => f64::INFINITY,
     };
-    let mut pause = Pause {
-        request,
-        stopped: None,
-        tolerance,
-        direct,
-        step_work,
-        ordering_work,
-        paid_from,
-        last_growth,
-        support,
-        dimension: n,
-    };
+    let (n, mut stopped, mut jumps, mut has_full_noise) = (problem.dimension(), None, 0, true);
+    // There may be more atoms in use than dimensions.
+    let support = |oracle: &O| oracle.support_size().min(n);
     loop {
         let before = solver.iterations;
-        pause.tolerance = tolerance / 2.0;
-        let mut status = solver.run(oracle, &mut pause);
-        // The work done so far also pays for one last solve, which takes the gap down to rounding.
-        let cheap = solve_work(oracle.support_size().min(n)) < (solver.iterations + 200) as f64 * step_work / 2.0;
+        let mut pause = StopWhen(|k, oracle: &O, survey: &Survey<f64>| {
+            if k % if quadratic.is_some() { 256 } else { 8 } == 7 {
+                stopped = (request.watch)(&Progress { iterations: k, objective: oracle.value(), gap: survey.gap });
+            }
+            let is_jump_due = quadratic.is_some() && schedule.is_due(k, support(oracle));
+            let is_direct_due = support(oracle) > LARGE && k as f64 * step_work > ordering_work;
+            is_jump_due || is_direct_due || survey.gap <= tolerance / 2.0 || stopped.is_some()
+        });
+        let is_finite = solver.run(oracle, &mut pause) != Status::NotFinite;
+        // The work done so far also pays for one last jump, which takes the gap down to rounding.
+        let is_cheap = solve_work(support(oracle)) < (solver.iterations + 200) as f64 * step_work / 2.0;
         let (gap, mut y) = (oracle.survey().gap, None);
-        if budget == Budget::UntilLarge && oracle.support_size() > LARGE && gap > tolerance && pause.stopped.is_none() {
-            return Stepped {
-                y: oracle.point(),
-                iterations: solver.iterations,
-                status: Status::IterationLimit,
-                measured: None,
-            };
+        if budget == Budget::UntilLarge && oracle.support_size() > LARGE && gap > tolerance && stopped.is_none() {
+            return Stepped::new(oracle.point(), solver.iterations, Status::IterationLimit);
         }
-        if let Some(f) = quadratic.filter(|_| pause.stopped.is_none() && (gap > tolerance || (cheap && gap > 0.0))) {
-            let (x, mut spent) = (oracle.combination(), 0.0);
-            y = Some(problem.bounds.point(&jump(problem, f, oracle, x, gap > tolerance, &mut spent)));
-            pause.paid_from = solver.iterations + (spent / step_work) as u64 / 2;
+        if let Some(f) = quadratic.filter(|_| stopped.is_none() && (gap > tolerance || (is_cheap && gap > 0.0))) {
+            let mut work = 0.0;
+            y = Some(problem.bounds.point(&jump(problem, f, oracle, tolerance, &mut work)));
+            schedule.paid_from = solver.iterations + (work / step_work) as u64 / 2;
             jumps += 1;
         }
         let (objective, gap) = oracle.value_and_gap();
         if gap <= tolerance && request.tolerance.is_none() {
             tolerance = tolerance.min(target(problem, objective));
         }
-        let is_small = oracle.support_size().min(n) <= DENSE_LIMIT;
-        if status == Status::NotFinite || !(objective + gap).is_finite() || !problem.function.is_sound() {
-            status = Status::NotFinite;
-        } else if gap <= tolerance {
-            status = Status::Converged;
-        } else if let Some(stopped) = pause.stopped {
-            status = stopped;
-        } else if budget != Budget::Whole && is_small && (jumps >= JUMPS || solver.iterations == before) {
-            status = Status::IterationLimit;
-        } else if solver.iterations >= solver.limit {
-            status = if has_full_noise { Status::IterationLimit } else { Status::Stationary };
-        } else if solver.iterations > before {
-            continue;
-        } else if has_full_noise {
-            // The bound on rounding is a worst case, and the real error is far less: go on below it for a while.
-            oracle.scale_noise(1e-3);
-            (has_full_noise, solver.limit) = (false, limit.min(2 * solver.iterations + 100));
-            continue;
-        } else {
-            status = Status::Stationary;
-        }
-        return Stepped {
-            y: y.unwrap_or_else(|| oracle.point()),
-            iterations: solver.iterations,
-            status,
-            measured: None,
+        let is_slow = support(oracle) <= DENSE_LIMIT && (jumps >= JUMPS || solver.iterations == before);
+        let status = match stopped {
+            _ if !(is_finite && (objective + gap).is_finite() && problem.function.is_sound()) => Status::NotFinite,
+            _ if gap <= tolerance => Status::Converged,
+            Some(reason) => reason,
+            None if is_slow && budget != Budget::Whole => Status::IterationLimit,
+            None if solver.iterations > before && solver.iterations < solver.limit => continue,
+            None if !has_full_noise => Status::Stationary,
+            None if solver.iterations >= solver.limit => Status::IterationLimit,
+            None => {
+                // The bound on rounding is a worst case, and the real error is far less: go on below it for a while.
+                oracle.scale_noise(1e-3);
+                (has_full_noise, solver.limit) = (false, limit.min(2 * solver.iterations + 100));
+                continue;
+            }
         };
+        return Stepped::new(y.unwrap_or_else(|| oracle.point()), solver.iterations, status);
     }
 }
 
-/// Moves the oracle from x to the minimiser on its face, and returns where it then is. The jump is kept if the gap
-/// confirms it, or if the solve is `unfinished` and it lowers f.
-fn jump<O: Oracle<R = f64>>(
+/// Moves the oracle to the minimiser on its face, and returns where it then is. The jump is kept if it lowers the gap
+/// without raising f, or if it lowers f while the gap is still above the `tolerance`. Its cost is added to `work`.
+fn jump(
     problem: &Problem,
     f: &Quadratic,
-    oracle: &mut O,
-    x: Combination,
-    unfinished: bool,
+    oracle: &mut impl Oracle<R = f64>,
+    tolerance: f64,
     work: &mut f64,
 ) -> Combination {
-    let (bounds, Survey { gap, noise, .. }, value) = (problem.bounds, oracle.survey(), oracle.value());
-    let y = bounds.point(&x);
+    let (x, Survey { gap, noise, .. }, value) = (oracle.combination(), oracle.survey(), oracle.value());
+    let y = problem.bounds.point(&x);
     for retreat in [Retreat::Clip, Retreat::Stop] {
         let Some(minimum) = face_minimum(problem, f, y.clone(), retreat, work) else { break };
         let candidate = problem.polytope.decompose(&minimum);
         oracle.restart(&candidate);
         let (new_value, new_gap) = oracle.value_and_gap();
-        let level = new_value <= value + noise + 64.0 * f64::EPSILON * value.abs();
-        if (new_gap < gap && level) || (new_value < value && unfinished) {
+        let is_no_higher = new_value <= value + noise + 64.0 * f64::EPSILON * value.abs();
+        if (new_gap < gap && is_no_higher) || (new_value < value && gap > tolerance) {
             return candidate;
         }
     }
