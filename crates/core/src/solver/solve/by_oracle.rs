@@ -79,9 +79,9 @@ fn offer_with_face(gate: &mut Gate, y: &[f64]) {
     }
 }
 
-/// The weights of a point, if the polytope tells them.
-fn on_vertices(problem: &Problem, y: &[f64]) -> Option<Combination> {
-    Some(problem.polytope.decompose(y)).filter(|x| x.atoms.iter().all(|atom| atom.is_vertex))
+/// Whether all the weight is on vertices. A polytope that cannot decompose a point gives the point itself as an atom.
+fn is_on_vertices(x: &Combination) -> bool {
+    x.atoms.iter().all(|atom| atom.is_vertex)
 }
 
 /// Projected steps, until the gate is satisfied or they have cost more than corrections would.
@@ -94,7 +94,7 @@ fn project(gate: &mut Gate, request: &Request, mut steps: Accelerated) {
         gate.end = End::of(status).in_doubles();
         gate.iterations = before + steps.iterations;
         offer_with_face(gate, &steps.point.y);
-        let atoms = || on_vertices(problem, gate.best()?).map(|x| x.atoms.len() as u64);
+        let atoms = || gate.best_weights().filter(is_on_vertices).map(|x| x.atoms.len() as u64);
         let is_last = status != Status::IterationLimit || steps.iterations >= request.limit / 100;
         if gate.is_closed() || is_last || atoms().is_none_or(|atoms| STEPS_PER_ATOM * atoms <= steps.iterations) {
             return;
@@ -104,17 +104,15 @@ fn project(gate: &mut Gate, request: &Request, mut steps: Accelerated) {
 
 /// Projected steps where there is a projection, and then corrections.
 fn descend_from(gate: &mut Gate, request: &Request, start: Combination) {
-    let problem = gate.problem;
-    let weights = if let Some(steps) = Accelerated::new(problem, &problem.bounds.point(&start)) {
+    let (problem, y, mut weights) = (gate.problem, gate.problem.bounds.point(&start), Some(start));
+    if let Some(steps) = Accelerated::new(problem, &y) {
         project(gate, request, steps);
         if gate.is_closed() {
             return;
         }
-        gate.best().and_then(|x| on_vertices(problem, x))
-    } else {
-        Some(start).filter(|start| start.atoms.iter().all(|atom| atom.is_vertex))
-    };
-    correct(gate, request, &weights.unwrap_or_else(|| problem.polytope.barycenter()));
+        weights = gate.best_weights();
+    }
+    correct(gate, request, &weights.filter(is_on_vertices).unwrap_or_else(|| problem.polytope.barycenter()));
 }
 
 pub fn solve(problem: &Problem, request: &Request) -> Finish {

@@ -7,6 +7,7 @@ use super::accuracy::{Assessment, Measured, SHARE, aim};
 use super::regression::dual;
 use crate::linalg::double::Double;
 use crate::linalg::real::{approx, widen};
+use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::problem::evaluation::{Iterate, UNDERFLOW};
 use crate::solver::Status;
@@ -78,29 +79,34 @@ impl<'a> Gate<'a> {
         self.tolerance.unwrap_or(aim(measured.scale, measured.objective))
     }
 
-    /// The best point so far.
-    pub fn best(&self) -> Option<&[f64]> {
-        self.best.as_ref().map(|best| &best.0[..])
+    /// The best point so far, as weights on atoms.
+    pub fn best_weights(&self) -> Option<Combination> {
+        self.best.as_ref().map(|(x, _)| self.problem.polytope.decompose(x))
     }
 
-    /// Whether that point would be called `converged`.
-    pub fn has_passed(&self) -> bool {
-        self.best.as_ref().is_some_and(|(_, best)| self.is_small(best))
+    /// Whether a point with this measurement needs no further work: its bound is at the aim, or it is small and the
+    /// last stage has settled.
+    fn suffices(&self, measured: &Measured) -> bool {
+        measured.bound <= self.aim(measured) || (self.end == End::Settled && self.is_small(measured))
     }
 
     /// Whether there is no call for another way.
     pub fn is_closed(&self) -> bool {
-        let is_sharp = self.best.as_ref().is_some_and(|(_, best)| best.bound <= self.aim(best));
-        is_sharp || (self.end == End::Settled && self.has_passed()) || matches!(self.end, End::Stopped(_))
+        self.best.as_ref().is_some_and(|(_, best)| self.suffices(best)) || matches!(self.end, End::Stopped(_))
     }
 
-    fn keep(&mut self, x: Vec<f64>, new: Measured) {
+    /// Keeps x if it is feasible and better than the best so far. A point with a small bound beats one without. Of two
+    /// with small bounds the lesser bound wins, and of two others the lesser f.
+    ///
+    /// The polytope is not asked again about a point that is `known` to be in it.
+    fn keep(&mut self, x: Vec<f64>, new: Measured, known: Option<&[f64]>) {
         let is_better = |old: &Measured| match (self.is_small(old), self.is_small(&new)) {
             (true, true) => new.bound < old.bound,
             (false, false) => new.objective <= old.objective || old.objective.is_nan(),
             (_, is_small) => is_small,
         };
-        if self.problem.polytope.contains(&x) && self.best.as_ref().is_none_or(|(_, old)| is_better(old)) {
+        let is_feasible = || known == Some(&x) || self.problem.polytope.contains(&x);
+        if self.best.as_ref().is_none_or(|(_, old)| is_better(old)) && is_feasible() {
             self.best = Some((x, new));
         }
     }
@@ -112,44 +118,49 @@ impl<'a> Gate<'a> {
     pub fn offer_in_doubles(&mut self, y: &[f64], known: Option<Measured>) {
         let measure = || Some(Measured::in_doubles(self.problem, self.problem.standard_quadratic()?, y));
         if let Some(measured) = known.or_else(measure).filter(|measured| measured.bound <= self.aim(measured)) {
-            self.keep(y.to_vec(), measured);
+            self.keep(y.to_vec(), measured, None);
         }
     }
 
-    /// Measures a point from the user's own data, in 31 digits.
+    /// Measures a point from the user's own data, in 31 digits. f is not evaluated at an infeasible one.
     pub fn offer(&mut self, y: &[f64]) {
         if self.problem.polytope.contains(y) {
-            self.offer_precise(&Iterate::near(self.problem, y), |_, _| None);
+            let Assessment { x, measured, .. } = self.assess(&Iterate::near(self.problem, y), |_, _| None);
+            self.keep(x, measured, Some(y));
         }
     }
 
-    /// The same for a point that has those digits. The `floor` is asked only if nothing cheaper suffices.
+    /// As `offer`, for a point that has 31 digits, and with one more way to bound f* from below.
     pub fn offer_precise(&mut self, point: &Iterate<Double>, floor: Floor) {
+        let Assessment { x, measured, .. } = self.assess(point, floor);
+        self.keep(x, measured, None);
+    }
+
+    /// Measures a point. While its bound does not suffice, the dual of a logistic loss and then the caller's function
+    /// are asked for a better lower bound on f*. Both cost a factorisation.
+    fn assess(&self, point: &Iterate<Double>, floor: Floor) -> Assessment {
         let mut assessment = Assessment::of(self.problem, point);
-        let aim = self.aim(&assessment.measured);
-        let floors: [&dyn Fn() -> Option<Double>; 2] =
-            [&|| dual::floor(self.problem, &approx(&point.y), aim), &|| floor(self.problem, point)];
-        for floor in floors.into_iter().filter(|_| !matches!(self.end, End::Stopped(_))) {
-            let is_enough = self.end == End::Settled && self.is_small(&assessment.measured);
-            if !is_enough && assessment.measured.bound > aim {
-                floor().inspect(|&floor| assessment.raise_floor(floor));
+        let by_dual = |aim: f64| dual::floor(self.problem, &approx(&point.y), aim);
+        for bound in [&by_dual as &dyn Fn(f64) -> Option<Double>, &|_| floor(self.problem, point)] {
+            if !self.suffices(&assessment.measured) && !matches!(self.end, End::Stopped(_)) {
+                bound(self.aim(&assessment.measured)).inspect(|&least| assessment.raise_floor(least));
             }
         }
-        self.keep(assessment.x, assessment.measured);
+        assessment
     }
 
-    /// The best point, with its status. If no way found a feasible one, it is the centre of the polytope.
+    /// The best point, with its status. If no stage offered a feasible one, it is the centre of the polytope.
     pub fn finish(mut self) -> Finish {
+        let (problem, was_kept) = (self.problem, self.best.is_some());
         let (x, measured) = self.best.take().unwrap_or_else(|| {
-            let centre = self.problem.bounds.point(&self.problem.polytope.barycenter());
-            let Assessment { x, measured, .. } =
-                Assessment::of(self.problem, &Iterate::at(self.problem, widen(&centre)));
+            let centre = widen(&problem.bounds.point(&problem.polytope.barycenter()));
+            let Assessment { x, measured, .. } = Assessment::of(problem, &Iterate::at(problem, centre));
             (x, measured)
         });
         let Measured { objective, gap, bound, .. } = measured;
         let status = match self.end {
-            _ if !(objective + gap).is_finite() || !self.problem.function.is_sound() => Status::NotFinite,
-            _ if self.is_small(&measured) && self.problem.polytope.contains(&x) => Status::Converged,
+            _ if !(objective + gap).is_finite() || !problem.function.is_sound() => Status::NotFinite,
+            _ if self.is_small(&measured) && (was_kept || problem.polytope.contains(&x)) => Status::Converged,
             End::Settled => Status::Stationary,
             End::Unsettled => Status::IterationLimit,
             End::Stopped(status) => status,

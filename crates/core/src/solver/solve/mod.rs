@@ -136,7 +136,7 @@ fn finish(problem: &Problem, request: &Request, floor: Floor, stepped: Stepped) 
     gate.offer_precise(&point, floor);
     if !gate.is_closed() {
         // Away steps can always go on, unless rounding stops them too.
-        let (start, has_settled) = (gate.best().map(|x| problem.polytope.decompose(x)), gate.end == End::Settled);
+        let (start, has_settled) = (gate.best_weights(), gate.end == End::Settled);
         let limit = if has_settled { request.limit.min(LAST_STEPS) } else { request.limit };
         let last = steps::take(problem, &Request { start: start.as_ref(), limit, ..*request }, Budget::Whole);
         gate.end = match End::of(last.status) {
