@@ -93,9 +93,12 @@ impl Assessment {
         assessment
     }
 
-    /// Takes a lower bound on f* into account.
-    pub fn raise_floor(&mut self, floor: Double) {
-        self.measured.bound = self.measured.bound.min(0f64.greater((self.value - floor).approx()));
+    /// Takes a lower bound on f* into account. One that is not a finite number proves nothing.
+    pub fn raise_floor(&mut self, least: Double) {
+        let excess = (self.value - least).approx();
+        if excess.is_finite() {
+            self.measured.bound = self.measured.bound.min(0f64.greater(excess));
+        }
     }
 }
 
