@@ -18,14 +18,42 @@ pub struct Variable<R> {
     pub bounds: [R; 2],
 }
 
-pub struct ActiveSet<'a, R> {
+/// What is asked of the minimiser, besides the bounds of its variables.
+#[derive(Clone, Copy)]
+pub struct Rules {
+    /// Whether Σd must be zero.
+    pub keeps_sum: bool,
+    /// Whether to follow negative curvature from a point where there is no slope.
+    pub leaves_saddles: bool,
+    /// A variable does not enter the basis for a slope as small as this.
+    pub negligible: f64,
+}
+
+/// A local minimiser d, or the point reached when `go_on` first says no; and how much d lowers the quadratic.
+pub fn minimise<R: Real>(
+    variables: &[Variable<R>],
+    hessian: &Hessian<R>,
+    rules: Rules,
+    go_on: impl Fn() -> bool,
+) -> (Vec<R>, f64) {
+    let (d, slopes) = (vec![R::zero(); variables.len()], variables.iter().map(|v| v.slope).collect());
+    let (pivot, factor) = (rules.keeps_sum.then_some(0), Ldl::default());
+    let mut set = ActiveSet { variables, hessian, pivot, basis: Vec::new(), factor, d, slopes };
+    set.factorise();
+    set.descend(rules, go_on);
+    let terms = (0..variables.len()).map(|a| set.d[a] * (variables[a].slope + set.slopes[a]));
+    let gain = -R::total(terms).approx() / 2.0;
+    (set.d, gain)
+}
+
+struct ActiveSet<'a, R> {
     variables: &'a [Variable<R>],
     hessian: &'a Hessian<R>,
     /// With Σd = 0, the variable that pays for the moves of the others.
     pivot: Option<usize>,
     basis: Vec<usize>,
     factor: Ldl<R>,
-    pub d: Vec<R>,
+    d: Vec<R>,
     /// g + Hd.
     slopes: Vec<R>,
 }
@@ -39,21 +67,7 @@ struct Entry<R> {
     doubt: f64,
 }
 
-impl<'a, R: Real> ActiveSet<'a, R> {
-    pub fn new(variables: &'a [Variable<R>], hessian: &'a Hessian<R>, is_balanced: bool) -> Self {
-        let (d, slopes) = (vec![R::zero(); variables.len()], variables.iter().map(|v| v.slope).collect());
-        let (pivot, basis, factor) = (is_balanced.then_some(0), Vec::new(), Ldl::default());
-        let mut set = Self { variables, hessian, pivot, basis, factor, d, slopes };
-        set.factorise();
-        set
-    }
-
-    /// How much d lowers the quadratic.
-    pub fn gain(&self) -> f64 {
-        let terms = (0..self.d.len()).map(|a| self.d[a] * (self.variables[a].slope + self.slopes[a]));
-        -R::total(terms).approx() / 2.0
-    }
-
+impl<R: Real> ActiveSet<'_, R> {
     fn entry(&self, a: usize, b: usize) -> R {
         match (self.variables[a].row, self.variables[b].row) {
             (Some((i, own)), Some((j, other))) if own == other => self.hessian.rows[i][j],
@@ -137,13 +151,7 @@ impl<'a, R: Real> ActiveSet<'a, R> {
         for &(a, rate) in ray {
             let Variable { row, bounds: [lo, hi], .. } = self.variables[a];
             self.d[a] = match end {
-                Some((_, last)) if last == a => {
-                    if rate > R::zero() {
-                        hi
-                    } else {
-                        lo
-                    }
-                }
+                Some((_, last)) if last == a => [lo, hi][usize::from(rate > R::zero())],
                 _ => (self.d[a] + length * rate).greater(lo).lesser(hi),
             };
             row.inspect(|&(i, sign)| R::add_scaled(length * rate * R::of(sign), &self.hessian.rows[i], &mut image));
@@ -196,9 +204,8 @@ impl<'a, R: Real> ActiveSet<'a, R> {
         false
     }
 
-    /// Goes to a local minimiser, or as far as `go_on` allows. It stays at a saddle point unless it may `escape`.
-    /// A variable does not enter for a `negligible` slope.
-    pub fn minimise(&mut self, negligible: f64, escape: bool, go_on: impl Fn() -> bool) {
+    /// By turns, goes to the minimiser for the basis, and lets the variable with the steepest descent enter.
+    fn descend(&mut self, Rules { leaves_saddles, negligible, .. }: Rules, go_on: impl Fn() -> bool) {
         // A variable is barred when rounding would have it enter again and again.
         let (mut barred, mut newest) = (vec![false; self.d.len()], None);
         for _ in (0..10 * self.d.len() + 20).take_while(|round| round % 32 != 31 || go_on()) {
@@ -217,7 +224,7 @@ impl<'a, R: Real> ActiveSet<'a, R> {
             };
             let steepness = |a: usize| -self.slope(a).approx().abs() / (self.size(a) + lead).max(1e-150);
             let Some(a) = argmin(self.outside(&barred).filter(descends), steepness) else {
-                if escape && self.leave_saddle(&errors) {
+                if leaves_saddles && self.leave_saddle(&errors) {
                     continue;
                 }
                 return;

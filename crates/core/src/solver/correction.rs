@@ -2,10 +2,10 @@
 //!
 //! It keeps to those atoms and never raises f, which is all that the certificate of M asks of a correction.
 
-use super::active_set::{ActiveSet, Variable};
+use super::active_set::{self, Rules, Variable};
 use super::step::{Search, Stepper};
-use crate::linalg::argmin;
 use crate::linalg::real::{Real, widen};
+use crate::linalg::{argmin, norm_1};
 use crate::problem::hessian::Hessian;
 use crate::problem::oracle::{Direction, Oracle};
 
@@ -31,11 +31,8 @@ pub fn correct<O: Oracle>(oracle: &mut O, added: usize, noise: f64, lipschitz: O
     for _ in 0..PAIRWISE_STEPS_PER_ATOM * held.len() {
         let multipliers: Vec<f64> = held.iter().map(|&slot| oracle.multiplier(slot).approx()).collect();
         let in_use = (0..held.len()).filter(|&a| oracle.weight(held[a]) > 0.0);
-        let (Some(worst), Some(best)) =
-            (argmin(in_use, |a| -multipliers[a]), argmin(0..held.len(), |a| multipliers[a]))
-        else {
-            break;
-        };
+        let Some(worst) = argmin(in_use, |a| -multipliers[a]) else { break };
+        let Some(best) = argmin(0..held.len(), |a| multipliers[a]) else { break };
         let spread = multipliers[worst] - multipliers[best];
         if spread.is_nan() || spread <= 2.0 * noise || newton_steps == NEWTON_STEPS {
             break;
@@ -44,11 +41,9 @@ pub fn correct<O: Oracle>(oracle: &mut O, added: usize, noise: f64, lipschitz: O
         newton_steps += usize::from(is_small);
         let fall = is_small.then(|| newton_step(oracle, &held, &multipliers, noise, &mut total.gradients)).flatten();
         let fall = fall.unwrap_or_else(|| pairwise_step(oracle, held[worst], held[best], noise, lipschitz));
-        total = Fall {
-            amount: total.amount + fall.amount,
-            error: total.error + fall.error,
-            gradients: total.gradients + fall.gradients,
-        };
+        total.amount += fall.amount;
+        total.error += fall.error;
+        total.gradients += fall.gradients;
     }
     total
 }
@@ -82,17 +77,16 @@ fn newton_step<O: Oracle>(
         error: noise / 4.0,
         bounds: [-x.weights[held[a]], 2.0],
     };
-    let (variables, hessian): (Vec<_>, _) =
-        (working.iter().enumerate().map(variable).collect(), hessian(oracle, &slots));
+    let variables: Vec<_> = working.iter().enumerate().map(variable).collect();
     *spent += slots.len() as u64;
-    let mut set = ActiveSet::new(&variables, &hessian, true);
-    set.minimise(0.0, false, || true);
-    let slope = -set.d.iter().zip(&variables).map(|(d, variable)| d * variable.slope).sum::<f64>();
-    let (bounds, moved) = (oracle.polytope().bounds(), crate::linalg::norm_1(&set.d));
+    let rules = Rules { keeps_sum: true, leaves_saddles: false, negligible: 0.0 };
+    let (step, _) = active_set::minimise(&variables, &hessian(oracle, &slots), rules, || true);
+    let slope = -step.iter().zip(&variables).map(|(d, variable)| d * variable.slope).sum::<f64>();
+    let (bounds, moved) = (oracle.polytope().bounds(), norm_1(&step));
     let mut shares = std::iter::successors(Some(1.0), |t| Some(t / 4.0)).take(if slope > 0.0 { 12 } else { 0 });
     let (next, fall) = shares.find_map(|t| {
         let mut next = x.clone();
-        slots.iter().zip(&set.d).for_each(|(&slot, d)| next.weights[slot] = (x.weights[slot] + t * d).max(0.0));
+        slots.iter().zip(&step).for_each(|(&slot, d)| next.weights[slot] = (x.weights[slot] + t * d).max(0.0));
         *spent += 1;
         let chord = oracle.chord(&widen(&bounds.point(&next)));
         let fall = Fall { amount: t * slope - chord.rise, error: chord.rise_error + t * moved * noise, gradients: 1 };

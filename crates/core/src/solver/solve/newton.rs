@@ -13,7 +13,7 @@ use crate::problem::Problem;
 use crate::problem::evaluation::{Evaluation, Iterate};
 use crate::problem::slopes::{Move, Slopes, slack};
 use crate::solver::Status;
-use crate::solver::active_set::{ActiveSet, Variable};
+use crate::solver::active_set::{self, Rules, Variable};
 
 /// The least number of coordinates that may join the face in one iteration.
 const NEWCOMERS: usize = 32;
@@ -182,11 +182,11 @@ impl<'a> Newton<'a> {
         if variables.is_empty() {
             return Some(Step { parts: Vec::new(), gain: 0.0, error: 0.0 });
         }
-        let mut set = ActiveSet::new(&variables, &hessian, !bounds.is_separable());
-        set.minimise(self.negligible, self.request.escape, || (self.request.watch)(progress).is_none());
-        let error = variables.iter().zip(&set.d).map(|(variable, d)| variable.error * d.approx().abs()).sum::<f64>();
-        let part = |a: usize| (moves[a], narrow(set.d[a]), variables[a].bounds.map(H::approx));
-        let gain = set.gain();
+        let (keeps_sum, leaves_saddles) = (!bounds.is_separable(), self.request.escape);
+        let rules = Rules { keeps_sum, leaves_saddles, negligible: self.negligible };
+        let (d, gain) = active_set::minimise(&variables, &hessian, rules, || (self.request.watch)(progress).is_none());
+        let error = variables.iter().zip(&d).map(|(variable, d)| variable.error * d.approx().abs()).sum::<f64>();
+        let part = |a: usize| (moves[a], narrow(d[a]), variables[a].bounds.map(H::approx));
         gain.is_finite().then(|| Step { parts: (0..moves.len()).map(part).collect(), gain, error: error / 16.0 })
     }
 
