@@ -12,8 +12,8 @@ use crate::solver::Status;
 /// The gap costs a call of the oracle, so after the first steps it is taken only this often.
 const EVERY: u64 = 10;
 
-pub struct Accelerated<'a> {
-    problem: &'a Problem,
+#[derive(Default)]
+pub struct Accelerated {
     pub point: Imaged<f64>,
     pub iterations: u64,
     /// The point with its momentum, the steps since a restart, and the estimate of L.
@@ -23,28 +23,20 @@ pub struct Accelerated<'a> {
     probed: Probed,
 }
 
-impl<'a> Accelerated<'a> {
+impl Accelerated {
     /// `None` if the polytope has no projection.
-    pub fn new(problem: &'a Problem, start: &[f64]) -> Option<Self> {
+    pub fn new(problem: &Problem, start: &[f64]) -> Option<Self> {
         let point = problem.function.imaged(problem.polytope.project(start)?);
-        Some(Self {
-            problem,
-            ahead: point.clone(),
-            point,
-            iterations: 0,
-            streak: 0.0,
-            estimate: 0.0,
-            probed: Probed::default(),
-        })
+        Some(Self { ahead: point.clone(), point, ..Self::default() })
     }
 
     /// Takes up to so many more steps. `wanted` gives the gap to reach, from the value of f.
-    pub fn run(&mut self, steps: u64, request: &Request, wanted: impl Fn(f64) -> f64) -> Status {
-        let function = &self.problem.function;
+    pub fn run(&mut self, problem: &Problem, steps: u64, request: &Request, wanted: impl Fn(f64) -> f64) -> Status {
+        let function = &problem.function;
         for _ in 0..steps {
             if self.iterations < 3 || self.iterations.is_multiple_of(EVERY) {
                 let (objective, gradient) = (function.value(&self.point), function.gradient(&self.point));
-                let gap = dot(&gradient, &self.point.y) - self.problem.polytope.least(&gradient);
+                let gap = dot(&gradient, &self.point.y) - problem.polytope.least(&gradient);
                 match (request.watch)(&Progress { iterations: self.iterations, objective, gap }) {
                     _ if !(objective + gap).is_finite() => return Status::NotFinite,
                     _ if gap <= wanted(objective) => return Status::Converged,
@@ -52,7 +44,7 @@ impl<'a> Accelerated<'a> {
                     None => {}
                 }
             }
-            if self.step().is_none() {
+            if self.step(problem).is_none() {
                 return Status::Stationary;
             }
             self.iterations += 1;
@@ -61,25 +53,25 @@ impl<'a> Accelerated<'a> {
     }
 
     /// `None` if it cannot move.
-    fn step(&mut self) -> Option<()> {
-        let (function, from) = (&self.problem.function, &self.ahead);
+    fn step(&mut self, problem: &Problem) -> Option<()> {
+        let (function, from) = (&problem.function, &self.ahead);
         let fit = function.fit(from, 0.0);
         let gradient = function.gradient_from(from, &fit);
         let toward = |y: &[f64]| y.iter().zip(&from.y).map(|(to, from)| to - from).collect::<Vec<f64>>();
-        let probe = self.probed.follow(self.problem, from.y.clone(), &gradient);
+        let probe = self.probed.follow(problem, from.y.clone(), &gradient);
         let curvature = |to: &[f64]| {
             let (along, end) = (&function.imaged(toward(to)), Some((1.0, to)));
             let ray = Ray { from, gradient: &gradient, fit: &fit, along, end, probe };
             2.0 * function.rise(&ray, 1.0).0 / ray.norm()
         };
         if self.iterations == 0 {
-            self.estimate = curvature(&self.problem.polytope.best_vertex(&gradient));
+            self.estimate = curvature(&problem.polytope.best_vertex(&gradient));
         }
         // A step of a thousand radii is as good as any longer one.
-        self.estimate = self.estimate.max(1e-3 * max_abs(&gradient) / self.problem.bounds.radius);
+        self.estimate = self.estimate.max(1e-3 * max_abs(&gradient) / problem.bounds.radius);
         let next = loop {
             let shifted: Vec<f64> = from.y.iter().zip(&gradient).map(|(y, g)| y - g / self.estimate).collect();
-            let next = self.problem.polytope.project(&shifted).filter(|y| y.iter().all(|y| y.is_finite()))?;
+            let next = problem.polytope.project(&shifted).filter(|y| y.iter().all(|y| y.is_finite()))?;
             match curvature(&next) {
                 needed if needed > self.estimate * (1.0 + 1e-9) => self.estimate = needed.max(1.5 * self.estimate),
                 _ => break next,
@@ -98,9 +90,9 @@ impl<'a> Accelerated<'a> {
         self.ahead = next.clone();
         self.ahead.add(momentum, &next);
         self.ahead.add(-momentum, &self.point);
-        if self.problem.steps_are_black_box() {
+        if problem.steps_are_black_box() {
             // A user's function, such as a likelihood, may not be defined beyond the polytope.
-            self.ahead = function.imaged(self.problem.polytope.project(&self.ahead.y)?);
+            self.ahead = function.imaged(problem.polytope.project(&self.ahead.y)?);
         }
         (self.point, self.streak) = (next, self.streak + 1.0);
         Some(())

@@ -90,7 +90,7 @@ fn project(gate: &mut Gate, request: &Request, mut steps: Accelerated) {
     // Well below the target, so that x is good too, and its face is the solution's.
     let wanted = |value: f64| request.tolerance.map_or_else(|| 1e-3 * target(problem, value), |gap| gap / 2.0);
     for count in std::iter::successors(Some(FIRST_STEPS), |count| Some(2 * count)) {
-        let status = steps.run(count, request, wanted);
+        let status = steps.run(problem, count, request, wanted);
         gate.end = End::of(status).in_doubles();
         gate.iterations = before + steps.iterations;
         offer_with_face(gate, &steps.point.y);

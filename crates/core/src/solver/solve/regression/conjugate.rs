@@ -6,16 +6,13 @@ use crate::linalg::kernel::{axpy, dot};
 use crate::linalg::{max_abs, norm_1};
 use crate::stop;
 
-/// When to stop: once the slopes along the face have fallen by `share`, or below `floor`, or after `most` steps.
-pub struct Stop {
-    pub share: f64,
-    pub floor: f64,
-    pub most: usize,
-}
+/// The most steps on one face.
+const STEPS: usize = 60;
 
 /// Moves the nonzero entries of z toward the minimiser with their signs, and with ‖z‖₁ = `surface` if that is given.
-/// Those that change sign become zero. Returns the steps taken, after which the model is no longer at z.
-pub fn descend(model: &mut Implicit, z: &mut [f64], surface: Option<f64>, stop: Stop) -> usize {
+/// Those that change sign become zero. The steps end once the slopes along the face have fallen to the `share` of what
+/// they were, or are `negligible`. Returns the steps taken, after which the model is no longer at z.
+pub fn descend(model: &mut Implicit, z: &mut [f64], surface: Option<f64>, share: f64, negligible: f64) -> usize {
     let mut face: Vec<usize> = (0..z.len()).filter(|&j| z[j] != 0.0).collect();
     // Loops over columns of one length are predicted.
     face.sort_by_cached_key(|&j| model.length(j));
@@ -27,17 +24,17 @@ pub fn descend(model: &mut Implicit, z: &mut [f64], surface: Option<f64>, stop: 
     let mut point: Vec<f64> = face.iter().map(|&j| z[j]).collect();
     if let Some(slack) = surface.map(|radius| radius - norm_1(z)) {
         axpy(slack, &outward, &mut point);
-        face.iter().zip(&outward).for_each(|(&j, share)| model.shift(j, slack * share));
+        face.iter().zip(&outward).for_each(|(&j, part)| model.shift(j, slack * part));
     }
     let mut slopes: Vec<f64> = face.iter().map(|&j| model.slope(j)).collect();
     let (mut direction, mut last, mut enough, mut steps) = (vec![0.0; face.len()], f64::INFINITY, None, 0);
-    while steps < stop.most {
+    while steps < STEPS {
         stop::poll();
         if surface.is_some() {
             axpy(-dot(&outward, &slopes), &signs, &mut slopes);
         }
         let steepest = max_abs(&slopes);
-        if steepest <= *enough.get_or_insert((stop.share * steepest).max(stop.floor)) {
+        if steepest <= *enough.get_or_insert((share * steepest).max(negligible)) {
             break;
         }
         let scaled: Vec<f64> = slopes.iter().zip(&inverses).map(|(slope, inverse)| slope * inverse).collect();

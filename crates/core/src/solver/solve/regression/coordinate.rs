@@ -52,10 +52,11 @@ pub fn descend(model: &mut impl Local, z: &mut [f64], radius: f64, mut level: f6
     Swept { sweeps, level, is_settled: calm > 0 }
 }
 
-/// Scales z onto the surface of the ball, if it is outside or is `meant` to be there.
-pub fn into_ball(z: &mut [f64], radius: f64, meant: bool) {
+/// Scales z onto the surface of the ball if it is outside, or if the multiplier λ is positive: by complementary
+/// slackness the minimiser is then on the surface.
+pub fn into_ball(z: &mut [f64], radius: f64, level: f64) {
     let size = norm_1(z);
-    if size > radius || (meant && size > 0.0) {
+    if size > radius || (level > 0.0 && size > 0.0) {
         z.iter_mut().for_each(|z| *z *= radius / size);
     }
 }

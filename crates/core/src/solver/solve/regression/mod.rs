@@ -64,14 +64,8 @@ impl Regression {
         set.is_strict = is_small(f);
         let (at_zero, pass) = (set.extents.evaluate(f, &[], &[], &set.point.fit, 0.0), Pass::over(&set, None));
         let tall = Tall::suits(f, radii).then(|| Tall::new(f, at_zero, pass.pulled.clone()));
-        Self {
-            steepness: pass.pulled.iter().map(|g| g.abs()).collect(),
-            set,
-            at_zero,
-            first_pass: pass.clone(),
-            pass,
-            tall,
-        }
+        let steepness = pass.pulled.iter().map(|g| g.abs()).collect();
+        Self { set, at_zero, first_pass: pass.clone(), pass, steepness, tall }
     }
 
     /// Brings `steepness` up to date, and returns ‖∇f‖∞.
@@ -149,6 +143,12 @@ impl Regression {
         (eager, eager <= room)
     }
 
+    /// The steps since the `first`, f, and the gap on all features, where ‖∇f‖∞ is `steepest`.
+    fn progress(&self, first: u64, steepest: f64, radius: f64) -> Progress {
+        let WorkingSet { point, gradient, steps, .. } = &self.set;
+        Progress { iterations: steps - first, objective: point.value, gap: gap(&point.x, gradient, steepest, radius) }
+    }
+
     fn point(&self) -> Vec<f64> {
         let mut y = vec![0.0; self.steepness.len()];
         self.set.features.iter().zip(&self.set.point.x).for_each(|(&j, &x)| y[j] = x);
@@ -158,11 +158,7 @@ impl Regression {
     /// Minimises f on a ball, from where the last solve ended. The answer is `measured` if doubles prove it good.
     pub fn solve(&mut self, radius: f64, request: &Request) -> Stepped {
         let (first, at_zero, stopped) = (self.set.steps, self.at_zero, Cell::new(None));
-        let progress = Cell::new(Progress {
-            iterations: 0,
-            objective: self.set.point.value,
-            gap: gap(&self.set.point.x, &self.set.gradient, max_abs(&self.steepness), radius),
-        });
+        let progress = Cell::new(self.progress(first, max_abs(&self.steepness), radius));
         let go_on = || {
             stopped.set(stopped.get().or_else(|| (request.watch)(&progress.get())));
             stopped.get().is_none()
@@ -178,14 +174,15 @@ impl Regression {
             (bound <= target(at.value)).then(|| Measured { objective: at.value, gap, bound, scale: range(at.value) })
         };
         if let Some(tall) = &mut self.tall {
-            let (at, steepest) = (tall.minimise(radius, &self.set.extents, go_on), max_abs(&tall.gradient));
+            let at = tall.minimise(&self.set.f, radius, &self.set.extents, go_on);
+            let steepest = max_abs(&tall.gradient);
             if let Some(proved) = proved(at, gap(&tall.x, &tall.gradient, steepest, radius), steepest) {
                 return Stepped { y: tall.x.clone(), iterations: 1, status: Status::Converged, measured: Some(proved) };
             }
         }
         if norm_1(&self.set.point.x) > radius {
             let mut x = self.set.point.x.clone();
-            coordinate::into_ball(&mut x, radius, true);
+            coordinate::into_ball(&mut x, radius, 0.0);
             self.set.restart(x);
         }
         // No feature is ruled out before the first survey at this radius.
@@ -204,8 +201,8 @@ impl Regression {
             let (steps, before) = (self.set.steps, self.set.point.value);
             let is_done = self.set.minimise(radius, effort, go_on);
             let (steepest, set) = (self.survey(), &self.set);
-            whole_gap = gap(&set.point.x, &set.gradient, steepest, radius);
-            progress.set(Progress { iterations: set.steps - first, objective: set.point.value, gap: whole_gap });
+            progress.set(self.progress(first, steepest, radius));
+            whole_gap = progress.get().gap;
             if whole_gap.min(set.point.value) <= target(set.point.value) {
                 let at = set.extents.evaluate(&set.f, &set.features, &set.point.x, &set.point.fit, self.pass.surplus);
                 found = proved(at, whole_gap, steepest);

@@ -33,7 +33,7 @@ pub struct Extents {
 }
 
 /// f at a point, with bounds on the error of that and of any gradient entry.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Evaluated {
     pub value: f64,
     pub value_error: f64,

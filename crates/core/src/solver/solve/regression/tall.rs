@@ -18,8 +18,8 @@ use crate::objective::model::Model;
 /// The size of the first working set. Its rows cost about two passes.
 const FIRST: usize = 32;
 
+#[derive(Default)]
 pub struct Tall {
-    f: Model,
     at_zero: Evaluated,
     first_gradient: Vec<f64>,
     /// With an intercept, the sum of each column.
@@ -42,25 +42,13 @@ impl Tall {
 
     /// From f and its gradient at zero.
     pub fn new(f: &Model, at_zero: Evaluated, gradient: Vec<f64>) -> Self {
-        let (features, rows, hessian, basis) = Default::default();
         let (sums, x) = (f.signs.as_ref().map(|signs| f.a.pull(signs)), vec![0.0; gradient.len()]);
-        Self {
-            f: f.clone(),
-            at_zero,
-            first_gradient: gradient.clone(),
-            sums,
-            features,
-            rows,
-            hessian,
-            basis,
-            x,
-            gradient,
-        }
+        Self { at_zero, first_gradient: gradient.clone(), sums, x, gradient, ..Self::default() }
     }
 
     /// Adds the steepest features, if any is steeper than all in the set.
-    fn grow(&mut self) -> bool {
-        let ((m, n), k) = (self.f.a.shape(), self.features.len());
+    fn grow(&mut self, f: &Model) -> bool {
+        let ((m, n), k) = (f.a.shape(), self.features.len());
         let mut added: Vec<usize> = (0..n).filter(|j| !self.features.contains(j)).collect();
         added.sort_by(|&a, &b| self.gradient[b].abs().total_cmp(&self.gradient[a].abs()));
         let level = max_abs(self.features.iter().map(|&j| &self.gradient[j]));
@@ -70,11 +58,11 @@ impl Tall {
             return false;
         } else if 3 * (k + count) > n {
             // By symmetry the whole matrix costs half as much a row.
-            let whole = Gram::new(self.f.a.clone()).to_dense();
+            let whole = Gram::new(f.a.clone()).to_dense();
             added.iter().flat_map(|&j| whole.row(j).to_vec()).collect()
         } else {
             added.truncate(count);
-            Gram::new(self.f.a.clone()).rows(&added)
+            Gram::new(f.a.clone()).rows(&added)
         };
         for (&j, mut row) in added.iter().zip(rows.chunks(n).map(<[f64]>::to_vec)) {
             if let Some(sums) = &self.sums {
@@ -93,8 +81,8 @@ impl Tall {
     }
 
     /// Moves to the minimiser, and returns f there.
-    pub fn minimise(&mut self, radius: f64, extents: &Extents, go_on: impl Fn() -> bool) -> Evaluated {
-        into_ball(&mut self.x, radius, false);
+    pub fn minimise(&mut self, f: &Model, radius: f64, extents: &Extents, go_on: impl Fn() -> bool) -> Evaluated {
+        into_ball(&mut self.x, radius, 0.0);
         loop {
             let pick = |values: &[f64]| self.features.iter().map(|&j| values[j]).collect::<Vec<f64>>();
             let (g, mut z, zero) = (pick(&self.first_gradient), pick(&self.x), vec![0.0; self.features.len()]);
@@ -102,18 +90,18 @@ impl Tall {
             let program = Program { hessian: &self.hessian, g: &g, x: &zero, radius, negligible, rank: usize::MAX };
             program.minimise(&mut self.basis, &mut z, level.max(0.0), &go_on);
             extents.without_residues(&self.features, &mut z);
-            into_ball(&mut z, radius, false);
+            into_ball(&mut z, radius, 0.0);
             self.gradient.clone_from(&self.first_gradient);
             for ((&j, &z), row) in self.features.iter().zip(&z).zip(&self.rows) {
                 self.x[j] = z;
                 axpy(z, row, &mut self.gradient);
             }
-            if !(go_on() && self.grow()) {
+            if !(go_on() && self.grow(f)) {
                 break;
             }
         }
         let value = self.at_zero.value + (dot(&self.first_gradient, &self.x) + dot(&self.gradient, &self.x)) / 2.0;
-        let m = self.f.b.len();
-        extents.by_gram(self.at_zero, &self.x, value, self.f.a.pull_depth(m).max(roundings(m)))
+        let m = f.b.len();
+        extents.by_gram(self.at_zero, &self.x, value, f.a.pull_depth(m).max(roundings(m)))
     }
 }

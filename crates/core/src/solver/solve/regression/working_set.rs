@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use ndarray::Array2;
 
-use super::conjugate::{self, Stop};
+use super::conjugate;
 use super::coordinate::{self, into_ball};
 use super::curvature::{Explicit, Implicit, Weights};
 use super::gathered::{Column, Gathered};
@@ -177,7 +177,7 @@ impl WorkingSet {
         if basis.members().len().abs_diff(k) + eager > 8 + k / 32 {
             // Sweeps change many signs at far less cost than pivots do.
             let swept = coordinate::descend(&mut Explicit { hessian, slopes: g.clone() }, &mut z, radius, level, 150);
-            into_ball(&mut z, radius, swept.level > 0.0);
+            into_ball(&mut z, radius, swept.level);
             match (support_size(&z) <= rank).then(|| basis_of(hessian, &z)).flatten() {
                 Some(found) => (*basis, level) = (found, swept.level),
                 None => z.clone_from(x),
@@ -185,7 +185,7 @@ impl WorkingSet {
         }
         let program = Program { hessian, g, x, radius, negligible: wanted / (4.0 * radius), rank };
         program.minimise(basis, &mut z, level, go_on);
-        into_ball(&mut z, radius, false);
+        into_ball(&mut z, radius, 0.0);
         (self.stored, self.spent) = (Some(stored), 0.0);
         z
     }
@@ -204,14 +204,9 @@ impl WorkingSet {
                 (true, Loss::Squared) => 1e-6,
                 (true, _) => 1e-3,
             };
-            passes += conjugate::descend(
-                &mut model,
-                &mut z,
-                surface,
-                Stop { share, floor: wanted / (4.0 * radius), most: 60 },
-            );
+            passes += conjugate::descend(&mut model, &mut z, surface, share, wanted / (4.0 * radius));
         }
-        into_ball(&mut z, radius, surface.is_some());
+        into_ball(&mut z, radius, swept.level);
         (z, passes)
     }
 
