@@ -20,19 +20,12 @@ pub struct Design {
     first_pass: OnceLock<FirstPass>,
 }
 
-/// The norms, and Aᵀr for the r that came with the first call for them.
+/// What the first pass over the data finds: the norms of the columns, and Aᵀr for the r that came with that call.
 #[derive(Debug)]
 struct FirstPass {
     norms: Vec<Norm>,
-    longest: f64,
     r: Vec<f64>,
     pulled: Vec<f64>,
-}
-
-impl FirstPass {
-    fn new(norms: Vec<Norm>, r: Vec<f64>, pulled: Vec<f64>) -> Self {
-        Self { longest: norms.iter().map(|norm| norm.square).fold(0.0, f64::max).sqrt(), norms, r, pulled }
-    }
 }
 
 /// A column's sum of squares, and how many of its entries are not zero.
@@ -73,11 +66,18 @@ impl Design {
 
     /// The greatest norm of a column. If that takes a pass, it also prepares the answer of `pull` for this r.
     pub fn longest(&self, r: impl FnOnce() -> Vec<f64>) -> f64 {
-        self.first_pass(r).longest
+        self.first_pass(r);
+        self.largest_norm().square.sqrt()
+    }
+
+    /// The greatest sum of squares of a column, and the most entries that a column has.
+    pub fn largest_norm(&self) -> Norm {
+        let greater = |a: Norm, b: &Norm| Norm { square: a.square.max(b.square), count: a.count.max(b.count) };
+        self.norms().iter().fold(Norm::default(), greater)
     }
 
     fn first_pass(&self, r: impl FnOnce() -> Vec<f64>) -> &FirstPass {
-        let make = || {
+        self.first_pass.get_or_init(|| {
             let ((m, n), r) = (self.shape(), r());
             if self.given.is_full() {
                 let mut squares = vec![0.0; n];
@@ -85,7 +85,8 @@ impl Design {
                     let rows = &self.given.values()[first * n..];
                     dispatch!(Isa::best(), s => add_rows::<_, true>(s, rows, r, sums, &mut squares));
                 });
-                return FirstPass::new(squares.iter().map(|&square| Norm { square, count: m }).collect(), r, pulled);
+                let norms = squares.into_iter().map(|square| Norm { square, count: m }).collect();
+                return FirstPass { norms, r, pulled };
             }
             let mut norms = vec![Norm::default(); n];
             let pulled = self.in_batches(&r, |first, r, sums| {
@@ -97,9 +98,8 @@ impl Design {
                     });
                 }
             });
-            FirstPass::new(norms, r, pulled)
-        };
-        self.first_pass.get_or_init(make)
+            FirstPass { norms, r, pulled }
+        })
     }
 
     /// Ax in any precision, by rows.

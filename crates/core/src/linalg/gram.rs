@@ -15,7 +15,7 @@ use super::real::Real;
 use super::sparse::scatter;
 
 /// The most entries that are kept, which take 200 MB.
-pub const BUDGET: usize = 25_000_000;
+const BUDGET: usize = 25_000_000;
 
 #[derive(Debug)]
 pub struct Gram {
@@ -146,13 +146,17 @@ impl Gram {
     }
 }
 
-/// Copies the upper triangle to the lower, in squares that stay in the cache.
-pub fn mirror(entries: &mut [f64], n: usize) {
-    for (top, left) in (0..n).step_by(16).flat_map(|top| (0..=top).step_by(16).map(move |left| (top, left))) {
-        for i in top..n.min(top + 16) {
-            (left..i.min(left + 16)).for_each(|j| entries[i * n + j] = entries[j * n + i]);
-        }
+/// Visits each (i, j) with j < i < n, in square tiles, so that the entries (j, i) stay in the cache too.
+#[inline(always)]
+pub(super) fn below_diagonal<const TILE: usize>(n: usize, mut visit: impl FnMut(usize, usize)) {
+    for (top, left) in (0..n).step_by(TILE).flat_map(|top| (0..=top).step_by(TILE).map(move |left| (top, left))) {
+        (top..n.min(top + TILE)).for_each(|i| (left..i.min(left + TILE)).for_each(|j| visit(i, j)));
     }
+}
+
+/// Copies the upper triangle of an n × n matrix to the lower.
+pub fn mirror(entries: &mut [f64], n: usize) {
+    below_diagonal::<16>(n, |i, j| entries[i * n + j] = entries[j * n + i]);
 }
 
 #[cfg(test)]

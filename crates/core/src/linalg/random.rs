@@ -9,12 +9,8 @@ use rand_chacha::ChaCha20Rng;
 use sha2::{Digest, Sha256};
 
 /// Uniform on (0, 1).
-struct Uniform;
-
-impl Distribution<f64> for Uniform {
-    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
-        ((rng.next_u64() >> 12) as f64 + 0.5) * f64::EPSILON
-    }
+fn uniform(rng: &mut (impl RngCore + ?Sized)) -> f64 {
+    ((rng.next_u64() >> 12) as f64 + 0.5) * f64::EPSILON
 }
 
 /// Standard normal, by Marsaglia's polar method.
@@ -23,7 +19,7 @@ struct Normal;
 impl Distribution<f64> for Normal {
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
         loop {
-            let (a, b) = (2.0 * Uniform.sample(rng) - 1.0, 2.0 * Uniform.sample(rng) - 1.0);
+            let (a, b) = (2.0 * uniform(rng) - 1.0, 2.0 * uniform(rng) - 1.0);
             let square = a * a + b * b;
             if square < 1.0 {
                 return a * (-2.0 * libm::log(square) / square).sqrt();
@@ -41,7 +37,7 @@ impl Stream {
     }
 
     pub fn between(&mut self, lo: f64, hi: f64) -> f64 {
-        lo + (hi - lo) * Uniform.sample(&mut self.0)
+        lo + (hi - lo) * uniform(&mut self.0)
     }
 
     pub fn normal(&mut self) -> f64 {
@@ -69,7 +65,7 @@ impl Stream {
 
     /// A uniform point of the simplex, with every entry positive.
     pub fn weights(&mut self, n: usize) -> Vec<f64> {
-        let draws: Vec<f64> = (0..n).map(|_| -libm::log(Uniform.sample(&mut self.0))).collect();
+        let draws: Vec<f64> = (0..n).map(|_| -libm::log(uniform(&mut self.0))).collect();
         let total: f64 = draws.iter().sum();
         draws.into_iter().map(|draw| draw / total).collect()
     }

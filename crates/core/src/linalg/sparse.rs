@@ -98,9 +98,8 @@ impl Sparse {
     /// Entry `(i, j)`.
     #[inline]
     pub fn get(&self, i: usize, j: usize) -> f64 {
-        let span = self.starts[i]..self.starts[i + 1];
-        let found = self.indices[span.clone()].binary_search(&(j as u32));
-        found.map_or(0.0, |at| self.values[span.start + at])
+        let (indices, values) = self.slices(i);
+        indices.binary_search(&(j as u32)).map_or(0.0, |at| values[at])
     }
 
     /// Every stored `(row, column, value)`.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use super::design::Design;
-use super::gram::Gram;
+use super::gram::{Gram, below_diagonal};
 use super::max_abs;
 use super::real::Real;
 use super::sparse::{Sparse, combine_rows, nonzero, scatter};
@@ -206,29 +206,20 @@ impl Symmetric {
                 }
             }
             // By Cauchy–Schwarz, Σ|AₖᵢAₖⱼ| is at most the largest diagonal entry.
-            Self::Gram(q) => Magnitude {
-                largest: q.a.norms().iter().map(|norm| norm.square).fold(0.0, f64::max),
-                terms: q.a.norms().iter().map(|norm| norm.count).max().unwrap_or(0) + 2,
-            },
+            Self::Gram(q) => Magnitude { largest: q.a.largest_norm().square, terms: q.a.largest_norm().count + 2 },
         }
     }
 }
 
 /// Replaces a square matrix by its symmetric part, and returns the largest |Qᵢⱼ − Qⱼᵢ|.
 pub fn symmetrise(q: &mut Array2<f64>) -> f64 {
-    // Tiles keep the walk down the columns within the cache.
-    const TILE: usize = 32;
-    let (n, mut largest) = (q.nrows(), 0.0f64);
-    for (top, left) in (0..n).step_by(TILE).flat_map(|top| (0..=top).step_by(TILE).map(move |left| (top, left))) {
-        for i in top..(top + TILE).min(n) {
-            for j in left..(left + TILE).min(i) {
-                let (a, b) = (q[[i, j]], q[[j, i]]);
-                if a != b {
-                    largest = largest.max((a - b).abs());
-                    (q[[i, j]], q[[j, i]]) = (a / 2.0 + b / 2.0, a / 2.0 + b / 2.0);
-                }
-            }
+    let mut largest = 0.0f64;
+    below_diagonal::<32>(q.nrows(), |i, j| {
+        let (a, b) = (q[[i, j]], q[[j, i]]);
+        if a != b {
+            largest = largest.max((a - b).abs());
+            (q[[i, j]], q[[j, i]]) = (a / 2.0 + b / 2.0, a / 2.0 + b / 2.0);
         }
-    }
+    });
     largest
 }

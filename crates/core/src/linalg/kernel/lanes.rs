@@ -2,11 +2,14 @@
 
 use std::array::from_fn;
 
+use pulp::bytemuck::Pod;
+use pulp::cast;
+
 /// Eight lanes of arithmetic.
 pub trait Lanes: Copy {
-    type V: Copy;
-    fn load(self, values: [f64; 8]) -> Self::V;
-    fn unload(self, v: Self::V) -> [f64; 8];
+    /// The registers that hold the eight doubles.
+    type V: Pod;
+
     fn add(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul(self, a: Self::V, b: Self::V) -> Self::V;
@@ -19,6 +22,16 @@ pub trait Lanes: Copy {
     fn if_less(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V;
     /// A bit for each lane in which a ≤ b.
     fn at_most(self, a: Self::V, b: Self::V) -> u8;
+
+    #[inline(always)]
+    fn load(self, values: [f64; 8]) -> Self::V {
+        cast(values)
+    }
+
+    #[inline(always)]
+    fn unload(self, v: Self::V) -> [f64; 8] {
+        cast(v)
+    }
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self::V {
@@ -92,16 +105,6 @@ impl Lanes for Portable {
         max => pairwise(a, b, greater));
 
     #[inline(always)]
-    fn load(self, values: [f64; 8]) -> Self::V {
-        values
-    }
-
-    #[inline(always)]
-    fn unload(self, v: Self::V) -> [f64; 8] {
-        v
-    }
-
-    #[inline(always)]
     fn abs(self, a: Self::V) -> Self::V {
         a.map(f64::abs)
     }
@@ -161,16 +164,6 @@ mod x86 {
             max => halves!(self._mm256_max_pd(a, b)));
 
         #[inline(always)]
-        fn load(self, values: [f64; 8]) -> Self::V {
-            cast(values)
-        }
-
-        #[inline(always)]
-        fn unload(self, v: Self::V) -> [f64; 8] {
-            cast(v)
-        }
-
-        #[inline(always)]
         fn abs(self, a: Self::V) -> Self::V {
             let sign = Lanes::splat(self, -0.0);
             halves!(self._mm256_andnot_pd(sign, a))
@@ -207,16 +200,6 @@ mod x86 {
             mul => self.avx512f._mm512_mul_pd(a, b),
             min => self.avx512f._mm512_min_pd(a, b),
             max => self.avx512f._mm512_max_pd(a, b));
-
-        #[inline(always)]
-        fn load(self, values: [f64; 8]) -> Self::V {
-            cast(values)
-        }
-
-        #[inline(always)]
-        fn unload(self, v: Self::V) -> [f64; 8] {
-            cast(v)
-        }
 
         #[inline(always)]
         fn abs(self, a: Self::V) -> Self::V {

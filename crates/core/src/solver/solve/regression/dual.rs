@@ -96,7 +96,7 @@ fn dual_value(f: &Model, theta: &[Double], extent: f64) -> Option<(Double, f64)>
     let part = |p: f64| if p > 0.0 { -p * libm::log(p) } else { 0.0 };
     let entropy = |&p: &f64| part(p) - if p < 1.0 { (1.0 - p) * libm::log1p(-p) } else { 0.0 };
     let sum = Double::total(rounded.iter().map(entropy).map(Double::of));
-    let longest = f.a.norms().iter().map(|norm| norm.square.sqrt()).fold(0.0, f64::max);
+    let longest = f.a.largest_norm().square.sqrt();
     let summing = Double::gamma(m + 2) * norm_2(&rounded);
     let imbalance = (0..f.c.len()).map(|j| f.a.columns().row_dot(j, theta).approx().abs()).fold(0.0, f64::max);
     // The best intercept is within ln m + 2 of the greatest score.

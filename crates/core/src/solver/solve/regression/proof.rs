@@ -7,7 +7,7 @@ use super::gathered::Column;
 use crate::linalg::double::Double;
 use crate::linalg::kernel::dot;
 use crate::linalg::real::Real;
-use crate::linalg::{UNIT, gamma, max_abs, norm_1, norm_2, support_size};
+use crate::linalg::{UNIT, gamma, norm_1, norm_2, support_size};
 use crate::objective::loss::Loss;
 use crate::objective::model::{Fit, Model};
 use crate::problem::evaluation::UNDERFLOW;
@@ -45,9 +45,9 @@ pub struct Evaluated {
 
 impl Extents {
     pub fn of(f: &Model) -> Self {
-        let (m, norms) = (f.b.len(), f.a.norms());
-        let roots: Vec<f64> = norms.iter().map(|norm| norm.square.sqrt()).collect();
-        let (greatest, count) = (max_abs(&roots), norms.iter().map(|norm| norm.count).max().unwrap_or(0));
+        let roots = f.a.norms().iter().map(|norm| norm.square.sqrt()).collect();
+        let (m, largest) = (f.b.len(), f.a.largest_norm());
+        let (greatest, count) = (largest.square.sqrt(), largest.count);
         let depth = f.a.pull_depth(count).max(Column::dot_depth(count, m)) + 12;
         let longest_row = (0..m).map(|i| f.a.given.row(i).len()).max().unwrap_or(0);
         Self { roots, greatest, pulling: greatest * gamma(depth), longest_row }
