@@ -134,7 +134,7 @@ impl Program<'_> {
             let places = interior.advance(system).filter(|_| tries < 3)?;
             let changed = places.iter().zip(&last).filter(|(new, old)| new != old).count();
             if interior.is_near() && changed <= n / 500 {
-                if let Rounds::Solved(x) = self.rounds(system, places.clone(), interior.x.clone()) {
+                if let Rounds::Solved(x) = self.rounds(system, places.clone(), interior.point.x.clone()) {
                     return Some(x);
                 }
                 tries += 1;
