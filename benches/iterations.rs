@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use awaystep::internals::*;
-use awaystep::{Direction, Options, StepRule};
+use awaystep::{Direction, Method, Options, StepRule};
 
 /// Notes the column that each step reads, and ends the run at a gap of 1e-9.
 struct Columns(Vec<usize>);
@@ -42,7 +42,8 @@ fn measure(n: usize, structure: Structure, rounds: usize) {
     let instance = instance(n, (n / 20).min(200), 100.0, structure);
     let generation = began.elapsed().as_secs_f64();
     let (f, start) = (quadratic(&instance).expect("a quadratic"), vec![1.0 / n as f64; n]);
-    let solver = |limit| Solver::new(BuiltIn::FrankWolfe(FrankWolfe::Away), Stepper::new(StepRule::Short, 1.0), limit);
+    let stepper = Stepper::new(StepRule::Short, 1.0);
+    let solver = |limit| Solver::new(Method::Away.start(&stepper, 1.0), stepper.clone(), limit);
     let mut columns = Columns(Vec::new());
     solver(u64::MAX).run(&mut SimplexQuadratic::new(f, &start), &mut columns);
 

@@ -57,7 +57,6 @@ pub mod internals {
     pub use crate::linalg::symmetric::{Symmetric, row};
     pub use crate::objective::quadratic::Quadratic;
     pub use crate::problem::oracle::{SimplexQuadratic, Survey};
-    pub use crate::solver::method::{BuiltIn, FrankWolfe};
     pub use crate::solver::step::Stepper;
     pub use crate::solver::{Observer, Solver, Step, UntilGap};
     pub use crate::theory::Instance;
@@ -77,6 +76,7 @@ pub mod internals {
 }
 
 pub use awaystep_core::{
-    Algorithm, Answer, Check, Direction, Domain, Error, Evidence, Face, Finding, Method, Next, Objective, Options,
-    Outcome, Polytope, Problem, Route, Start, State, Status, StepRule, Verdict, ndarray,
+    Algorithm, Answer, Check, Direction, Domain, Error, Evidence, Face, Finding, Guarantee, Line, LineSearch, Method,
+    Next, Objective, Options, Outcome, Polytope, Problem, Promise, Route, Start, State, Status, StepRule, Verdict,
+    ndarray,
 };

@@ -107,7 +107,11 @@ fn an_oracle_alone_is_enough_to_solve_and_to_observe_m() {
 
 #[test]
 fn the_examples_stay_short() {
-    for example in [include_str!("../examples/own_method.rs"), include_str!("../examples/own_polytope.rs")] {
+    for example in [
+        include_str!("../examples/own_method.rs"),
+        include_str!("../examples/own_polytope.rs"),
+        include_str!("../examples/own_step_rule.rs"),
+    ] {
         assert!(example.lines().count() < 60 && !example.contains("internals"));
     }
 }

@@ -9,7 +9,6 @@ use crate::experiment::record::{Record, number};
 use crate::experiment::spec::Spec;
 use crate::experiment::{Error, Result, export, outcome, runner};
 use crate::linalg::wide::{MAX_DIGITS, Wide};
-use crate::objective::function::Function;
 use crate::problem::Problem;
 use crate::problem::oracle::Direction;
 use crate::solver::Step;
@@ -121,7 +120,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         )?;
         context.console.say(format!("wrote {}", path.display()));
     }
-    if args.digits.is_some() && matches!(instance.problem.function, Function::Custom(_)) {
+    if args.digits.is_some() && instance.problem.is_black_box() {
         return Err(failed("on a hull, only a quadratic can be repeated in high precision".into()));
     }
 

@@ -1,28 +1,58 @@
-//! One run, whoever makes its steps.
+//! One run, whoever makes its steps: a built-in method, a log, or a user's method or step rule.
 
-use super::follow::follow;
+use super::called::{self, Answers, CalledMethod, CalledRule};
+use super::follow::Log;
 use super::grid::Run;
 use super::spec::Spec;
-use crate::theory::study::study;
-use crate::theory::{Instance, Outcome, Tracer, timing};
+use crate::solver::Solver;
+use crate::theory::study::{Study, built_in, study, supervised};
+use crate::theory::{Instance, Options, Outcome, Tracer, start, timing};
 
 /// What a run measures, or why it cannot be made.
 pub fn of(spec: &Spec, run: Run, instance: &Instance, tracer: Option<&mut dyn Tracer>) -> Result<Outcome, String> {
-    let (point, options) = (run.point, spec.options_for(run));
-    match (spec.logged(point), spec.own_method(point), spec.own_step(point)) {
-        (Some(method), ..) => follow(spec, run, method, instance, tracer),
-        (_, Some((name, own)), _) => own.function.outcome(name, instance, &options, tracer),
-        (.., Some((name, own))) => own.function.outcome(name, instance, &options, tracer),
-        _ => study(instance, &options, tracer),
+    let (problem, options) = (&instance.problem, &spec.options_for(run));
+    if let Some(method) = spec.logged(run.point) {
+        let log = Log::new(spec, run, method, problem, x0(instance, options)?)?;
+        let outcome =
+            Study { instance, options, tracer }.with_solver::<f64, _>(|| supervised(log.play(), problem, options));
+        log.fault().map_or(outcome, Err)
+    } else if let Some((name, own)) = spec.own_method(run.point) {
+        let (x0, answers) = (x0(instance, options)?, &Answers::new(format!("the method `{name}`"), instance));
+        let (begin, zero_below) = (&own.function.begin, own.function.zero_below);
+        let method = || CalledMethod { iterates: begin(problem, &x0, run.seed), problem, zero_below, answers };
+        Study { instance, options, tracer }.with_solver::<f64, _>(|| supervised(method(), problem, options))
+    } else if let Some(solver) = with_own_rule(spec, run, instance, options)? {
+        Study { instance, options, tracer }.with_solver::<f64, _>(solver)
+    } else {
+        study(instance, options, tracer)
     }
 }
 
 /// The method's own seconds up to each of the `wanted` iterations. A log has none.
 pub fn seconds(spec: &Spec, run: Run, instance: &Instance, wanted: &[u64]) -> Result<Vec<f64>, String> {
-    let options = spec.options_for(run);
-    match (spec.own_method(run.point), spec.own_step(run.point)) {
-        (Some((_, own)), _) => own.function.seconds(instance, &options, wanted),
-        (_, Some((name, own))) => own.function.seconds(name, instance, &options, wanted),
-        _ => timing::seconds(instance, &options, None, wanted),
+    let (problem, options) = (&instance.problem, &spec.options_for(run));
+    if let Some((_, own)) = spec.own_method(run.point) {
+        return Ok(called::seconds((own.function.begin)(problem, &x0(instance, options)?, run.seed), wanted));
     }
+    let solver = with_own_rule(spec, run, instance, options)?.map_or_else(|| built_in(problem, options), |make| make());
+    timing::seconds(instance, options, solver, wanted)
+}
+
+/// If the run has a user's step rule, a function that gives its solver as it is at the start.
+fn with_own_rule(
+    spec: &Spec,
+    run: Run,
+    instance: &Instance,
+    options: &Options,
+) -> Result<Option<impl Fn() -> Solver>, String> {
+    let Some((name, own)) = spec.own_step(run.point) else { return Ok(None) };
+    let (x0, answers) = (x0(instance, options)?, Answers::new(format!("the step rule `{name}`"), instance));
+    Ok(Some(move || {
+        let rule = (own.function.begin)(&instance.problem, &x0, run.seed);
+        built_in(&instance.problem, options).with_rule(CalledRule { rule, answers: answers.clone() })
+    }))
+}
+
+fn x0(instance: &Instance, options: &Options) -> Result<Vec<f64>, String> {
+    start::draw(instance, options).map(|x| instance.problem.bounds.point(&x))
 }

@@ -20,7 +20,7 @@ pub struct Planned<'a> {
     pub key: u128,
     /// Its row in `runs.csv`, from 0.
     pub place: usize,
-    /// Whether a figure follows it, and whether its trace is kept in case one will.
+    /// Whether a figure draws this run's trace, and whether the trace is kept, in case a later figure draws it.
     pub drawn: bool,
     pub traced: bool,
     /// Whether a figure draws its history, and whether one draws that against its seconds.
@@ -28,15 +28,6 @@ pub struct Planned<'a> {
     pub timed: bool,
     /// False if it calls a function that has no version, and so may have changed.
     pub is_reusable: bool,
-}
-
-/// The algorithm version that brought a check. The keys of earlier runs do not name it.
-fn first_version(check: Check) -> u64 {
-    match check {
-        Check::NonconvexEstimate => 2,
-        Check::QuadraticBound | Check::NonconvexSupportBound => 6,
-        _ => 1,
-    }
 }
 
 impl Spec {
@@ -57,7 +48,7 @@ impl Spec {
         outdated
     }
 
-    /// All that a logged run depends on besides. A changed log gives another key, and is measured again.
+    /// The part of a run's key that comes from its log. A changed log gives another key, and is measured again.
     fn log_context(&self, run: Run) -> String {
         let Some(method) = self.logged(run.point) else { return String::new() };
         let (written, _) = method.log(&self.instance_name(run));
@@ -67,7 +58,7 @@ impl Spec {
     fn plan_under(&self, version: u64) -> Vec<Planned<'_>> {
         // All that determines a result beyond the run's own keys.
         let Options { checks, tighten, enumerate, .. } = &self.options;
-        let checks = checks.iter().filter(|check| first_version(**check) <= version);
+        let checks = checks.iter().filter(|check| check.about().first_version <= version);
         let checks: Vec<String> = checks.map(Check::to_string).collect();
         let context = |point: &Point| {
             // Before version 3, a file's ending had no effect.

@@ -16,7 +16,7 @@ use crate::experiment::supplied::{Functions, Iterates, OwnMethod, OwnStep, Versi
 use crate::family::{Generator, OwnKeys, OwnValue};
 use crate::problem::Problem;
 use crate::solver::costs::Costs;
-use crate::solver::step::own::{Declared, Proposal, Rule};
+use crate::solver::step::line_search::{Guarantee, Line, LineSearch};
 use crate::stop;
 
 /// A step from `x` to `x + length * direction`, whose length a step rule is to give.
@@ -75,7 +75,6 @@ impl Iterates for PythonIterates {
 }
 
 /// A step rule during one run.
-#[derive(Debug)]
 struct PythonRule {
     callback: Arc<Callback>,
     black_box: Py<BlackBox>,
@@ -91,16 +90,17 @@ impl PythonRule {
     }
 }
 
-impl Rule for PythonRule {
-    fn length(&self, proposal: &Proposal) -> (f64, u64) {
-        let Proposal { iteration, slope, squared_norm, cap, .. } = *proposal;
+impl LineSearch for PythonRule {
+    fn length(&mut self, line: &Line) -> f64 {
+        let Line { iteration, slope, squared_norm, cap, .. } = *line;
         let length = self.callback.with(Some(iteration), |f| {
-            let [x, direction] = [&proposal.x, &proposal.direction].map(|v| PyArray1::from_slice(f.py(), v).unbind());
+            let [x, direction] = [&line.x, &line.direction].map(|v| PyArray1::from_slice(f.py(), v).unbind());
             let step =
                 Step { iteration, x, direction, slope, squared_norm, cap, memory: self.memory.clone_ref(f.py()) };
             arrays::scalar(&f.call1((&self.black_box, step))?)
         });
-        (length, self.black_box.get().take_costs().gradients)
+        line.charge(self.black_box.get().take_costs().gradients);
+        length
     }
 }
 
@@ -122,12 +122,7 @@ fn step(name: &str, given: &Bound<PyAny>) -> PyResult<OwnStep> {
     let declared = match (rho, arrays::number(&given.getattr("factor")?, "factor")?) {
         (None, 1.0) => None,
         (None, _) => return Err(PyValueError::new_err("`factor` has no effect without `rho`; add that, or remove it")),
-        (Some(rho @ 1e-12..=0.5), factor @ 1.0..=1e12) => Some(Declared { factor, rho }),
-        _ => {
-            return Err(PyValueError::new_err(
-                "`rho` must be a number from 1e-12 to 0.5, and `factor` one from 1 to 1e12",
-            ));
-        }
+        (Some(rho), factor) => Some(Guarantee { factor, rho }.validated().map_err(PyValueError::new_err)?),
     };
     let begin = move |problem: &Problem, _: &[f64], seed| Arc::new(PythonRule::begin(&callback, problem, seed)) as _;
     Ok(OwnStep { begin: Arc::new(begin), declared })

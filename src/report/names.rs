@@ -1,6 +1,9 @@
 //! What columns and checks are called in print.
 
-use crate::theory::Check;
+use strum::VariantArray;
+
+pub use crate::theory::Awaits;
+use crate::theory::{Check, Kind};
 
 /// A name as plain text and, where it is mathematics, as LaTeX.
 #[derive(Clone)]
@@ -74,95 +77,47 @@ pub fn setting(column: &str, value: &str) -> String {
     }
 }
 
-/// What kind of statement a name in `checks.csv` stands for, and where it is stated.
+/// The kind of a name in `checks.csv`, or `None` if it is a claim's.
+fn kind(name: &str) -> Option<Kind> {
+    name.parse().ok().map(|check: Check| check.about().kind)
+}
+
+/// What a name in `checks.csv` stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Statement {
     /// A bound on M, with a name short enough to head a column.
     BoundOnM(&'static str),
-    /// Any other result of the paper.
-    Paper(&'static str),
-    /// Any other result of this project.
-    Ours,
-    /// A user's conjecture.
-    Claim,
+    /// Any other result or a claim, with its source.
+    Other(&'static str),
 }
 
 impl Statement {
     pub fn of(check: &str) -> Self {
-        match check {
-            "entry-bound" => Self::BoundOnM("Prop. 4.1"),
-            "strongly-convex-bound" => Self::BoundOnM("Cor. 4.1, our rate"),
-            "nonconvex-bound" => Self::BoundOnM("Thm 5.3"),
-            "nonconvex-bound-n" => Self::BoundOnM("Remark 5.1"),
-            "local-bound" => Self::BoundOnM("Thm 5.4, seen gap"),
-            "polytope-bound" => Self::BoundOnM("Sec. 7, our constants"),
-            "sharp-bound" => Self::BoundOnM("sharp"),
-            "quadratic-bound" => Self::BoundOnM("quadratic"),
-            "nonconvex-support-bound" => Self::BoundOnM("support"),
-            "pairwise-entry-bound" => Self::BoundOnM("pairwise entry"),
-            "multiplier-drift" => Self::Paper("Lemma 3.1"),
-            "step-rule" => Self::Paper("Lemmas 3.2, 7.2"),
-            "radius" => Self::Paper("Thm 3.1"),
-            "gap-rate" => Self::Paper("Thm 5.1"),
-            "finite-identification" => Self::Paper("Thms 4.1, 5.2"),
-            "linear-rate" | "pairwise-radius" | "nonconvex-estimate" => Self::Ours,
-            _ => Self::Claim,
+        match kind(check) {
+            Some(Kind::PaperBound(heading, _) | Kind::OurBound(heading)) => Self::BoundOnM(heading),
+            Some(Kind::Paper(place)) => Self::Other(place),
+            Some(Kind::Ours) => Self::Other("awaystep"),
+            None => Self::Other("claim"),
         }
     }
 
     /// The place in the paper, or whose statement it is.
     pub fn source(self) -> &'static str {
+        let is_ours = |heading| Check::VARIANTS.iter().any(|check| check.about().kind == Kind::OurBound(heading));
         match self {
-            Self::BoundOnM(place) | Self::Paper(place) if place.starts_with(char::is_uppercase) => place,
-            Self::Claim => "claim",
-            _ => "awaystep",
-        }
-    }
-}
-
-/// What a check's two numbers wait for, in a run that was cut off.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Awaits {
-    /// M, against a bound that is known before the run.
-    M,
-    /// M, and the last iterate outside the radius.
-    Entry,
-    /// M and q.
-    Q,
-    /// M, q and the support at q. The sum of the last two can fall as q rises.
-    Support,
-    /// Every step: the slack is the least over them.
-    Steps,
-    /// Every step, in no one direction.
-    End,
-    /// Nothing: a claim is inconclusive until its columns are final.
-    Nothing,
-}
-
-impl Awaits {
-    pub fn of(check: &str) -> Self {
-        use Check::*;
-        match check.parse() {
-            Ok(StronglyConvexBound | SharpBound | QuadraticBound) => Self::M,
-            Ok(EntryBound | PairwiseEntryBound | LocalBound | PolytopeBound) => Self::Entry,
-            Ok(NonconvexBound | NonconvexBoundN | NonconvexEstimate) => Self::Q,
-            Ok(NonconvexSupportBound) => Self::Support,
-            Ok(MultiplierDrift | StepRule | LinearRate | GapRate) => Self::Steps,
-            Ok(Radius | PairwiseRadius | FiniteIdentification) => Self::End,
-            _ => Self::Nothing,
+            Self::BoundOnM(heading) if is_ours(heading) => "awaystep",
+            Self::BoundOnM(source) | Self::Other(source) => source,
         }
     }
 }
 
 /// A check, as a figure names it.
 pub fn check_label(check: &str) -> String {
-    match Statement::of(check) {
-        Statement::BoundOnM(name) => match name.split_once(", ") {
-            Some((place, constants)) => format!("{place} bound, {constants}"),
-            None => format!("{name} bound"),
-        },
-        Statement::Paper(place) => format!("{} ({place})", check.replace('-', " ")),
-        Statement::Ours => check.replace('-', " "),
-        Statement::Claim => check.to_owned(),
+    match kind(check) {
+        Some(Kind::PaperBound(_, label)) => label.to_owned(),
+        Some(Kind::OurBound(heading)) => format!("{heading} bound"),
+        Some(Kind::Paper(place)) => format!("{} ({place})", check.replace('-', " ")),
+        Some(Kind::Ours) => check.replace('-', " "),
+        None => check.to_owned(),
     }
 }

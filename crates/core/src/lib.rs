@@ -37,6 +37,7 @@ pub use objective::Objective;
 pub use polytope::{Domain, Face, Polytope};
 pub use problem::Problem;
 pub use problem::oracle::Direction;
-pub use solver::algorithm::{Algorithm, Next, State};
+pub use solver::algorithm::{Algorithm, Next, Promise, State};
+pub use solver::step::line_search::{Guarantee, Line, LineSearch};
 pub use solver::{Method, Status, StepRule};
 pub use theory::{Check, Evidence, Finding, Options, Outcome, Route, Start, Verdict};

@@ -14,8 +14,9 @@ use crate::polytope::{self, Domain, Polytope};
 use crate::problem::{Problem, hull};
 use crate::solver::algorithm::Algorithm;
 use crate::solver::solve::Request;
-use crate::theory::study::{study, study_own};
-use crate::theory::{Author, Instance, Options, Outcome};
+use crate::solver::step::line_search::{Guarantee, LineSearch};
+use crate::theory::study::{Study, built_in, study, supervised};
+use crate::theory::{Author, Instance, Lengths, Options, Outcome};
 
 /// Input that cannot be used. The message says why.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -100,11 +101,31 @@ impl Problem {
 
     /// Measures M for your own method, in place of `options.method`.
     ///
-    /// It runs until it stops, the iterations run out, or it has met the tolerance on the face. It may do anything
-    /// after that, so M is [observed](crate::Evidence::Observed). Where f is not convex a clone is run first, to find
+    /// Without a [promise](Algorithm::promise), the method runs until it stops, the iterations run out, or it has met
+    /// the tolerance on the face. It may do anything after that, so M is [observed](crate::Evidence::Observed). With a
+    /// promise it runs until M is final, as a built-in method does. Where f is not convex a clone is run first, to find
     /// the limit. A move that leaves the polytope is an error.
     pub fn check_method(&self, method: impl Algorithm + Clone, options: &Options) -> Result<Outcome, Error> {
-        self.unless_contradicted(study_own(&self.instance(options)?, options, Author::User, None, || method.clone()))
+        let options = &Options { author: Author::User, declared_promise: method.promise(), ..options.clone() };
+        let run = Study { instance: &self.instance(options)?, options, tracer: None };
+        self.unless_contradicted(run.with_solver::<f64, _>(|| supervised(method.clone(), self, options)))
+    }
+
+    /// Runs `options.method` with your own step rule, in place of `options.step`.
+    ///
+    /// The method must be one that steps along directions. The paper's checks and a certified M need the rule's
+    /// [guarantee](LineSearch::guarantee). Where f is not convex a clone is run first, to find the limit. A length
+    /// outside the line's range is an error.
+    pub fn check_step_rule(
+        &self,
+        rule: impl LineSearch + Clone + 'static,
+        options: &Options,
+    ) -> Result<Outcome, Error> {
+        require(options.is_frank_wolfe(), "a step rule of your own needs a `method` that steps along directions")?;
+        let guarantee = rule.guarantee().map(Guarantee::validated).transpose().map_err(|why| Error(why.into()))?;
+        let options = &Options { lengths: guarantee.map_or(Lengths::Unknown, Lengths::Declared), ..options.clone() };
+        let run = Study { instance: &self.instance(options)?, options, tracer: None };
+        self.unless_contradicted(run.with_solver::<f64, _>(|| built_in(self, options).with_rule(rule.clone())))
     }
 
     /// A run is an error if the vertices that it met are farther apart than a user's polytope declares.

@@ -8,6 +8,7 @@ use crate::experiment::supplied::{OwnMethod, OwnStep, Supplied, Versioned};
 use crate::experiment::{Error, Result};
 use crate::family::{Family, Source};
 use crate::solver::Method;
+use crate::solver::step::line_search::Guarantee;
 
 /// The family that `[problem]` names. It is read first, since it decides which keys that table may have.
 pub fn family(top: &Table, supplied: &Supplied) -> Result<Family> {
@@ -54,7 +55,11 @@ impl Spec {
     /// All that a point's runs depend on of its functions. It is empty if they call none.
     pub fn function_context(&self, point: &Point) -> String {
         let method = self.own_method(point).map(|(_, own)| format!(";zero_below={:?}", own.function.zero_below));
-        let step = self.own_step(point).map(|(_, own)| format!(";{:?}", own.function.declared));
+        // Stored keys hold this very text.
+        let step = self.own_step(point).map(|(_, own)| match own.function.declared {
+            Some(Guarantee { factor, rho }) => format!(";Some(Declared {{ factor: {factor:?}, rho: {rho:?} }})"),
+            None => ";None".to_owned(),
+        });
         self.versions(point).map(|version| format!(";version={version:?}")).chain(method).chain(step).collect()
     }
 

@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 
 use super::costs::Costs;
+use super::margin::LIPSCHITZ_ROUNDING;
 use super::projection;
-use super::step::LIPSCHITZ_ROUNDING;
 use crate::linalg::real::{Real, widen};
 use crate::problem::oracle::{Chord, Direction, Oracle, Survey};
 
@@ -13,6 +13,30 @@ use crate::problem::oracle::{Chord, Direction, Oracle, Survey};
 pub trait Algorithm {
     /// Where to go from the iterate x.
     fn next(&mut self, x: &impl State) -> Next;
+
+    /// What is true of every move that the method will ever make. By default nothing is, and M is only observed.
+    ///
+    /// With a promise M can be [certified](crate::Evidence::Certified), "as declared". Each move of the run is tested
+    /// against the promise. After a move that breaks it M is not certified, and the outcome's
+    /// [`reason`](crate::Outcome::reason) names that step.
+    fn promise(&self) -> Option<Promise> {
+        None
+    }
+}
+
+/// What a method guarantees of all its moves. The length of a [`Next::Step`] is the step rule's responsibility, and
+/// the rule states its own [`Guarantee`](crate::Guarantee).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Promise {
+    /// No move raises f, or adds a vertex other than the toward vertex. For a move to a point, that means that the
+    /// point lies in the smallest face of the polytope that contains x and the toward vertex.
+    FrankWolfe,
+    /// As `FrankWolfe`, and every move is a [`Next::Step`] whose slope is at least the gap. Where f is convex, M can
+    /// then be certified under open-loop steps too.
+    SteepSteps,
+    /// Every move is a [`Next::Project`], and none raises f.
+    ProjectedGradient,
 }
 
 /// A method's move.
@@ -32,8 +56,10 @@ pub enum Next {
     Stop,
 }
 
-/// A run at its current iterate x. Atoms are the vertices that x is a combination of, and go by numbers that are
-/// valid until the next move.
+/// A run at its current iterate x.
+///
+/// Atoms are the vertices that x is a combination of. Each has a number, which is valid until the next move. The
+/// multiplier of an atom a is ∇f(x)ᵀ(a − x).
 pub trait State: Sealed {
     /// k, which is 0 at the start.
     fn iteration(&self) -> u64;
@@ -47,7 +73,7 @@ pub trait State: Sealed {
     /// ∇f(x). On the simplex it may differ from the objective's own by a constant, which changes no move.
     fn gradient(&self) -> Vec<f64>;
 
-    /// L.
+    /// L, an upper bound on the Lipschitz constant of ∇f.
     fn lipschitz(&self) -> f64;
 
     /// The nearest point of the polytope, if that has a projection.
@@ -65,10 +91,19 @@ pub trait State: Sealed {
     /// A bound on the rounding error of a multiplier.
     fn noise(&self) -> f64;
 
-    /// The atom that the polytope's oracle gives.
+    /// The number and the weight of each atom in use. The weights are positive, and sum to 1.
+    ///
+    /// Only the simplex and the ℓ1 ball can split a point into vertices. On another polytope, the end of a move to a
+    /// point is itself the one atom.
+    fn atoms_in_use(&self) -> Vec<(usize, f64)>;
+
+    /// The coordinates of an atom in use or of the toward vertex. `None` if no atom has this number.
+    fn atom(&self, number: usize) -> Option<Vec<f64>>;
+
+    /// The toward vertex: the atom with the least multiplier, which the polytope's oracle gives.
     fn toward(&self) -> usize;
 
-    /// The atom in use with the greatest multiplier.
+    /// The away vertex: the atom in use with the greatest multiplier.
     fn away(&self) -> usize;
 
     /// The atom in use with the least multiplier.
@@ -87,7 +122,7 @@ pub trait Sealed {
     fn try_projection(&self, t: f64) -> Option<Trial>;
 }
 
-/// A projected step d that is tried.
+/// f along a projected step d that is tried, and not yet taken.
 pub struct Trial {
     /// −∇f(x)ᵀd, ‖d‖² and f(x + d) − f(x) − ∇f(x)ᵀd.
     pub slope: f64,
@@ -115,19 +150,21 @@ impl<'a, O: Oracle> Current<'a, O> {
         Self { oracle, survey, iteration, lipschitz, costs: Cell::default(), tried: RefCell::default() }
     }
 
-    /// Where a move to a point ends, in the oracle's precision. `None` for another move, or without a projection.
-    #[inline]
-    pub fn end_of(&self, next: &Next) -> Option<Vec<O::R>> {
-        match *next {
-            Next::Point(ref y) => Some(widen(y)),
-            Next::Project(t) => self.tried.take().filter(|tried| tried.0 == t).map(|tried| tried.1).or_else(|| {
-                self.charge(Costs { projections: 1, ..Costs::default() });
-                projection::step(self.oracle, t, self.survey.noise)
-            }),
-            _ => None,
-        }
+    /// P(x − t∇f(x)) in the oracle's precision, or `None` if the polytope has no projection.
+    pub fn projected(&self, t: f64) -> Option<Vec<O::R>> {
+        self.tried.take().filter(|tried| tried.0 == t).map(|tried| tried.1).or_else(|| {
+            self.charge(Costs { projections: 1, ..Costs::default() });
+            projection::step(self.oracle, t, self.survey.noise)
+        })
     }
 
+    /// Whether a method may name this atom: it is listed, in use, or the toward vertex.
+    pub fn has_atom(&self, number: usize) -> bool {
+        let listed = self.oracle.polytope().bounds().listed().unwrap_or(0);
+        number < listed || number == self.survey.toward || self.oracle.weight(number) > 0.0
+    }
+
+    /// The survey, for a method that asks for the best vertex and so pays for the search.
     #[inline]
     fn searched(&self) -> &Survey<O::R> {
         self.costs.update(|costs| Costs { searches: 1, ..costs });
@@ -173,12 +210,12 @@ impl<O: Oracle> State for Current<'_, O> {
     }
 
     fn project(&self, point: &[f64]) -> Option<Vec<f64>> {
-        self.costs.update(|costs| Costs { projections: costs.projections + 1, ..costs });
+        self.charge(Costs { projections: 1, ..Costs::default() });
         self.oracle.polytope().project(point)
     }
 
     fn rise(&self, y: &[f64]) -> f64 {
-        self.costs.update(|costs| costs + Costs::of_gradients(1));
+        self.charge(Costs::of_gradients(1));
         self.oracle.chord(&widen(y)).rise
     }
 
@@ -192,6 +229,14 @@ impl<O: Oracle> State for Current<'_, O> {
 
     fn noise(&self) -> f64 {
         self.survey.noise
+    }
+
+    fn atoms_in_use(&self) -> Vec<(usize, f64)> {
+        self.oracle.slots().weights.into_iter().enumerate().filter(|(_, weight)| *weight > 0.0).collect()
+    }
+
+    fn atom(&self, number: usize) -> Option<Vec<f64>> {
+        self.has_atom(number).then(|| coordinates(self.oracle, number))
     }
 
     #[inline]
@@ -216,6 +261,25 @@ impl<O: Oracle> State for Current<'_, O> {
             noise if gap + noise < slope => Ordering::Greater,
             noise if slope + noise < gap => Ordering::Less,
             _ => Ordering::Equal,
+        }
+    }
+}
+
+/// The coordinates of the atom with this number.
+pub fn coordinates(oracle: &impl Oracle, atom: usize) -> Vec<f64> {
+    let bounds = oracle.polytope().bounds();
+    let mut point = vec![0.0; bounds.n];
+    bounds.entries(atom, &oracle.slots().atoms, |i, entry| point[i] += entry);
+    point
+}
+
+impl Direction {
+    /// The atom that the direction takes weight from, and the one that it gives weight to. `None` stands for x itself.
+    pub(crate) fn ends(self) -> (Option<usize>, Option<usize>) {
+        match self {
+            Self::Toward(to) => (None, Some(to)),
+            Self::Away(from) => (Some(from), None),
+            Self::Pair { from, to } => (Some(from), Some(to)),
         }
     }
 }

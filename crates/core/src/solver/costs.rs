@@ -1,6 +1,6 @@
-//! What a run would ask of a black box for f, and of the polytope.
+//! The calls that a run would make if f and the polytope were black boxes.
 
-/// Counts of calls. The measuring of a run is not counted.
+/// Counts of calls. Calls that only measure the run are not counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Costs {
     /// Evaluations of f or ∇f at a point, and products with the Hessian. A cheap update of ∇f counts as one.

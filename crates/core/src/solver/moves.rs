@@ -1,60 +1,76 @@
-//! The moves that are no steps along a direction, and the tests that any move must pass.
+//! A method's move as the loop makes it, and the moves that are not steps along a direction.
 
-use super::Step;
-use super::algorithm::{Current, Next, State};
+use super::algorithm::{Algorithm, Current, Next, State};
 use super::correction::{self, Fall};
 use super::costs::Costs;
+use super::taken::{Breach, Step};
 use crate::linalg::kernel::dot;
-use crate::linalg::real::{Real, approx};
+use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{UNIT, norm_1};
 use crate::problem::oracle::{Direction, Oracle};
 
-/// Whether a built-in method can do nothing that rounding error would not drown. A move to a point ends at `end`.
-#[inline(always)]
-pub fn is_flat<O: Oracle>(x: &Current<O>, next: &Next, end: Option<&[O::R]>) -> bool {
-    match next {
-        Next::Step(direction) => x.slope(*direction) <= 2.0 * x.noise(),
-        Next::Correct(to) => x.slope(Direction::Pair { from: x.away(), to: *to }) <= 2.0 * x.noise(),
-        Next::Point(_) | Next::Project(_) | Next::Stop => end.is_some_and(|y| stays(x, y)),
+/// A [`Next`], with the end of a move to a point worked out in the oracle's precision.
+pub enum Move<R> {
+    Along(Direction),
+    Correct(usize),
+    To(Vec<R>),
+    Stop,
+}
+
+/// The move that a method proposes from one iterate.
+pub struct Proposal<R> {
+    pub action: Move<R>,
+    /// The calls that the method made to choose it.
+    pub costs: Costs,
+    /// Whether all that it can gain is below rounding error, so that the run is stationary.
+    pub is_flat: bool,
+    pub breach: Option<Breach>,
+}
+
+impl<R: Real> Proposal<R> {
+    #[inline(always)]
+    pub fn of<O: Oracle<R = R>>(x: &Current<O>, next: &Next) -> Self {
+        let action = match *next {
+            Next::Step(direction) => Move::Along(direction),
+            Next::Correct(atom) => Move::Correct(atom),
+            Next::Point(ref y) => Move::To(widen(y)),
+            Next::Project(t) => x.projected(t).map_or(Move::Stop, Move::To),
+            Next::Stop => Move::Stop,
+        };
+        Self { action, costs: x.costs.get(), is_flat: false, breach: None }
     }
 }
 
-/// A weight too small to show in the gap must still be dropped.
+/// What the loop asks for its moves: one of our methods, or a [supervised](super::supervised) method of a user's.
+pub trait Proposer {
+    /// The error says why the move cannot be made.
+    fn propose<O: Oracle>(&mut self, x: &Current<O>) -> Result<Proposal<O::R>, String>;
+}
+
+/// Our own methods make only feasible moves, and never leave a stationary point.
+impl<A: Algorithm> Proposer for A {
+    #[inline(always)]
+    fn propose<O: Oracle>(&mut self, x: &Current<O>) -> Result<Proposal<O::R>, String> {
+        let proposal = Proposal::of(x, &self.next(x));
+        let is_flat = match proposal.action {
+            Move::Along(direction) => x.slope(direction) <= 2.0 * x.noise(),
+            Move::Correct(to) => x.slope(Direction::Pair { from: x.away(), to }) <= 2.0 * x.noise(),
+            Move::To(ref y) => stays(x, y),
+            Move::Stop => false,
+        };
+        Ok(Proposal { is_flat, ..proposal })
+    }
+}
+
+/// Whether the move to y gains nothing. A move to another face always gains, since a weight that is too small to show
+/// in the gap must still be dropped.
 fn stays<O: Oracle>(x: &Current<O>, y: &[O::R]) -> bool {
-    let ([here, _], is_in_use) = (x.oracle.point_and_gradient(), |y: O::R| x.oracle.polytope().is_in_use(y.approx()));
+    let [here, _] = x.oracle.point_and_gradient();
+    let is_in_use = |entry: O::R| x.oracle.polytope().is_in_use(entry.approx());
     let is_on_same_face = here.iter().zip(y).all(|(&from, &to)| is_in_use(from) == is_in_use(to));
     let is_still =
         here.iter().zip(y).all(|(&from, &to)| (from - to).abs() <= O::R::of(4.0 * O::R::unit()) * from.abs());
     is_on_same_face && (x.gap() <= 2.0 * x.noise() || is_still)
-}
-
-/// A user's move, or why it cannot be made.
-pub fn admit<O: Oracle>(x: &Current<O>, next: Next) -> Result<Next, String> {
-    let (polytope, is_used) = (x.oracle.polytope(), |atom: usize| x.oracle.weight(atom) > 0.0);
-    let listed = polytope.bounds().listed().unwrap_or(0);
-    let exists = |atom: usize| atom < listed || atom == x.toward() || is_used(atom);
-    match next {
-        Next::Point(y) if y.len() != polytope.dimension() => {
-            Err(format!("the point has {} entries, and the problem has {} variables", y.len(), polytope.dimension()))
-        }
-        Next::Point(y) => polytope.point_near(&y).map(Next::Point),
-        Next::Project(t) if !(t > 0.0 && t.is_finite()) => {
-            Err(format!("the length {t} of a projected step is not positive"))
-        }
-        Next::Project(_) if x.oracle.domain().is_none() && polytope.project(&x.point()).is_none() => {
-            Err("a projected step needs the polytope's `project`".into())
-        }
-        Next::Correct(to) | Next::Step(Direction::Toward(to) | Direction::Pair { to, .. }) if !exists(to) => {
-            Err(format!("there is no atom {to}"))
-        }
-        Next::Step(Direction::Away(from) | Direction::Pair { from, .. }) if !is_used(from) => {
-            Err(format!("atom {from} has no weight to give"))
-        }
-        Next::Step(direction) if x.slope(direction) < -2.0 * x.noise() => Err("f rises along its direction".into()),
-        // No step rule has a length for it.
-        Next::Step(direction) if x.slope(direction) <= 2.0 * x.noise() => Ok(Next::Stop),
-        next => Ok(next),
-    }
 }
 
 /// Makes a move, and tells whether it took a listed atom, or any vertex, out of the support.
@@ -64,33 +80,26 @@ fn drops<O: Oracle>(oracle: &mut O, make: impl FnOnce(&mut O)) -> bool {
     (0..before.len()).any(|atom| before[atom] > 0.0 && oracle.weight(atom) == 0.0)
 }
 
-fn whole(slope: f64, norm: f64, maximal: bool, Fall { amount: decrease, error, gradients }: Fall) -> Step {
-    let norm_error = 8.0 * UNIT * norm.sqrt();
-    Step {
-        direction: None,
-        slope,
-        length: 1.0,
-        cap: 1.0,
-        maximal,
-        norm,
-        norm_error,
-        decrease,
-        error,
-        costs: Costs::of_gradients(gradients),
-    }
+/// Describes a move d to a point as the step along d with α = 1.
+fn unit_step(slope: f64, norm: f64) -> Step {
+    Step { slope, length: 1.0, cap: 1.0, norm, norm_error: 8.0 * UNIT * norm.sqrt(), ..Step::default() }
 }
 
+/// Moves to the point y.
 pub fn jump<O: Oracle>(oracle: &mut O, y: &[O::R], noise: f64) -> Step {
     let (chord, bounds) = (oracle.chord(y), oracle.polytope().bounds());
-    // The error of the slope is that of a multiplier, for each atom's worth of y.
+    // The slope errs by as much as a multiplier does, times the ℓ1 norm of y over that of the largest vertex.
     let error = chord.rise_error + 2.0 * noise * (norm_1(&approx(y)) / bounds.extent).max(1.0);
-    let dropped = drops(oracle, |oracle| oracle.jump(y)) && bounds.listed().is_some();
-    whole(chord.slope, chord.norm, dropped, Fall { amount: chord.slope - chord.rise, error, gradients: 1 })
+    let maximal = drops(oracle, |oracle| oracle.jump(y)) && bounds.listed().is_some();
+    let decrease = chord.slope - chord.rise;
+    Step { maximal, decrease, error, costs: Costs::of_gradients(1), ..unit_step(chord.slope, chord.norm) }
 }
 
+/// Moves to the minimiser of f over the hull of the atoms in use and this one.
 pub fn correct<O: Oracle>(oracle: &mut O, atom: usize, noise: f64, lipschitz: Option<f64>) -> Step {
-    let (from, gradient, mut fall) = (oracle.point(), oracle.gradient(), Default::default());
-    let dropped = drops(oracle, |oracle| fall = correction::correct(oracle, atom, noise, lipschitz));
+    let (from, gradient, mut fall) = (oracle.point(), oracle.gradient(), Fall::default());
+    let maximal = drops(oracle, |oracle| fall = correction::correct(oracle, atom, noise, lipschitz));
     let d: Vec<f64> = oracle.point().iter().zip(from).map(|(to, from)| to - from).collect();
-    whole(-dot(&gradient, &d), dot(&d, &d), dropped, Fall { error: fall.error + 2.0 * noise, ..fall })
+    let (error, costs) = (fall.error + 2.0 * noise, Costs::of_gradients(fall.gradients));
+    Step { maximal, decrease: fall.amount, error, costs, ..unit_step(-dot(&gradient, &d), dot(&d, &d)) }
 }

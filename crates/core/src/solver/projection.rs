@@ -1,9 +1,8 @@
 //! The projected step P(x − t∇f(x)), in the oracle's own precision, with ties settled as exact arithmetic would.
 
-use super::step::LIPSCHITZ_ROUNDING;
+use super::margin::LIPSCHITZ_ROUNDING;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{distance_1, max_abs};
-use crate::polytope::Link;
 use crate::problem::oracle::Oracle;
 
 /// The projected step of length t, or `None` if the polytope has no projection. `noise` bounds the error of a
@@ -32,7 +31,7 @@ pub fn step<O: Oracle>(oracle: &O, t: f64, noise: f64) -> Option<Vec<O::R>> {
         }
     }
     let slack = radius - O::R::total(y.iter().map(|y| y.abs()));
-    if bounds.link == Link::Norm && is_tied(slack) && y == unpushed {
+    if bounds.has_slack() && is_tied(slack) && y == unpushed {
         target.iter_mut().for_each(|entry| *entry = *entry + *entry * real(2.0) * slack / radius);
     }
     Some(if target == unpushed { y } else { domain.nearest(&target) })

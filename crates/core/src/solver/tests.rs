@@ -3,14 +3,15 @@
 use ndarray::Array2;
 use strum::VariantNames;
 
-use super::method::FrankWolfe;
+use super::algorithm::{Algorithm, Next};
+use super::method::Away;
 use super::*;
 use crate::linalg::random::Stream;
 use crate::linalg::symmetric::symmetrise;
 use crate::linalg::{distance_1, real};
 use crate::polytope::Combination;
 use crate::problem::Problem;
-use crate::problem::oracle::{General, SimplexQuadratic};
+use crate::problem::oracle::{Direction, General, SimplexQuadratic};
 
 fn projection(p: &[f64]) -> Problem {
     Problem::quadratic(Array2::eye(p.len()), p.iter().map(|p| -p).collect()).unwrap()
@@ -26,12 +27,14 @@ macro_rules! each_oracle {
     }};
 }
 
-fn solvers(limit: u64) -> impl Iterator<Item = Solver> {
+fn methods_and_rules() -> impl Iterator<Item = (Method, StepRule)> {
     let pairs = Method::VARIANTS.iter().flat_map(|method| StepRule::VARIANTS.iter().map(move |rule| (method, rule)));
-    pairs.map(move |(method, rule)| {
-        let (method, rule): (Method, _) = (method.parse().unwrap(), rule.parse().unwrap());
-        Solver::new(method.start(rule, 2.0, false, 1.0), Stepper::new(rule, 1.0), limit)
-    })
+    pairs.map(|(method, rule)| (method.parse().unwrap(), rule.parse().unwrap()))
+}
+
+fn solver((method, rule): (Method, StepRule), limit: u64) -> Solver {
+    let stepper = Stepper::new(rule, 1.0);
+    Solver::new(method.start(&stepper, 1.0), stepper, limit)
 }
 
 #[test]
@@ -53,9 +56,9 @@ fn a_stationary_start_ends_at_once_with_no_gap() {
     for (p, x) in starts {
         let level = || Problem::quadratic(Array2::zeros((2, 2)), vec![0.1, 0.1]).unwrap();
         let problem = &if p.is_empty() { level() } else { projection(p) };
-        for solver in solvers(10) {
+        for pair in methods_and_rules() {
             each_oracle!(problem, x, oracle => {
-                let mut solver = solver.clone();
+                let mut solver = solver(pair, 10);
                 assert_eq!(solver.run(oracle, &mut UntilGap(0.0)), Status::Stationary);
                 assert_eq!((solver.iterations, oracle.value_and_gap().1), (0, 0.0));
             });
@@ -97,7 +100,7 @@ fn a_pairwise_step_moves_weight_and_keeps_the_gradient_true() {
 fn the_reported_gap_is_the_last_iterates() {
     let problem = &projection(&[0.5, 0.3, 0.2]);
     each_oracle!(problem, &[1.0, 0.0, 0.0], oracle => {
-        let mut solver = Solver::new(FrankWolfe::Away, Stepper::new(StepRule::Short, 1.0), 1);
+        let mut solver = Solver::new(Away, Stepper::new(StepRule::Short, 1.0), 1);
         assert_eq!(solver.run(oracle, &mut UntilGap(0.0)), Status::IterationLimit);
         assert!((oracle.value_and_gap().1 - 0.3).abs() < 1e-15);
     });
@@ -109,7 +112,7 @@ fn ties_go_to_the_toward_step_and_then_to_the_lowest_index() {
     let problem = &projection(&[1.25, 1.25, -0.75, -0.75]);
     each_oracle!(problem, &[0.25; 4], oracle => {
         let survey = oracle.survey();
-        assert_eq!((FrankWolfe::Away.next(&Current::new(oracle, &survey, 0, 1.0)), survey.away), (Next::Step(Direction::Toward(0)), 2));
+        assert_eq!((Away.next(&Current::new(oracle, &survey, 0, 1.0)), survey.away), (Next::Step(Direction::Toward(0)), 2));
     });
 }
 
@@ -131,16 +134,15 @@ impl Observer<SimplexQuadratic> for Fresh<'_> {
 
 #[test]
 fn drift_stays_within_the_noise_that_the_oracle_reports() {
-    for (seed, mut solver) in
-        solvers(3_000).filter(|solver| matches!(solver.method, BuiltIn::FrankWolfe(_))).enumerate()
-    {
+    for (seed, pair) in methods_and_rules().filter(|(method, _)| method.frank_wolfe().is_some()).enumerate() {
+        let mut solver = solver(pair, 3_000);
         let mut stream = Stream::new("drift", seed as u64);
         let mut q = stream.normals((40, 40)) * 0.01 + Array2::<f64>::eye(40) * 0.2;
         symmetrise(&mut q);
         let problem = &Problem::quadratic(q, (stream.normals(40) * 0.02).to_vec()).unwrap();
         let (x0, mut fresh) = (stream.weights(40), Fresh { problem, worst: 0.0 });
         solver.run(&mut SimplexQuadratic::new(problem.standard_quadratic().unwrap(), &x0), &mut fresh);
-        assert!(solver.iterations > 50 && fresh.worst > 0.0 && fresh.worst < 1.0, "{solver:?}: {}", fresh.worst);
+        assert!(solver.iterations > 50 && fresh.worst > 0.0 && fresh.worst < 1.0, "{pair:?}: {}", fresh.worst);
     }
 }
 
@@ -148,13 +150,13 @@ fn drift_stays_within_the_noise_that_the_oracle_reports() {
 fn both_oracles_take_the_same_steps_even_next_to_a_vertex() {
     let problem = &projection(&[0.45, 0.3, 0.35, -0.2]);
     for x0 in [[0.1, 0.2, 0.3, 0.4], [1e-9, 2e-9, 3e-9, 1.0 - 6e-9]] {
-        for solver in solvers(3) {
+        for pair in methods_and_rules() {
             let mut ends = Vec::new();
             each_oracle!(problem, &x0, oracle => {
-                solver.clone().run(oracle, &mut UntilGap(0.0));
+                solver(pair, 3).run(oracle, &mut UntilGap(0.0));
                 ends.push(real::approx(&oracle.combination().weights));
             });
-            assert!(distance_1(&ends[0], &ends[1]) < 1e-6, "{solver:?}: {ends:?}");
+            assert!(distance_1(&ends[0], &ends[1]) < 1e-6, "{pair:?}: {ends:?}");
         }
     }
 }

@@ -1,8 +1,11 @@
 //! The paper's results as checks on a run. `docs/theory/` has the statements and our proofs.
 
 pub mod audit;
+mod certificate;
+#[macro_use]
 pub mod check;
 pub mod constants;
+mod fast_paths;
 mod instance;
 mod monitor;
 mod options;
@@ -18,8 +21,7 @@ mod verdict;
 pub use constants::epsilon::Route;
 pub use instance::Instance;
 pub use monitor::snapshot::{Snapshot, Tracer};
-pub use options::Lengths;
-pub use options::{Author, Options, Start};
+pub use options::{Author, Lengths, Options, Start};
 pub use outcome::{Evidence, Outcome};
-pub use statement::Check;
+pub use statement::{Awaits, Check, Kind};
 pub use verdict::{Cause, Finding, NO_STEP, OPEN_Q, Verdict};

@@ -3,8 +3,11 @@
 use strum::{Display, EnumString, VariantArray, VariantNames};
 
 use super::Check;
-use crate::solver::step::own::Declared;
-use crate::solver::step::{Guarantee, OFFSET};
+use super::certificate::Trend;
+use crate::solver::algorithm::{Algorithm, Promise};
+use crate::solver::method::{BuiltIn, Moves};
+use crate::solver::step::line_search::Guarantee;
+use crate::solver::step::{OFFSET, RuleConstants, Stepper};
 use crate::solver::{Method, StepRule};
 
 /// A kind of starting point.
@@ -41,22 +44,10 @@ pub enum Author {
 pub enum Lengths {
     /// [`Options::step`].
     BuiltIn,
-    /// A user's rule, of which nothing is known.
+    /// A user's rule that declares no guarantee.
     Unknown,
-    /// One with a guarantee, which is tested on each step.
-    Declared(Declared),
-}
-
-/// What is known of all the steps that a run will take. The certificate of M rests on it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Promise {
-    /// They obey a step rule, along a Frank–Wolfe method's direction.
-    Rule,
-    /// None raises f, or leaves a face on which the multipliers are near their limits.
-    Descent,
-    /// They are along a direction as steep as the gap, and no longer than ℓ/(k + ℓ).
-    OpenLoop,
-    Nothing,
+    /// A user's rule with a guarantee, which is tested on each step.
+    Declared(Guarantee),
 }
 
 /// The settings of one run. Start from `Options::default()` and change fields.
@@ -69,7 +60,7 @@ pub struct Options {
     pub step: StepRule,
     /// The ℓ of open-loop steps. It must be positive.
     pub offset: f64,
-    /// Whether a Frank–Wolfe method uses an atom in hand while that is good enough.
+    /// Whether a Frank–Wolfe method steps among the atoms in use, without the oracle, while that is steep enough.
     pub lazy: bool,
     /// Where the run starts, unless `x0` is given.
     pub start: Start,
@@ -94,6 +85,9 @@ pub struct Options {
     pub author: Author,
     #[doc(hidden)]
     pub lengths: Lengths,
+    /// The promise of a user's method.
+    #[doc(hidden)]
+    pub declared_promise: Option<Promise>,
 }
 
 impl Default for Options {
@@ -114,6 +108,7 @@ impl Default for Options {
             enumerate: 16,
             author: Author::BuiltIn,
             lengths: Lengths::BuiltIn,
+            declared_promise: None,
         }
     }
 }
@@ -146,12 +141,12 @@ impl Options {
     /// Whether the steps can be taken in any precision. A correction is solved for in doubles, whatever the rest is.
     #[doc(hidden)]
     pub fn takes_any_precision(&self) -> bool {
-        self.built_in().is_some_and(|method| method != Method::FullyCorrective)
+        self.built_in().is_some_and(|method| method.moves() != Moves::Corrections)
     }
 
     /// Whether the iterates come with weights on vertices, on any polytope.
     pub(crate) fn keeps_weights(&self) -> bool {
-        self.built_in().is_some_and(|method| method != Method::ProjectedGradient)
+        self.built_in().is_some_and(|method| method.moves() != Moves::Projections)
     }
 
     /// The step rule, unless it is a user's.
@@ -159,22 +154,51 @@ impl Options {
         Some(self.step).filter(|_| self.lengths == Lengths::BuiltIn)
     }
 
-    pub(crate) fn promise(&self) -> Promise {
-        match (self.built_in(), self.rule()) {
-            (None, _) => Promise::Nothing,
-            _ if !self.is_frank_wolfe() => Promise::Descent,
-            _ if self.lengths == Lengths::Unknown => Promise::Nothing,
-            (_, Some(StepRule::OpenLoop)) if self.lazy => Promise::Nothing,
-            (_, Some(StepRule::OpenLoop)) => Promise::OpenLoop,
-            _ => Promise::Rule,
+    /// The built-in step rule at the start of a run, for an f with the constant `lipschitz`.
+    pub(crate) fn stepper(&self, lipschitz: f64) -> Stepper {
+        Stepper::new(self.step, lipschitz).with_offset(self.offset)
+    }
+
+    /// The built-in method at the start of a run, on a polytope whose largest coordinate is `radius`.
+    pub(crate) fn start_method(&self, lipschitz: f64, radius: f64) -> BuiltIn {
+        let in_hand = self.method.frank_wolfe().filter(|_| self.lazy);
+        self.method.start(&self.stepper(lipschitz), radius).lazy_along(in_hand)
+    }
+
+    /// What the step rule guarantees for an f with the constant `lipschitz`.
+    fn guarantee(&self, lipschitz: f64) -> Option<RuleConstants> {
+        match self.lengths {
+            Lengths::BuiltIn => self.step.guarantee(lipschitz),
+            Lengths::Unknown => None,
+            Lengths::Declared(Guarantee { factor, rho }) => Some(RuleConstants { lipschitz: factor * lipschitz, rho }),
         }
     }
 
-    /// The L and ρ that the radius and the rates use, for an f with the constant `lipschitz`.
-    pub(crate) fn guarantee(&self, lipschitz: f64) -> Guarantee {
-        match self.lengths {
-            Lengths::Declared(declared) => declared.guarantee(lipschitz),
-            _ => self.rule().filter(|_| self.is_frank_wolfe()).unwrap_or(StepRule::Short).guarantee(lipschitz),
+    /// Whether every move is a built-in method's step, with a length that the rule guarantees. Most results assume it.
+    pub(crate) fn has_guaranteed_steps(&self) -> bool {
+        self.is_frank_wolfe() && self.guarantee(1.0).is_some()
+    }
+
+    /// The L and ρ that the radius and the rates use. Without guaranteed steps no rate applies, and the radius uses the
+    /// constant of f itself.
+    pub(crate) fn rule_constants(&self, lipschitz: f64) -> RuleConstants {
+        self.guarantee(lipschitz).filter(|_| self.is_frank_wolfe()).unwrap_or(RuleConstants { lipschitz, rho: 0.5 })
+    }
+
+    /// What the method's promise and the rule's guarantee together say of all future steps.
+    pub(crate) fn trend(&self) -> Option<Trend> {
+        // No promise depends on the constants that a method starts with.
+        let promise =
+            if self.built_in().is_some() { self.start_method(1.0, 1.0).promise() } else { self.declared_promise };
+        // A user's method may ask the step rule for a length at any time.
+        let asks_for_lengths = self.built_in().is_none() || self.is_frank_wolfe();
+        match promise? {
+            Promise::ProjectedGradient => Some(Trend::Descent),
+            Promise::FrankWolfe | Promise::SteepSteps if !asks_for_lengths || self.guarantee(1.0).is_some() => {
+                Some(Trend::Descent)
+            }
+            Promise::SteepSteps if self.rule() == Some(StepRule::OpenLoop) => Some(Trend::OpenLoop(self.offset)),
+            Promise::FrankWolfe | Promise::SteepSteps => None,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use super::certificate::{Convex, Premises};
 use super::constants::basin::Basin;
 use super::options::Lengths;
 use super::solution::Solution;
@@ -11,7 +12,7 @@ use crate::linalg::interval::Interval;
 use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::problem::constants::Origin;
-use crate::solver::step::Guarantee;
+use crate::solver::step::RuleConstants;
 use crate::solver::{Method, StepRule};
 
 /// An assumption that was verified, or the finding of a check that needed it.
@@ -25,10 +26,11 @@ pub struct Setting<'a> {
     pub start: &'a Combination,
     /// |S₀|.
     pub start_size: u64,
-    pub guarantee: Guarantee,
+    /// The L and ρ of the step rule.
+    pub guarantee: RuleConstants,
     /// L·D²/2, which stands for L in terms of weights. On the simplex it is L.
     pub nominal: f64,
-    /// The same for the proved L, of which a given one may fall short by rounding. Every check uses this one.
+    /// L·D²/2 for the proved L, which may exceed a given L by rounding. Every check uses this value.
     pub weight_lipschitz: f64,
     /// r*, or zero where x* is not known.
     pub radius: Interval,
@@ -42,7 +44,7 @@ pub fn radius(delta: f64, weight_lipschitz: f64, share: f64) -> f64 {
 
 /// L·D²/2, for the L that the step rule guarantees.
 pub fn weight_lipschitz(problem: &Problem, options: &Options) -> f64 {
-    options.guarantee(problem.constants().lipschitz).lipschitz * problem.polytope.squared_diameter() / 2.0
+    options.rule_constants(problem.constants().lipschitz).lipschitz * problem.polytope.squared_diameter() / 2.0
 }
 
 impl<'a> Setting<'a> {
@@ -54,7 +56,7 @@ impl<'a> Setting<'a> {
             located,
             start,
             start_size: start.weights.iter().filter(|w| **w > 0.0).count() as u64,
-            guarantee: options.guarantee(constants.lipschitz),
+            guarantee: options.rule_constants(constants.lipschitz),
             nominal,
             weight_lipschitz: nominal * (constants.ceiling / constants.lipschitz).max(1.0),
             radius: Interval::default(),
@@ -78,17 +80,32 @@ impl<'a> Setting<'a> {
         *self.basin.get_or_init(|| Basin::around(self.problem(), self.solution().ok()?, self.radius.lo))
     }
 
-    /// What the user gave that was not proved, as a verdict's note has it.
+    /// What the user declared and no proof covers, in the words that end the note of a verdict.
     pub fn declared(&self) -> Option<String> {
-        let rule = matches!(self.options.lengths, Lengths::Declared(_)).then(|| "the step rule as declared".to_owned());
-        self.problem().declared().into_iter().chain(rule).reduce(|first, second| format!("{first}; {second}"))
+        let rule = matches!(self.options.lengths, Lengths::Declared(_)).then_some("the step rule as declared");
+        let method = self.options.declared_promise.map(|_| "the method as declared");
+        let own = rule.into_iter().chain(method).map(str::to_owned);
+        self.problem().declared().into_iter().chain(own).reduce(|first, second| format!("{first}; {second}"))
+    }
+
+    /// What a certificate of M may rest on.
+    pub fn premises(&self) -> Premises {
+        let (problem, solution, r) = (self.problem(), self.solution().ok(), self.radius.lo);
+        let lipschitz = problem.constants().ceiling * problem.polytope.squared_diameter() / 2.0;
+        Premises {
+            trend: self.options.trend(),
+            trapping_level: solution.filter(|it| it.growth > 0.0).map(|it| it.growth * r * r / 2.0),
+            convex: solution
+                .filter(|_| self.instance.has_one_limit())
+                .map(|it| Convex { delta: it.delta_range().lo, lipschitz }),
+        }
     }
 
     fn require(&self, condition: bool, otherwise: &str) -> Assumed<&Self> {
         if condition { Ok(self) } else { Err(Finding::not_applicable(otherwise)) }
     }
 
-    /// L is an upper bound.
+    /// Requires that L is an upper bound. Like the functions below, it gives the finding of a check if that fails.
     pub fn lipschitz(&self) -> Assumed<&Self> {
         match self.problem().constants().origin {
             Origin::Refuted(floor) => {
@@ -103,7 +120,7 @@ impl<'a> Setting<'a> {
         self.require(self.options.built_in() == Some(Method::Away), "proved for away steps only")?.steepest()
     }
 
-    /// Each step of a Frank–Wolfe method is along its own direction, and at least as long as the short step.
+    /// Requires that each step is along the method's own direction, and at least as long as the short step.
     pub fn steepest(&self) -> Assumed<&Self> {
         self.require(!self.options.lazy, "not proved for lazy steps")?
             .require(self.options.rule() != Some(StepRule::OpenLoop), "not proved for open-loop steps")?
@@ -111,7 +128,7 @@ impl<'a> Setting<'a> {
             .lipschitz()
     }
 
-    /// The iterates are weights on vertices.
+    /// Requires that the iterates are weights on vertices.
     pub fn weights(&self) -> Assumed<&Self> {
         let has_weights = self.options.keeps_weights() || self.problem().bounds.listed().is_some();
         self.require(has_weights, "stated for weights, which a point of this polytope does not tell")

@@ -1,56 +1,79 @@
-//! The results that a run can test, by name.
+//! The results that a run can test, by name. The table that they come from is in `check/mod.rs`.
 
 use strum::{Display, EnumString, VariantArray, VariantNames};
 
-/// A result that a run can test. `LinearRate` and those from `PairwiseRadius` on are ours, and the others the paper's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray, VariantNames)]
-#[strum(serialize_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Check {
-    /// Lemma 3.1.
-    MultiplierDrift,
-    /// Lemmas 3.2 and 7.2.
-    StepRule,
-    /// Theorem 3.1.
-    Radius,
-    /// Proposition 4.1.
-    EntryBound,
-    /// Our worst-case linear rate. Corollary 4.1 assumes a rate, and gives none.
-    LinearRate,
-    /// Corollary 4.1, at our worst-case rate.
-    StronglyConvexBound,
-    /// Theorem 5.1 and Corollary 5.1.
-    GapRate,
-    /// Theorems 4.1 and 5.2.
-    FiniteIdentification,
-    /// Theorem 5.3.
-    NonconvexBound,
-    /// Remark 5.1, which the paper states without a proof.
-    NonconvexBoundN,
-    /// Theorem 5.4.
-    LocalBound,
-    /// Theorem 7.1 and Corollary 7.2, with our constants.
-    PolytopeBound,
-    /// Theorem 3.1 for pairwise and blended pairwise steps.
-    PairwiseRadius,
-    /// Proposition 4.1 for them.
-    PairwiseEntryBound,
-    /// A bound on M for a strongly convex f, whose rate depends on |I| and not on n.
-    SharpBound,
-    /// That the run is no counterexample to Theorem 5.3 or Remark 5.1, whatever θ is.
-    NonconvexEstimate,
-    /// A bound on M for a strongly convex quadratic, from Q itself.
-    QuadraticBound,
-    /// Theorem 5.3 with |S_q| − 1 in place of its 2n.
-    NonconvexSupportBound,
+/// Whose result a check tests, and how it is named in print.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// A bound on M from the paper: its heading in a table, and its label in a figure.
+    PaperBound(&'static str, &'static str),
+    /// A bound on M of ours, with its heading in a table.
+    OurBound(&'static str),
+    /// Any other result of the paper, with its place there.
+    Paper(&'static str),
+    /// Any other result of ours.
+    Ours,
 }
 
+/// What a check's two numbers wait for, in a run that was cut off.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Awaits {
+    /// M, against a bound that is known before the run.
+    M,
+    /// M, and the last iterate outside the radius.
+    Entry,
+    /// M and q.
+    Q,
+    /// M, q and the support at q. The sum of the last two can fall as q rises.
+    Support,
+    /// Every step: the slack is the least over them, so a longer run can only lower it.
+    Steps,
+    /// Every step, and a longer run may move the slack either way.
+    End,
+    /// Nothing: a claim is inconclusive until its columns are final.
+    Nothing,
+}
+
+impl Awaits {
+    /// For a name in `checks.csv`. One that is not a check's is a claim's.
+    pub fn of(name: &str) -> Self {
+        name.parse().map_or(Self::Nothing, |check: Check| check.about().awaits)
+    }
+}
+
+/// The row of a check in the table.
+pub struct About {
+    /// The algorithm version that brought the check. The keys of runs from earlier versions do not name it.
+    pub first_version: u64,
+    pub awaits: Awaits,
+    pub kind: Kind,
+}
+
+macro_rules! define_checks {
+    ($($(#[$doc:meta])* $name:ident: $judge:path, since $version:literal, awaits $awaits:ident, $kind:expr;)*) => {
+        /// A result that a run can test. `LinearRate` and those from `PairwiseRadius` on are ours, and the others the
+        /// paper's.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray, VariantNames)]
+        #[strum(serialize_all = "kebab-case")]
+        #[non_exhaustive]
+        pub enum Check { $($(#[$doc])* $name,)* }
+
+        impl Check {
+            #[doc(hidden)]
+            pub fn about(self) -> About {
+                use Kind::*;
+                match self {
+                    $(Self::$name => About { first_version: $version, awaits: Awaits::$awaits, kind: $kind },)*
+                }
+            }
+        }
+    };
+}
+with_checks!(define_checks);
+
 impl Check {
-    /// Whether the run has to follow q for it.
+    /// Whether the run has to follow q for this check.
     pub(crate) fn uses_q(self) -> bool {
-        matches!(
-            self,
-            Self::NonconvexBound | Self::NonconvexBoundN | Self::NonconvexEstimate | Self::NonconvexSupportBound
-        )
+        matches!(self.about().awaits, Awaits::Q | Awaits::Support)
     }
 }

@@ -1,13 +1,11 @@
 //! The solver's own time: a run is made again, with nothing measured and no check.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::study::{built_in, fast_quadratic};
-use super::{Instance, Options, start};
+use super::fast_paths::fast_quadratic;
+use super::{Instance, Lengths, Options, start};
 use crate::problem::oracle::{General, Oracle, SimplexQuadratic, Survey};
-use crate::solver::step::own::Rule;
 use crate::solver::{Observer, Solver, Step};
 
 struct Stopwatch<'a, F> {
@@ -15,13 +13,16 @@ struct Stopwatch<'a, F> {
     /// The iterations at which it is read, ascending, and the readings so far.
     wanted: &'a [u64],
     seconds: Vec<f64>,
-    /// The loop searches for the best vertex at each iterate. Where the method does not ask for it, that time is not its own.
+    /// The loop searches for the best vertex at each iterate, but the time of that search counts only if the method
+    /// asked for its result. `search_time` reads it from the oracle, and `unasked` sums the times that do not count.
     search_time: F,
     last_search: Duration,
     unasked: Duration,
 }
 
 impl<O, F: Fn(&O) -> Duration> Observer<O> for Stopwatch<'_, F> {
+    const READS_STEPS: bool = false;
+
     #[inline]
     fn iterate(&mut self, k: u64, oracle: &O, _: &Survey<f64>) -> ControlFlow<()> {
         self.last_search = (self.search_time)(oracle);
@@ -39,40 +40,30 @@ impl<O, F: Fn(&O) -> Duration> Observer<O> for Stopwatch<'_, F> {
     }
 }
 
-/// The seconds from x₀ to each of the `wanted` iterations of a built-in method. Rounding may end the run before the last.
-pub fn seconds(
-    instance: &Instance,
-    options: &Options,
-    rule: Option<Arc<dyn Rule>>,
-    wanted: &[u64],
-) -> Result<Vec<f64>, String> {
-    fn time<O: Oracle>(
-        mut solver: Solver,
-        wanted: &[u64],
-        oracle: impl FnOnce() -> O,
-        search_time: impl Fn(&O) -> Duration,
-    ) -> Vec<f64> {
-        let (last_search, unasked) = Default::default();
-        solver.is_bare = true;
-        let mut watch =
-            Stopwatch { began: Instant::now(), wanted, seconds: Vec::new(), search_time, last_search, unasked };
-        solver.run(&mut oracle(), &mut watch);
-        watch.seconds
-    }
-    let x = start::draw(instance, options)?;
-    let solver = built_in(&instance.problem, options).with_rule(rule);
-    Ok(match fast_quadratic(instance, options).filter(|_| solver.rule.is_none()) {
-        // Its search is part of the pass that updates the gradient.
-        Some(f) => {
-            time(solver, wanted, || SimplexQuadratic::on(f, instance.problem.bounds, &x.weights), |_| Duration::ZERO)
-        }
-        None => {
-            let general = || {
-                let mut oracle = General::<f64>::new(&instance.problem, &x);
-                oracle.search_time = Some(Duration::ZERO);
-                oracle
-            };
-            time(solver, wanted, general, |oracle| oracle.search_time.unwrap_or_default())
-        }
+/// The seconds from x₀ to each of the `wanted` iterations of a built-in method. Rounding may end the run before the
+/// last of them.
+pub fn seconds(instance: &Instance, options: &Options, solver: Solver, wanted: &[u64]) -> Result<Vec<f64>, String> {
+    let (problem, x) = (&instance.problem, start::draw(instance, options)?);
+    let general = || {
+        let mut oracle = General::<f64>::new(problem, &x);
+        oracle.search_time = Some(Duration::ZERO);
+        oracle
+    };
+    Ok(match fast_quadratic(instance, options).filter(|_| options.lengths == Lengths::BuiltIn) {
+        // This oracle finds the best vertex in the pass that updates the gradient, at no cost of its own.
+        Some(f) => time(solver, wanted, || SimplexQuadratic::on(f, problem.bounds, &x.weights), |_| Duration::ZERO),
+        None => time(solver, wanted, general, |oracle| oracle.search_time.unwrap_or_default()),
     })
+}
+
+fn time<O: Oracle>(
+    mut solver: Solver,
+    wanted: &[u64],
+    oracle: impl FnOnce() -> O,
+    search_time: impl Fn(&O) -> Duration,
+) -> Vec<f64> {
+    let (last_search, unasked) = Default::default();
+    let mut watch = Stopwatch { began: Instant::now(), wanted, seconds: Vec::new(), search_time, last_search, unasked };
+    solver.run(&mut oracle(), &mut watch);
+    watch.seconds
 }

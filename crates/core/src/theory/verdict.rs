@@ -92,8 +92,9 @@ impl Finding {
         }
     }
 
-    /// Where a constant is only enclosed: this finding is at the end that is against the result, and `lenient` at the
-    /// other. A violation must be one at both.
+    /// Joins the findings at the two ends of a constant that is only enclosed. This one is at the end where the result
+    /// is harder to meet, and `lenient` at the other. The result is violated only if it is at both ends, and if the
+    /// ends disagree the finding is inconclusive, with the note `otherwise`.
     pub(crate) fn or_unless(self, lenient: Self, otherwise: &str) -> Self {
         match (self.verdict, lenient.verdict) {
             (Verdict::Violated, Verdict::Violated) => lenient,

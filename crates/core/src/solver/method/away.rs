@@ -1,7 +1,7 @@
 //! Algorithm 2: the steeper of the toward and the away direction. A tie goes to the toward step.
 
 use crate::problem::oracle::Direction;
-use crate::solver::algorithm::{Algorithm, Next, State};
+use crate::solver::algorithm::{Algorithm, Next, Promise, State};
 
 pub struct Away;
 
@@ -10,5 +10,9 @@ impl Algorithm for Away {
     fn next(&mut self, x: &impl State) -> Next {
         let away = Direction::Away(x.away());
         Next::Step(if x.against_gap(away).is_gt() { away } else { Direction::Toward(x.toward()) })
+    }
+
+    fn promise(&self) -> Option<Promise> {
+        Some(Promise::SteepSteps)
     }
 }

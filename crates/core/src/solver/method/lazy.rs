@@ -1,35 +1,32 @@
-//! Lazy steps, after Braun, Pokutta and Zink (2017): the oracle is not asked while the atoms in use are good enough.
+//! Lazy steps, after Braun, Pokutta and Zink (2017).
 //!
-//! They are while the method's direction among them has a slope of at least Φ, which is half the least gap that the
-//! oracle has shown. Otherwise the method takes its usual step.
+//! A lazy method first tries its own direction among the atoms in use. It takes that direction, without asking the
+//! oracle, if the slope is at least Φ: half the least gap that the oracle has shown. Otherwise it takes its usual step.
 
 use crate::problem::oracle::Direction;
-use crate::solver::algorithm::{Algorithm, Next, State};
+use crate::solver::algorithm::State;
 
-/// A Frank–Wolfe method's direction, if the best atom in use stands for the oracle's.
-#[derive(Clone, Copy, Debug)]
+/// The direction of a method's lazy form: its usual one, with the best atom in use in place of the toward vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InHand {
     Toward,
     TowardOrAway,
     Pair,
 }
 
-#[derive(Clone, Debug)]
-pub struct Lazy<A> {
-    eager: A,
+pub struct Lazy {
     in_hand: InHand,
     /// Φ.
     threshold: f64,
 }
 
-impl<A> Lazy<A> {
-    pub fn new(eager: A, in_hand: InHand) -> Self {
-        Self { eager, in_hand, threshold: f64::INFINITY }
+impl Lazy {
+    pub fn new(in_hand: InHand) -> Self {
+        Self { in_hand, threshold: f64::INFINITY }
     }
-}
 
-impl<A: Algorithm> Algorithm for Lazy<A> {
-    fn next(&mut self, x: &impl State) -> Next {
+    /// The direction among the atoms in use, if it is steep enough.
+    pub fn direction(&mut self, x: &impl State) -> Option<Direction> {
         let (from, to, noise) = (x.away(), x.best_in_use(), x.noise());
         let local = match self.in_hand {
             InHand::Pair => Direction::Pair { from, to },
@@ -39,9 +36,9 @@ impl<A: Algorithm> Algorithm for Lazy<A> {
             InHand::Toward | InHand::TowardOrAway => Direction::Toward(to),
         };
         if x.slope(local) > (self.threshold - noise).max(2.0 * noise) {
-            return Next::Step(local);
+            return Some(local);
         }
         self.threshold = self.threshold.min(x.gap() / 2.0);
-        self.eager.next(x)
+        None
     }
 }

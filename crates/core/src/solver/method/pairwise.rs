@@ -1,7 +1,7 @@
 //! Weight moves from the away vertex to the toward vertex.
 
 use crate::problem::oracle::Direction;
-use crate::solver::algorithm::{Algorithm, Next, State};
+use crate::solver::algorithm::{Algorithm, Next, Promise, State};
 
 pub struct Pairwise;
 
@@ -9,5 +9,9 @@ impl Algorithm for Pairwise {
     #[inline]
     fn next(&mut self, x: &impl State) -> Next {
         Next::Step(Direction::Pair { from: x.away(), to: x.toward() })
+    }
+
+    fn promise(&self) -> Option<Promise> {
+        Some(Promise::SteepSteps)
     }
 }

@@ -1,7 +1,7 @@
 //! Algorithm 1: toward steps alone.
 
 use crate::problem::oracle::Direction;
-use crate::solver::algorithm::{Algorithm, Next, State};
+use crate::solver::algorithm::{Algorithm, Next, Promise, State};
 
 pub struct Vanilla;
 
@@ -9,5 +9,9 @@ impl Algorithm for Vanilla {
     #[inline]
     fn next(&mut self, x: &impl State) -> Next {
         Next::Step(Direction::Toward(x.toward()))
+    }
+
+    fn promise(&self) -> Option<Promise> {
+        Some(Promise::SteepSteps)
     }
 }

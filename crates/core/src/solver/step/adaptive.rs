@@ -1,28 +1,50 @@
-//! The short step for an estimate of L, which starts at L, eases before each step, and grows by η until
-//! the descent lemma holds for that step (Pedregosa, Négiar, Askari and Jaggi, 2020).
+//! The short step for an estimate of L (Pedregosa, Négiar, Askari and Jaggi, 2020). The estimate starts at L, is
+//! lowered before each step, and is then multiplied by η until the descent lemma holds for that step.
 
-use super::{Guarantee, Search};
+use super::search::{BuiltInRule, Memory, ProjectionArc, RuleConstants, Search};
 use crate::linalg::real::Real;
 use crate::problem::oracle::Oracle;
+use crate::solver::algorithm::{State, Trial};
 
-pub const GROWTH: f64 = 2.0;
-pub const EASING: f64 = 0.9;
+/// η.
+const GROWTH: f64 = 2.0;
+const EASING: f64 = 0.9;
 
-/// The estimate grows only while it is below L, so it stays below ηL.
-pub fn guarantee(lipschitz: f64) -> Guarantee {
-    Guarantee { lipschitz: GROWTH * lipschitz, rho: 0.5 }
+pub struct Adaptive;
+
+/// The estimate with which a step's search begins.
+fn eased(memory: &mut Memory, lipschitz: f64) -> &mut f64 {
+    memory.estimate.insert((memory.estimate.unwrap_or(lipschitz) * EASING).max(lipschitz * f64::EPSILON))
 }
 
-pub fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, estimate: &mut f64) -> O::R {
-    *estimate = (*estimate * EASING).max(lipschitz * f64::EPSILON);
-    loop {
-        let alpha = search.short(*estimate);
-        let allowed = O::R::of(*estimate / 2.0) * alpha * alpha * search.line.norm;
-        // An estimate of L or more is not tested, so noise in f cannot inflate it.
-        if *estimate < lipschitz && search.rises_above(alpha, allowed) {
+impl BuiltInRule for Adaptive {
+    /// The estimate grows only while it is below L, so it stays below ηL.
+    fn guarantee(lipschitz: f64) -> Option<RuleConstants> {
+        Some(RuleConstants { lipschitz: GROWTH * lipschitz, rho: 0.5 })
+    }
+
+    fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, _: u64, memory: &mut Memory) -> O::R {
+        let estimate = eased(memory, lipschitz);
+        loop {
+            let alpha = search.short(*estimate);
+            let allowed = O::R::of(*estimate / 2.0) * alpha * alpha * search.line.norm;
+            // An estimate of L or more is not tested, so noise in f cannot inflate it.
+            if !(*estimate < lipschitz && search.rises_above(alpha, allowed)) {
+                return alpha;
+            }
             *estimate = (*estimate * GROWTH).max(f64::MIN_POSITIVE);
-        } else {
-            return alpha;
         }
+    }
+
+    fn projected_length(arc: &ProjectionArc<impl State>, memory: &mut Memory) -> Option<f64> {
+        if arc.is_capped() {
+            return Some(arc.short);
+        }
+        let estimate = eased(memory, arc.x.lipschitz());
+        let is_too_low = |estimate: f64, trial: Trial| trial.rise > estimate * trial.norm / 2.0 + trial.tie;
+        while *estimate < arc.x.lipschitz() && is_too_low(*estimate, arc.trial(1.0 / *estimate)?) {
+            *estimate *= GROWTH;
+        }
+        Some(1.0 / *estimate)
     }
 }

@@ -1,23 +1,44 @@
-//! Armijo's rule: from α_max, shrink by s until f falls by γ·α·slope.
+//! Armijo's rule: start from α_max, and multiply α by s until f falls by γ·α·slope.
 
-use super::{Guarantee, Search};
+use super::search::{BuiltInRule, Memory, ProjectionArc, RuleConstants, Search};
 use crate::linalg::real::Real;
 use crate::problem::oracle::Oracle;
+use crate::solver::algorithm::{State, Trial};
 
-pub const SHRINK: f64 = 0.5;
-pub const FRACTION: f64 = 0.25;
+/// s and γ.
+const SHRINK: f64 = 0.5;
+const FRACTION: f64 = 0.25;
+/// A projected step starts from this multiple of 1/L.
+const FIRST_TRIAL: f64 = 64.0;
 
-/// Every α ≤ 2(1 − γ)·slope/(L‖d‖²) passes, so the one taken is at least s times that.
-pub fn guarantee(lipschitz: f64) -> Guarantee {
-    Guarantee { lipschitz: lipschitz / (2.0 * SHRINK * (1.0 - FRACTION)).min(1.0), rho: FRACTION }
+pub struct Armijo;
+
+/// Whether a projected step lowers f by γ times its slope. A tie within rounding counts as enough.
+pub fn falls_enough(trial: &Trial) -> bool {
+    trial.rise <= (1.0 - FRACTION) * trial.slope + trial.tie
 }
 
-pub fn length<O: Oracle>(search: &Search<O>, lipschitz: f64) -> O::R {
-    // Steps that the descent lemma passes are not tested, so noise in f cannot keep the search going.
-    let safe = search.short(lipschitz / (2.0 * (1.0 - FRACTION)));
-    let mut alpha = search.line.cap;
-    while alpha > safe && search.rises_above(alpha, O::R::of(1.0 - FRACTION) * alpha * search.slope) {
-        alpha = alpha * O::R::of(SHRINK);
+impl BuiltInRule for Armijo {
+    /// Every α ≤ 2(1 − γ)·slope/(L‖d‖²) passes, so the one taken is at least s times that.
+    fn guarantee(lipschitz: f64) -> Option<RuleConstants> {
+        Some(RuleConstants { lipschitz: lipschitz / (2.0 * SHRINK * (1.0 - FRACTION)).min(1.0), rho: FRACTION })
     }
-    alpha
+
+    fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, _: u64, _: &mut Memory) -> O::R {
+        // Steps that the descent lemma passes are not tested, so noise in f cannot keep the search going.
+        let safe = search.short(lipschitz / (2.0 * (1.0 - FRACTION)));
+        let mut alpha = search.line.cap;
+        while alpha > safe && search.rises_above(alpha, O::R::of(1.0 - FRACTION) * alpha * search.slope) {
+            alpha = alpha * O::R::of(SHRINK);
+        }
+        alpha
+    }
+
+    fn projected_length(arc: &ProjectionArc<impl State>, _: &mut Memory) -> Option<f64> {
+        let mut t = FIRST_TRIAL * arc.short;
+        while !arc.is_capped() && t > arc.short && !falls_enough(&arc.trial(t)?) {
+            t *= SHRINK;
+        }
+        Some(t)
+    }
 }

@@ -1,19 +1,56 @@
 //! Exact line search: in closed form for a quadratic, and otherwise the root of the derivative.
 //!
-//! L chooses no step here. It only stands guard where f is not convex, and a search ends on a poor local minimum.
+//! L does not enter the search. It is used only where f is not convex: if the search ends on a local minimum that
+//! lowers f by less than the short step would, the short step is taken.
 
-use super::Search;
+use super::armijo::falls_enough;
+use super::search::{BuiltInRule, Memory, ProjectionArc, RuleConstants, Search};
 use crate::linalg::real::Real;
 use crate::problem::oracle::Oracle;
+use crate::solver::algorithm::State;
 
 /// The most trials for one root. After the first few, two in three of them halve the bracket.
 const TRIALS: usize = 300;
 const SECANTS: usize = 16;
 /// The factor between the points at which a line is searched for a lower minimum.
 const SCAN: f64 = 0.75;
+/// A trial shortens a projected step by at most this factor, since f may be far steeper at the end of a long move than
+/// near x. The search gives up after so many trials.
+const STEEPEST_CUT: f64 = 1024.0;
+const PROJECTED_TRIALS: usize = 200;
+
+pub struct Exact;
+
+impl BuiltInRule for Exact {
+    /// The minimiser lies at or beyond the short step, and lowers f by at least as much.
+    fn guarantee(lipschitz: f64) -> Option<RuleConstants> {
+        Some(RuleConstants { lipschitz, rho: 0.5 })
+    }
+
+    #[inline]
+    fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, _: u64, _: &mut Memory) -> O::R {
+        minimiser(search, Some(lipschitz))
+    }
+
+    /// 1/t is the curvature of f along the last trial. On a face, for a quadratic, that is the exact line search.
+    fn projected_length(arc: &ProjectionArc<impl State>, memory: &mut Memory) -> Option<f64> {
+        let mut t = memory.estimate.map_or_else(|| arc.radius * arc.radius / arc.x.gap().abs(), f64::recip);
+        let mut trial = arc.trial(t)?;
+        for _ in 0..PROJECTED_TRIALS {
+            let natural = if trial.rise > 0.0 { trial.norm / (2.0 * trial.rise) } else { arc.longest };
+            t = natural.max(t.min(arc.longest) / STEEPEST_CUT);
+            trial = arc.trial(t)?;
+            if falls_enough(&trial) {
+                break;
+            }
+        }
+        memory.estimate = Some(t.recip());
+        Some(t)
+    }
+}
 
 #[inline]
-pub fn length<O: Oracle>(search: &Search<O>, lipschitz: Option<f64>) -> O::R {
+pub fn minimiser<O: Oracle>(search: &Search<O>, lipschitz: Option<f64>) -> O::R {
     if let Some(curvature) = search.line.curvature {
         return search.capped(curvature, 0.0);
     }
@@ -47,8 +84,8 @@ fn lowest<O: Oracle>(search: &Search<O>, mut alpha: O::R, lipschitz: Option<f64>
 }
 
 /// A root of the derivative up to `most`, or `most` if f still falls there. It is regula falsi with the Illinois rule,
-/// until the derivative cannot be told from zero. Where f is far steeper at one end that crawls, and bisection joins
-/// in.
+/// until the derivative cannot be told from zero. That method is slow where f is far steeper at one end, so after a few
+/// trials it takes turns with bisection.
 fn root<O: Oracle>(search: &Search<O>, most: O::R) -> O::R {
     let derivative = |alpha| {
         let (value, share) = search.trial().derivative(alpha, search.slope);
@@ -68,7 +105,7 @@ fn root<O: Oracle>(search: &Search<O>, most: O::R) -> O::R {
         let Some(inside) = [first, middle].into_iter().find(|&t| a < t && t < b) else { break };
         let (value, noise) = derivative(inside);
         alpha = inside;
-        // A derivative that is no number ends the search too.
+        // A derivative that is NaN ends the search too.
         if value.approx().abs().partial_cmp(&(noise / 4.0)).is_none_or(|order| order.is_le()) {
             break;
         }

@@ -1,111 +1,79 @@
-//! The step rules, and what each guarantees.
+//! The step rules. A built-in one is a file with a [`BuiltInRule`], and a row of the table below.
 
-pub mod adaptive;
-pub mod armijo;
+mod adaptive;
+mod armijo;
 mod exact;
+pub mod line_search;
 pub mod open_loop;
-pub mod own;
+mod search;
+mod short;
 
-use std::cell::Cell;
-
+use search::{BuiltInRule, Memory};
+pub use search::{ProjectionArc, RuleConstants, Search};
 use strum::{Display, EnumString, VariantNames};
 
-use crate::linalg::real::Real;
-use crate::problem::oracle::{Line, Oracle};
+use super::algorithm::State;
+pub use super::margin::LIPSCHITZ_ROUNDING;
+use crate::problem::oracle::Oracle;
 
-/// A proved L lies above the true constant by a margin for rounding, which for a small Q is below this share.
-pub const LIPSCHITZ_ROUNDING: f64 = 1e-12;
+/// The names by which `experiment/supplied.rs` knows a user's rule and its guarantee.
+pub mod own {
+    pub use super::line_search::{Guarantee as Declared, LineSearch as Rule};
+}
 
-/// How far to go along a direction.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
-#[strum(serialize_all = "kebab-case")]
-#[non_exhaustive]
-pub enum StepRule {
+/// Defines [`StepRule`] from a table of its variants and their types, and hands each call to the variant's type.
+macro_rules! step_rules {
+    ($($(#[$attribute:meta])* $name:ident => $rule:ty,)*) => {
+        /// How far to go along a direction. For a rule of your own, see [`LineSearch`](crate::LineSearch).
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+        #[strum(serialize_all = "kebab-case")]
+        #[non_exhaustive]
+        pub enum StepRule { $($(#[$attribute])* $name,)* }
+
+        impl StepRule {
+            /// What the rule guarantees for an f with the constant `lipschitz`.
+            pub(crate) fn guarantee(self, lipschitz: f64) -> Option<RuleConstants> {
+                match self { $(Self::$name => <$rule>::guarantee(lipschitz),)* }
+            }
+        }
+
+        impl Stepper {
+            /// The length of step k, in (0, α_max].
+            #[inline(always)]
+            pub fn length<O: Oracle>(&mut self, search: &Search<O>, k: u64) -> O::R {
+                let Some(lipschitz) = self.lipschitz else { return exact::minimiser(search, None) };
+                match self.rule { $(StepRule::$name => <$rule>::length(search, lipschitz, k, &mut self.memory),)* }
+            }
+
+            /// The t of a step of projected gradient.
+            pub fn projected_length(&mut self, arc: &ProjectionArc<impl State>) -> Option<f64> {
+                match self.rule { $(StepRule::$name => <$rule>::projected_length(arc, &mut self.memory),)* }
+            }
+        }
+    };
+}
+
+step_rules! {
     /// ᾱ = min(α_max, slope/(L‖d‖²)).
     #[default]
-    Short,
+    Short => short::Short,
     /// The minimiser of f along the direction.
-    Exact,
+    Exact => exact::Exact,
     /// Backtracking from α_max.
-    Armijo,
+    Armijo => armijo::Armijo,
     /// The short step, with an estimate of L that is found by backtracking.
-    Adaptive,
+    Adaptive => adaptive::Adaptive,
     /// ℓ/(k + ℓ), with ℓ = [`offset`](crate::Options::offset). It may raise f, so the results on steps do not apply.
-    OpenLoop,
+    OpenLoop => open_loop::OpenLoop,
 }
 
-/// The L and ρ for which α ≥ ᾱ, and f falls by at least ρ·ᾱ·slope.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Guarantee {
-    pub lipschitz: f64,
-    pub rho: f64,
-}
-
-impl StepRule {
-    /// The rule's guarantee for an f with the constant `lipschitz`. An open-loop step has none, and only L is used.
-    pub(crate) fn guarantee(self, lipschitz: f64) -> Guarantee {
-        match self {
-            Self::Short | Self::Exact | Self::OpenLoop => Guarantee { lipschitz, rho: 0.5 },
-            Self::Armijo => armijo::guarantee(lipschitz),
-            Self::Adaptive => adaptive::guarantee(lipschitz),
-        }
-    }
-}
-
-/// f along a descent direction.
-pub struct Search<'a, O: Oracle> {
-    pub oracle: &'a O,
-    pub line: Line<O::R>,
-    pub slope: O::R,
-    pub noise: f64,
-    /// How many points along it f was evaluated at.
-    pub trials: Cell<u64>,
-}
-
-impl<'a, O: Oracle> Search<'a, O> {
-    #[inline]
-    pub fn new(oracle: &'a O, line: Line<O::R>, slope: O::R, noise: f64) -> Self {
-        Self { oracle, line, slope, noise, trials: Cell::new(0) }
-    }
-
-    /// The oracle, for one evaluation.
-    fn trial(&self) -> &O {
-        self.trials.update(|trials| trials + 1);
-        self.oracle
-    }
-
-    /// min(α_max, slope/curvature), also where the curvature is not positive. A step within rounding of α_max reaches
-    /// it: the last bit should not decide whether an atom is dropped. `share` is the curvature's relative error.
-    #[inline]
-    fn capped(&self, curvature: O::R, share: f64) -> O::R {
-        if curvature * self.line.cap > self.slope + O::R::of(self.noise + share * self.slope.approx()) {
-            (self.slope / curvature).lesser(self.line.cap)
-        } else {
-            self.line.cap
-        }
-    }
-
-    /// The short step for the constant `lipschitz`.
-    #[inline]
-    fn short(&self, lipschitz: f64) -> O::R {
-        self.capped(O::R::of(lipschitz) * self.line.norm, LIPSCHITZ_ROUNDING)
-    }
-
-    /// Whether f rises above its tangent by more than `allowed` and rounding.
-    fn rises_above(&self, alpha: O::R, allowed: O::R) -> bool {
-        self.trial().rise(alpha).0 > allowed + alpha * O::R::of(self.noise / 2.0)
-    }
-}
-
-/// A step rule, with what it remembers between steps.
+/// A built-in step rule during one run.
 #[derive(Clone, Debug)]
 pub struct Stepper {
     rule: StepRule,
-    /// f's constant. Only the exact rule can do without.
+    /// The Lipschitz constant of ∇f. Only the exact rule can do without it.
     lipschitz: Option<f64>,
-    estimate: f64,
-    /// The ℓ of open-loop steps.
-    offset: f64,
+    memory: Memory,
 }
 
 /// The ℓ of open-loop steps, unless another is given.
@@ -113,30 +81,18 @@ pub const OFFSET: f64 = 2.0;
 
 impl Stepper {
     pub fn new(rule: StepRule, lipschitz: f64) -> Self {
-        Self { rule, lipschitz: Some(lipschitz), estimate: lipschitz, offset: OFFSET }
+        Self { rule, ..Self::exact(Some(lipschitz)) }
     }
 
     pub fn exact(lipschitz: Option<f64>) -> Self {
-        Self { rule: StepRule::Exact, lipschitz, estimate: 0.0, offset: OFFSET }
+        Self { rule: StepRule::Exact, lipschitz, memory: Memory { offset: OFFSET, estimate: None } }
     }
 
     pub fn with_offset(self, offset: f64) -> Self {
-        Self { offset, ..self }
+        Self { memory: Memory { offset, ..self.memory }, ..self }
     }
 
     pub fn lipschitz(&self) -> Option<f64> {
         self.lipschitz
-    }
-
-    /// The length of step k, in (0, α_max].
-    #[inline(always)]
-    pub fn length<O: Oracle>(&mut self, search: &Search<O>, k: u64) -> O::R {
-        match (self.rule, self.lipschitz) {
-            (StepRule::Exact, _) | (_, None) => exact::length(search, self.lipschitz),
-            (StepRule::Short, Some(lipschitz)) => search.short(lipschitz),
-            (StepRule::Armijo, Some(lipschitz)) => armijo::length(search, lipschitz),
-            (StepRule::Adaptive, Some(lipschitz)) => adaptive::length(search, lipschitz, &mut self.estimate),
-            (StepRule::OpenLoop, _) => open_loop::length(search, k, self.offset),
-        }
     }
 }

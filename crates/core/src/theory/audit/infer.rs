@@ -1,7 +1,7 @@
 //! The step between two iterates, and whether the method could have taken it.
 //!
-//! A weight of 1e-16 counts as much in J as any other, though its drop is lost in the rounding of the rest. So the
-//! change of support is asked first, and the numbers after it.
+//! A weight of 1e-16 counts as much in J as any other, although dropping it changes the other weights by less than
+//! their rounding. So the kind of a step is inferred from the change of support first, and only then from the numbers.
 
 use super::log::Logged;
 use crate::linalg::{UNIT, argmin};
@@ -25,7 +25,7 @@ impl From<String> for Invalid {
     }
 }
 
-/// A direction that a move lies along, with its length, which is known to `doubt`.
+/// A direction that a move lies along, with its length, which is known to within `doubt`.
 #[derive(Clone, Copy)]
 struct Fit {
     direction: Direction,
@@ -39,15 +39,6 @@ pub struct Move<'a> {
     pub survey: &'a Survey<f64>,
     pub from: &'a Logged,
     pub to: &'a Logged,
-}
-
-/// The vertex that a direction takes weight from, and the one that it gives weight to.
-fn ends(direction: Direction) -> (Option<usize>, Option<usize>) {
-    match direction {
-        Direction::Toward(i) => (None, Some(i)),
-        Direction::Away(j) => (Some(j), None),
-        Direction::Pair { from, to } => (Some(from), Some(to)),
-    }
 }
 
 impl Move<'_> {
@@ -70,9 +61,8 @@ impl Move<'_> {
 
         // With two vertices in the support several kinds share a line, so the expected one is tried first.
         let state = Current::new(oracle, self.survey, 0, self.setting.nominal);
-        let Some(Next::Step(expected)) =
-            self.setting.options.method.frank_wolfe().map(|mut method| method.next(&state))
-        else {
+        let mut method = self.setting.options.start_method(self.setting.nominal, 1.0);
+        let Next::Step(expected) = method.next(&state) else {
             return Err("the method takes no steps along directions".to_owned().into());
         };
         let mut kinds = vec![expected];
@@ -81,7 +71,7 @@ impl Move<'_> {
         for from in froms.into_iter().flatten() {
             kinds.extend(tos.into_iter().flatten().filter(|to| *to != from).map(|to| Direction::Pair { from, to }));
         }
-        kinds.retain(|&kind| entering.iter().all(|&i| ends(kind).1 == Some(i)));
+        kinds.retain(|&kind| entering.iter().all(|&i| kind.ends().1 == Some(i)));
         kinds.sort_by_key(|&kind| leaving.is_some() && !self.is_maximal(kind));
 
         let mut first = None;
@@ -100,7 +90,7 @@ impl Move<'_> {
 
     fn is_maximal(&self, direction: Direction) -> bool {
         let next = self.points().1;
-        match ends(direction) {
+        match direction.ends() {
             (Some(j), _) => next[j] == 0.0,
             (None, to) => (0..next.len()).all(|i| next[i] == 0.0 || Some(i) == to),
         }
@@ -150,7 +140,8 @@ impl Move<'_> {
         let Fit { direction, alpha, doubt } = fit;
         self.check_direction(oracle, direction, expected)?;
         let (line, noise, maximal) = (oracle.aim(direction), self.survey.noise, self.is_maximal(direction));
-        let (slope, bend) = (oracle.slope(direction), self.setting.weight_lipschitz * (line.norm + line.norm_error));
+        let (slope, curvature) =
+            (oracle.slope(direction), self.setting.weight_lipschitz * (line.norm + line.norm_error));
         let length = if maximal { line.cap } else { alpha.min(line.cap * (1.0 - 2.0 * UNIT)) };
         let step = Step::along(direction, &Search::new(oracle, line, slope, noise), length);
 
@@ -158,25 +149,24 @@ impl Move<'_> {
         let least_slope = (slope - 2.0 * noise) * (1.0 - LIPSCHITZ_ROUNDING);
         if !maximal && alpha + doubt >= line.cap {
             let is_past_cap = match self.setting.options.step {
-                StepRule::Short => least_slope > bend * line.cap,
+                StepRule::Short => least_slope > curvature * line.cap,
                 StepRule::Exact => oracle.derivative(line.cap, least_slope).0 < 0.0,
-                StepRule::Armijo | StepRule::Adaptive | StepRule::OpenLoop => {
-                    least_slope > 0.0 && alpha > doubt || least_slope > bend * line.cap
-                }
+                // A rule that backtracks may accept the cap wherever f falls.
+                _ => least_slope > 0.0 && alpha > doubt || least_slope > curvature * line.cap,
             };
             let next = self.points().1;
-            let (from, to) = ends(direction);
+            let (from, to) = direction.ends();
             let left = from.or_else(|| argmin((0..next.len()).filter(|&j| Some(j) != to), |j| -next[j]));
             if let Some(j) = left.filter(|_| is_past_cap) {
                 return Err(residue(j, next[j]).into());
             }
-        } else if !maximal && (alpha + doubt) * bend < least_slope {
-            let (kind, short, cap) = (describe(direction), line.cap.min(slope / bend), line.cap);
+        } else if !maximal && (alpha + doubt) * curvature < least_slope {
+            let (kind, short, cap) = (describe(direction), line.cap.min(slope / curvature), line.cap);
             let why = format!("the {kind} has length {alpha:e}, short of ᾱ = {short:e} (its cap is {cap:e})");
             return Err(Invalid { why, short: Some(Box::new(step)) });
         }
-        let doubt = if maximal { doubt.min(line.cap) } else { (doubt + 2.0 * noise / bend).min(line.cap) };
-        let unsure = doubt * (slope.abs() + length * bend);
+        let doubt = if maximal { doubt.min(line.cap) } else { (doubt + 2.0 * noise / curvature).min(line.cap) };
+        let unsure = doubt * (slope.abs() + length * curvature);
         Ok(Step { error: step.error + unsure + 2.0 * length * length * noise, ..step })
     }
 }

@@ -8,7 +8,6 @@ pub use log::Log;
 use strum::VariantNames;
 
 use super::monitor::Monitor;
-use super::options::Promise;
 use super::setting::Setting;
 use super::solution::locate::{Located, locate};
 use super::{Instance, Options, Outcome, check};
@@ -43,13 +42,13 @@ pub enum Norm {
 
 /// Whether the steps are of a kind that the paper's results speak of.
 pub fn can_infer(options: &Options) -> bool {
-    options.promise() == Promise::Rule && !options.lazy
+    options.has_guaranteed_steps() && !options.lazy
 }
 
 /// Audits a log whose iterates have the problem's dimension.
 pub fn audit(instance: &Instance, options: &Options, log: &Log) -> Audit {
     let located = &instance.limit(|| locate(&instance.problem, log.iterates.last().map(|last| &last.x)));
-    let audit = with_their_l(instance, options, log, located);
+    let audit = follow_with_their_lipschitz(instance, options, log, located);
     if audit.flaw.is_none() || log.infeasible.is_some() {
         return audit;
     }
@@ -58,13 +57,14 @@ pub fn audit(instance: &Instance, options: &Options, log: &Log) -> Audit {
     let follows =
         methods.chain(rules).filter(|other| *other != (options.method, options.step)).find(|&(method, step)| {
             let options = Options { method, step, checks: Vec::new(), ..options.clone() };
-            can_infer(&options) && with_their_l(instance, &options, log, located).flaw.is_none()
+            can_infer(&options) && follow_with_their_lipschitz(instance, &options, log, located).flaw.is_none()
         });
     Audit { follows, ..audit }
 }
 
-/// Any upper bound is a valid L. If the failed step was short for a larger one, and so are others, that is theirs.
-fn with_their_l(instance: &Instance, options: &Options, log: &Log, located: &Located) -> Audit {
+/// Follows the log with our L, or with the other solver's. Any upper bound is a valid L, so if the step that failed is
+/// the short step for a larger L, and at least two others are too, that L is taken for the other solver's.
+fn follow_with_their_lipschitz(instance: &Instance, options: &Options, log: &Log, located: &Located) -> Audit {
     let (problem, audit) = (&instance.problem, follow(instance, options, log, located));
     let is_open = options.step == StepRule::Short && problem.given_lipschitz.is_none();
     let Some(failed) = audit.short.filter(|_| is_open) else { return audit };

@@ -1,12 +1,10 @@
 //! Proposition 4.1: M ≤ k_r + |Iᶜ|.
 
-use super::{Assumed, Finding, Record, Setting, at_end};
-use crate::theory::Verdict;
+use super::{Finding, Judging, Record, Setting, at_end};
 use crate::theory::monitor::ball::Ball;
-use crate::theory::monitor::judge::Judge;
 use crate::theory::monitor::record::NOT_FINAL;
 
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+pub fn judge(setting: &Setting) -> Judging {
     setting.away()?.solution()?;
     at_end(|setting, record| finding(&record.ball, setting, record))
 }
@@ -17,10 +15,8 @@ pub fn finding(ball: &Ball, setting: &Setting, record: &Record) -> Finding {
     let note = if solution.off_face_size.is_some() { "" } else { "with the greatest |J_k| for |I^c|" };
     let [early, late] = [ball.entered_lo, ball.entered_hi]
         .map(|k| record.bound_on_m(setting, k as f64 + record.off_face(setting), note));
-    match (early.verdict, late.verdict) {
-        _ if record.certified_at.is_none() => early.doubted(NOT_FINAL),
-        (Verdict::Holds, _) => early,
-        (_, Verdict::Violated) => late,
-        _ => early.doubted("k_r is not known well enough"),
+    if record.certified_at.is_none() {
+        return early.doubted(NOT_FINAL);
     }
+    early.or_unless(late, "k_r is not known well enough")
 }

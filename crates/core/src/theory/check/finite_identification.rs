@@ -3,12 +3,10 @@
 //!
 //! No finite run can refute this, except by a failure inside the radius, on which the proof rests.
 
-use super::{Assumed, Finding, Setting, at_end};
-use crate::theory::Verdict;
-use crate::theory::monitor::judge::Judge;
+use super::{Finding, Judging, Setting, Verdict, at_end};
 use crate::theory::monitor::record::NOT_FINAL;
 
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+pub fn judge(setting: &Setting) -> Judging {
     let continuum = setting.away()?.solution()?.flat.is_some();
     at_end(move |_, record| {
         let shrinkage = record.ball.shrinkage();

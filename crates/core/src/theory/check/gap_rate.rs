@@ -2,44 +2,27 @@
 //! max(√(4Lh/(ρT′)), 4h/T′), with T′ = T − |S₀| + 1 and h = f(x₀) − f(x_T). The paper starts from a vertex, where
 //! |S₀| = 1.
 
-use super::{Assumed, Finding, Record, Setting};
-use crate::theory::monitor::judge::{Judge, Transition};
+use super::{Judging, Setting, Transition, on_steps};
 use crate::theory::verdict::Tightest;
 
-struct GapRate {
-    /// L/ρ.
-    scale: f64,
-    start_size: u64,
-    tighten: f64,
+struct Progress {
     least_gap: f64,
     /// An upper bound on h, summed from the steps.
     descent: f64,
     tightest: Tightest,
 }
 
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
-    setting.away()?;
-    Ok(Box::new(GapRate {
-        scale: setting.weight_lipschitz / setting.guarantee.rho,
-        start_size: setting.start_size,
-        tighten: setting.options.tighten,
-        least_gap: f64::INFINITY,
-        descent: 0.0,
-        tightest: Tightest::default(),
-    }))
-}
-
-impl Judge for GapRate {
-    fn see(&mut self, &Transition { k, survey, step, .. }: &Transition) {
-        self.least_gap = self.least_gap.min(survey.gap - survey.noise);
-        self.descent = (self.descent + step.decrease + step.error) * (1.0 + f64::EPSILON);
-        if k + 1 >= self.start_size {
-            let share = 4.0 * self.descent / (k + 2 - self.start_size) as f64;
-            self.tightest.see(k + 1, self.least_gap, (self.scale * share).sqrt().max(share) / self.tighten);
+pub fn judge(setting: &Setting) -> Judging {
+    let scale = setting.away()?.weight_lipschitz / setting.guarantee.rho;
+    let (start_size, tighten) = (setting.start_size, setting.options.tighten);
+    let see = move |run: &mut Progress, &Transition { k, survey, step, .. }: &Transition| {
+        run.least_gap = run.least_gap.min(survey.gap - survey.noise);
+        run.descent = (run.descent + step.decrease + step.error) * (1.0 + f64::EPSILON);
+        if k + 1 >= start_size {
+            let share = 4.0 * run.descent / (k + 2 - start_size) as f64;
+            run.tightest.see(k + 1, run.least_gap, (scale * share).sqrt().max(share) / tighten);
         }
-    }
-
-    fn finding(&self, _: &Setting, _: &Record) -> Finding {
-        self.tightest.finding("reached T = |S_0|")
-    }
+    };
+    let start = Progress { least_gap: f64::INFINITY, descent: 0.0, tightest: Tightest::default() };
+    on_steps(start, see, |run, _, _| run.tightest.finding("reached T = |S_0|"))
 }

@@ -1,31 +1,24 @@
 //! Ours, "The linear rate" in `docs/theory/checks.md`: a step that is not a drop multiplies h by at most 1 − ρμ/(Ln).
 //! Corollary 4.1 assumes some rate, and gives none.
 //!
-//! It is reported as h_k/(h_k − h_{k+1}) ≤ Ln/(ρμ), which does not drown in the 1.
+//! It is reported as h_k/(h_k − h_{k+1}) ≤ Ln/(ρμ), since the ratio of two factors that are both near 1 would hide
+//! the slack.
 
-use super::{Assumed, Finding, Record, Setting};
-use crate::theory::monitor::judge::{Judge, Transition};
+use super::{Judging, Setting, Transition, on_steps};
 use crate::theory::verdict::Tightest;
 
-/// The bound, and the tightest step against it, for the least and the greatest facial distance.
-struct LinearRate([(f64, Tightest); 2]);
-
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+pub fn judge(setting: &Setting) -> Judging {
     setting.away()?.strongly_convex()?.facial_distance()?.solution()?;
-    let bound = |growth: f64| (1.0 / (setting.rate(growth) * setting.options.tighten), Tightest::default());
-    Ok(Box::new(LinearRate(setting.problem().growths().map(bound))))
-}
-
-impl Judge for LinearRate {
-    fn see(&mut self, &Transition { k, step, measures, .. }: &Transition) {
+    // Each pair is for the least and the greatest value that the facial distance may have.
+    let bounds = setting.problem().growths().map(|growth| 1.0 / (setting.rate(growth) * setting.options.tighten));
+    let see = move |tightest: &mut [Tightest; 2], &Transition { k, step, measures, .. }: &Transition| {
         if let Some((at, _)) = measures.filter(|(at, _)| !step.is_drop() && at.excess.lo > 0.0) {
             let observed = at.excess.lo / (step.decrease + step.error).max(0.0);
-            self.0.iter_mut().for_each(|(bound, tightest)| tightest.see(k, observed, *bound));
+            tightest.iter_mut().zip(bounds).for_each(|(tightest, bound)| tightest.see(k, observed, bound));
         }
-    }
-
-    fn finding(&self, _: &Setting, _: &Record) -> Finding {
-        let [loose, tight] = self.0.map(|(_, tightest)| tightest.finding("other than a drop was taken"));
+    };
+    on_steps(Default::default(), see, |tightest, _, _| {
+        let [loose, tight] = tightest.map(|tightest| tightest.finding("other than a drop was taken"));
         tight.or_unless(loose, "the facial distance is not known well enough")
-    }
+    })
 }

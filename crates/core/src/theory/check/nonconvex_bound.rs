@@ -3,11 +3,10 @@
 //!
 //! Both assume an error bound and a structure of all the stationary points, so a verdict needs a certified θ.
 
-use super::{Assumed, Finding, Record, Setting, at_end, unless_short};
-use crate::theory::monitor::judge::Judge;
+use super::{Finding, Judging, Record, Setting, Verdict, at_end, unless_short};
+use crate::theory::Route;
 use crate::theory::monitor::thresholds::{Descent, Thresholds};
 use crate::theory::verdict::{Cause, OPEN_Q};
-use crate::theory::{Route, Verdict};
 
 #[derive(Clone, Copy)]
 pub enum Statement {
@@ -15,15 +14,19 @@ pub enum Statement {
     Remark,
 }
 
-pub fn judge(setting: &Setting, statement: Statement) -> Assumed<Box<dyn Judge>> {
-    on_thresholds(setting, move |setting, record, thresholds| finding(setting, record, thresholds, statement))
+pub fn theorem(setting: &Setting) -> Judging {
+    on_thresholds(setting, |setting, record, thresholds| finding(setting, record, thresholds, Statement::Theorem))
+}
+
+pub fn remark(setting: &Setting) -> Judging {
+    on_thresholds(setting, |setting, record, thresholds| finding(setting, record, thresholds, Statement::Remark))
 }
 
 /// A check of a run of short steps against its thresholds.
 pub fn on_thresholds(
     setting: &Setting,
     finding: impl Fn(&Setting, &Record, &Thresholds) -> Finding + 'static,
-) -> Assumed<Box<dyn Judge>> {
+) -> Judging {
     setting.away()?.short()?.simplex()?.solution()?;
     at_end(move |setting, record| {
         unless_short(record).unwrap_or_else(|| match &record.thresholds {
@@ -34,12 +37,13 @@ pub fn on_thresholds(
     })
 }
 
-/// Judges M ≤ `bound`, which is q + `added` for the least that q may be so far. That is enough to hold: if q grows, it
-/// does so past the end of the run, and so past M.
+/// Judges M ≤ `bound`, which is q + `added` for the least that q may be so far. If that holds then so does the result,
+/// since q can only grow by a step after the end of the run, and so after M.
 pub fn at_least_q(setting: &Setting, record: &Record, descent: Descent, bound: u64, added: u64, note: &str) -> Finding {
     let note = if descent.is_final { note.to_owned() } else { format!("{note}; {OPEN_Q}") };
     let finding = record.bound_on_m(setting, bound as f64, note);
-    // The ratio tends to 1 on any slow run, so a search is led by the share of the added steps that is left.
+    // bound/M tends to 1 on any slow run, which would mislead `falsify`. So the slack is 1 plus the share of the added
+    // steps that the run did not need.
     let left = finding.bound.zip(finding.observed).map(|(bound, m)| 1.0 + (bound - m) / added.max(1) as f64);
     let cause = (!descent.is_final && finding.verdict != Verdict::Inconclusive).then_some(Cause::OpenQ);
     Finding { slack: left.filter(|_| finding.verdict == Verdict::Holds), cause, ..finding }

@@ -4,11 +4,9 @@
 //! A larger M proves nothing by itself. The check is violated only where the run is shown to be a counterexample.
 
 use super::nonconvex_bound::{self, Statement, at_least_q, on_thresholds};
-use super::{Assumed, Finding, Setting};
-use crate::theory::Verdict;
-use crate::theory::monitor::judge::Judge;
+use super::{Finding, Judging, Setting, Verdict};
 
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+pub fn judge(setting: &Setting) -> Judging {
     on_thresholds(setting, |setting, record, thresholds| {
         let Some(descent) = thresholds.estimate else {
             return Finding::not_applicable(

@@ -4,12 +4,11 @@
 //! From q on, the first step that is not a drop starts on the face, and each one before it shrinks the support.
 
 use super::nonconvex_bound::{between, on_thresholds};
-use super::{Assumed, Setting};
-use crate::theory::monitor::judge::Judge;
+use super::{Judging, Setting};
 
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+pub fn judge(setting: &Setting) -> Judging {
     on_thresholds(setting, |setting, record, thresholds| {
         let (descent, n) = (thresholds.theorem, setting.problem().dimension() as u64);
-        between(setting, record, thresholds.route, descent, descent.with_support.map(|sum| sum - 1), n - 1)
+        between(setting, record, thresholds.route, descent, thresholds.with_support.map(|sum| sum - 1), n - 1)
     })
 }

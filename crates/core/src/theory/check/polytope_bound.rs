@@ -4,11 +4,9 @@
 //! ρμΦ²/(2LD²). These constants are ours: the paper assumes a rate, and takes u from a Hoffman constant.
 //! Otherwise the bound is k_r + |Iᶜ|, which the proof of the theorem gives.
 
-use super::{Assumed, Finding, Setting, at_end, entry_bound, strongly_convex_bound};
-use crate::theory::Verdict;
-use crate::theory::monitor::judge::Judge;
+use super::{Finding, Judging, Setting, Verdict, at_end, entry_bound, strongly_convex_bound};
 
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+pub fn judge(setting: &Setting) -> Judging {
     setting.away()?.polytope()?.solution()?;
     at_end(|setting, record| {
         let (finding, source) = match setting.strongly_convex().and_then(Setting::facial_distance) {

@@ -3,11 +3,10 @@
 //!
 //! Before M every step has a slope of at least s(h), so one that is not a drop lowers h by Δ(h) = min(s/4, γs²).
 
-use super::{Assumed, Finding, Setting, at_end, sharp_bound};
-use crate::linalg::norm_2;
+use super::{Finding, Judging, Setting, at_end, sharp_bound};
 use crate::solver::StepRule;
 use crate::theory::constants::quadratic::AroundSolution;
-use crate::theory::monitor::judge::Judge;
+use crate::theory::monitor::record::with_drops;
 use crate::theory::solution::Solution;
 
 /// The constants are held while u falls by this share.
@@ -15,28 +14,25 @@ const STRETCH: f64 = 1.0 / 64.0;
 /// Δ is lowered by this share: for the rounding of the count, and for an L that falls short of the proved one by 1e-7.
 const MARGIN: f64 = 1e-6;
 
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+pub fn judge(setting: &Setting) -> Judging {
     let solution = setting.away()?.simplex()?.quadratic()?.strongly_convex()?.solution()?;
     if solution.off_face_size == Some(0.0) {
         return Err(Finding::not_applicable("the face is the whole simplex"));
     }
-    let sharp = sharp_bound::steps(setting, solution);
-    at_end(move |setting, record| {
+    at_end(|setting, record| {
         let Some((around, solution)) = setting.instance.around_solution() else {
             return Finding::inconclusive("x* is not known");
         };
-        let h = record.first_excess.hi;
-        let good = steps(setting, solution, around, h).min(sharp(h));
-        record.bound_on_m(setting, 2.0 * good + (setting.start_size - 1) as f64, "")
+        let good = steps(setting, solution, around, record.first_excess.hi);
+        record.bound_on_m(setting, with_drops(setting, good.min(sharp_bound::steps(setting, solution, record))), "")
     })
 }
 
-/// Δ, with the constants that hold wherever the excess is `u` or less. It does not fall as h rises.
-fn decrease(setting: &Setting, solution: &Solution, around: &AroundSolution, size: f64, u: f64) -> impl Fn(f64) -> f64 {
-    let (mu, lipschitz) = (setting.problem().constants().convexity, setting.weight_lipschitz);
-    let (norm, reach) = (size + (2.0 * u / mu).sqrt(), around.farthest + (2.0 * u).sqrt());
-    // L‖d‖² and dᵀQd are at most LD and C.
-    let most = lipschitz * (1.0 + norm * norm).min(2.0);
+/// Δ, with the constants that hold wherever the excess is `u` or less. It does not fall as h rises. `most` is L·D(u),
+/// the bound on L‖d‖².
+fn decrease(setting: &Setting, solution: &Solution, around: &AroundSolution, most: f64, u: f64) -> impl Fn(f64) -> f64 {
+    // C, the bound on dᵀQd.
+    let reach = around.farthest + (2.0 * u).sqrt();
     let curvature = (reach * reach).min(most);
     let gain = match setting.options.rule() {
         Some(StepRule::Short) => (1.0 - curvature / (2.0 * most)) / most,
@@ -53,9 +49,9 @@ fn decrease(setting: &Setting, solution: &Solution, around: &AroundSolution, siz
 
 /// N, or a little more. It is infinite if the numbers are too small to count with.
 fn steps(setting: &Setting, solution: &Solution, around: &AroundSolution, mut u: f64) -> f64 {
-    let (size, mut count) = (norm_2(&solution.weights) + solution.error, 0.0);
+    let (curvature_bound, mut count) = (sharp_bound::curvature_bound(setting, solution), 0.0);
     while u > 0.0 {
-        let decrease = decrease(setting, solution, around, size, u);
+        let decrease = decrease(setting, solution, around, curvature_bound(u), u);
         // No step of a stretch starts below `lowest`, so each lowers u by at least Δ there.
         let steps = (STRETCH * u / decrease(u)).ceil().max(1.0);
         let lowest = u - (steps - 1.0) * decrease(u);

@@ -4,24 +4,38 @@
 //! Below that level no multiplier is δ/2 from its limit, whatever the distance, so every step drops an index of J_k.
 
 use super::strongly_convex_bound::steps_between;
-use super::{Assumed, Setting, at_end};
+use super::{Judging, Record, Setting, at_end};
 use crate::linalg::norm_2;
-use crate::theory::monitor::judge::Judge;
+use crate::theory::monitor::record::with_drops;
 use crate::theory::solution::Solution;
 
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
-    let steps = steps(setting, setting.away()?.simplex()?.strongly_convex()?.solution()?);
-    at_end(move |setting, record| {
-        record.bound_on_m(setting, 2.0 * steps(record.first_excess.hi) + (setting.start_size - 1) as f64, "")
+pub fn judge(setting: &Setting) -> Judging {
+    setting.away()?.simplex()?.strongly_convex()?.solution()?;
+    at_end(|setting, record| match setting.solution() {
+        Ok(solution) => record.bound_on_m(setting, with_drops(setting, steps(setting, solution, record)), ""),
+        Err(finding) => finding,
     })
 }
 
-/// G, as a function of h₀.
-pub fn steps(setting: &Setting, solution: &Solution) -> impl Fn(f64) -> f64 + use<> {
-    let (mu, lipschitz, rho) =
-        (setting.problem().constants().convexity, setting.weight_lipschitz, setting.guarantee.rho);
-    let (n, face, delta) = (solution.weights.len() as f64, solution.listed_sizes()[0], solution.delta_range().lo);
+/// L·D(h) as a function of h: a bound on L‖d‖² for every direction from a point whose excess is at most h.
+pub fn curvature_bound(setting: &Setting, solution: &Solution) -> impl Fn(f64) -> f64 + use<> {
+    let (mu, lipschitz) = (setting.problem().constants().convexity, setting.weight_lipschitz);
     let size = norm_2(&solution.weights) + solution.error;
+    move |h| {
+        let norm = size + (2.0 * h / mu).sqrt();
+        lipschitz * (1.0 + norm * norm).min(2.0)
+    }
+}
+
+/// G, for the h₀ of this run.
+pub fn steps(setting: &Setting, solution: &Solution, record: &Record) -> f64 {
+    *record.sharp_steps.get_or_init(|| count(setting, solution, record.first_excess.hi))
+}
+
+fn count(setting: &Setting, solution: &Solution, mut h: f64) -> f64 {
+    let (mu, lipschitz) = (setting.problem().constants().convexity, setting.weight_lipschitz);
+    let (n, face, delta) = (solution.weights.len() as f64, solution.listed_sizes()[0], solution.delta_range().lo);
+    let curvature_bound = curvature_bound(setting, solution);
     // ‖z‖₁² ≤ κ‖z‖₂², since z is negative only on the face.
     let kappa = if 2.0 * face <= n { 4.0 * face * (n - face) / n } else { n };
 
@@ -29,19 +43,16 @@ pub fn steps(setting: &Setting, solution: &Solution) -> impl Fn(f64) -> f64 + us
     let rate = move |h: f64| {
         let roots = h.sqrt() / delta + (h / delta / delta + 2.0 * face / mu).sqrt();
         let steepness = (2.0 * mu / kappa).max(4.0 / (roots * roots));
-        let norm = size + (2.0 * h / mu).sqrt();
-        (rho * steepness / (lipschitz * (1.0 + norm * norm).min(2.0))).min(0.5)
+        (setting.guarantee.rho * steepness / curvature_bound(h)).min(0.5)
     };
     let target = if delta.is_finite() { (delta / lipschitz * delta / 16.0).min(lipschitz) } else { delta };
-    move |mut h| {
-        let mut good = 0.0;
-        // The rate is held for a stretch in which h falls by a sixteenth.
-        while h >= target && h > 0.0 {
-            let (rate, level) = (rate(h), (h * 15.0 / 16.0).max(target));
-            let steps = steps_between(h, level, rate);
-            h = (h * libm::exp(steps * libm::log1p(-rate))).min(level.next_down());
-            good += steps;
-        }
-        good
+    let mut good = 0.0;
+    // The rate is held for a stretch in which h falls by a sixteenth.
+    while h >= target && h > 0.0 {
+        let (rate, level) = (rate(h), (h * 15.0 / 16.0).max(target));
+        let steps = steps_between(h, level, rate);
+        h = (h * libm::exp(steps * libm::log1p(-rate))).min(level.next_down());
+        good += steps;
     }
+    good
 }

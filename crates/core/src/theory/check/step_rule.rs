@@ -3,11 +3,9 @@
 //!
 //! Every other result assumes this, so the monitor tests it on all runs. `tighten` applies to the decrease.
 
-use super::{Assumed, Finding, Setting, at_end};
-use crate::theory::Verdict;
-use crate::theory::monitor::judge::Judge;
+use super::{Finding, Judging, Setting, Verdict, at_end};
 
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+pub fn judge(setting: &Setting) -> Judging {
     setting.away()?;
     at_end(|_, record| match &record.validity.flaw {
         Some((k, why)) => Finding { verdict: Verdict::Violated, ..Finding::inconclusive(format!("step {k}: {why}")) },

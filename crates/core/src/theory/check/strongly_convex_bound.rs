@@ -1,9 +1,9 @@
 //! Corollary 4.1 at our worst-case rate: M ≤ 2G + |S₀| − 1 + |Iᶜ|, where G steps at that rate take h₀ below u₁r*²/2.
 
-use super::{Assumed, Finding, Record, Setting, at_end};
-use crate::theory::monitor::judge::Judge;
+use super::{Finding, Judging, Record, Setting, at_end};
+use crate::theory::monitor::record::with_drops;
 
-pub fn judge(setting: &Setting) -> Assumed<Box<dyn Judge>> {
+pub fn judge(setting: &Setting) -> Judging {
     setting.away()?.simplex()?.strongly_convex()?.solution()?;
     at_end(finding)
 }
@@ -18,7 +18,7 @@ pub fn finding(setting: &Setting, record: &Record) -> Finding {
     let [loose, tight] = setting.problem().growths().map(|growth| {
         let target = growth * setting.radius.lo * setting.radius.lo / 2.0;
         let good = steps_between(record.first_excess.hi, target, setting.rate(growth));
-        record.bound_on_m(setting, 2.0 * good + (setting.start_size - 1) as f64 + record.off_face(setting), "")
+        record.bound_on_m(setting, with_drops(setting, good) + record.off_face(setting), "")
     });
     tight.or_unless(loose, "the facial distance is not known well enough")
 }

@@ -23,13 +23,14 @@ impl Move {
 pub struct Ball {
     radius: Interval,
     tighten: f64,
-    /// The iteration after the last one that was surely outside, and after the last that may have been.
+    /// Bounds on k_r: one more than the last k at which x_k was surely outside, and at which it may have been.
     pub entered_lo: u64,
     pub entered_hi: u64,
     /// The steps from inside the tightened radius, and those of them with J_k nonempty.
     steps: u64,
     pub stray_steps: u64,
-    /// The first of them to fail; or else the first with J_k nonempty; or else the first.
+    /// The step that the finding reports: the first of them that fails, or else the first with J_k nonempty, or else
+    /// the very first.
     tightest: Option<Move>,
     /// The least distance over the radius at which any step failed.
     pub failure_ratio: Option<f64>,

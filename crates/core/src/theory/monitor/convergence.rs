@@ -1,7 +1,8 @@
 //! When a run may be called converged.
 //!
-//! The tolerance is a share of the gradient's size over the whole domain. One large column, or a huge ball, makes that
-//! size say nothing of f near its minimum. So where x* is not planted, f − f* must also be small beside f's own scale.
+//! The tolerance is a share of the gradient's size over the whole domain. With one large column in the data, or a
+//! huge ball, that size says nothing of f near its minimum. So where x* is not planted, f − f* must also be small
+//! compared with the scale of f there.
 
 use super::measure::{Measurable, Measure};
 use crate::linalg::UNIT;
@@ -11,7 +12,7 @@ use crate::theory::setting::Setting;
 
 pub struct Convergence<'a> {
     setting: &'a Setting<'a>,
-    /// The gap to reach, and the excess, if f* is known.
+    /// The gap to reach, and the f − f* to reach, if x* is known.
     gap: f64,
     excess: Option<f64>,
     /// Whether a measured h is a bound on f − f*.
@@ -29,12 +30,12 @@ impl<'a> Convergence<'a> {
         convergence
     }
 
-    /// The f − f* that is small beside this scale of f.
+    /// The greatest f − f* that counts as converged, for this scale of f.
     fn allowed(&self, scale: f64) -> f64 {
         (10.0 * self.setting.options.tolerance).max(1e-11) * scale
     }
 
-    /// The same at a point of the run, where x* is not known.
+    /// The same for the scale of f at the iterate y, which is used where x* is not known.
     fn allowed_at(&self, y: &[f64]) -> f64 {
         let problem = self.setting.problem();
         self.allowed(problem.scale(y, &problem.evaluate(&widen(y))))
@@ -43,7 +44,7 @@ impl<'a> Convergence<'a> {
     #[inline]
     pub fn is_met(&self, oracle: &impl Measurable, survey: &Survey<f64>, measure: Option<&Measure>) -> bool {
         survey.gap <= self.gap && {
-            // On a face of the simplex the gap alone decides.
+            // Once a run on the simplex has moved to its face, h is not measured, and the gap is the only bound on it.
             let solution = self.setting.located.as_ref().ok().filter(|_| !self.setting.problem().is_on_simplex());
             let excess = measure.map(|measure| measure.excess.hi).or_else(|| Some(oracle.on_face(solution?)?[1]));
             let measured = excess.filter(|_| self.is_measured).unwrap_or(f64::INFINITY);

@@ -4,7 +4,7 @@ use super::measure::Measure;
 use super::record::Record;
 use crate::problem::oracle::Survey;
 use crate::solver::Step;
-use crate::theory::setting::Setting;
+use crate::theory::setting::{Assumed, Setting};
 use crate::theory::{Check, Finding};
 
 /// The step from x_k to x_{k+1}.
@@ -19,21 +19,23 @@ pub struct Transition<'a> {
 
 /// A check on one run. It keeps O(1) memory.
 pub trait Judge {
-    fn see(&mut self, _transition: &Transition) {}
+    fn see(&mut self, transition: &Transition);
 
     fn finding(&self, setting: &Setting, record: &Record) -> Finding;
 }
 
-/// A check's finding, unless the run itself broke what the check assumes.
-pub fn qualify(check: Check, judge: &dyn Judge, setting: &Setting, record: &Record) -> Finding {
-    if let Some(why) = record.validity.contradicted() {
-        return Finding::not_applicable(why);
+/// The judge of a check, or its finding if an assumption fails before the run.
+pub type Judging = Assumed<Box<dyn Judge>>;
+
+/// The finding that takes the place of a check's own, if the run broke what the check assumes or took no step.
+pub fn overruling(check: Check, record: &Record) -> Option<Finding> {
+    // One of these two is about the flaw itself, and the other is about points and not steps.
+    let needs_valid_steps = !matches!(check, Check::StepRule | Check::MultiplierDrift);
+    match (record.validity.contradicted(), &record.validity.flaw) {
+        (Some(why), _) => Some(Finding::not_applicable(why)),
+        (None, Some((k, _))) => {
+            needs_valid_steps.then(|| Finding::not_applicable(format!("step {k} is not a valid step")))
+        }
+        (None, None) => record.validity.decrease.is_empty().then(|| Finding::untested("was taken")),
     }
-    if let (Some((k, _)), false) = (&record.validity.flaw, matches!(check, Check::StepRule | Check::MultiplierDrift)) {
-        return Finding::not_applicable(format!("step {k} is not a valid step"));
-    }
-    if record.validity.decrease.is_empty() && record.validity.flaw.is_none() {
-        return Finding::untested("was taken");
-    }
-    judge.finding(setting, record).resting_on(setting.declared().as_deref())
 }

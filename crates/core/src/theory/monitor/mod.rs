@@ -13,24 +13,20 @@ pub mod validity;
 
 use std::ops::ControlFlow;
 
-use ball::Ball;
 use convergence::Convergence;
-use judge::{Judge, Transition};
+use judge::{Judging, Transition};
 use measure::{Measurable, Measure};
 use record::Record;
 use snapshot::{Snapshot, Tracer};
-use thresholds::Thresholds;
-use validity::Validity;
 
-use super::setting::{Assumed, Setting};
+use super::certificate::{Certificate, Position, Premises, certify};
+use super::setting::Setting;
 use super::solution::Solution;
-use super::verdict::Finding;
-use crate::linalg::interval::Interval;
 use crate::problem::oracle::Survey;
 use crate::solver::costs::Costs;
-use crate::solver::step::open_loop;
-use crate::solver::{Observer, Step};
-use crate::theory::options::{Author, Promise};
+use crate::solver::{Observer, Proposer, Solver, Step};
+use crate::theory::Outcome;
+use crate::theory::options::Author;
 
 /// Which part of the run is being watched.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,97 +44,63 @@ pub struct Monitor<'a> {
     solution: Option<&'a Solution>,
     pub phase: Phase,
     pub record: Record,
-    /// The checks that apply, each with its place among those asked for; and the findings of the others.
-    judges: Vec<(usize, Box<dyn Judge>)>,
-    excused: Vec<(usize, Finding)>,
+    /// For each check that was asked for, its judge, or its finding if an assumption failed before the run.
+    judges: Vec<Judging>,
     tracer: Option<&'a mut dyn Tracer>,
     convergence: Convergence<'a>,
-    /// The h below which an iterate on the face can never leave the radius.
-    trapping_level: f64,
-    /// For a convex f, the least that δ can be, and the true L of the weights.
-    convex: Option<(f64, f64)>,
+    premises: Premises,
     /// How far an error of 1 in the multipliers moves the edge of the radius.
     radius_margin: f64,
+    /// The last iterate, and the step from it once that is taken.
     last: Option<(u64, Survey<f64>, Option<Measure>)>,
     step: Option<Step>,
-    converged_at: Option<u64>,
+    /// The first iteration that met the tolerance, and the costs up to there.
+    converged: Option<(u64, Costs)>,
     /// Whether the last iterate met the tolerance.
     is_converged: bool,
-    promise: Promise,
     drop_steps: u64,
-    /// So far, and when the tolerance was first met.
     costs: Costs,
-    costs_to_converge: Option<Costs>,
     /// h, at the last iterate that was measured in full.
     suboptimality: Option<f64>,
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(
-        setting: &'a Setting<'a>,
-        checks: Vec<Assumed<Box<dyn Judge>>>,
-        tracer: Option<&'a mut dyn Tracer>,
-    ) -> Self {
-        let (options, solution) = (setting.options, setting.located.as_ref().ok());
-        let (mut judges, mut excused) = (Vec::new(), Vec::new());
-        for (place, judge) in checks.into_iter().enumerate() {
-            match judge {
-                Ok(judge) => judges.push((place, judge)),
-                Err(finding) => excused.push((place, finding)),
-            }
-        }
-        let needs_q = options.checks.iter().any(|check| check.uses_q());
-        let record = Record {
-            clean_from: 0,
-            most_stray: 0,
-            certified_at: None,
-            confined_at: None,
-            first_excess: Interval::default(),
-            settled: false,
-            reason: None,
-            ball: Ball::new(setting.radius, options.tighten),
-            validity: Validity::new(setting),
-            thresholds: needs_q.then(|| Thresholds::new(setting)),
-        };
-        let (r, problem, certain) = (setting.radius.lo, setting.problem(), setting.solution().ok());
-        let promise = options.promise();
-        let lipschitz = problem.constants().ceiling * problem.polytope.squared_diameter() / 2.0;
+    pub fn new(setting: &'a Setting<'a>, judges: Vec<Judging>, tracer: Option<&'a mut dyn Tracer>) -> Self {
+        let solution = setting.located.as_ref().ok();
         Self {
             setting,
             solution,
             phase: Phase::Whole,
-            record,
+            record: Record::new(setting),
             judges,
-            excused,
             tracer,
             convergence: Convergence::new(setting),
-            trapping_level: certain
-                .filter(|s| s.growth > 0.0 && matches!(promise, Promise::Rule | Promise::Descent))
-                .map_or(0.0, |s| if r.is_finite() { s.growth * r * r / 2.0 } else { r }),
-            convex: certain.filter(|_| setting.instance.has_one_limit()).map(|s| (s.delta_range().lo, lipschitz)),
+            premises: setting.premises(),
             radius_margin: solution.map_or(0.0, |s| 3.0 / (setting.weight_lipschitz + s.delta / 2.0)),
             last: None,
             step: None,
-            converged_at: None,
+            converged: None,
             is_converged: false,
-            promise,
             drop_steps: 0,
             costs: Costs::of_gradients(1),
-            costs_to_converge: None,
             suboptimality: None,
         }
+    }
+
+    /// Runs the solver to its end, and judges the run.
+    pub fn watch(mut self, oracle: &mut impl Measurable, solver: &mut Solver<impl Proposer>) -> Outcome {
+        let status = solver.run(oracle, &mut self);
+        self.finish(oracle, status, solver.iterations)
     }
 
     /// Measures x_k, and hands the step that led to it to the checks.
     #[inline]
     fn examine(&mut self, k: u64, oracle: &impl Measurable, survey: &Survey<f64>) -> Option<Measure> {
         let measure = self.solution.map(|solution| {
-            let measure = oracle.measure(solution, survey.noise);
+            let mut measure = oracle.measure(solution, survey.noise);
             // A step is chosen from noisy multipliers, so Theorem 3.1 needs this much more room.
-            Measure {
-                distance: Interval { hi: measure.distance.hi + self.radius_margin * survey.noise, ..measure.distance },
-                ..measure
-            }
+            measure.distance.hi += self.radius_margin * survey.noise;
+            measure
         });
         let record = &mut self.record;
         if let (Some((from, survey, before)), Some(step)) = (&self.last, &self.step) {
@@ -146,43 +108,65 @@ impl<'a> Monitor<'a> {
             let measures = before.as_ref().zip(measure.as_ref());
             measures.inspect(|(before, after)| record.ball.cross(*from, before, after));
             let transition = Transition { k: *from, survey, step, measures };
-            self.judges.iter_mut().for_each(|(_, judge)| judge.see(&transition));
+            self.judges.iter_mut().flatten().for_each(|judge| judge.see(&transition));
         }
         let now = measure?;
-        record.ball.see(k, &now);
-        if k == 0 {
-            record.first_excess = now.excess;
+        if self.setting.options.declared_promise.is_some() && record.refutes_certificate(&now, self.setting) {
+            record
+                .validity
+                .reject(k - 1, "it leaves the face or the radius, which the method's promise rules out".into());
         }
-        if now.stray > 0 {
-            record.most_stray = record.most_stray.max(now.stray);
-            (record.clean_from, record.certified_at, record.confined_at) = (k + 1, None, None);
-        } else if record.confined_at.is_none() && record.validity.is_valid() {
-            if now.excess.hi < self.trapping_level && record.ball.entered_hi <= k {
-                record.confined_at = Some(k);
-            }
-            let is_confined = record.confined_at.is_some();
-            if is_confined || (self.promise != Promise::Nothing && self.is_clear(k, &now, survey)) {
-                self.record.certified_at.get_or_insert(k);
-            }
+        record.see(k, &now);
+        if record.confined_at.is_none() {
+            let certificate = certify(&self.premises, &self.position(k, &now, survey));
+            self.record.confined_at = (certificate == Some(Certificate::Confined)).then_some(k);
+            self.record.certified_at = self.record.certified_at.or(certificate.map(|_| k));
         }
         measure
     }
 
-    /// Whether f is convex, and h stays so low that no vertex off the face can look good: ω(h) < δ.
     #[inline]
-    fn is_clear(&self, k: u64, now: &Measure, survey: &Survey<f64>) -> bool {
-        self.convex.is_some_and(|(delta, lipschitz)| {
-            let mut h = now.excess.hi.min(survey.gap + survey.noise).max(0.0);
-            if self.promise == Promise::OpenLoop {
-                // Such steps can raise h, but not above L·α_k. One that reaches its cap is longer by rounding alone.
-                h = h.max(lipschitz * open_loop::nominal::<f64>(k, self.setting.options.offset) * (1.0 + 1e-6));
-            }
-            let fall = if h <= lipschitz { 2.0 * (lipschitz * h).sqrt() } else { h + lipschitz };
-            fall + 4.0 * survey.noise < delta
-        })
+    fn position(&self, k: u64, now: &Measure, survey: &Survey<f64>) -> Position {
+        Position {
+            k,
+            is_run_valid: self.record.validity.is_valid(),
+            is_on_face: now.stray == 0,
+            is_inside_radius: self.record.ball.entered_hi <= k,
+            excess: now.excess.hi,
+            gap: survey.gap,
+            noise: survey.noise,
+        }
     }
 
-    /// Whether q is final. On the face, h ≤ (gap + away slope)²/(8u).
+    /// Whether the run, or this phase of it, has shown all that it can.
+    #[inline]
+    fn is_done(&mut self, k: u64, survey: &Survey<f64>) -> bool {
+        let (record, setting, converged) = (&self.record, self.setting, self.is_converged);
+        let is_valid = record.validity.is_valid();
+        // A user's method never ends as `Stationary`, and might wait for a certificate until the iterations ran out.
+        let has_stalled = setting.options.declared_promise.is_some() && survey.gap <= 2.0 * survey.noise;
+        match record.confined_at {
+            // The checks on single steps first get one step inside the radius, and T ≥ |S₀|.
+            Some(at) if self.phase == Phase::Approach => {
+                k > at && (converged || (k >= setting.start_size && setting.radius.lo.is_finite()))
+            }
+            Some(at) => self.close_descents(survey) && converged && k > at,
+            None if setting.options.author == Author::Log => false,
+            None if has_stalled && converged && record.clean_from <= k => true,
+            None if is_valid && self.premises.can_confine() => false,
+            None if is_valid && self.premises.can_use_convexity() => {
+                converged && record.certified_at.is_some_and(|at| k > at)
+            }
+            // No certificate can come, so the run ends once it looks settled.
+            None => {
+                let entered = if setting.radius.lo > 0.0 { record.ball.entered_hi } else { 0 };
+                converged && (!is_valid || record.clean_from.max(entered) <= k)
+            }
+        }
+    }
+
+    /// Marks each q as final whose ε is at least h, and tells whether all are.
+    /// On the face, h ≤ (gap + away slope)²/(8u).
     #[inline]
     fn close_descents(&mut self, survey: &Survey<f64>) -> bool {
         let (Some(Ok(thresholds)), Some(solution)) = (&mut self.record.thresholds, self.solution) else { return true };
@@ -200,7 +184,7 @@ impl<O: Measurable> Observer<O> for Monitor<'_> {
         let repeated = self.last.as_ref().is_some_and(|last| last.0 == k);
         let measure = if self.phase == Phase::Face { None } else { self.examine(k, oracle, survey) };
         if let Some(Ok(thresholds)) = &mut self.record.thresholds {
-            thresholds.theorem.see_support(k, oracle.support_size() as u64);
+            thresholds.see_support(k, oracle.support_size() as u64);
         }
         let converged = self.convergence.is_met(oracle, survey, measure.as_ref());
         if let Some(tracer) = self.tracer.as_mut().filter(|_| !repeated) {
@@ -227,27 +211,9 @@ impl<O: Measurable> Observer<O> for Monitor<'_> {
             self.suboptimality = Some(measure.suboptimality);
         }
         if converged {
-            self.converged_at.get_or_insert(k);
-            self.costs_to_converge.get_or_insert(self.costs);
+            self.converged.get_or_insert((k, self.costs));
         }
-        let done = match self.record.confined_at {
-            // The checks on single steps first get one step inside the radius, and T ≥ |S₀|.
-            Some(at) if self.phase == Phase::Approach => {
-                k > at && (converged || (k >= self.setting.start_size && self.setting.radius.lo.is_finite()))
-            }
-            Some(at) => self.close_descents(survey) && converged && k > at,
-            None if self.setting.options.author == Author::Log => false,
-            None if self.trapping_level > 0.0 && self.record.validity.is_valid() => false,
-            None if self.convex.is_some() && self.promise != Promise::Nothing && self.record.validity.is_valid() => {
-                converged && self.record.certified_at.is_some_and(|at| k > at)
-            }
-            // No certificate can come: stop once the run looks settled.
-            None => {
-                let entered = if self.setting.radius.lo > 0.0 { self.record.ball.entered_hi } else { 0 };
-                converged && (!self.record.validity.is_valid() || self.record.clean_from.max(entered) <= k)
-            }
-        };
-        if done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.is_done(k, survey) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     #[inline]

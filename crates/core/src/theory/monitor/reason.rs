@@ -2,18 +2,19 @@
 
 use super::Monitor;
 use crate::solver::Status;
-use crate::theory::options::{Author, Lengths, Promise};
+use crate::theory::certificate::Trend;
+use crate::theory::options::{Author, Lengths};
 use crate::theory::solution::locate::NOT_FINITE;
 
 impl Monitor<'_> {
-    /// The `reason` of a run that ended with this status, and has or has not `identified` the face.
-    pub(super) fn reason(&self, status: Status, identified: bool) -> Option<String> {
+    /// The `reason` of a run that ended with this status, and with this M.
+    pub(super) fn reason(&self, status: Status, identified_at: Option<u64>) -> Option<String> {
         let setting = self.setting;
         let unverified = setting.solution().and(setting.lipschitz()).err().map(|finding| finding.note);
         let flaw = self.record.validity.flaw.as_ref().map(|(k, why)| format!("step {k} is not a valid step: {why}"));
         let unverified = self.record.validity.contradicted().or(unverified).or(flaw);
         let has_face = self.solution.is_some() || status == Status::NotFinite;
-        let missed = (!identified && has_face).then(|| self.why_missed(status));
+        let missed = (identified_at.is_none() && has_face).then(|| self.why_missed(status));
         match (missed, unverified) {
             (Some(missed), Some(other)) if missed != other => Some(format!("{missed}; {other}")),
             (None, None) if self.record.certified_at.is_none() => Some(self.why_not_final(status)),
@@ -33,18 +34,27 @@ impl Monitor<'_> {
         }
     }
 
-    /// For a run that ended on a face that is proved.
+    /// The reason for a run that ended on a proved face, but without a certificate.
     fn why_not_final(&self, status: Status) -> String {
         let options = self.setting.options;
-        let has_certificate = self.trapping_level > 0.0 || self.convex.is_some();
-        let why = match self.promise {
-            _ if options.author != Author::BuiltIn => "a method of your own may leave the face after its last iterate",
-            _ if options.lengths == Lengths::Unknown && self.promise == Promise::Nothing => {
+        let has_certificate = self.premises.can_confine() || self.premises.can_use_convexity();
+        let why = match self.premises.trend {
+            None if options.declared_promise.is_some() => "open-loop steps may raise f, whatever the method promises",
+            None if options.author != Author::BuiltIn => {
+                "a method of your own may leave the face after its last iterate"
+            }
+            None if options.lengths == Lengths::Unknown => {
                 "the step rule declares no `rho`, so a later step may raise f"
             }
-            Promise::Nothing => "lazy open-loop steps have no certificate",
-            Promise::OpenLoop if !has_certificate => "open-loop steps have a certificate only where f is proved convex",
+            None if options.lazy => "lazy open-loop steps have no certificate",
+            None => "the method or its step rule guarantees nothing of later steps",
+            Some(Trend::OpenLoop(_)) if !has_certificate => {
+                "open-loop steps have a certificate only where f is proved convex"
+            }
             _ if !has_certificate => "f is not proved convex, and the polytope gives no facial distance",
+            _ if status == Status::IterationLimit && options.author == Author::User => {
+                "the method stopped, or the iterations ran out first"
+            }
             _ if status == Status::IterationLimit => "the iterations ran out first",
             _ => "rounding error stopped the run before f − f* was as small as a certificate needs with this L and δ",
         };

@@ -1,13 +1,15 @@
-//! What a run has shown, and how that bears on every verdict.
+//! What a run has shown so far, from which the checks draw their verdicts.
+
+use std::cell::OnceCell;
 
 use super::ball::Ball;
+use super::measure::Measure;
 use super::thresholds::Thresholds;
 use super::validity::Validity;
 use crate::linalg::interval::Interval;
 use crate::theory::setting::{Assumed, Setting};
 use crate::theory::verdict::{Finding, Verdict};
 
-/// What the run has shown so far.
 pub struct Record {
     /// The iteration after the last with J_k nonempty. M is at least this.
     pub clean_from: u64,
@@ -24,10 +26,48 @@ pub struct Record {
     pub reason: Option<String>,
     pub ball: Ball,
     pub validity: Validity,
+    /// `None` if no check needs q.
     pub thresholds: Option<Assumed<Thresholds>>,
+    /// The G of `sharp-bound` for h₀, which `quadratic-bound` uses too.
+    pub sharp_steps: OnceCell<f64>,
 }
 
 impl Record {
+    pub fn new(setting: &Setting) -> Self {
+        Self {
+            clean_from: 0,
+            most_stray: 0,
+            certified_at: None,
+            confined_at: None,
+            first_excess: Interval::default(),
+            settled: false,
+            reason: None,
+            ball: Ball::new(setting.radius, setting.options.tighten),
+            validity: Validity::new(setting),
+            thresholds: setting.options.checks.iter().any(|check| check.uses_q()).then(|| Thresholds::new(setting)),
+            sharp_steps: OnceCell::new(),
+        }
+    }
+
+    /// Sees x_k.
+    #[inline]
+    pub fn see(&mut self, k: u64, now: &Measure) {
+        self.ball.see(k, now);
+        if k == 0 {
+            self.first_excess = now.excess;
+        }
+        if now.stray > 0 {
+            self.most_stray = self.most_stray.max(now.stray);
+            (self.clean_from, self.certified_at, self.confined_at) = (k + 1, None, None);
+        }
+    }
+
+    /// Whether an iterate surely lies where an earlier certificate said that none would.
+    pub fn refutes_certificate(&self, now: &Measure, setting: &Setting) -> bool {
+        (self.certified_at.is_some() && now.stray > 0)
+            || (self.confined_at.is_some() && now.distance.lo >= setting.radius.hi)
+    }
+
     /// |Iᶜ|. Where the vertices are not counted it is the greatest |J_k|, which is no more, and with which the proof
     /// of Proposition 4.1 still holds.
     pub fn off_face(&self, setting: &Setting) -> f64 {
@@ -43,6 +83,12 @@ impl Record {
             finding
         }
     }
+}
+
+/// The most steps that a run can take before its next step that is not a drop, once it has taken `good` such steps:
+/// 2·`good` + |S₀| − 1. Each of them adds at most one vertex, which a drop may remove.
+pub fn with_drops(setting: &Setting, good: f64) -> f64 {
+    2.0 * good + (setting.start_size - 1) as f64
 }
 
 pub const NOT_FINAL: &str = "M is not proved final";

@@ -13,7 +13,7 @@ pub struct Snapshot<'a> {
     pub distance: Option<f64>,
     pub suboptimality: Option<f64>,
     pub stray: Option<usize>,
-    /// What it took to get here, and whether the tolerance is met.
+    /// The calls made so far, and whether this iterate meets the tolerance.
     pub costs: Costs,
     pub is_converged: bool,
     /// The step that led here.

@@ -15,24 +15,11 @@ pub struct Descent {
     pub q: u64,
     pub lo: u64,
     pub hi: u64,
-    /// The least and the most that q + |S_q| may be so far. It can fall as q rises, at a full toward step.
-    pub with_support: [u64; 2],
     /// Whether h has fallen to ε, so that no later step can count.
     pub is_final: bool,
 }
 
 impl Descent {
-    /// Sees x_k after the step to it.
-    #[inline]
-    pub fn see_support(&mut self, k: u64, size: u64) {
-        let [least, most] = self.with_support;
-        if self.lo == k {
-            self.with_support = [k + size; 2];
-        } else if self.hi == k {
-            self.with_support = [least.min(k + size), most.max(k + size)];
-        }
-    }
-
     #[inline]
     pub fn see(&mut self, k: u64, step: &Step) {
         for (last, decrease) in [
@@ -55,6 +42,9 @@ pub struct Thresholds {
     pub theorem: Descent,
     pub remark: Descent,
     pub estimate: Option<Descent>,
+    /// The least and the most that q + |S_q| may be so far, for the theorem's q. The sum can fall as q rises, at a full
+    /// toward step.
+    pub with_support: [u64; 2],
 }
 
 impl Thresholds {
@@ -72,10 +62,20 @@ impl Thresholds {
         if epsilons.contains(&0.0) {
             return Err(Finding::inconclusive("epsilon_bar is too small to follow"));
         }
-        let follow =
-            |epsilon| Descent { epsilon, q: 0, lo: 0, hi: 0, with_support: [setting.start_size; 2], is_final: false };
-        let [theorem, remark] = epsilons.map(follow);
-        Ok(Self { route, theta, theorem, remark, estimate: estimate.ok().map(follow) })
+        let follow = |epsilon| Descent { epsilon, q: 0, lo: 0, hi: 0, is_final: false };
+        let ([theorem, remark], with_support) = (epsilons.map(follow), [setting.start_size; 2]);
+        Ok(Self { route, theta, theorem, remark, estimate: estimate.ok().map(follow), with_support })
+    }
+
+    /// Sees the size of the support of x_k, after the step to it.
+    #[inline]
+    pub fn see_support(&mut self, k: u64, size: u64) {
+        let [least, most] = self.with_support;
+        if self.theorem.lo == k {
+            self.with_support = [k + size; 2];
+        } else if self.theorem.hi == k {
+            self.with_support = [least.min(k + size), most.max(k + size)];
+        }
     }
 
     #[inline]

@@ -2,18 +2,20 @@
 
 use crate::problem::constants::{Constants, Origin};
 use crate::problem::oracle::{Direction, Survey};
-use crate::solver::step::{Guarantee, LIPSCHITZ_ROUNDING};
+use crate::solver::step::{LIPSCHITZ_ROUNDING, RuleConstants};
 use crate::solver::{Method, Step};
-use crate::theory::options::Promise;
+use crate::theory::certificate::Trend;
 use crate::theory::setting::Setting;
 use crate::theory::verdict::Tightest;
 
 /// The record of a run's steps against their rule.
 #[derive(Clone, Debug)]
 pub struct Validity {
-    guarantee: Guarantee,
+    guarantee: RuleConstants,
     constants: Constants,
-    promise: Promise,
+    /// Whether each step must keep that guarantee, and whether no step may raise f.
+    is_guaranteed: bool,
+    must_descend: bool,
     /// Whether each step must be the steeper of the toward and the away step.
     is_steepest: bool,
     tighten: f64,
@@ -41,7 +43,8 @@ impl Validity {
         Self {
             guarantee: setting.guarantee,
             constants: *setting.problem().constants(),
-            promise: setting.options.promise(),
+            is_guaranteed: setting.options.has_guaranteed_steps(),
+            must_descend: setting.options.trend() == Some(Trend::Descent),
             is_steepest: setting.options.method == Method::Away && !setting.options.lazy,
             tighten: setting.options.tighten,
             decrease: Tightest::default(),
@@ -51,12 +54,12 @@ impl Validity {
         }
     }
 
-    /// Whether the run so far is one that the results speak of.
+    /// Whether the run so far meets the assumptions that all the results share.
     pub fn is_valid(&self) -> bool {
         self.flaw.is_none() && self.contradiction.is_none() && self.constants.are_trusted()
     }
 
-    /// Says so if a step contradicts the constants that a user declared.
+    /// The reason, if a step contradicts the constants that a user declared.
     pub fn contradicted(&self) -> Option<String> {
         self.contradiction.map(|k| format!("step {k} contradicts the declared L or mu"))
     }
@@ -68,14 +71,15 @@ impl Validity {
 
     #[inline]
     pub fn see(&mut self, k: u64, survey: &Survey<f64>, step: &Step) {
-        let (Guarantee { lipschitz, rho }, alpha) = (self.guarantee, step.length);
+        let (RuleConstants { lipschitz, rho }, alpha) = (self.guarantee, step.length);
         // The linear and the quadratic term of the descent lemma, and the error in comparing them with f.
         let (linear, square) = (alpha * step.slope, alpha * alpha * step.norm);
         let allowance_for = |curvature: f64| {
             let curvature_error = curvature * step.norm_error + self.constants.inexact * (4.0 + step.norm);
             2.0 * (step.error + alpha * alpha * curvature_error + LIPSCHITZ_ROUNDING * linear)
         };
-        // A step that is longer than the short one owes nothing to L, so a loose L excuses nothing in it.
+        // For a step that is longer than the short one, the curvature that its length implies stands in for L.
+        // Otherwise a very loose L would make the allowance so large that no step could fail.
         let allowance = allowance_for(lipschitz.min(2.0 * linear.abs() / square));
 
         if self.constants.origin == Origin::Declared {
@@ -86,9 +90,11 @@ impl Validity {
                 self.contradiction.get_or_insert(k);
             }
         }
-        let (Some(direction), Promise::Rule) = (step.direction, self.promise) else {
+        let Some(direction) = step.direction.filter(|_| self.is_guaranteed) else {
             self.decrease.see(k, 0.0, 0.0);
-            if self.promise == Promise::Descent && step.decrease < -2.0 * allowance {
+            if let Some(breach) = step.breach {
+                self.reject(k, format!("{breach}, against the method's promise"));
+            } else if self.must_descend && step.decrease < -2.0 * allowance {
                 self.reject(k, format!("the step raises f by {:e}", -step.decrease));
             }
             return;
@@ -101,20 +107,15 @@ impl Validity {
         let achieved = step.decrease + 2.0 * allowance;
         self.decrease.see(k, required, achieved.max(0.0) / self.tighten);
 
-        if self.is_steepest && step.slope + 4.0 * survey.noise < steepest {
-            self.reject(
-                k,
-                format!("the {} has slope {:e}, but another has {steepest:e}", describe(direction), step.slope),
-            );
+        let why = if self.is_steepest && step.slope + 4.0 * survey.noise < steepest {
+            format!("has slope {:e}, but another has {steepest:e}", step.slope)
         } else if !step.maximal && linear > lipschitz * square + allowance {
-            let (kind, cap) = (describe(direction), step.cap);
-            self.reject(
-                k,
-                format!("the {kind} has length {alpha:e}, short of alpha_bar = {short:e} (its cap is {cap:e})"),
-            );
+            format!("has length {alpha:e}, short of alpha_bar = {short:e} (its cap is {:e})", step.cap)
         } else if required > achieved {
-            let (kind, decrease) = (describe(direction), step.decrease);
-            self.reject(k, format!("the {kind} lowers f by {decrease:e}, and must by {required:e}"));
-        }
+            format!("lowers f by {:e}, and must by {required:e}", step.decrease)
+        } else {
+            return;
+        };
+        self.reject(k, format!("the {} {why}", describe(direction)));
     }
 }

@@ -1,0 +1,18 @@
+//! The short step ᾱ = min(α_max, slope/(L‖d‖²)), which minimises the bound of the descent lemma.
+
+use super::search::{BuiltInRule, Memory, RuleConstants, Search};
+use crate::problem::oracle::Oracle;
+
+pub struct Short;
+
+impl BuiltInRule for Short {
+    /// Lemma 7.2.
+    fn guarantee(lipschitz: f64) -> Option<RuleConstants> {
+        Some(RuleConstants { lipschitz, rho: 0.5 })
+    }
+
+    #[inline(always)]
+    fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, _: u64, _: &mut Memory) -> O::R {
+        search.short(lipschitz)
+    }
+}
