@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from . import _data
+from ._keys import DATA_KEYS
 
-DATA_KEYS = ("Q", "c", "x0", "atoms", "data")
 REGRESSIONS = ("lasso", "logistic")
 # The most values of a list that is swept, and the deepest that a spec's own tables and lists go.
 LONGEST = 1_000_000
@@ -64,7 +64,7 @@ def _plain(key: str, value: object, depth: int = 0) -> object:
 
 
 class Document:
-    """`table` is the TOML, and `held` has the data by their paths."""
+    """`table` has the keys in plain Python types, and `held` has the data by the paths that stand for them."""
 
     def __init__(self, spec: Mapping[str, Any], own_families: Collection[str] = ()) -> None:
         self.held: dict[str, _data.Held] = {}

@@ -12,12 +12,10 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._answer import Answer, SolutionPath
 from ._document import Document, is_path
+from ._keys import RECIPE_KEYS
 from ._notice import notify
 from ._outcome import Outcome, checks_of, value_of
 from ._own import Functions, Method, MethodFunction, Polytope, StepFunction, StepRule, Vector, wrapped
-
-# The keys of [problem] that are not about its data, and so are given again beside the data in hand.
-KEPT = ("family", "domain", "radius", "blocks", "k", "ridge", "tradeoff", "standardize", "intercept")
 
 
 @dataclass(frozen=True)
@@ -186,7 +184,7 @@ class Problem:
         if "atoms" in keys:
             keys = {"domain": "hull"} | keys | {"atoms": keys["atoms"]}
         document = Document({"problem": keys})
-        self._keys = {key: value for key, value in keys.items() if key in KEPT}
+        self._keys = {key: value for key, value in keys.items() if key in RECIPE_KEYS}
         posed = _core.Posed(document, objective)
         # What holds a user's functions is made anew for each call. They may read state that has changed since.
         self._source = posed if objective is None else (document, objective)

@@ -12,16 +12,16 @@ const REFIT_LIMIT: usize = 2_000_000;
 /// The 99% point of χ² with one degree of freedom.
 const SIGNIFICANT: f64 = 6.63;
 
-/// For runs that were slow: whether the features' scales are to blame.
+/// For runs that were slow: suggests `standardize` if the features differ in scale by a factor of 30 or more.
 pub fn standardize(spec: &Spec) -> Option<String> {
     spec.sets.iter().find_map(|set| unequal_scales(spec, set.data.regression()?.columns()))
 }
 
 fn unequal_scales(spec: &Spec, columns: &Columns) -> Option<String> {
     let varying = || (0..columns.deviations.len()).filter(|&j| columns.varies(j));
-    // Steps are as short as the largest feature makes them, and must cover the spread of the smallest.
+    // The largest feature sets L, and so the length of a step. The smallest spread sets how far a coefficient must move.
     let largest = varying().map(|j| columns.root_mean_square(j)).fold(0.0, f64::max);
-    // A weighted mean does not feel an offset that all the features share.
+    // On the simplex the fit is a weighted mean of the features, which an offset that they all share does not slow.
     let is_mean = spec.grid.points.iter().all(|point| point.recipe.shape == Shape::Simplex);
     let spread = |j: usize| if is_mean { columns.root_mean_square(j) } else { columns.deviations[j] };
     let ratio = largest / varying().map(spread).fold(f64::INFINITY, f64::min);
@@ -30,31 +30,31 @@ fn unequal_scales(spec: &Spec, columns: &Columns) -> Option<String> {
         .then(|| format!("the features differ in scale by a factor of {ratio:.0e}, which slows the steps; {fix}"))
 }
 
-/// Whether an intercept would lower the spec's first minimum by a tenth, and by more than chance.
-/// That minimum is `known`, or else is found.
+/// Suggests `intercept` if one would lower the minimum of the spec's first problem by a tenth, and a likelihood-ratio
+/// test finds that significant. The minimum without an intercept is computed unless it is `known`.
 pub fn intercept(spec: &Spec, known: Option<f64>, request: &Request) -> Option<String> {
-    let (regression, recipe) = (spec.data(&spec.grid.points[0]).regression()?, &spec.grid.points[0].recipe);
+    let (data, recipe) = (spec.data(spec.first_point()), &spec.first_point().recipe);
+    let regression = data.regression()?;
     let (m, n) = regression.features.shape();
     let entries = if recipe.standardize { m * n } else { regression.features.values().len() };
-    // On the simplex the fit is a weighted mean, as for a synthetic control, which is meant to have none.
+    // On the simplex the fit is a weighted mean, as for a synthetic control, which is meant to have no intercept.
     if spec.given.contains("intercept") || recipe.shape == Shape::Simplex || entries > REFIT_LIMIT {
         return None;
     }
     let fit = |intercept: bool| {
-        let instance =
-            Recipe { intercept, ..recipe.clone() }.build_to_solve(spec.data(&spec.grid.points[0]), 0).ok()?;
+        let instance = Recipe { intercept, ..recipe.clone() }.build_to_solve(data, 0).ok()?;
         Some(Answer::of(&instance.problem, request))
     };
     let (without, Answer { objective: with, support, .. }) =
         (known.or_else(|| Some(fit(false)?.objective))?, fit(true)?);
-    // A fit with no sample to spare, or one that was already exact, shows nothing.
-    let (spare, squares) =
+    // The test needs a degree of freedom that the fit has not used, and a fit that was not already exact.
+    let (degrees_of_freedom, squares) =
         (m.checked_sub(support.len() + 2)? + 1, regression.targets.iter().map(|b| b * b).sum::<f64>());
     if with >= 0.9 * without || without <= 1e-12 * squares {
         return None;
     }
-    let likelihood_ratio =
-        spare as f64 * if regression.loss == Loss::Squared { (without / with).ln() } else { 2.0 * (without - with) };
+    let likelihood_ratio = degrees_of_freedom as f64
+        * if regression.loss == Loss::Squared { (without / with).ln() } else { 2.0 * (without - with) };
     let fix = "`--intercept`, or `intercept = true` in a spec, fits one";
     (likelihood_ratio > SIGNIFICANT)
         .then(|| format!("an intercept would lower the objective from {without:.4e} to {with:.4e}; {fix}"))

@@ -1,4 +1,4 @@
-//! What the command line and Python both ask for. Nothing here prints.
+//! The actions that the command line and Python share: solving, computing runs and publishing. Nothing here prints.
 
 pub mod compute;
 pub mod hints;

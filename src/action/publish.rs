@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
+use super::compute::Job;
 use super::hints;
 use crate::experiment::figure::ImageFormat;
-use crate::experiment::output::{Layout, Manifest, Staging};
-use crate::experiment::plan::Planned;
+use crate::experiment::output::{Manifest, Staging};
 use crate::experiment::spec::Spec;
-use crate::experiment::store::Store;
 use crate::experiment::tables::{self, Tables};
 use crate::experiment::{AtPath, Error, Result, file_hash, output};
 use crate::input::{counted, listed};
@@ -21,18 +20,12 @@ pub struct Published {
     pub manifest: Manifest,
     pub tables: Tables,
     pub summary: String,
-    /// On what was replaced or removed.
+    /// The notices about files that were replaced or removed.
     pub notices: Vec<String>,
 }
 
-/// Writes the tables, figures and manifest from a complete store.
-pub fn publish(
-    spec: &Spec,
-    plan: &[Planned],
-    store: &Store,
-    layout: &Layout,
-    extra: &[ImageFormat],
-) -> Result<Published> {
+/// Writes the tables, figures and manifest from a complete store. Each figure is also written in the `extra` formats.
+pub fn publish(Job { spec, plan, store, layout, .. }: &Job, extra: &[ImageFormat]) -> Result<Published> {
     output::sweep(layout);
     let (mut staging, mut manifest) = (Staging::default(), Manifest::new(spec, extra));
     let tables = tables::stage(spec, plan, store, layout, &mut staging)?;
@@ -62,13 +55,10 @@ pub fn publish(
     for (name, bytes) in results.chain(report.figures.iter().map(|(file, bytes)| (layout.figure(file), bytes))) {
         files.push((name.clone(), staging.write(&layout.path(&name), bytes)?));
     }
-    let timed: Vec<String> = figures
-        .iter()
-        .filter(|figure| figure.is_timed())
-        .map(|figure| layout.figure(&format!("{}.", figure.name)))
-        .collect();
+    let timed = figures.iter().filter(|figure| figure.is_timed());
+    let timed: Vec<String> = timed.map(|figure| layout.figure(&format!("{}.", figure.name))).collect();
     for (name, staged) in files {
-        // The page holds every figure.
+        // A figure of seconds gets no hash, since it is never the same twice. Neither then does the page that holds it.
         if timed.iter().any(|stem| name.starts_with(stem) || name == layout.result(report::PAGE)) {
             manifest.timed.push(name);
             continue;
@@ -83,23 +73,18 @@ pub fn publish(
     staging.commit(&stale)?;
     let replaced = output::swap_source(layout, spec).filter(|_| old.inputs != manifest.inputs).map(|other| {
         let fate = "its runs stay in the store, and another name or `--out` keeps the two apart";
-        format!(
-            "{}: this replaced the tables and figures of {}, which has the same name; {fate}",
-            spec.name,
-            other.display()
-        )
+        let other = other.display();
+        format!("{}: this replaced the tables and figures of {other}, which has the same name; {fate}", spec.name)
     });
-    let notices = replaced
-        .into_iter()
-        .chain(removal(&stale, old.extra_formats.iter().any(|format| !extra.contains(format))))
-        .collect();
+    let notices = replaced.into_iter().chain(removal(&stale, &old, &manifest)).collect();
     Ok(Published { manifest, tables, summary: report.terminal, notices })
 }
 
-/// What to say of the files that were removed.
-fn removal(removed: &[PathBuf], had_other_formats: bool) -> Option<String> {
+/// The notice about the files that were removed because the `old` manifest has them and the `new` one does not.
+fn removal(removed: &[PathBuf], old: &Manifest, new: &Manifest) -> Option<String> {
     let names = listed(removed.iter().map(|path| path.display().to_string()));
-    let fix = if had_other_formats { "; give `--format` again, or `formats` under [output], to keep them" } else { "" };
+    let lost_a_format = old.extra_formats.iter().any(|format| !new.extra_formats.contains(format));
+    let fix = if lost_a_format { "; give `--format` again, or `formats` under [output], to keep them" } else { "" };
     (!removed.is_empty()).then(|| format!("removed {names}, which this run does not write{fix}"))
 }
 
@@ -115,7 +100,7 @@ impl Published {
             .collect()
     }
 
-    /// Keys that would suit the data.
+    /// Suggestions of keys that would suit the data.
     pub fn hints(&self, spec: &Spec) -> Vec<String> {
         let standardize = self.tables.is_slow.then(|| hints::standardize(spec)).flatten();
         standardize.into_iter().chain(hints::intercept(spec, None, &Request::default())).collect()

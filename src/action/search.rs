@@ -11,9 +11,8 @@ use crate::experiment::pool::Pool;
 use crate::experiment::spec::Spec;
 use crate::experiment::{Error, Result, runner};
 use crate::family::clique::{self, Found, Neighbours};
-use crate::family::{Family, Fitted, Source};
+use crate::family::{Data, Family, Fitted, Source};
 use crate::memory;
-use crate::objective::function::Defined;
 use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::problem::convexity::Convexity;
@@ -21,53 +20,83 @@ use crate::solver::Status;
 use crate::solver::solve::{Progress, Request, Warm};
 use crate::theory::{Instance, Start, start};
 
+/// What a user asks of a solve, beside the problem.
+#[derive(Clone, Copy)]
+pub struct Settings {
+    /// The bound on f − min f to reach.
+    pub tolerance: Option<f64>,
+    /// In seconds.
+    pub time_limit: Option<f64>,
+    pub assume_convex: bool,
+    pub threads: usize,
+}
+
+impl Settings {
+    /// Refuses settings that make no sense for a family. `spell` writes a field's name as the user gave it, which is
+    /// as a flag or as a keyword.
+    pub fn admit(&self, family: Family, spell: fn(&str) -> String) -> Result<()> {
+        for (name, value) in [("tolerance", self.tolerance), ("time_limit", self.time_limit)] {
+            if value.is_some_and(|value| !(value > 0.0 && value.is_finite())) {
+                return Err(Error(format!("{} must be a positive number", spell(name))));
+            }
+        }
+        if self.assume_convex && matches!(family, Family::Clique | Family::Nonconvex) {
+            return Err(Error(format!("the family `{family}` is not convex; remove {}", spell("assume_convex"))));
+        }
+        Ok(())
+    }
+}
+
 /// Solves one problem of a spec, or those of a path in turn.
 pub struct Search<'a> {
     spec: &'a Spec,
     request: Request<'a>,
     threads: usize,
-    /// By the user's word, or by the test on an earlier problem with the same Q.
+    /// Whether f is known to be convex: the user said so, or an earlier problem of the path passed the test.
     is_convex: bool,
     warm: Warm,
-    /// Time that the next answer is still to be charged with.
-    owed: Duration,
 }
 
+/// A problem that has been solved.
 pub struct Searched<'a> {
     pub point: &'a Point,
+    pub data: &'a Data,
     pub problem: Problem,
     pub answer: Answer,
+    /// A regression's coefficients and intercept, in the units of its data.
     pub fitted: Option<Fitted>,
+    /// The tolerance that the user asked for.
+    pub tolerance: Option<f64>,
     /// How many descents were made, and whether f is known not to be convex.
     pub starts: usize,
     pub is_nonconvex: bool,
-    /// All the time since the data were read, and the part of it that the test of convexity took.
+    /// The time of building the problem and solving it, and the part of that time that the test of convexity took.
     pub time: Duration,
-    pub testing: Duration,
+    pub convexity_time: Duration,
 }
 
 impl<'a> Search<'a> {
-    /// For so many problems.
-    pub fn new(spec: &'a Spec, request: Request<'a>, threads: usize, is_convex: bool, count: usize) -> Self {
-        Self { spec, request, threads, is_convex, warm: Warm::new(count), owed: spec.preparing }
+    /// A search that will solve `count` problems. The `request` has the tolerance, and watches the time limit.
+    pub fn new(spec: &'a Spec, request: Request<'a>, settings: Settings, count: usize) -> Self {
+        Self { spec, request, threads: settings.threads, is_convex: settings.assume_convex, warm: Warm::new(count) }
     }
 
-    /// Why to stop, if there is a reason, with this as the best so far.
+    /// Reports the best answer so far to the watcher, and returns the watcher's reason to stop if it has one.
     pub fn stop(&self, &Answer { iterations, objective, gap, .. }: &Answer) -> Option<Status> {
         (self.request.watch)(&Progress { iterations, objective, gap })
     }
 
-    /// The start that the spec fixes for a seed. One of a named kind matters only where f may have several local
-    /// minimisers.
+    /// The start that the spec fixes for a seed. `x0` always counts. `start` counts only in a family whose f may have
+    /// several local minimisers.
     fn given_start(&self, point: &Point, instance: &Instance, seed: u64) -> Result<Option<Combination>> {
         let spec = self.spec;
         let is_named = spec.given.contains("start")
             && matches!(spec.family, Family::Nonconvex | Family::Quadratic | Family::Objective);
         let options = spec.options_for(Run { point, seed });
-        (spec.options.x0.is_some() || is_named).then(|| start::draw(instance, &options).map_err(Error)).transpose()
+        (spec.has_x0() || is_named).then(|| start::draw(instance, &options).map_err(Error)).transpose()
     }
 
-    /// The numbers of the further starts, if the user gave them. In a seeded family the seeds number the instances.
+    /// The seeds of the further starts, if the user gave `seeds`. In a seeded family that key numbers the instances instead.
     fn given_seeds(&self) -> Option<&'a [u64]> {
         (self.spec.given.contains("seeds") && !self.spec.family.is_seeded()).then_some(&self.spec.seeds)
     }
@@ -82,33 +111,35 @@ impl<'a> Search<'a> {
     ) -> Result<(Answer, usize)> {
         let problem = &instance.problem;
         let spread = |number| Ok(Answer::of_start(problem, request, number));
-        let Some(start) = request.start else { return self.best_of(first, &self.numbers(problem), spread) };
+        let Some(start) = request.start else { return self.best_of(first, &self.seeds(problem), spread) };
         let from = |start: Option<&Combination>| Answer::of(problem, &Request { start, escape: true, ..*request });
         let (first, seeds) = (from(Some(start)).better(first), self.given_seeds().unwrap_or_default());
         let options = self.spec.options_for(Run { point, seed: 0 });
         if options.x0.is_some() || options.start == Start::Barycenter {
             return self.best_of(first, seeds, spread);
         }
-        // A start of this kind is drawn from the seed, and the first seed has had its turn.
+        // Any other kind of start is drawn from the seed. The start of the first seed has been tried above.
         let drawn = |seed| Ok(from(self.given_start(point, instance, seed)?.as_ref()));
         self.best_of(first, seeds.get(1..).unwrap_or_default(), drawn)
     }
 
-    fn numbers(&self, problem: &Problem) -> Vec<u64> {
+    /// The seeds of the further starts: the user's, or else the default ones.
+    fn seeds(&self, problem: &Problem) -> Vec<u64> {
         self.given_seeds().map_or_else(|| (0..default_starts(problem)).collect(), <[u64]>::to_vec)
     }
 
     pub fn run(&mut self, point: &'a Point) -> Result<Searched<'a>> {
         let (began, data) = (Instant::now(), self.spec.data(point));
-        let instance = point.recipe.build_to_solve(data, self.spec.seeds[0]).map_err(Error)?;
+        let instance = self.spec.build_to_solve(point)?;
         let (given, problem) = (self.given_start(point, &instance, self.spec.seeds[0])?, &instance.problem);
-        let ((answer, starts), testing, is_nonconvex) = if let Source::Clique { graph, .. } = &data.source {
+        let ((answer, starts), convexity_time, is_nonconvex) = if let Source::Clique { graph, .. } = &data.source {
             (self.clique(problem, graph, given)?, Duration::ZERO, true)
         } else {
             let request = Request { start: given.as_ref(), ..self.request };
             let mut first = Answer::along(problem, &request, &mut self.warm);
-            let (testing, is_free) = (Instant::now(), matches!(problem.defined(), Defined::Model(_)));
-            let is_tested = !self.is_convex && (is_free || self.stop(&first).is_none());
+            // After a stop the test of convexity is skipped, unless it costs nothing.
+            let testing = Instant::now();
+            let is_tested = !self.is_convex && (problem.is_convex_by_form() || self.stop(&first).is_none());
             self.is_convex |= is_tested && is_convex(problem);
             let testing = testing.elapsed();
             first.local = !self.is_convex;
@@ -119,21 +150,22 @@ impl<'a> Search<'a> {
         let problem = instance.problem;
         let answer = answer.tested(&problem);
         let fitted = data.regression().map(|regression| regression.fitted(&point.recipe, &problem, &answer.x));
-        let time = began.elapsed() + std::mem::take(&mut self.owed);
-        Ok(Searched { point, problem, answer, fitted, starts, is_nonconvex, time, testing })
+        let (tolerance, time) = (self.request.tolerance, began.elapsed());
+        Ok(Searched { point, data, problem, answer, fitted, tolerance, starts, is_nonconvex, time, convexity_time })
     }
 
-    /// The first of the best, whatever the threads. A search that was cut short says so in its status.
+    /// The best of `first` and of a descent for each seed, with the number of descents. The earliest of equal answers
+    /// wins, so the result does not depend on the threads. If the search is cut short, the answer's status says why.
     fn best_of(
         &self,
         first: Answer,
-        numbers: &[u64],
+        seeds: &[u64],
         descend: impl Fn(u64) -> Result<Answer> + Sync,
     ) -> Result<(Answer, usize)> {
         let threads = || runner::threads_within(self.spec, self.threads, memory::available());
-        // One thread is the caller's own, as a user's functions need.
+        // With one thread there is no pool, since a user's functions must run on the caller's thread.
         let (pool, mut best, mut starts) = ((self.threads > 1).then(|| Pool::new(threads())).transpose()?, first, 1);
-        for batch in numbers.chunks(4 * self.threads) {
+        for batch in seeds.chunks(4 * self.threads) {
             if self.stop(&best).is_some() {
                 break;
             }
@@ -143,10 +175,11 @@ impl<'a> Search<'a> {
             };
             (best, starts) = (answers.into_iter().fold(best, Answer::better), starts + batch.len());
         }
-        best.status = self.stop(&best).filter(|_| starts <= numbers.len()).unwrap_or(best.status);
+        best.status = self.stop(&best).filter(|_| starts <= seeds.len()).unwrap_or(best.status);
         Ok((best, starts))
     }
 
+    /// The largest clique found by a combinatorial search and by descents, or by descents alone from a `given` start.
     fn clique(&self, problem: &Problem, graph: &Neighbours, given: Option<Combination>) -> Result<(Answer, usize)> {
         let n = problem.dimension();
         // Equal weights on a maximal clique are a local minimiser, so this descent only evaluates them.
@@ -173,6 +206,6 @@ impl<'a> Search<'a> {
         if is_largest {
             return Ok((found, 1));
         }
-        self.best_of(found, &self.numbers(problem), from_seed)
+        self.best_of(found, &self.seeds(problem), from_seed)
     }
 }

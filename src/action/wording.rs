@@ -1,12 +1,12 @@
 //! An answer in the application's words, or as JSON.
 
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::search::Searched;
 use crate::answer::Answer;
 use crate::experiment::record::in_list;
-use crate::experiment::spec::Spec;
-use crate::family::{Data, Family, Fitted};
+use crate::family::Family;
 use crate::input::counted;
 use crate::problem::hull;
 use crate::solver::Status;
@@ -14,53 +14,85 @@ use crate::solver::Status;
 /// How many entries the prose lists.
 const LISTED: usize = 60;
 
-pub struct Printer<'a> {
-    pub spec: &'a Spec,
-    pub searched: &'a Searched<'a>,
+/// A list of numbers in JSON, and a NumPy array in Python.
+#[derive(Serialize)]
+pub struct Vector(pub Vec<f64>);
+
+/// What both `solve --json` and Python's `Answer` have.
+#[derive(Serialize)]
+#[cfg_attr(feature = "python", derive(pyo3::IntoPyObject))]
+pub struct Fields {
+    x: Vector,
+    objective: f64,
+    gap: f64,
+    error_bound: Option<f64>,
+    local: bool,
+    status: String,
+    iterations: u64,
+    seconds: f64,
+    convexity_seconds: f64,
+    coefficients: Option<Vector>,
+    intercept: Option<f64>,
+    expected_return: Option<f64>,
+    variance: Option<f64>,
+    /// On a hull, the combination of the atoms whose weights are x.
+    point: Option<Vector>,
 }
 
-impl Printer<'_> {
-    pub fn data(&self) -> &Data {
-        self.spec.data(self.searched.point)
+impl Searched<'_> {
+    /// The application's name for entry i of x. On a hull the entries are atoms, which are counted from 1.
+    fn name(&self, i: usize) -> String {
+        if self.problem.hull.is_some() { (i + 1).to_string() } else { self.data.name(i) }
     }
 
-    pub fn name(&self, i: usize) -> String {
-        if self.searched.problem.hull.is_some() { (i + 1).to_string() } else { self.data().name(i) }
+    /// The same name, made safe for a terminal.
+    pub fn printable_name(&self, i: usize) -> String {
+        self.name(i).replace(char::is_control, " ")
     }
 
+    pub fn fields(&self) -> Fields {
+        let Answer { ref x, objective, gap, error_bound, local, iterations, status, .. } = self.answer;
+        let (expected_return, variance) = self.data.moments(x).map(<(f64, f64)>::from).unzip();
+        Fields {
+            x: Vector(x.clone()),
+            objective,
+            gap,
+            error_bound: (!local).then_some(error_bound),
+            local,
+            status: status.to_string(),
+            iterations,
+            seconds: self.time.as_secs_f64(),
+            convexity_seconds: self.convexity_time.as_secs_f64(),
+            coefficients: self.fitted.as_ref().map(|fitted| Vector(fitted.coefficients.clone())),
+            intercept: self.fitted.as_ref().map(|fitted| fitted.intercept.unwrap_or(0.0)),
+            expected_return,
+            variance,
+            point: self.problem.hull.as_ref().map(|atoms| Vector(hull::combine(atoms, x))),
+        }
+    }
+
+    /// The fields, with the support by name and by index. Those of other applications are left out.
     pub fn json(&self) -> Value {
-        let Answer { x, support, objective, gap, error_bound, local, iterations, status, .. } = &self.searched.answer;
         let label =
             |name: String| name.parse::<u64>().ok().filter(|n| n.to_string() == name).map_or(json!(name), Value::from);
-        let mut object = json!({
-            "x": x, "support": support.iter().map(|&i| label(self.name(i))).collect::<Value>(), "indices": support,
-            "objective": objective, "gap": gap, "error_bound": (!local).then_some(error_bound), "local": local,
-            "iterations": iterations, "seconds": self.searched.time.as_secs_f64(), "status": status.to_string(),
-            "convexity_seconds": self.searched.testing.as_secs_f64(),
-        });
-        if let Some([mean, variance]) = self.data().moments(x) {
-            (object["expected_return"], object["variance"]) = (mean.into(), variance.into());
-        }
-        if let Some(Fitted { coefficients, intercept }) = &self.searched.fitted {
-            (object["coefficients"], object["intercept"]) = (coefficients[..].into(), intercept.unwrap_or(0.0).into());
-        }
-        if let Some(atoms) = &self.searched.problem.hull {
-            object["point"] = hull::combine(atoms, x).into();
-        }
-        object
+        let Value::Object(mut object) = json!(self.fields()) else { return Value::Null };
+        object.retain(|name, value| !value.is_null() || ["objective", "gap", "error_bound"].contains(&name.as_str()));
+        object.insert("support".into(), self.answer.support.iter().map(|&i| label(self.name(i))).collect());
+        object.insert("indices".into(), json!(self.answer.support));
+        object.into()
     }
 
     pub fn prose(&self) -> String {
-        let Answer { x, support, objective, gap, error_bound, local, iterations, status, .. } = &self.searched.answer;
-        let (count, n, fitted) = (support.len(), x.len(), self.searched.fitted.as_ref());
-        let names: Vec<String> = support.iter().map(|&i| self.name(i).replace(char::is_control, " ")).collect();
-        let unscaled =
-            fitted.filter(|_| self.searched.point.recipe.standardize && self.searched.problem.hull.is_none());
-        let mut text = match self.spec.family {
-            Family::Clique => format!(
-                "A clique of {count} vertices: {}\n",
-                names.iter().cloned().map(in_list).collect::<Vec<_>>().join(", ")
-            ),
+        let Answer { x, support, objective, gap, error_bound, local, iterations, status, .. } = &self.answer;
+        let (count, n, fitted) = (support.len(), x.len(), self.fitted.as_ref());
+        let names: Vec<String> = support.iter().map(|&i| self.printable_name(i)).collect();
+        let (family, is_standardized) = (self.point.recipe.family, self.point.recipe.standardize);
+        let unscaled = fitted.filter(|_| is_standardized && self.problem.hull.is_none());
+        let mut text = match family {
+            Family::Clique => {
+                let vertices: Vec<String> = names.iter().cloned().map(in_list).collect();
+                format!("A clique of {count} vertices: {}\n", vertices.join(", "))
+            }
             Family::Portfolio => format!("{count} of {n} assets:\n"),
             _ if unscaled.is_some() => format!("{count} of {n} features, standardized and then in the file's units:\n"),
             Family::Lasso | Family::Logistic => format!("{count} of {n} features:\n"),
@@ -69,7 +101,7 @@ impl Printer<'_> {
         let value = |value: f64| {
             if value != 0.0 && value.abs() < 1e-4 { format!("{value:.3e}") } else { format!("{value:.6}") }
         };
-        if self.spec.family != Family::Clique {
+        if family != Family::Clique {
             let mut rows: Vec<(&String, usize)> = names.iter().zip(support.iter().copied()).collect();
             rows.sort_by(|a, b| x[b.1].abs().total_cmp(&x[a.1].abs()));
             let width = rows.iter().take(LISTED).map(|row| row.0.chars().count()).max().unwrap_or(0);
@@ -79,39 +111,37 @@ impl Printer<'_> {
             }
             text.extend((count > LISTED).then(|| format!("  and {} more; --json has them all\n", count - LISTED)));
         }
-        let units = if self.searched.point.recipe.standardize { ", in the file's units" } else { "" };
+        let units = if is_standardized { ", in the file's units" } else { "" };
         text.extend(fitted.and_then(|fitted| fitted.intercept).map(|t| format!("intercept {}{units}\n", value(t))));
-        let moments = self.data().moments(x);
+        let moments = self.data.moments(x);
         text.extend(moments.map(|[mean, variance]| format!("expected return {mean:.6e}, variance {variance:.6e}\n")));
         text.extend(self.scope().map(|line| line + "\n"));
-        // Rounding x to doubles can leave a gap that looks alarming.
+        // Rounding x to doubles can leave a large gap at a good point. The proved bound is then shown beside it.
         let is_sharper = !local && *error_bound < gap / 1e3 && *gap > 1e-9 * objective.abs();
         let bound = if is_sharper { format!(", within {error_bound:.1e} of the minimum") } else { String::new() };
-        let (steps, time) = (counted(*iterations as usize, "iteration"), 1e3 * self.searched.time.as_secs_f64());
+        let (steps, time) = (counted(*iterations as usize, "iteration"), 1e3 * self.time.as_secs_f64());
         text + &format!("objective {objective:.10e}{bound}, gap {gap:.1e} ({status}), {steps} in {time:.3} ms")
     }
 
-    /// What a nonconvex answer does and does not say.
+    /// For an f that may not be convex, the sentence that says how far the answer can be trusted.
     fn scope(&self) -> Option<String> {
-        let Searched { answer, starts, is_nonconvex, .. } = self.searched;
+        let Searched { answer, starts, is_nonconvex, .. } = self;
         let origin = if *starts > 1 { format!("the best of {starts} starts") } else { "from one start".into() };
-        Some(match (self.spec.family, answer.local) {
+        Some(match (self.point.recipe.family, answer.local) {
             (Family::Clique, false) => {
                 "It is a local minimiser of f, and a complete search found no larger clique.".into()
             }
             (Family::Clique, true) => format!("This answer is local, {origin}: a larger clique may exist."),
             (_, false) => return None,
-            _ => format!(
-                "f is not {}convex, so this answer is local: {origin}.",
-                if *is_nonconvex { "" } else { "proved " }
-            ),
+            _ if *is_nonconvex => format!("f is not convex, so this answer is local: {origin}."),
+            _ => format!("f is not proved convex, so this answer is local: {origin}."),
         })
     }
 
     /// What is wrong with the answer, if anything is.
-    pub fn warning(&self, tolerance: Option<f64>) -> Option<String> {
-        let Answer { gap, error_bound, local, status, .. } = self.searched.answer;
-        if let Some(why) = &self.searched.answer.contradiction {
+    pub fn warning(&self) -> Option<String> {
+        let Answer { gap, error_bound, local, status, .. } = self.answer;
+        if let Some(why) = &self.answer.contradiction {
             return Some(format!("{why}; mend the constants or the gradient. This answer is local, and has no bound"));
         }
         let why = match status {
@@ -120,11 +150,12 @@ impl Printer<'_> {
             Status::Stationary => "rounding allows no better",
             Status::IterationLimit => "the iterations ran out",
             Status::TimeLimit => "the time ran out",
-            _ => "the solve was interrupted",
+            Status::Interrupted => "the solve was interrupted",
+            other => &format!("the solve ended with the status `{other}`"),
         };
         let bound =
             if local { String::new() } else { format!(", and f is at most {error_bound:.1e} above its minimum") };
-        let wanted = tolerance.map(|tolerance| format!(" (the tolerance is {tolerance:e})")).unwrap_or_default();
+        let wanted = self.tolerance.map(|tolerance| format!(" (the tolerance is {tolerance:e})")).unwrap_or_default();
         Some(format!("{why}; this is the best point so far. Its gap is {gap:.1e}{bound}{wanted}"))
     }
 }

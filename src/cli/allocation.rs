@@ -1,7 +1,7 @@
 //! Keeping within a limit on memory.
 
 use std::ffi::OsString;
-use std::path::{Path, absolute};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -13,25 +13,21 @@ const ARENAS: &str = "MALLOC_ARENA_MAX";
 
 /// Under `ulimit -v`, a few threads would reserve all the address space and use none of it. The number of arenas
 /// can be set only from the environment, so the program starts itself again. If that fails it goes on as it is.
-/// An interpreter's `script` is started by its own path, since the interpreter's leads out of its virtual environment.
-pub fn limit_arenas(script: Option<&Path>, given: &[OsString]) {
+pub fn limit_arenas(program: &Path, arguments: &[OsString]) {
     let Some(limit) = memory::address_space().filter(|_| std::env::var_os(ARENAS).is_none()) else { return };
     let arenas = ((limit * memory::ARENA_SHARE / ARENA_BYTES) as u64).max(1).to_string();
     #[cfg(unix)]
-    if let Ok(program) = script.map_or_else(std::env::current_exe, absolute) {
+    {
         use std::os::unix::process::CommandExt;
         let mut again = std::process::Command::new(program);
         // polars would start a thread for each core, each with its stack.
-        let _ = again.args(given.iter().skip(1)).env(ARENAS, arenas).env("POLARS_MAX_THREADS", "1").exec();
+        let _ = again.args(arguments.iter().skip(1)).env(ARENAS, arenas).env("POLARS_MAX_THREADS", "1").exec();
     }
 }
 
-/// A forecast may fall short. Rust then says that an allocation failed, and aborts. This makes that an exit with
-/// status 2, which leaves no core file. Finished runs are already saved.
+/// If our forecast of memory is too low, an allocation fails, and Rust says so and aborts. This handler turns the abort
+/// into an exit with status 2, which leaves no core file. Finished runs are already saved.
 pub fn exit_if_it_fails() {
-    let _ = signal_hook::flag::register_conditional_shutdown(
-        signal_hook::consts::SIGABRT,
-        2,
-        Arc::new(AtomicBool::new(true)),
-    );
+    let always = Arc::new(AtomicBool::new(true));
+    let _ = signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGABRT, 2, always);
 }

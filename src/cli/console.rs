@@ -10,6 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::experiment::{Error, Result};
 
+/// Why the first write to standard output failed, if one did.
 static FAILURE: OnceLock<String> = OnceLock::new();
 
 pub fn print(text: impl Display) {
@@ -20,8 +21,8 @@ pub fn print(text: impl Display) {
     }
 }
 
-/// Whether all that was printed was written.
-pub fn printed() -> Result<()> {
+/// Fails if any result could not be written to standard output.
+pub fn flushed() -> Result<()> {
     FAILURE.get().map_or(Ok(()), |why| Err(Error(format!("cannot write to standard output: {why}"))))
 }
 
@@ -48,21 +49,19 @@ impl Console {
     }
 
     /// A notice tells how the input was understood, so `--quiet` does not hide it.
-    pub fn notices(&self, notices: &[String]) {
+    pub fn notices(&self, notices: &[impl Display]) {
         notices.iter().for_each(|notice| warn(format!("notice: {notice}")));
     }
 
     pub fn progress(&self, total: u64) -> Progress {
         let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(total) };
-        bar.set_style(
-            ProgressStyle::with_template("{bar:40} {pos}/{len} runs, {elapsed}")
-                .unwrap_or_else(|_| ProgressStyle::default_bar()),
-        );
+        let style = ProgressStyle::with_template("{bar:40} {pos}/{len} runs, {elapsed}");
+        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         let (alive, ended) = mpsc::channel::<()>();
         if !self.quiet {
             let (bar, is_terminal) = (bar.clone(), std::io::stderr().is_terminal());
             let pause = Duration::from_secs(if is_terminal { 1 } else { 10 });
-            // One run may take minutes, so the clock does not wait for runs to end.
+            // One run may take minutes, so a thread of its own updates the elapsed time.
             let _ = std::thread::Builder::new().spawn(move || {
                 while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
                     if is_terminal {
@@ -80,7 +79,7 @@ impl Console {
 /// A bar on a terminal, and elsewhere a line every ten seconds.
 pub struct Progress {
     bar: ProgressBar,
-    /// The clock stops when this is dropped.
+    /// The thread that updates the time ends when this is dropped.
     _alive: mpsc::Sender<()>,
 }
 

@@ -36,43 +36,30 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let (spec, name) = (context.load(&args.spec)?, &args.check);
     spare_inputs(&args.export, &spec.files)?;
     let search = Search::new(&spec, name, args.seed)?;
-    let chosen = if spec.options.x0.is_some() {
-        "it does not keep `x0`, since it changes n"
-    } else {
-        "give `start` to keep one"
-    };
-    context
-        .console
-        .notices((!search.keeps_start).then(|| format!("the search chooses x₀ itself; {chosen}")).as_slice());
+    if !search.keeps_start {
+        let why = if spec.has_x0() { "it does not keep `x0`, since it changes n" } else { "give `start` to keep one" };
+        context.console.notices(&[format!("the search chooses x₀ itself; {why}")]);
+    }
     let progress = context.console.progress(args.budget);
     let found = Pool::new(runner::threads_within(&spec, context.threads, memory::available()))?
         .install(|| search.run(args.budget, |runs| progress.advance(runs)));
     drop(progress);
-    let unfit = || {
-        Error(format!(
-            "{}: `{name}` applied to no run that was tried; none met its premise, so check the family, method, step and start",
-            args.spec.display()
-        ))
-    };
-    let trial = found.ok_or_else(unfit)?;
+    let why = "none met its premise, so check the family, method, step and start";
+    let never_applied = || Error::about(&args.spec, format!("`{name}` applied to no run that was tried; {why}"));
+    let trial = found.ok_or_else(never_applied)?;
 
     let layout = context.layout(&spec);
     let stem = slug(name);
     let path = args.export.clone().unwrap_or_else(|| layout.path(&layout.result(&format!("falsify-{stem}.toml"))));
-    let title = if trial.confirmed {
-        format!("A counterexample to {name}")
-    } else {
-        format!("The tightest instance found for {name}")
-    };
-    write_whole(&path, search.export(&trial, &title)?.as_bytes())?;
+    let title = if trial.confirmed { "A counterexample to" } else { "The tightest instance found for" };
+    write_whole(&path, search.export(&trial, &format!("{title} {name}"))?.as_bytes())?;
 
     let (n, row) = (trial.size(), CheckRow::new(name, &trial.finding));
-    let [holds, violated, open, excused] =
-        [Verdict::Holds, Verdict::Violated, Verdict::Inconclusive, Verdict::NotApplicable].map(|it| search.count(it));
-    let (decided, runs) = (holds + violated, holds + violated + open + excused);
-    console::print(format!(
-        "{decided} of {runs} runs met the premise and were decided; {open} were inconclusive, and {excused} did not meet it."
-    ));
+    let decided = search.count(Verdict::Holds) + search.count(Verdict::Violated);
+    let (inconclusive, not_applicable) = (search.count(Verdict::Inconclusive), search.count(Verdict::NotApplicable));
+    let runs = decided + inconclusive + not_applicable;
+    let others = format!("{inconclusive} were inconclusive, and {not_applicable} did not meet it");
+    console::print(format!("{decided} of {runs} runs met the premise and were decided; {others}."));
     if !trial.confirmed {
         let least =
             trial.finding.slack.map_or("No run had a slack".into(), |slack| format!("The least slack is {slack:.6}"));
@@ -80,9 +67,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         return Ok(Exit::Fine);
     }
     let replay = replay_command(&path, &find(&context.load(&path)?, None)?.id);
-    console::print(format!(
-        "A violation at n = {n}, confirmed in {DIGITS} digits.\nwrote {}\n{row}\n  {replay}",
-        path.display()
-    ));
+    console::print(format!("A violation at n = {n}, confirmed in {DIGITS} digits."));
+    console::print(format!("wrote {}\n{row}\n  {replay}", path.display()));
     Ok(Exit::Finding)
 }

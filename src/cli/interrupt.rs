@@ -22,7 +22,7 @@ const PAUSE: Duration = Duration::from_millis(5);
 pub fn install() {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let mask = status.lines().find_map(|line| u128::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    // Where the system does not say, SIGHUP is left as it is.
+    // Where the system does not say which signals are ignored, SIGHUP gets no handler.
     let is_ignored = |signal: i32| mask.map_or(signal == SIGHUP, |mask| mask >> (signal - 1) & 1 == 1);
     let arrived = Arc::new(AtomicBool::new(false));
     let seen = arrived.clone();
@@ -39,7 +39,8 @@ pub fn install() {
     }
 }
 
-/// Leaves the first interrupt to the command, which must ask for it. A second still ends the process.
+/// From now on the first interrupt only makes [`is_requested`] true, so that the command can end in its own way. A
+/// second one still ends the process.
 pub fn defer() {
     DEFERRED.store(true, Ordering::Relaxed);
 }

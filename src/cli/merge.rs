@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::publish::{complete, note_outdated};
+use super::publish::complete;
 use super::{Context, Exit};
+use crate::action::compute::Job;
 use crate::action::publish::publish;
-use crate::experiment::output::Manifest;
-use crate::experiment::store::{MAIN_LOG, Store};
 use crate::experiment::{Result, shard};
 
 #[derive(clap::Args)]
@@ -17,15 +16,11 @@ pub struct Args {
 }
 
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
-    context.load_all(&args.specs)?.iter().try_fold(Exit::Fine, |worst, (path, spec)| {
-        let (layout, plan) = (context.layout(spec), spec.plan());
-        Manifest::stored(&layout)?;
-        let store = Store::open(&layout.store(), MAIN_LOG)?;
-        shard::require_all(spec, &plan, &store, &layout.store())?;
-        store.gather(plan.iter().map(|planned| planned.key))?;
-        note_outdated(context, spec, &plan, &store);
+    context.each_spec(&args.specs, |path, spec| {
+        let job = Job::open(spec, &context.out, None)?;
+        shard::require_all(spec, &job.plan, &job.store, &job.layout.store())?;
         // A figure added since the shards ran may follow a run whose trace was not kept.
-        complete(context, spec, plan.iter().collect(), &store)?;
-        Ok(worst.max(publish(spec, &plan, &store, &layout, &[])?.announce(context, path, spec)))
+        complete(context, &job)?;
+        Ok(publish(&job, &[])?.announce(context, path, &job))
     })
 }

@@ -5,11 +5,11 @@ mod audit;
 mod console;
 mod export;
 mod falsify;
+mod flags;
 mod interrupt;
 mod merge;
 mod new;
 mod publish;
-mod reading;
 mod replay;
 mod run;
 mod slurm;
@@ -17,12 +17,14 @@ mod solve;
 mod verify;
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, absolute};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use console::Console;
+use flags as reading;
 
+use crate::action::compute::{MOST_THREADS, default_threads};
 use crate::experiment::output::Layout;
 use crate::experiment::spec::{Spec, is_spec};
 use crate::experiment::{AtPath, Error, Result};
@@ -48,7 +50,7 @@ struct Cli {
     #[arg(long, global = true, value_name = "DIR", default_value = ".")]
     out: PathBuf,
     /// Threads to use [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS))]
     threads: Option<u16>,
     /// Print no progress
     #[arg(long, short, global = true)]
@@ -81,12 +83,13 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// How a command ended, if its input was good.
+/// How a command ended, as its exit status.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Fine = 0,
     /// A check is violated, or `verify` found a difference.
     Finding = 1,
+    BadInput = 2,
     Interrupted = 130,
 }
 
@@ -96,11 +99,12 @@ impl Exit {
     }
 }
 
-/// The flags that all commands share.
+/// What all commands share.
 struct Context {
     out: PathBuf,
     threads: usize,
-    script: Option<PathBuf>,
+    /// The absolute path that starts this program again.
+    program: std::io::Result<PathBuf>,
     console: Console,
 }
 
@@ -113,21 +117,19 @@ impl Context {
         Spec::load(path).inspect(|spec| self.console.inputs(&spec.read, &spec.notices))
     }
 
-    /// The specs at some paths, each a file or a folder. All are read before any is run.
-    fn load_all(&self, paths: &[PathBuf]) -> Result<Vec<(PathBuf, Spec)>> {
+    /// Runs a command on each spec at some paths, which are files or folders, and returns the worst exit. All specs
+    /// are read before any is run.
+    fn each_spec(&self, paths: &[PathBuf], command: impl Fn(&Path, &Spec) -> Result<Exit>) -> Result<Exit> {
         let mut specs: Vec<(PathBuf, Spec)> = Vec::new();
         for path in paths.iter().map(|path| spec_files(path)).collect::<Result<Vec<_>>>()?.concat() {
             let spec = self.load(&path)?;
             if let Some((other, _)) = specs.iter().find(|(_, other)| other.name.eq_ignore_ascii_case(&spec.name)) {
-                return Err(Error(format!(
-                    "{} and {} would write the same results; rename one",
-                    other.display(),
-                    path.display()
-                )));
+                let (other, path) = (other.display(), path.display());
+                return Err(Error(format!("{other} and {path} would write the same results; rename one")));
             }
             specs.push((path, spec));
         }
-        Ok(specs)
+        specs.iter().try_fold(Exit::Fine, |worst, (path, spec)| Ok(worst.max(command(path, spec)?)))
     }
 }
 
@@ -137,27 +139,23 @@ fn spare_inputs<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<()> {
     let inputs: Vec<PathBuf> = inputs.into_iter().flat_map(|path| path.canonicalize()).collect();
-    match outputs.into_iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path))) {
-        Some(path) => {
-            Err(Error(format!("{}: this command reads that file; give the output another name", path.display())))
-        }
-        None => Ok(()),
-    }
+    let overwritten = outputs.into_iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path)));
+    let refuse = |path: &PathBuf| Err(Error::about(path, "this command reads that file; give the output another name"));
+    overwritten.map_or(Ok(()), refuse)
 }
 
+/// The path itself, or for a folder the specs in it that are not hidden.
 fn spec_files(path: &Path) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
-    let is_shown = |file: &PathBuf| {
-        let hidden = file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        is_spec(file) && !hidden
-    };
+    let is_hidden = |file: &Path| file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    let is_shown = |file: &PathBuf| is_spec(file) && !is_hidden(file);
     let mut files: Vec<PathBuf> =
         path.read_dir().at(path, "read the folder")?.flatten().map(|entry| entry.path()).filter(is_shown).collect();
     files.sort();
     if files.is_empty() {
-        return Err(Error(format!("{}: there is no .toml spec here; `awaystep new NAME` writes one", path.display())));
+        return Err(Error::about(path, "there is no .toml spec here; `awaystep new NAME` writes one"));
     }
     Ok(files)
 }
@@ -186,11 +184,13 @@ pub fn main() -> ExitCode {
 /// called, where the process is an interpreter's.
 pub(crate) fn command(script: Option<PathBuf>, given: Vec<OsString>) -> u8 {
     let cli = arguments(given.clone());
-    allocation::limit_arenas(script.as_deref(), &given);
+    // An interpreter's own path would lead out of its virtual environment, so the script's is taken.
+    let program = script.map_or_else(std::env::current_exe, absolute);
+    program.iter().for_each(|program| allocation::limit_arenas(program, &given));
     allocation::exit_if_it_fails();
     interrupt::install();
-    let threads = cli.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
-    let context = Context { out: cli.out, threads, script, console: Console { quiet: cli.quiet } };
+    let threads = cli.threads.map_or_else(default_threads, usize::from);
+    let context = Context { out: cli.out, threads, program, console: Console { quiet: cli.quiet } };
     let result = match cli.command {
         Command::Run(args) => run::main(&context, &args),
         Command::Verify(args) => verify::main(&context, &args),
@@ -209,11 +209,6 @@ pub(crate) fn command(script: Option<PathBuf>, given: Vec<OsString>) -> u8 {
             Ok(Exit::Fine)
         }
     };
-    result.and_then(|exit| console::printed().map(|()| exit)).map_or_else(
-        |error| {
-            console::warn(format!("error: {error}"));
-            2
-        },
-        |exit| exit as u8,
-    )
+    let result = result.and_then(|exit| console::flushed().map(|()| exit));
+    result.inspect_err(|error| console::warn(format!("error: {error}"))).unwrap_or(Exit::BadInput) as u8
 }

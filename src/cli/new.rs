@@ -16,12 +16,12 @@ pub struct Args {
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let mut name = args.name.clone();
     if name.extension().is_none_or(|extension| extension != "toml") && !name.add_extension("toml") {
-        return Err(Error(format!("{}: give the spec a name, as in `awaystep new first`", name.display())));
+        return Err(Error::about(&name, "give the spec a name, as in `awaystep new first`"));
     }
     let path = context.out.join(name);
     let path = path.strip_prefix(".").unwrap_or(&path);
     if path.symlink_metadata().is_ok() {
-        return Err(Error(format!("{}: this file exists; pick another name", path.display())));
+        return Err(Error::about(path, "this file exists; pick another name"));
     }
     write_whole(path, include_bytes!("starter.toml"))?;
     console::print(format!("Wrote {}. Run it with: awaystep {}", path.display(), shell_word(path)?));

@@ -3,43 +3,33 @@
 use std::path::Path;
 
 use super::{Context, Exit, console};
-use crate::action::compute::{missing, outdated};
+use crate::action::compute::Job;
 use crate::action::publish::Published;
-use crate::experiment::plan::Planned;
 use crate::experiment::slurm::shell_word;
-use crate::experiment::spec::Spec;
-use crate::experiment::store::Store;
 use crate::experiment::{Result, runner};
 use crate::family::Family;
 use crate::input::counted;
 
-/// Says so if stored runs are about to be computed again.
-pub fn note_outdated(context: &Context, spec: &Spec, plan: &[Planned], store: &Store) {
-    context.console.notices(outdated(spec, plan, store).as_slice());
-}
-
-/// Computes those of `runs` that the store lacks.
-pub fn complete(context: &Context, spec: &Spec, runs: Vec<&Planned>, store: &Store) -> Result<()> {
-    let total = runs.len();
-    let missing = missing(spec, runs, store)?;
+/// Computes the runs of a job that its store lacks.
+pub fn complete(context: &Context, job: &Job) -> Result<()> {
+    context.console.notices(job.outdated().as_slice());
+    let (spec, total, missing) = (job.spec, job.runs().count(), job.missing()?);
     let stored = if missing.len() < total { format!("{} stored, ", total - missing.len()) } else { String::new() };
     context.console.say(format!("{}: {}, {stored}{} to compute", spec.name, counted(total, "run"), missing.len()));
     let progress = context.console.progress(missing.len() as u64);
-    runner::compute(spec, missing, store, context.threads, || progress.advance(1))
+    runner::compute(spec, missing, &job.store, context.threads, || progress.advance(1))
 }
 
 /// The command that repeats a run in high precision.
 pub fn replay_command(spec: &Path, id: &str) -> String {
-    format!(
-        "awaystep replay {} --run {id} --digits 60",
-        shell_word(spec).unwrap_or_else(|_| spec.display().to_string())
-    )
+    let spec = shell_word(spec).unwrap_or_else(|_| spec.display().to_string());
+    format!("awaystep replay {spec} --run {id} --digits 60")
 }
 
 impl Published {
-    /// Prints the summary, and each kind of violation with the command that replays it.
-    pub(super) fn announce(&self, context: &Context, path: &Path, spec: &Spec) -> Exit {
-        let (layout, tables) = (context.layout(spec), &self.tables);
+    /// Prints the summary, and each kind of violation with the command that replays it. `path` is the spec's file.
+    pub(super) fn announce(&self, context: &Context, path: &Path, Job { spec, layout, .. }: &Job) -> Exit {
+        let tables = &self.tables;
         console::print(&self.summary);
         if let Some(best) = &tables.best {
             let (size, members) = (&best["support_size"], best["members"].replace(char::is_control, " "));
@@ -48,11 +38,8 @@ impl Published {
         } else if spec.family == Family::Clique && spec.sets.len() == 1 {
             console::print("\nNo run ended on a clique: each was cut off, or stopped at a saddle point.");
         }
-        context.console.say(format!(
-            "wrote {} and {}",
-            layout.path(&layout.result("")).display(),
-            layout.path(&layout.figure("")).display()
-        ));
+        let (results, figures) = (layout.path(&layout.result("")), layout.path(&layout.figure("")));
+        context.console.say(format!("wrote {} and {}", results.display(), figures.display()));
         context.console.notices(&self.notices);
         self.reasons(spec).iter().for_each(console::warn);
         context.console.notices(&self.hints(spec));

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::publish::{complete, note_outdated};
+use super::publish::complete;
 use super::{Context, Exit, console};
-use crate::action::compute;
+use crate::action::compute::Job;
 use crate::action::publish::publish;
 use crate::experiment::figure::ImageFormat;
 use crate::experiment::shard::Shard;
@@ -33,8 +33,7 @@ fn image_format(text: &str) -> std::result::Result<ImageFormat, &'static str> {
 }
 
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
-    let specs = context.load_all(&args.specs)?;
-    specs.iter().try_fold(Exit::Fine, |worst, (path, spec)| Ok(worst.max(one(context, args, path, spec)?)))
+    context.each_spec(&args.specs, |path, spec| one(context, args, path, spec))
 }
 
 fn one(context: &Context, args: &Args, path: &Path, spec: &Spec) -> Result<Exit> {
@@ -45,13 +44,11 @@ fn one(context: &Context, args: &Args, path: &Path, spec: &Spec) -> Result<Exit>
     if args.specs.len() > 1 || args.specs[0].is_dir() {
         console::print("");
     }
-    let (layout, plan) = (context.layout(spec), spec.plan());
-    let (store, runs) = compute::open(spec, &plan, &layout, args.shard)?;
-    note_outdated(context, spec, &plan, &store);
-    complete(context, spec, runs, &store)?;
+    let job = Job::open(spec, &context.out, args.shard)?;
+    complete(context, &job)?;
     if let Some(shard) = args.shard {
-        context.console.say(format!("shard {shard} is in {}", layout.store().join(shard.log()).display()));
+        context.console.say(format!("shard {shard} is in {}", job.layout.store().join(shard.log()).display()));
         return Ok(Exit::Fine);
     }
-    Ok(publish(spec, &plan, &store, &layout, &args.format)?.announce(context, path, spec))
+    Ok(publish(&job, &args.format)?.announce(context, path, &job))
 }

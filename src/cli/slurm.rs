@@ -27,15 +27,10 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let spec = context.load(&args.spec)?;
     let (layout, split) = (context.layout(&spec), split(context, &spec, args.shards)?);
     let whole = |path: &Path| absolute(path).at(path, "find it");
-    let program = context
-        .script
-        .as_ref()
-        .map_or_else(std::env::current_exe, absolute)
-        .at(Path::new("awaystep"), "find this program")?;
+    let program = context.program.as_ref().at(Path::new("awaystep"), "find this program")?;
     let (folder, mut staging) = (whole(&layout.path(&layout.result("slurm")))?, Staging::default());
-    for (file, text) in
-        scripts(&spec.name, &spec.resources, split, [&program, &whole(&args.spec)?, &whole(&context.out)?])?
-    {
+    let (spec_file, out) = (whole(&args.spec)?, whole(&context.out)?);
+    for (file, text) in scripts(&spec.name, &spec.resources, split, [program, &spec_file, &out])? {
         staging.write(&folder.join(file), text.as_bytes())?;
         context.console.say(format!("wrote {}", folder.join(file).display()));
     }
@@ -49,32 +44,28 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let sent = Command::new("/bin/sh").arg(&submit).stdin(Stdio::inherit()).output().at(&submit, "run it")?;
     let [out, said] = [&sent.stdout, &sent.stderr].map(|bytes| String::from_utf8_lossy(bytes).trim_end().to_owned());
     if !sent.status.success() {
-        return Err(Error(format!("{}: the submission failed\n{said}", submit.display())));
+        return Err(Error::about(&submit, format!("the submission failed\n{said}")));
     }
     (!said.is_empty()).then(|| console::warn(said));
     console::print(out);
     Ok(Exit::Fine)
 }
 
-/// Checks the resources against the forecast, and asks for no task or thread that would have nothing to do, or no room.
+/// Tests the resources against our forecast of memory, and splits the work. There are no more tasks than runs, and no
+/// more threads than the memory has room for.
 fn split(context: &Context, spec: &Spec, asked: usize) -> Result<Split> {
     let (shards, cpus) = (asked.min(spec.run_count()), spec.resources.cpus);
-    let fewer = format!(
-        "{asked} shards are more than the {}, so the array has {}",
-        counted(shards, "run"),
-        counted(shards, "task")
-    );
-    context.console.notices((shards < asked).then_some(fewer).as_slice());
+    if shards < asked {
+        let (runs, tasks) = (counted(shards, "run"), counted(shards, "task"));
+        context.console.notices(&[format!("{asked} shards are more than the {runs}, so the array has {tasks}")]);
+    }
     let data: f64 = spec.sets.iter().map(|set| set.data.bytes()).sum();
     let memory = spec.resources.check(runner::need(spec, 1) + data)?;
     let threads = memory.map(|bytes| runner::threads_within(spec, cpus, bytes - data));
     let threads = threads.filter(|&threads| threads < cpus.min(spec.run_count().div_ceil(shards)));
-    let crowded = |threads| {
-        format!(
-            "the memory has room for {} on {cpus} CPUs; ask for more of it, or for fewer CPUs",
-            counted(threads, "thread")
-        )
-    };
-    context.console.notices(threads.map(crowded).as_slice());
+    if let Some(threads) = threads {
+        let room = format!("the memory has room for {} on {cpus} CPUs", counted(threads, "thread"));
+        context.console.notices(&[format!("{room}; ask for more of it, or for fewer CPUs")]);
+    }
     Ok(Split { shards, threads })
 }

@@ -1,85 +1,89 @@
-//! The text of a spec, and its values with their places, so that every error can point at one.
+//! The values of a spec, each with its location, so that every error can point at one.
+//!
+//! A value is either parsed from a spec's text, or given as a typed value by a flag or by Python. The code that reads
+//! a spec sees both as an [`Entry`].
 
 use std::fmt::Display;
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use strum::VariantNames;
+use strum::{EnumIs, VariantNames};
+use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{Error, Result, suggest};
 
-/// A spec's text. `origin` is its path, or `None` if it was put together from command-line flags.
+/// The text of a spec.
 pub struct Document<'a> {
+    /// The path of its file. Without one, an error names the key and no line.
     pub origin: Option<String>,
     pub text: &'a str,
 }
 
+/// The document of all typed values, which have no text.
+static NO_TEXT: Document = Document { origin: None, text: "" };
+
+/// A location in a spec, as an error shows it. It may outlive the document.
+#[derive(Clone, Debug, Default)]
+pub struct Location {
+    /// `path:line:column: `.
+    prefix: String,
+    /// The line itself, with a caret under the column.
+    excerpt: String,
+}
+
+fn without_controls(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+impl Location {
+    pub fn error(&self, message: impl AsRef<str>) -> Error {
+        Error(format!("{}{}{}", self.prefix, without_controls(message.as_ref()), self.excerpt))
+    }
+}
+
 impl<'a> Document<'a> {
-    /// `path:line:column: message`, and the line itself.
-    pub fn error(&self, span: &Range<usize>, message: impl AsRef<str>) -> Error {
-        let plain = |text: &str| text.replace(char::is_control, " ");
-        let Some(origin) = &self.origin else { return Error(plain(message.as_ref())) };
-        let (before, after) = self.text.split_at(self.text.floor_char_boundary(span.start));
+    /// The location of the byte at `offset`. Its excerpt has at most 60 characters on either side.
+    fn location(&self, offset: usize) -> Location {
+        let Some(origin) = &self.origin else { return Location::default() };
+        let (before, after) = self.text.split_at(self.text.floor_char_boundary(offset));
         let (line, left) = (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap_or(""));
         let (column, right) = (left.chars().count(), after.lines().next().unwrap_or(""));
         let shown: String = left.chars().skip(column.saturating_sub(60)).chain(right.chars().take(60)).collect();
-        let (message, shown, indent) = (plain(message.as_ref()), plain(&shown), " ".repeat(column.min(60)));
-        Error(format!(
-            "{origin}:{line}:{}: {message}\n  line {line} | {shown}\n  {:w$} | {indent}^",
-            column + 1,
-            "",
-            w = 5 + line.to_string().len()
-        ))
+        let (margin, indent) = (" ".repeat(5 + line.to_string().len()), " ".repeat(column.min(60)));
+        let excerpt = format!("\n  line {line} | {}\n  {margin} | {indent}^", without_controls(&shown));
+        Location { prefix: format!("{origin}:{line}:{}: ", column + 1), excerpt }
     }
 
-    pub fn parse(&self) -> Result<DeTable<'a>> {
-        let parsed = DeTable::parse(self.text).map(toml::Spanned::into_inner);
-        parsed
-            .map_err(|error| self.error(&error.span().unwrap_or(0..0), format!("not valid TOML: {}", error.message())))
+    /// Parses the text, and gives its top-level table to `read`.
+    pub fn read<T>(&self, read: impl FnOnce(Entry) -> Result<T>) -> Result<T> {
+        let root = DeTable::parse(self.text).map_err(|error| {
+            self.location(error.span().map_or(0, |span| span.start))
+                .error(format!("not valid TOML: {}", error.message()))
+        })?;
+        read(Entry::new(self, "", 0, Node::Parsed(&Spanned::new(0..0, DeValue::Table(root.into_inner())))))
     }
 }
 
 /// A kind of table, which displays as its key.
 pub trait Schema: Copy + Display {
-    /// The line that opens it.
+    /// The line that opens such a table, as in `[problem]`.
     fn header(self) -> String;
 
-    /// Whether a key may stand in it.
-    fn admits(self, key: &str) -> bool;
-
-    /// What to say of a key that may not.
-    fn complaint(self, key: &str) -> String;
+    /// Refuses an entry that may not stand in such a table.
+    fn admit(self, entry: &Entry) -> Result<()>;
 }
 
-/// A table whose keys are all known.
+/// A table of a spec.
 #[derive(Clone)]
 pub struct Table<'a> {
-    document: &'a Document<'a>,
-    span: Range<usize>,
+    /// The table as a value, at which the errors about a missing key point.
+    whole: Entry<'a>,
     entries: Vec<Entry<'a>>,
 }
 
 impl<'a> Table<'a> {
-    pub fn new(
-        document: &'a Document<'a>,
-        table: Option<&'a DeTable<'a>>,
-        span: Range<usize>,
-        section: impl Schema,
-    ) -> Result<Self> {
-        let mut entries = Vec::new();
-        for (key, value) in table.into_iter().flatten() {
-            let name: &str = key.get_ref();
-            if !section.admits(name) {
-                return Err(document.error(&key.span(), section.complaint(name)));
-            }
-            entries.push(Entry { document, key: name, value: value.get_ref(), span: value.span() });
-        }
-        entries.sort_by_key(|entry| entry.span.start);
-        Ok(Self { document, span, entries })
-    }
-
-    /// In the order of the text.
+    /// In the order in which they were given.
     pub fn entries(&self) -> &[Entry<'a>] {
         &self.entries
     }
@@ -88,9 +92,19 @@ impl<'a> Table<'a> {
         self.entries.iter().find(|entry| entry.key == key)
     }
 
-    /// Gives the entry's key that entry for its value.
+    pub fn has(&self, key: &str) -> bool {
+        self.get(key).is_some()
+    }
+
+    /// Puts `entry` in place of the one with the same key.
     pub fn replace(&mut self, entry: Entry<'a>) {
         self.entries.iter_mut().filter(|old| old.key == entry.key).for_each(|old| *old = entry.clone());
+    }
+
+    /// The same table with only these keys.
+    pub fn restricted_to(mut self, keys: &[&str]) -> Self {
+        self.entries.retain(|entry| keys.contains(&entry.key));
+        self
     }
 
     /// The value of a key that may be left out.
@@ -98,23 +112,28 @@ impl<'a> Table<'a> {
         self.get(key).map(read).transpose()
     }
 
-    pub fn require(&self, key: &str, example: &str) -> Result<&Entry<'a>> {
-        self.get(key).ok_or_else(|| {
-            self.document.error(&self.span, format!("`{key}` is missing; add it, as in `{key} = {example}`"))
-        })
+    /// The same for a key that takes one item or a list.
+    pub fn read_list<T>(&self, key: &str, read: impl FnMut(&Entry<'a>) -> Result<T>) -> Result<Option<Vec<T>>> {
+        self.read(key, |entry| entry.items().iter().map(read).collect())
     }
 
-    /// An error at a key, or at the table if the key was left out.
+    pub fn require(&self, key: &str, example: &str) -> Result<&Entry<'a>> {
+        self.get(key).ok_or_else(|| self.error(key, format!("`{key}` is missing; add it, as in `{key} = {example}`")))
+    }
+
+    /// The location of a key's value, or that of the table if the key was left out.
+    pub fn location(&self, key: &str) -> Location {
+        self.whole.document.location(self.get(key).unwrap_or(&self.whole).offset())
+    }
+
     pub fn error(&self, key: &str, message: impl AsRef<str>) -> Error {
-        self.document.error(self.get(key).map_or(&self.span, |entry| &entry.span), message)
+        self.location(key).error(message)
     }
 
     /// A table under this one. It is empty if it was left out.
     pub fn table(&self, section: impl Schema) -> Result<Self> {
-        match self.get(&section.to_string()) {
-            Some(entry) => entry.table(section),
-            None => Self::new(self.document, None, 0..0, section),
-        }
+        let empty = || Ok(Self { whole: self.whole.clone(), entries: Vec::new() });
+        self.get(&section.to_string()).map_or_else(empty, |entry| entry.table(section))
     }
 
     /// The `[[name]]` tables under this one.
@@ -127,80 +146,170 @@ impl<'a> Table<'a> {
     }
 }
 
+/// Where a value is held.
+#[derive(Clone, Copy)]
+enum Node<'a> {
+    Parsed(&'a Spanned<DeValue<'a>>),
+    Typed(&'a toml::Value),
+}
+
+/// The type of a value, with the value itself if it is a scalar. It displays as TOML's name for the type.
+#[derive(Clone, Copy, EnumIs, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub enum Value<'a> {
+    Boolean(bool),
+    Integer(i128),
+    Float(f64),
+    String(&'a str),
+    Datetime,
+    Array,
+    Table,
+}
+
 /// A value, with the key that it belongs to.
 #[derive(Clone)]
 pub struct Entry<'a> {
     document: &'a Document<'a>,
+    node: Node<'a>,
+    /// Where the key starts in the text.
+    key_offset: usize,
     pub key: &'a str,
-    pub value: &'a DeValue<'a>,
-    pub span: Range<usize>,
+    pub value: Value<'a>,
 }
 
 impl<'a> Entry<'a> {
+    fn new(document: &'a Document<'a>, key: &'a str, key_offset: usize, node: Node<'a>) -> Self {
+        let value = match node {
+            // A number that overflows becomes NaN, which every key refuses.
+            Node::Parsed(parsed) => match parsed.get_ref() {
+                DeValue::Boolean(flag) => Value::Boolean(*flag),
+                DeValue::Integer(integer) => i128::from_str_radix(integer.as_str(), integer.radix())
+                    .map_or(Value::Float(f64::NAN), Value::Integer),
+                DeValue::Float(float) => Value::Float(float.as_str().parse().unwrap_or(f64::NAN)),
+                DeValue::String(text) => Value::String(text),
+                DeValue::Datetime(_) => Value::Datetime,
+                DeValue::Array(_) => Value::Array,
+                DeValue::Table(_) => Value::Table,
+            },
+            Node::Typed(typed) => match typed {
+                toml::Value::Boolean(flag) => Value::Boolean(*flag),
+                toml::Value::Integer(integer) => Value::Integer((*integer).into()),
+                toml::Value::Float(float) => Value::Float(*float),
+                toml::Value::String(text) => Value::String(text),
+                toml::Value::Datetime(_) => Value::Datetime,
+                toml::Value::Array(_) => Value::Array,
+                toml::Value::Table(_) => Value::Table,
+            },
+        };
+        Self { document, node, key_offset, key, value }
+    }
+
+    /// A value that flags, Python or our own defaults give. Its errors name the key and no line.
+    pub fn typed(value: &'a toml::Value) -> Self {
+        Self::new(&NO_TEXT, "", 0, Node::Typed(value))
+    }
+
+    /// The whole text that the value was parsed from. It is empty for a typed value.
+    pub fn source_text(&self) -> &'a str {
+        self.document.text
+    }
+
+    /// Where the value starts in the text. It is 0 for a typed value.
+    pub fn offset(&self) -> usize {
+        if let Node::Parsed(parsed) = self.node { parsed.span().start } else { 0 }
+    }
+
+    /// An error that points at the value.
     pub fn error(&self, message: impl AsRef<str>) -> Error {
-        self.document.error(&self.span, message)
+        self.document.location(self.offset()).error(message)
+    }
+
+    /// An error that points at the key.
+    pub fn key_error(&self, message: impl AsRef<str>) -> Error {
+        self.document.location(self.key_offset).error(message)
     }
 
     /// `path:line`.
-    pub fn place(&self) -> String {
-        let line = self.document.text.bytes().take(self.span.start).filter(|&byte| byte == b'\n').count() + 1;
+    pub fn line(&self) -> String {
+        let line = self.document.text.bytes().take(self.offset()).filter(|&byte| byte == b'\n').count() + 1;
         format!("{}:{line}", self.document.origin.as_deref().unwrap_or_default())
     }
 
-    /// The value as the spec has it.
-    pub fn written(&self) -> &'a str {
-        self.document.text.get(self.span.clone()).unwrap_or_default()
+    /// The value as the spec's text has it, or as it would have a typed one.
+    pub fn written(&self) -> String {
+        match self.node {
+            Node::Parsed(parsed) => self.document.text.get(parsed.span()).unwrap_or_default().to_owned(),
+            Node::Typed(typed) => typed.to_string(),
+        }
     }
 
-    /// The value is not `wanted`.
+    /// The error for a value that is not what is `wanted`.
     pub fn expected(&self, wanted: &str) -> Error {
         let written = Some(self.written()).filter(|text| text.len() <= 40 && !text.contains('\n'));
-        let found = written.map_or_else(|| format!("this {}", self.value.type_str()), str::to_owned);
+        let found = written.unwrap_or_else(|| format!("this {}", self.value));
         self.error(format!("`{}` must be {wanted}, not {found}", self.key))
     }
 
+    /// The value as a table with any keys, if it is a table.
+    pub fn any_table(&self) -> Option<Table<'a>> {
+        let mut entries = self.pairs()?;
+        entries.sort_by_key(Self::offset);
+        Some(Table { whole: self.clone(), entries })
+    }
+
+    /// The value as a table whose entries the `section` admits.
     pub fn table(&self, section: impl Schema) -> Result<Table<'a>> {
-        let table =
-            self.value.as_table().ok_or_else(|| self.expected(&format!("a table, written {}", section.header())))?;
-        Table::new(self.document, Some(table), self.span.clone(), section)
+        let table = self.any_table().ok_or_else(|| self.expected(&format!("a table, written {}", section.header())))?;
+        table.entries.iter().try_for_each(|entry| section.admit(entry)).map(|()| table)
     }
 
     /// The items of a list, or else the value alone.
     pub fn items(&self) -> Vec<Self> {
-        match self.value.as_array() {
-            Some(items) => {
-                items.iter().map(|item| Self { value: item.get_ref(), span: item.span(), ..*self }).collect()
+        let item = |node| Self::new(self.document, self.key, self.key_offset, node);
+        match self.node {
+            Node::Parsed(parsed) if let DeValue::Array(items) = parsed.get_ref() => {
+                items.iter().map(Node::Parsed).map(item).collect()
             }
-            None => vec![self.clone()],
+            Node::Typed(toml::Value::Array(items)) => items.iter().map(Node::Typed).map(item).collect(),
+            _ => vec![self.clone()],
         }
     }
 
-    /// The entries of an inline table with any keys.
+    /// The entries of a table, if the value is one.
     pub fn pairs(&self) -> Option<Vec<Self>> {
-        let pairs = self.value.as_table()?.iter();
-        Some(
-            pairs
-                .map(|(key, item)| Self { key: key.get_ref(), value: item.get_ref(), span: item.span(), ..*self })
-                .collect(),
-        )
+        let parsed_pair = |(key, value): (&'a Spanned<toml::de::DeString<'a>>, _)| {
+            Self::new(self.document, key.get_ref(), key.span().start, Node::Parsed(value))
+        };
+        let typed_pair = |(key, value): (&'a String, _)| Self::new(self.document, key, 0, Node::Typed(value));
+        Some(match self.node {
+            Node::Parsed(parsed) => parsed.get_ref().as_table()?.iter().map(parsed_pair).collect(),
+            Node::Typed(typed) => typed.as_table()?.iter().map(typed_pair).collect(),
+        })
+    }
+
+    /// The text, if the value is text.
+    pub fn as_text(&self) -> Option<&'a str> {
+        if let Value::String(text) = self.value { Some(text) } else { None }
     }
 
     pub fn text(&self) -> Result<&'a str> {
-        self.value.as_str().ok_or_else(|| self.expected("text in quotes"))
+        self.as_text().ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    pub fn string(&self) -> Result<String> {
+        self.text().map(str::to_owned)
     }
 
     pub fn flag(&self) -> Result<bool> {
-        self.value.as_bool().ok_or_else(|| self.expected("true or false"))
-    }
-
-    pub fn integer(&self) -> Option<i128> {
-        self.value.as_integer().and_then(|integer| i128::from_str_radix(integer.as_str(), integer.radix()).ok())
+        if let Value::Boolean(flag) = self.value { Ok(flag) } else { Err(self.expected("true or false")) }
     }
 
     pub fn number(&self) -> Result<f64> {
-        let float = self.value.as_float().and_then(|float| float.as_str().parse::<f64>().ok());
-        let number = float.or(self.integer().map(|integer| integer as f64));
-        number.filter(|number| number.is_finite()).ok_or_else(|| self.expected("a finite number"))
+        match self.value {
+            Value::Float(float) if float.is_finite() => Ok(float),
+            Value::Integer(integer) => Ok(integer as f64),
+            _ => Err(self.expected("a finite number")),
+        }
     }
 
     pub fn number_in(&self, range: RangeInclusive<f64>) -> Result<f64> {
@@ -209,13 +318,15 @@ impl<'a> Entry<'a> {
         self.number().ok().filter(|number| range.contains(number)).ok_or_else(wanted)
     }
 
-    /// A whole number, which may be written as 1e6.
+    /// A whole number of at least `least`, which may be written as 1e6.
     pub fn count(&self, least: u64) -> Result<u64> {
-        let whole = || self.number().ok().filter(|number| number.fract() == 0.0).map(|number| number as i128);
-        let count = self.integer().or_else(whole).and_then(|count| u64::try_from(count).ok());
-        count
-            .filter(|count| *count >= least)
-            .ok_or_else(|| self.expected(&format!("a whole number of at least {least}")))
+        let whole = match self.value {
+            Value::Integer(integer) => integer,
+            Value::Float(float) if float.fract() == 0.0 => float as i128,
+            _ => -1,
+        };
+        let count = u64::try_from(whole).ok().filter(|count| *count >= least);
+        count.ok_or_else(|| self.expected(&format!("a whole number of at least {least}")))
     }
 
     pub fn size(&self, least: u64) -> Result<usize> {
@@ -227,14 +338,14 @@ impl<'a> Entry<'a> {
         self.among(T::VARIANTS)
     }
 
-    /// The same, where only some names may be given.
+    /// The same, where an error is to suggest only these `names`.
     pub fn among<T: FromStr>(&self, names: &[&str]) -> Result<T> {
-        let name = self.value.as_str().ok_or_else(|| self.expected(&format!("one of \"{}\"", names.join("\", \""))))?;
+        let name = self.as_text().ok_or_else(|| self.expected(&format!("one of \"{}\"", names.join("\", \""))))?;
         name.parse().map_err(|_| self.unknown(&format!("`{}`", self.key), name, names))
     }
 
+    /// The error for a `name` that is none of the `known` names of this `kind` of thing.
     pub fn unknown(&self, kind: &str, name: &str, known: &[impl AsRef<str>]) -> Error {
-        let shown: String = name.chars().take(60).collect();
-        self.error(format!("unknown {kind} \"{shown}\"; {}", suggest(name, known)))
+        self.error(format!("unknown {kind} \"{name:.60}\"; {}", suggest(name, known)))
     }
 }

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use strum::{Display, EnumString, VariantNames};
+use strum::{Display, EnumString, VariantArray, VariantNames};
 
 /// What a figure shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray, VariantNames, Serialize)]
 #[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 pub enum FigureKind {
@@ -24,7 +24,7 @@ pub enum FigureKind {
     Simplex,
     /// Performance profiles of the solvers.
     Profile,
-    /// How far each solver has come, against what it has spent.
+    /// A measure of each solver's error, against its iterations, calls or seconds.
     Convergence,
 }
 
@@ -50,9 +50,11 @@ impl Progress {
 }
 
 impl FigureKind {
-    /// Whether the figure follows single runs along k, and so needs their traces.
+    /// The kinds that follow single runs along k, and so need their traces.
+    pub const FOLLOWING_RUNS: &[Self] = &[Self::Trace, Self::Support, Self::Simplex];
+
     pub fn follows_runs(self) -> bool {
-        matches!(self, Self::Trace | Self::Support | Self::Simplex)
+        Self::FOLLOWING_RUNS.contains(&self)
     }
 }
 
@@ -81,7 +83,7 @@ pub enum AxisScale {
 /// What the user asks of one axis.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct AxisLook {
-    /// One for each panel that has its own, from the top.
+    /// The axis label of each panel, from the top. The panels beyond the list keep their default labels.
     pub labels: Vec<String>,
     pub scale: Option<AxisScale>,
 }
@@ -98,7 +100,7 @@ pub struct Look {
 }
 
 impl Look {
-    fn is_plain(&self) -> bool {
+    fn is_default(&self) -> bool {
         *self == Self::default()
     }
 }
@@ -112,7 +114,8 @@ pub struct Figure {
     pub name: String,
     /// The user's heading, if any.
     pub title: Option<String>,
-    /// `convergence`: a [`Progress`], as is `y`. `bounds`: the column of `runs.csv` along the horizontal axis. Numbers or names.
+    /// For `bounds`, the column of `runs.csv` along the horizontal axis, which may hold numbers or names. For
+    /// `convergence`, the name of a [`Progress`], as `y` then is too.
     pub x: Option<String>,
     /// `bounds` and `profile`: the measured column, `identified_at` unless the user names another.
     pub y: String,
@@ -126,7 +129,7 @@ pub struct Figure {
     pub runs: Vec<String>,
     /// Formats to write beside SVG.
     pub formats: Vec<ImageFormat>,
-    #[serde(skip_serializing_if = "Look::is_plain")]
+    #[serde(skip_serializing_if = "Look::is_default")]
     pub look: Look,
     /// `convergence`: the key whose values each get a panel.
     #[serde(skip_serializing_if = "Option::is_none")]

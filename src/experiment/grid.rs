@@ -1,26 +1,22 @@
 //! The grid of a spec, and the ids of its runs.
 
 use super::key_column::KeyColumn;
-use super::keys::{FILE_KEYS, SWEPT_KEYS, Section};
+use super::keys::{SWEPT_KEYS, Section, file_keys};
 use super::point::Point;
 use super::sha256;
 
 impl Point {
-    /// The keys that differ from their defaults, so that a key added later changes no id.
+    /// Text that tells the point from all others of its family, from which the ids of its runs are made. It names only
+    /// the keys that differ from their defaults, so that a key added later changes no id.
     pub fn identity(&self, problem_only: bool) -> String {
         let (family, n) = (self.recipe.family, self.recipe.n);
         let default = Self::new(family, n);
-        let swept_keys = SWEPT_KEYS
-            .iter()
-            .filter(|swept| swept.families.contains(&family) && (swept.section == Section::Problem || !problem_only));
-        let swept_keys = swept_keys.chain(&FILE_KEYS);
-        let values = swept_keys
-            .map(|swept| (swept, (swept.show)(self)))
-            .filter(|(swept, value)| *value != (swept.show)(&default));
-        let own: String = self.recipe.own.iter().map(|(key, value)| format!(";{key}={value:?}")).collect();
-        values.fold(format!("{family};n={n}{own}"), |identity, (swept, value)| {
-            format!("{identity};{}={value}", swept.name)
-        })
+        let keys = SWEPT_KEYS.iter().filter(|key| key.families.contains(&family)).chain(file_keys());
+        let changed = keys.filter(|key| key.section == Section::Problem || !problem_only).filter_map(|key| {
+            Some(key.show(self)).filter(|cell| *cell != key.show(&default)).map(|cell| format!(";{}={cell}", key.name))
+        });
+        let own = self.recipe.own.iter().map(|(key, value)| format!(";{key}={value:?}"));
+        format!("{family};n={n}{}", own.chain(changed).collect::<String>())
     }
 }
 
@@ -33,6 +29,12 @@ pub struct Grid {
     pub axes: Vec<String>,
     /// The keys that `runs.csv` shows.
     pub columns: Vec<KeyColumn>,
+}
+
+impl Grid {
+    pub fn column(&self, name: &str) -> Option<&KeyColumn> {
+        self.columns.iter().find(|key| key.name == name)
+    }
 }
 
 /// One run.

@@ -1,44 +1,70 @@
-//! The keys that `runs.csv` shows. A user's own family brings its own.
+//! The keys that are columns of `runs.csv`: those of our table, and those of a user's own family.
+
+use strum::VariantNames;
 
 use super::Result;
-use super::document::{Entry, Schema};
-use super::keys::{Section, SweptKey};
+use super::document::{Entry, Value};
+use super::keys::{Key, SWEPT_KEYS, Section, Storage, Type, file_keys};
 use super::point::Point;
-use super::record::{OUTCOME_COLUMNS, RESTS_ON, family_columns, number};
-use crate::family::{Family, OwnValue};
+use super::record::{columns, number};
+use crate::family::{OwnValue, Recipe};
+use crate::theory::Start;
 
-/// A key that has a column in `runs.csv`: one of ours, or one that a user's own family takes.
+// `column_type` and `columns::measured` have replaced these two, which can be removed with this line.
+const _: () = _ = (super::record::words, super::record::family_columns);
+
+/// A spreadsheet takes a cell that starts with one of these for a formula.
+pub const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
+
+/// A key that has a column in `runs.csv`.
 #[derive(Clone)]
 pub struct KeyColumn {
     pub name: String,
     pub section: Section,
-    ours: Option<&'static SweptKey>,
+    /// Its row of the table of keys. A key of a user's own family has none.
+    row: Option<&'static Key>,
 }
 
 impl KeyColumn {
-    pub fn of(key: &'static SweptKey) -> Self {
-        Self { name: key.name.into(), section: key.section, ours: Some(key) }
+    pub fn of(key: &'static Key) -> Self {
+        Self { name: key.name.into(), section: key.section, row: Some(key) }
     }
 
-    pub fn own(name: &str) -> Self {
-        Self { name: name.into(), section: Section::Problem, ours: None }
+    /// The column of a key of a user's own family. Claims refer to it by name, so the name must be a word that no
+    /// table of results uses.
+    pub fn own(entry: &Entry) -> Result<Self> {
+        let name = entry.key;
+        if name == "seeds" || Section::Solver.key(name).is_some() {
+            return Err(entry.key_error(Section::Problem.unknown_key(name)));
+        }
+        let is_word = name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        if !is_word || name.len() > 60 || columns::is_reserved(name) {
+            let fix = "give it a name of letters, digits and `_` that no table of results uses";
+            return Err(entry.key_error(format!("`{name:.60}` cannot be a key of a family; {fix}")));
+        }
+        Ok(Self { name: name.into(), section: Section::Problem, row: None })
     }
 
     pub fn is_own(&self) -> bool {
-        self.ours.is_none()
+        self.row.is_none()
     }
 
+    /// Tests a value of the key, and puts it into the point.
     pub fn set(&self, point: &mut Point, entry: &Entry) -> Result<()> {
-        match self.ours {
-            Some(key) => (key.set)(point, entry),
+        match self.row {
+            Some(Key { value_type, storage: Storage::Point(field), .. }) => {
+                value_type.admit(entry).and_then(|()| (field.set)(point, entry))
+            }
+            Some(_) => Ok(()),
             None => own_value(entry).map(|value| drop(point.recipe.own.insert(self.name.clone(), value))),
         }
     }
 
     /// The value as `runs.csv` has it.
     pub fn show(&self, point: &Point) -> String {
-        match (self.ours, point.recipe.own.get(&self.name)) {
-            (Some(key), _) => (key.show)(point),
+        match (self.row, point.recipe.own.get(&self.name)) {
+            _ if self.name == "n" && point.recipe.n == Recipe::ANY_N => String::new(),
+            (Some(key), _) => key.show(point),
             (_, Some(OwnValue::Flag(flag))) => flag.to_string(),
             (_, Some(OwnValue::Whole(whole))) => whole.to_string(),
             (_, Some(OwnValue::Real(real))) => number(*real),
@@ -49,62 +75,27 @@ impl KeyColumn {
 }
 
 fn own_value(entry: &Entry) -> Result<OwnValue> {
-    // A spreadsheet would take such a cell for a formula.
-    let is_plain = |text: &&str| {
-        !text.trim().is_empty() && !text.starts_with(['=', '+', '-', '@']) && !text.contains(char::is_control)
-    };
-    let text = || entry.text().ok().filter(is_plain).map(|text| OwnValue::Text(text.into()));
-    let whole = || entry.integer().and_then(|whole| whole.try_into().ok()).map(OwnValue::Whole);
-    let value = entry.flag().ok().map(OwnValue::Flag).or_else(whole).or(entry.number().ok().map(OwnValue::Real));
-    value.or_else(text).ok_or_else(|| {
-        entry.expected("a finite number, true, false, or text on one line that does not start with =, +, - or @")
-    })
-}
-
-/// The counts of `summary.csv`, beside which a swept key stands.
-const SUMMARY: [&str; 10] = [
-    "runs",
-    "failed",
-    "identified",
-    "certified",
-    "holds",
-    "violated",
-    "inconclusive",
-    "not_applicable",
-    "cut_off",
-    "observed",
-];
-
-/// `[problem]` for a user's own family, which takes any key.
-#[derive(Clone, Copy)]
-pub struct OwnProblem;
-
-impl std::fmt::Display for OwnProblem {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        Section::Problem.fmt(f)
+    let is_plain =
+        |text: &str| !text.trim().is_empty() && !text.starts_with(FORMULA_STARTS) && !text.contains(char::is_control);
+    let wanted = "a finite number, true, false, or text on one line that does not start with =, +, - or @";
+    match entry.value {
+        Value::Boolean(flag) => Ok(OwnValue::Flag(flag)),
+        Value::Integer(integer) if let Ok(whole) = integer.try_into() => Ok(OwnValue::Whole(whole)),
+        Value::String(text) if is_plain(text) => Ok(OwnValue::Text(text.into())),
+        _ => entry.number().map(OwnValue::Real).map_err(|_| entry.expected(wanted)),
     }
 }
 
-impl Schema for OwnProblem {
-    fn header(self) -> String {
-        Section::Problem.header()
-    }
-
-    /// The key becomes a column, and a name in claims.
-    fn admits(self, key: &str) -> bool {
-        let is_word = key.starts_with(char::is_alphabetic) && key.chars().all(|c| c.is_alphanumeric() || c == '_');
-        let measured = OUTCOME_COLUMNS.iter().map(|column| column.0).chain(family_columns(Family::Own).iter().copied());
-        let mut taken = measured.chain(["run", "seed", "seeds", RESTS_ON]).chain(Section::Solver.keys());
-        let is_statistic = SUMMARY.contains(&key) || key.starts_with("identified_at") || key.ends_with("_median");
-        is_word && !is_statistic && key.len() <= 60 && !taken.any(|name| name == key)
-    }
-
-    fn complaint(self, key: &str) -> String {
-        if key == "seeds" || Section::Solver.keys().contains(&key) {
-            return Section::Problem.complaint(key);
-        }
-        format!(
-            "`{key:.60}` cannot be a key of a family; give it a name of letters, digits and `_` that no table of results uses"
-        )
+/// The type of any column of `runs.csv` but a key of a user's own family.
+pub fn column_type(name: &str) -> columns::Type {
+    let key = SWEPT_KEYS.iter().chain(file_keys()).find(|key| key.name == name);
+    match key.map(|key| &key.value_type) {
+        // Where `x0` is given, that word stands in the column of `start`.
+        _ if name == "start" => columns::Type::Word(&[Start::VARIANTS, &["x0"]]),
+        Some(Type::Choice(names)) => columns::Type::Word(std::slice::from_ref(names)),
+        Some(Type::Boolean) => columns::Type::Flag,
+        Some(Type::Count(_)) => columns::Type::Whole,
+        Some(Type::Data) => columns::Type::Text,
+        _ => columns::type_of(name).unwrap_or(columns::Type::Real),
     }
 }

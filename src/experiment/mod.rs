@@ -1,5 +1,6 @@
 //! From a spec to stored results.
 
+pub mod align;
 mod called;
 pub mod claim;
 pub mod compare;
@@ -51,6 +52,13 @@ pub const ALGORITHM_VERSION: u64 = 7;
 #[error("{0}")]
 pub struct Error(pub String);
 
+impl Error {
+    /// An error whose message starts with the file that it is about.
+    pub fn about(path: &Path, message: impl Display) -> Self {
+        Self(format!("{}: {message}", path.display()))
+    }
+}
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl From<crate::input::InputError> for Error {
@@ -67,7 +75,7 @@ pub trait AtPath<T> {
 
 impl<T, E: Display> AtPath<T> for std::result::Result<T, E> {
     fn at(self, path: &Path, action: &str) -> Result<T> {
-        self.map_err(|error| Error(format!("{}: cannot {action}: {error}", path.display())))
+        self.map_err(|error| Error::about(path, format!("cannot {action}: {error}")))
     }
 }
 
@@ -95,7 +103,7 @@ pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     format!("{:x}", sha2::Sha256::digest(bytes))
 }
 
-/// The same for a file, which is streamed.
+/// The SHA-256 of a file, which is streamed.
 pub fn file_hash(path: &Path) -> std::io::Result<String> {
     use sha2::Digest;
     let mut hash = sha2::Sha256::new();

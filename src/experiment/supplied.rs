@@ -15,8 +15,8 @@ use crate::solver::{Method, StepRule};
 
 #[derive(Default)]
 pub struct Supplied {
-    /// Data by the text that stands for their path, each with its hash if runs on it are to be stored.
-    pub held: BTreeMap<String, (Held, Option<String>)>,
+    /// Data in memory, by the text that stands for their path. Each has a hash if runs on it are to be stored.
+    pub held: BTreeMap<String, (Option<String>, Held)>,
     /// Data that were read before, or a user's objective. The spec then names none.
     pub data: Option<Data>,
     pub functions: Functions,

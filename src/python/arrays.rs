@@ -28,6 +28,11 @@ impl Fault {
             Self::Value(what) => PyValueError::new_err(format!("{} {what}", lead())),
         }
     }
+
+    /// The exception for a value that the user gave under this name.
+    pub fn in_argument(self, name: &str) -> PyErr {
+        self.after(|| format!("`{name}` is"))
+    }
 }
 
 /// An array of real numbers, of any layout and number type.
@@ -38,7 +43,7 @@ pub fn type_name(value: &Bound<PyAny>) -> String {
 }
 
 /// NumPy's complaint about a value is a fault of that value. Any other exception is passed on.
-fn unfit(value: &Bound<PyAny>, error: PyErr) -> Fault {
+fn conversion_fault(value: &Bound<PyAny>, error: PyErr) -> Fault {
     let py = value.py();
     if error.is_instance_of::<PyValueError>(py) || error.is_instance_of::<PyTypeError>(py) {
         Fault::Type(format!("a {} that is no array of real numbers ({})", type_name(value), error.value(py)))
@@ -59,14 +64,14 @@ impl<'py> Numbers<'py> {
         let array = match value.cast_exact::<PyUntypedArray>() {
             Ok(array) => array.clone(),
             Err(_) => {
-                // What lies under a mask is no data.
+                // `asarray` would drop the mask, and the hidden entries would pass for data.
                 if value.is_instance(&py.import("numpy.ma")?.getattr("MaskedArray")?)?
                     && value.getattr("mask")?.call_method0("any")?.is_truthy()?
                 {
                     return Err(Fault::Value("an array with masked entries; fill them in".into()));
                 }
                 let array = AS_ARRAY.import(py, "numpy", "asarray")?.call1((value,));
-                array.map_err(|error| unfit(value, error))?.cast_into().map_err(PyErr::from)?
+                array.map_err(|error| conversion_fault(value, error))?.cast_into().map_err(PyErr::from)?
             }
         };
         match array.dtype().kind() {
@@ -90,7 +95,7 @@ impl<'py> Numbers<'py> {
         }
     }
 
-    /// The same, unless it was computed with fewer digits than a double has. Our bounds on rounding assume those.
+    /// Refuses an array of floats with fewer digits than a double, since our bounds on rounding assume doubles.
     pub fn in_doubles(self) -> Result<Self, Fault> {
         match self.0.dtype() {
             kind if kind.kind() == b'f' && kind.itemsize() < 8 => {
@@ -109,7 +114,7 @@ impl<'py> Numbers<'py> {
         if let Some(values) = by_rows(&self.0) {
             return Ok(values);
         }
-        let copy = self.0.call_method1("astype", ("float64", "C")).map_err(|error| unfit(&self.0, error))?;
+        let copy = self.0.call_method1("astype", ("float64", "C")).map_err(|error| conversion_fault(&self.0, error))?;
         by_rows(&copy).ok_or_else(|| Fault::Type("an array that cannot be read as doubles".into()))
     }
 
@@ -148,7 +153,12 @@ pub fn scalar(value: &Bound<PyAny>) -> Result<f64, Fault> {
     }
 }
 
-/// A number that is given under a name.
+/// A number that the user gave under a name.
 pub fn number(value: &Bound<PyAny>, name: &str) -> PyResult<f64> {
-    Numbers::new(value).and_then(|numbers| numbers.scalar()).map_err(|fault| fault.after(|| format!("`{name}` is")))
+    Numbers::new(value).and_then(|numbers| numbers.scalar()).map_err(|fault| fault.in_argument(name))
+}
+
+/// An attribute, unless it is None.
+pub fn optional<'py>(owner: &Bound<'py, PyAny>, name: &str) -> PyResult<Option<Bound<'py, PyAny>>> {
+    Ok(Some(owner.getattr(name)?).filter(|value| !value.is_none()))
 }

@@ -16,7 +16,7 @@ use crate::solver::costs::Costs;
 #[pyclass(frozen, module = "awaystep")]
 pub struct BlackBox {
     problem: Problem,
-    /// As the user wrote it, with no level taken out.
+    /// f as the user wrote it. The `problem` may hold f minus a constant, to lessen rounding.
     function: Function,
     /// The run's seed, for a method that draws random numbers.
     #[pyo3(get)]
@@ -39,10 +39,10 @@ impl BlackBox {
     }
 
     fn argument(&self, name: &str, given: &Bound<PyAny>) -> PyResult<Vec<f64>> {
-        arrays::vector(given, self.n()).map_err(|fault| fault.after(|| format!("`{name}` is")))
+        arrays::vector(given, self.n()).map_err(|fault| fault.in_argument(name))
     }
 
-    /// The value and the gradient at one point are one evaluation.
+    /// Reads the argument x, and counts a call unless f was last evaluated at the same point.
     fn evaluated_at(&self, x: &Bound<PyAny>) -> PyResult<Vec<f64>> {
         let (x, mut calls) = (self.argument("x", x)?, self.calls());
         if calls.1 != x {

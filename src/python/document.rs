@@ -10,28 +10,27 @@ use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 use toml::Value;
 
 use super::arrays::{Fault, Numbers, type_name};
-use crate::experiment::Result;
-use crate::experiment::document::Document;
+use crate::experiment::document::Entry;
 use crate::experiment::spec::Spec;
 use crate::experiment::supplied::{Functions, Supplied};
+use crate::experiment::{Error, Result};
 use crate::family::Data;
 use crate::input::{Column, Held, Labelled, Matrix};
 
 /// `awaystep._document.Document`, in Rust's types.
 pub struct Given {
-    text: String,
+    table: Value,
+    /// The data in memory, by the paths that stand for them in the table.
     held: BTreeMap<String, Held>,
 }
 
-/// Python has made plain every value that it knows how to.
+/// A Python value as a typed value of a spec. `_document.py` has already turned NumPy's values into Python's own.
 fn value(key: &str, given: &Bound<PyAny>) -> PyResult<Value> {
     Ok(if let Ok(flag) = given.cast::<PyBool>() {
         flag.is_true().into()
     } else if given.is_instance_of::<PyInt>() {
-        given
-            .extract::<i64>()
-            .map_err(|_| PyValueError::new_err(format!("`{key}` is too large; use at most 2⁶³ − 1")))?
-            .into()
+        let too_large = |_| PyValueError::new_err(format!("`{key}` is too large; use at most 2⁶³ − 1"));
+        given.extract::<i64>().map_err(too_large)?.into()
     } else if given.is_instance_of::<PyFloat>() {
         given.extract::<f64>()?.into()
     } else if given.is_instance_of::<PyString>() {
@@ -39,9 +38,8 @@ fn value(key: &str, given: &Bound<PyAny>) -> PyResult<Value> {
     } else if let Ok(list) = given.cast::<PyList>() {
         list.iter().map(|item| value(key, &item)).collect::<PyResult<Vec<_>>>()?.into()
     } else if let Ok(dict) = given.cast::<PyDict>() {
-        let pair =
-            |(key, item): (Bound<PyAny>, _)| key.extract::<String>().and_then(|key| Ok((value(&key, &item)?, key)));
-        Value::Table(dict.iter().map(|entry| pair(entry).map(|(item, key)| (key, item))).collect::<PyResult<_>>()?)
+        let pair = |(key, item): (Bound<PyAny>, _)| Ok((key.extract()?, value(&key.to_string(), &item)?));
+        Value::Table(dict.iter().map(pair).collect::<PyResult<_>>()?)
     } else {
         let wanted = "a number, text, true or false, or a list or a dict of those";
         return Err(PyTypeError::new_err(format!("`{key}` must be {wanted}, not a {}", type_name(given))));
@@ -52,41 +50,36 @@ fn column(name: &str, given: &Bound<PyAny>) -> PyResult<Column> {
     if given.is_instance_of::<PyList>() {
         return given.extract().map(Column::Words);
     }
-    Numbers::new(given).and_then(|numbers| numbers.values()).map(Column::Numbers).map_err(|fault| is(name, fault))
+    let values = Numbers::new(given).and_then(|numbers| numbers.values());
+    values.map(Column::Numbers).map_err(|fault| fault.in_argument(name))
 }
 
-fn is(name: &str, fault: Fault) -> PyErr {
-    fault.after(|| format!("`{name}` is"))
-}
-
+/// A dense or a sparse matrix with its labels. A vector becomes a matrix of one column.
 fn matrix(name: &str, given: &Bound<PyAny>) -> PyResult<Labelled> {
-    let within = |remark| PyValueError::new_err(format!("{name}{remark}"));
-    let numbers = Numbers::new(&given.getattr("values")?).map_err(|fault| is(name, fault))?;
-    let matrix = if given.hasattr("shape")? {
-        let [i, j]: [PyReadonlyArray1<i64>; 2] = [given.getattr("i")?.extract()?, given.getattr("j")?.extract()?];
-        let (shape, values) = (given.getattr("shape")?.extract()?, numbers.values().map_err(|fault| is(name, fault))?);
-        Matrix::sparse_within_limits(shape, i.as_slice()?, j.as_slice()?, &values).map_err(within)?
-    } else {
-        let shape = match *numbers.shape() {
-            [rows] => (rows as u64, 1),
-            [rows, columns] => (rows as u64, columns as u64),
-            _ => {
-                let why = format!("of the shape {}; give a vector or a matrix", numbers.written_shape());
-                return Err(is(name, Fault::Value(why)));
-            }
-        };
-        Matrix::dense_within_limits(shape, || numbers.values()).map_err(within)?.map_err(|fault| is(name, fault))?
+    let too_large = |remark| PyValueError::new_err(format!("{name}{remark}"));
+    let numbers = Numbers::new(&given.getattr("values")?).map_err(|fault| fault.in_argument(name))?;
+    let values = || numbers.values().map_err(|fault| fault.in_argument(name));
+    let matrix = match *numbers.shape() {
+        _ if given.hasattr("shape")? => {
+            let [i, j]: [PyReadonlyArray1<i64>; 2] = [given.getattr("i")?.extract()?, given.getattr("j")?.extract()?];
+            let shape = given.getattr("shape")?.extract()?;
+            Matrix::sparse_within_limits(shape, i.as_slice()?, j.as_slice()?, &values()?).map_err(too_large)?
+        }
+        [rows] => Matrix::dense_within_limits((rows as u64, 1), values).map_err(too_large)??,
+        [rows, columns] => Matrix::dense_within_limits((rows as u64, columns as u64), values).map_err(too_large)??,
+        _ => {
+            let why = format!("of the shape {}; give a vector or a matrix", numbers.written_shape());
+            return Err(Fault::Value(why).in_argument(name));
+        }
     };
     Ok(Labelled { matrix, rows: given.getattr("rows")?.extract()?, columns: given.getattr("columns")?.extract()? })
 }
 
-/// One of the classes of `awaystep._data`, which are told by their attributes.
+/// One of the classes of `awaystep._data`, which are told apart by their attributes.
 fn held(name: &str, given: &Bound<PyAny>) -> PyResult<Held> {
     if given.hasattr("targets")? {
-        return Ok(Held::Samples(
-            matrix(name, &given.getattr("features")?)?,
-            column(name, &given.getattr("targets")?)?,
-        ));
+        let features = matrix(name, &given.getattr("features")?)?;
+        return Ok(Held::Samples(features, column(name, &given.getattr("targets")?)?));
     }
     if !given.hasattr("is_indexed")? {
         return matrix(name, given).map(Held::Matrix);
@@ -97,36 +90,25 @@ fn held(name: &str, given: &Bound<PyAny>) -> PyResult<Held> {
 }
 
 impl Given {
-    pub fn of_text(text: String) -> Self {
-        Self { text, held: BTreeMap::new() }
-    }
-
     pub fn new(document: &Bound<PyAny>) -> PyResult<Self> {
         let table = value("spec", &document.getattr("table")?)?;
-        let text = toml::to_string(&table).map_err(|error| PyValueError::new_err(error.to_string()))?;
         let given: BTreeMap<String, Bound<PyAny>> = document.getattr("held")?.extract()?;
         let read = |(path, data): (String, _)| held(path.trim_matches(['<', '>']), &data).map(|data| (path, data));
-        Ok(Self { text, held: given.into_iter().map(read).collect::<PyResult<_>>()? })
+        Ok(Self { table, held: given.into_iter().map(read).collect::<PyResult<_>>()? })
     }
 
-    /// The spec of one problem, whose `data` may be in hand. Nothing of it is stored, so nothing is hashed.
+    /// The spec of one problem, whose `data` may have been read before. Nothing of it is stored, so nothing is hashed.
     pub fn of_problem(self, data: Option<Data>, functions: Functions) -> Result<Spec> {
-        let held = self.held.into_iter().map(|(path, held)| (path, (held, None))).collect();
-        Spec::parse_with(
-            &Document { origin: None, text: &self.text },
-            "problem",
-            Path::new(""),
-            Supplied { held, data, functions },
-        )
+        let held = self.held.into_iter().map(|(path, held)| (path, (None, held))).collect();
+        Spec::read(Entry::typed(&self.table), "problem", Path::new(""), Supplied { held, data, functions })
     }
 
     /// The spec of an experiment. Its paths are relative to the current folder.
     pub fn of_experiment(self, name: &str, functions: Functions) -> Result<Spec> {
-        let hashed = |(path, held): (String, Held)| {
-            let hash = held.sha256();
-            (path, (held, Some(hash)))
-        };
-        let supplied = Supplied { held: self.held.into_iter().map(hashed).collect(), data: None, functions };
-        Spec::parse_with(&Document { origin: None, text: &self.text }, name, Path::new(""), supplied)
+        let held = self.held.into_iter().map(|(path, held)| (path, (Some(held.sha256()), held))).collect();
+        let spec =
+            Spec::read(Entry::typed(&self.table), name, Path::new(""), Supplied { held, data: None, functions })?;
+        // The text is only a record for the results, and is never parsed.
+        Ok(Spec { text: toml::to_string(&self.table).map_err(|error| Error(error.to_string()))?, ..spec })
     }
 }

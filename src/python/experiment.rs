@@ -1,6 +1,6 @@
 //! `awaystep.run`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -11,12 +11,13 @@ use pyo3::types::PyString;
 use super::document::Given;
 use super::functions;
 use super::guard::{self, guarded, guarded_with};
-use crate::action::compute;
+use crate::action::compute::Job;
 use crate::action::publish::publish;
+use crate::experiment::document::Document;
 use crate::experiment::figure::ImageFormat;
-use crate::experiment::output::Layout;
 use crate::experiment::shard::Shard;
 use crate::experiment::spec::Spec;
+use crate::experiment::supplied::Supplied;
 use crate::experiment::{Error, runner};
 
 /// A spec that has been read and tested.
@@ -32,15 +33,11 @@ pub struct Ran {
     notices: Vec<String>,
 }
 
-/// A name becomes that of two folders.
-fn admit_name(name: &str) -> PyResult<()> {
-    if name.chars().all(|c| c == '.')
-        || name.len() > 200
-        || name.contains(|c: char| c.is_control() || "/\\".contains(c))
-    {
-        return Err(PyValueError::new_err(format!(
-            "the name {name:.60?} cannot be that of a folder; give one with no `/`"
-        )));
+/// Refuses a name that the folders of the results and the figures could not have.
+fn admit_name(name: &str) -> Result<(), Error> {
+    let has_bad_character = name.contains(|c: char| c.is_control() || "/\\".contains(c));
+    if name.chars().all(|c| c == '.') || name.len() > 200 || has_bad_character {
+        return Err(Error(format!("the name {name:.60?} cannot be that of a folder; give one with no `/`")));
     }
     Ok(())
 }
@@ -50,17 +47,23 @@ impl Experiment {
     /// From the text of a spec, or from a document.
     #[new]
     fn new(spec: &Bound<PyAny>, name: &str, functions: &Bound<PyAny>) -> PyResult<Self> {
-        let given = if spec.is_instance_of::<PyString>() { Given::of_text(spec.extract()?) } else { Given::new(spec)? };
-        let functions = admit_name(name).and_then(|()| functions::read(functions))?;
-        guarded(spec.py(), || given.of_experiment(name, functions).map(Self))
+        admit_name(name)?;
+        let (py, functions) = (spec.py(), functions::read(functions)?);
+        if !spec.is_instance_of::<PyString>() {
+            let given = Given::new(spec)?;
+            return guarded(py, || given.of_experiment(name, functions)?.tested().map(Self));
+        }
+        let document = Document { origin: None, text: &spec.extract::<String>()? };
+        let supplied = Supplied { functions, ..Supplied::default() };
+        guarded(py, || document.read(|top| Spec::read(top, name, Path::new(""), supplied))?.tested().map(Self))
     }
 
     /// From a file.
     #[staticmethod]
     fn load(path: PathBuf, name: Option<&str>, functions: &Bound<PyAny>) -> PyResult<Self> {
         name.map(admit_name).transpose()?;
-        let (py, functions) = (functions.py(), functions::read(functions)?);
-        guarded(py, || Spec::load_with(&path, name, &functions).map(Self))
+        let supplied = Supplied { functions: functions::read(functions)?, ..Supplied::default() };
+        guarded(functions.py(), || Spec::from_file(&path, name, supplied)?.tested().map(Self))
     }
 
     #[getter]
@@ -82,11 +85,8 @@ impl Experiment {
     #[getter]
     fn word_columns(&self) -> Vec<String> {
         let is_flag = |words: &[String]| words.iter().all(|word| word.parse::<bool>().is_ok()) && !words.is_empty();
-        self.0
-            .columns()
-            .into_iter()
-            .filter(|column| self.0.words(column).is_some_and(|words| !is_flag(&words)))
-            .collect()
+        let holds_words = |column: &String| self.0.words(column).is_some_and(|words| !is_flag(&words));
+        self.0.columns().into_iter().filter(holds_words).collect()
     }
 
     /// Computes what the store lacks, and publishes unless it is a shard. `progress` is told now and then how many
@@ -114,17 +114,15 @@ impl Experiment {
             progress.call1(py, (done, total)).map(drop)
         };
         guarded_with(py, tell, || {
-            let (layout, plan) = (Layout { out, name: spec.name.clone() }, spec.plan());
-            let (store, runs) = compute::open(spec, &plan, &layout, shard)?;
-            let mut notices: Vec<String> = compute::outdated(spec, &plan, &store).into_iter().collect();
-            let missing = compute::missing(spec, runs, &store)?;
+            let job = Job::open(spec, &out, shard)?;
+            let (mut notices, missing) = (Vec::from_iter(job.outdated()), job.missing()?);
             let computed = missing.len();
             total.store(computed, Ordering::Relaxed);
-            runner::compute(spec, missing, &store, threads, || _ = done.fetch_add(1, Ordering::Relaxed))?;
+            runner::compute(spec, missing, &job.store, threads, || _ = done.fetch_add(1, Ordering::Relaxed))?;
             if shard.is_some() {
                 return Ok(Ran { computed, notices, ..Ran::default() });
             }
-            let published = publish(spec, &plan, &store, &layout, &formats)?;
+            let published = publish(&job, &formats)?;
             let said = [published.reasons(spec), published.hints(spec), published.undecided(spec)];
             notices.extend(published.notices.into_iter().chain(said.concat()));
             let figures = spec.figures.iter().map(|figure| figure.name.clone()).collect();

@@ -27,6 +27,14 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
+use crate::experiment::keys::{KEYS, Key, Type};
+
+/// A row of the table of keys, as the fields of `awaystep._keys.Key`.
+fn key_fields(key: &Key) -> (String, &'static str, bool, bool, Vec<String>) {
+    let families = key.families.iter().map(ToString::to_string).collect();
+    (key.section.to_string(), key.name, key.is_swept(), key.value_type == Type::Data, families)
+}
+
 /// Runs the command line as the whole work of this process, and returns its exit status.
 #[pyfunction]
 fn command(py: Python, script: PathBuf, arguments: Vec<OsString>) -> u8 {
@@ -40,6 +48,7 @@ fn command(py: Python, script: PathBuf, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("KEYS", KEYS.iter().map(key_fields).collect::<Vec<_>>())?;
     module.add_class::<black_box::BlackBox>()?;
     module.add_class::<experiment::Experiment>()?;
     module.add_class::<functions::Step>()?;

@@ -9,8 +9,8 @@ use super::callback::Callback;
 use crate::objective::Objective;
 use crate::objective::custom::Custom;
 
-/// A step to the boundary may end this far below zero.
-const ROUNDING: f64 = 1e-12;
+/// Rounding may leave an entry this far below zero after a step to the boundary.
+const NEGATIVE_RESIDUE: f64 = 1e-12;
 
 pub struct PythonObjective {
     value: Callback,
@@ -30,22 +30,21 @@ impl PythonObjective {
         if n < 1.0 || n.fract() != 0.0 {
             return Err(PyValueError::new_err("`n` must be a whole number of at least 1"));
         }
-        let is_convex = !given.getattr("strong_convexity")?.is_none();
-        let strong_convexity = is_convex.then(|| number("strong_convexity")).transpose()?;
+        let strong_convexity = arrays::optional(given, "strong_convexity")?.map(|_| number("strong_convexity"));
         let objective = Self {
             value: Callback::of(given, "value")?,
             gradient: Callback::of(given, "gradient")?,
             n: n as usize,
             lipschitz,
-            strong_convexity,
+            strong_convexity: strong_convexity.transpose()?,
             is_nonnegative: given.getattr("is_nonnegative")?.extract()?,
         };
         Custom::admit(&objective).map(|()| objective).map_err(PyValueError::new_err)
     }
 
-    /// A new array for each call, which the function may change or keep.
+    /// x as a new array, which the user's function may change or keep. Negative residues of rounding become 0.
     fn argument<'py>(&self, py: Python<'py>, x: &[f64]) -> Bound<'py, PyArray1<f64>> {
-        let is_residue = |x: f64| self.is_nonnegative && (-ROUNDING..0.0).contains(&x);
+        let is_residue = |x: f64| self.is_nonnegative && (-NEGATIVE_RESIDUE..0.0).contains(&x);
         PyArray1::from_iter(py, x.iter().map(|&x| if is_residue(x) { 0.0 } else { x }))
     }
 }

@@ -10,7 +10,8 @@ use crate::linalg::max_abs;
 use crate::polytope::witness::{Witness, squared_distance};
 use crate::polytope::{Face, Polytope};
 
-/// An oracle may be a linear program with a tolerance. Only a loss of this share of the terms shows a wrong one.
+/// A user's oracle may solve a linear program to a tolerance. Its vertex v is refused only if gᵀv exceeds an earlier
+/// vertex's gᵀw by more than this share of Σ|gᵢ|(|vᵢ| + |wᵢ|).
 const LENIENCE: f64 = 1e-6;
 
 pub struct PythonPolytope {
@@ -26,7 +27,7 @@ pub struct PythonPolytope {
 impl PythonPolytope {
     /// From `awaystep.Polytope`, for n variables.
     pub fn new(given: &Bound<PyAny>, n: usize) -> PyResult<Self> {
-        let facial = Some(given.getattr("squared_facial_distance")?).filter(|bounds| !bounds.is_none());
+        let facial = arrays::optional(given, "squared_facial_distance")?;
         let facial = facial.map(|bounds| arrays::vector(&bounds, 2).map(|bounds| [bounds[0], bounds[1]])).transpose();
         let squared_diameter = arrays::number(&given.getattr("squared_diameter")?, "squared_diameter")?;
         Ok(Self {
@@ -35,7 +36,7 @@ impl PythonPolytope {
             face: Callback::optional(given, "face")?,
             n,
             squared_diameter,
-            squared_facial_distance: facial.map_err(|fault| fault.after(|| "`squared_facial_distance` is".into()))?,
+            squared_facial_distance: facial.map_err(|fault| fault.in_argument("squared_facial_distance"))?,
             witness: Witness::new(squared_diameter),
         })
     }
@@ -53,11 +54,9 @@ impl PythonPolytope {
         let loss = |other: &Vec<f64>| {
             Some(dot(gradient, vertex) - dot(gradient, other)).filter(|loss| *loss > LENIENCE * terms(other))
         };
-        let worse = self.witness.vertices().iter().find_map(loss);
-        if let Some(loss) = worse {
-            return Some(format!(
-                "a vertex v whose `gradient @ v` is {loss:e} above that of an earlier one; return the least"
-            ));
+        if let Some(loss) = self.witness.vertices().iter().find_map(loss) {
+            let fault = format!("a vertex v whose `gradient @ v` is {loss:e} above that of an earlier one");
+            return Some(format!("{fault}; return the least"));
         }
         let is_new = !self.witness.vertices().iter().any(|known| known == vertex);
         let nearest = is_new.then(|| self.project(vertex)).flatten()?;
@@ -73,21 +72,17 @@ impl PythonPolytope {
         }
         let directions = Numbers::new(&face.getattr("directions")?)?;
         let values = directions.values()?;
-        if !(values.is_empty() || directions.shape().get(1..) == Some(&[self.n]))
-            || !values.iter().all(|v| v.is_finite())
-        {
-            let (shape, n) = (directions.written_shape(), self.n);
-            return Err(Fault::Value(format!(
-                "`directions` of the shape {shape}; give each as a row of {n} finite numbers"
-            )));
+        let has_rows_of_n = values.is_empty() || directions.shape().get(1..) == Some(&[self.n]);
+        if !has_rows_of_n || !values.iter().all(|value| value.is_finite()) {
+            let fix = format!("give each as a row of {} finite numbers", self.n);
+            return Err(Fault::Value(format!("`directions` of the shape {}; {fix}", directions.written_shape())));
         }
         let entries = |row: &[f64]| row.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect();
         let delta = match Numbers::new(&face.getattr("delta")?)?.values()?[..] {
             [delta] if !delta.is_nan() => delta,
             _ => return Err(Fault::Value("a `delta` that is not one number".into())),
         };
-        let vertices = Some(face.getattr("vertices")?).filter(|count| !count.is_none());
-        let vertices = vertices.map(|count| arrays::scalar(&count)).transpose()?;
+        let vertices = arrays::optional(face, "vertices")?.map(|count| arrays::scalar(&count)).transpose()?;
         let vertex = self.point(&face.getattr("vertex")?)?;
         let mut face = Face::new(vertex, values.chunks(self.n).map(entries).collect(), delta);
         face.vertices = vertices;

@@ -1,7 +1,6 @@
 //! One problem, as a spec whose data are in hand.
 
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
 
 use pyo3::prelude::*;
 
@@ -32,14 +31,12 @@ impl Posed {
         if let Some(key) = spec.grid.axes.first() {
             return Err(Error(format!("`{key}` must be one value here; `Problem.path` and `run` take lists")));
         }
-        spec.grid.points[0].recipe.admit(&spec.sets[0].data).map_err(Error)?;
-        // The time of reading is no part of a later solve.
-        let spec = Spec { preparing: Duration::ZERO, ..spec };
+        spec.admit_memory(spec.first_point())?;
         Ok(Self { spec, instance: OnceLock::new() })
     }
 
     pub fn data(&self) -> &Data {
-        &self.spec.sets[0].data
+        self.spec.data(self.spec.first_point())
     }
 
     /// The spec of the same data with other keys.
@@ -51,7 +48,7 @@ impl Posed {
         if let Some(instance) = self.instance.get() {
             return Ok(instance);
         }
-        let built = self.spec.grid.points[0].recipe.build(self.data(), 0).map_err(Error)?;
+        let built = self.spec.first_point().recipe.build(self.data(), 0).map_err(Error)?;
         Ok(self.instance.get_or_init(|| built))
     }
 }
@@ -63,14 +60,17 @@ impl Posed {
     #[pyo3(signature = (document, objective = None))]
     fn new(document: &Bound<PyAny>, objective: Option<&Bound<PyAny>>) -> PyResult<Self> {
         let (given, objective) = (Given::new(document)?, objective.map(PythonObjective::new).transpose()?);
-        let data =
-            objective.map(|f| Data { source: Source::Objective(Function::Custom(Custom::new(f))), ..Data::default() });
-        guarded(document.py(), || Self::of(given.of_problem(data, Functions::default())?))
+        let source = objective.map(|f| Source::Objective(Function::Custom(Custom::new(f))));
+        let data = source.map(|source| Data { source, ..Data::default() });
+        guarded(document.py(), || match data {
+            Some(_) => Self::of(given.of_problem(data, Functions::default())?),
+            None => Self::of(given.of_problem(None, Functions::default())?.tested()?),
+        })
     }
 
     /// The same function on a user's polytope. The document has the keys alone.
     fn on(&self, document: &Bound<PyAny>, polytope: &Bound<PyAny>) -> PyResult<Self> {
-        let (given, n) = (Given::new(document)?, self.spec.grid.points[0].recipe.n);
+        let (given, n) = (Given::new(document)?, self.spec.first_point().recipe.n);
         let polytope = PythonPolytope::new(polytope, n)?;
         guarded(document.py(), || {
             let polytope = polytope::Custom::new(polytope, n).map_err(|why| Error(why.into()))?;
@@ -82,7 +82,7 @@ impl Posed {
     /// The number of variables. On a hull they are the weights of its atoms.
     #[getter]
     fn n(&self) -> usize {
-        self.data().atoms.as_ref().map_or(self.spec.grid.points[0].recipe.n, |atoms| atoms.count())
+        self.data().atoms.as_ref().map_or(self.spec.first_point().recipe.n, |atoms| atoms.count())
     }
 
     /// What the reader calls the variables.
@@ -97,7 +97,7 @@ impl Posed {
         self.spec.read.clone()
     }
 
-    /// What was assumed of it.
+    /// What the readers assumed of the inputs.
     #[getter]
     fn notices(&self) -> Vec<String> {
         self.spec.notices.clone()

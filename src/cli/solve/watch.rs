@@ -13,7 +13,7 @@ pub struct Watch<'a> {
     console: &'a Console,
     began: Instant,
     limit: Option<f64>,
-    /// The second from which the next line is due.
+    /// The elapsed seconds at which the next line of progress is due.
     due: AtomicU64,
 }
 
@@ -24,6 +24,7 @@ impl<'a> Watch<'a> {
         Self { console, began: Instant::now(), limit, due: AtomicU64::new(2) }
     }
 
+    /// Prints a line of progress if one is due, and returns the reason to stop if there is one.
     pub fn see(&self, &Progress { iterations, objective, gap }: &Progress) -> Option<Status> {
         let seconds = self.began.elapsed().as_secs_f64();
         // The lines come more slowly as time goes on, and at least once a minute.

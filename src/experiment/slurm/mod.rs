@@ -12,9 +12,7 @@ use super::{Error, Result, slug};
 /// A path as one word of a shell command.
 pub fn shell_word(path: &Path) -> Result<String> {
     let quoted = path.to_str().and_then(|text| shlex::try_quote(text).ok());
-    quoted
-        .map(Into::into)
-        .ok_or_else(|| Error(format!("{}: this path cannot be written in a script; rename it", path.display())))
+    quoted.map(Into::into).ok_or_else(|| Error::about(path, "this path cannot be written in a script; rename it"))
 }
 
 /// The script that submits the other two.

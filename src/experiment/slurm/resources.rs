@@ -54,7 +54,7 @@ impl Resources {
                 (_, Ok(false)) => {}
                 (_, is_switch) => {
                     let value = is_switch.is_err().then(|| value(entry)).transpose()?;
-                    resources.settings.push(Setting { name, value, place: entry.place() });
+                    resources.settings.push(Setting { name, value, place: entry.line() });
                 }
             }
         }
@@ -103,8 +103,8 @@ impl Resources {
 fn value(entry: &Entry) -> Result<String> {
     let item = |item: &Entry| match item.number() {
         Ok(number) => Ok(number.to_string()),
-        _ if item.value.is_datetime() => Ok(item.written().to_owned()),
-        _ => item.text().map(str::to_owned),
+        _ if item.value.is_datetime() => Ok(item.written()),
+        _ => item.string(),
     };
     let text = entry.items().iter().map(item).collect::<Result<Vec<_>>>()?.join(",");
     if text.is_empty() || text.contains(char::is_control) {

@@ -1,35 +1,35 @@
 //! The keys of `[problem]` that are data: written inline, or read from a file beside the spec.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ndarray::Array2;
 use sha2::{Digest, Sha256};
 
 use super::overrides;
 use crate::experiment::document::{Entry, Table};
-use crate::experiment::keys::{READING_KEYS, Section};
-use crate::experiment::supplied::Functions;
+use crate::experiment::keys::{Section, reader_keys};
+use crate::experiment::supplied::Supplied;
 use crate::experiment::{Result, limits};
 use crate::family::{Atoms, Data, Family, Source, symmetric};
 use crate::input::labels::{self, Matching};
-use crate::input::{self, Held, InputError, Labelled, Loaded, Matrix, Overrides, Place, Values, Vector};
+use crate::input::{self, InputError, Labelled, Loaded, Matrix, Overrides, Place, Values, Vector};
 use crate::memory;
 use crate::objective::quadratic::Quadratic;
 
 /// Reads data, and keeps track of where it came from.
-pub struct Loader<'a> {
-    base: &'a Path,
-    /// What a program supplied.
-    held: BTreeMap<String, (Held, Option<String>)>,
-    given: Option<Data>,
-    functions: &'a Functions,
-    /// Whether no later data set will need what is held, so that it need not be copied.
+#[derive(Default)]
+pub struct Loader {
+    /// The folder that paths are relative to.
+    base: PathBuf,
+    pub supplied: Supplied,
+    /// Whether this is the last data set, which may take the supplied data where earlier ones must copy them.
     pub is_last: bool,
-    /// The lists of names that the variables go by.
+    /// The lists of names that the variables go by, such as the labels of Q's columns and of its rows.
     variables: Vec<Vec<String>>,
-    /// The file that is meant, for each key that is swept over files.
+    /// The path of this data set's file, for each key that is swept over files.
     pub chosen: BTreeMap<&'static str, String>,
+    /// For each file, the line that says how it was read.
     pub read: Vec<String>,
     pub notices: Vec<String>,
     /// The SHA-256 of each file, by the path that the spec gives.
@@ -38,62 +38,56 @@ pub struct Loader<'a> {
     pub resolved: BTreeMap<String, String>,
 }
 
-fn is_file(entry: &Entry) -> bool {
-    entry.value.is_str() || entry.value.is_table()
+/// Whether a value is a path, or a table with one.
+pub fn is_path(entry: &Entry) -> bool {
+    entry.value.is_string() || entry.value.is_table()
 }
 
-impl<'a> Loader<'a> {
-    pub fn new(
-        base: &'a Path,
-        held: BTreeMap<String, (Held, Option<String>)>,
-        given: Option<Data>,
-        functions: &'a Functions,
-    ) -> Self {
-        let (variables, chosen, read, notices, inputs, resolved) = Default::default();
-        Self { base, held, given, functions, is_last: false, variables, chosen, read, notices, inputs, resolved }
+impl Loader {
+    pub fn new(base: &Path, supplied: Supplied) -> Self {
+        Self { base: base.to_owned(), supplied, ..Self::default() }
     }
 
-    /// Reads the file of an entry, which is a path or a table with one. The keys of `problem` are about its `data`.
+    /// Reads the file of an entry, which is a path or a table with one. For the family's main file, `problem` is given
+    /// too, since its keys may say how that file is read.
     fn file<T>(
         &mut self,
         entry: &Entry,
         problem: Option<&Table>,
         read: impl FnOnce(Place, &Overrides) -> std::result::Result<Loaded<T>, InputError>,
     ) -> Result<T> {
-        let own = entry.value.is_table().then(|| entry.table(Section::File)).transpose()?;
-        if let (Some(_), Some(problem)) = (&own, problem) {
-            refuse_reading_keys(problem, &format!("`{}` is a table; move it there", entry.key))?;
-        }
-        let (keys, target) =
-            (own.as_ref().or(problem), problem.map(overrides::read).transpose()?.and_then(|outer| outer.target));
-        let overrides = Overrides { target, ..keys.map(overrides::read).transpose()?.unwrap_or_default() };
-        let place = own.as_ref().map_or(Ok(entry), |own| own.require("path", "\"path/to/file\""))?;
-        let written = &self.chosen.get(entry.key).cloned().unwrap_or(place.text()?.to_owned());
-        let path = self.base.join(written);
-        let held = if self.is_last { self.held.remove(written) } else { self.held.get(written).cloned() };
-        if held.is_none() && !path.exists() {
-            return Err(
-                place.error(format!("there is no file {}; a path in a spec is relative to the spec", path.display()))
-            );
-        }
-        let loaded = match held {
-            Some((held, hash)) => Loaded {
-                sha256: hash.unwrap_or_default(),
-                ..read(Place::Memory(written.trim_matches(['<', '>']), held), &overrides)?
-            },
-            None => read(Place::File(&path), &overrides)?,
+        let inline = entry.value.is_table().then(|| entry.table(Section::File)).transpose()?;
+        refuse_reader_keys(
+            problem.filter(|_| inline.is_some()),
+            &format!("`{}` is a table; move it there", entry.key),
+        )?;
+        let keys = inline.as_ref().or(problem);
+        let mut overrides = keys.map(overrides::read).transpose()?.unwrap_or_default();
+        overrides.target = problem.map_or(Ok(None), |problem| problem.read("target", overrides::selector))?;
+        let named = inline.as_ref().map_or(Ok(entry), |inline| inline.require("path", "\"path/to/file\""))?;
+        let written = &self.chosen.get(entry.key).cloned().unwrap_or(named.string()?);
+        let (path, held) = (self.base.join(written), &mut self.supplied.held);
+        let loaded = match if self.is_last { held.remove(written) } else { held.get(written).cloned() } {
+            Some((hash, held)) => {
+                let loaded = read(Place::Memory(written.trim_matches(['<', '>']), held), &overrides)?;
+                Loaded { sha256: hash.unwrap_or_default(), ..loaded }
+            }
+            None if path.exists() => read(Place::File(&path), &overrides)?,
+            None => {
+                let path = path.display();
+                return Err(named.error(format!("there is no file {path}; a path in a spec is relative to the spec")));
+            }
         };
-        // A sweep reads the files of its other keys again.
+        // Each data set of a sweep reads the files that are not swept again, but they are reported once.
         if !self.read.contains(&loaded.line) {
             self.read.push(loaded.line);
             self.notices.extend(loaded.notices);
         }
         self.inputs.insert(written.to_owned(), loaded.sha256);
         self.resolved.insert(entry.key.to_owned(), written.to_owned());
-        self.resolved.extend(
-            keys.into_iter().flat_map(overrides::resolved).map(|(key, value)| (format!("{}.{key}", entry.key), value)),
-        );
-        self.resolved.extend(input::named_format(&path).map(|format| (format!("{}.ending", entry.key), format)));
+        let ending = input::named_format(&path).map(|format| ("ending", format));
+        let how = keys.into_iter().flat_map(overrides::resolved).chain(ending);
+        self.resolved.extend(how.map(|(key, value)| (format!("{}.{key}", entry.key), value)));
         Ok(loaded.value)
     }
 
@@ -119,36 +113,36 @@ impl<'a> Loader<'a> {
         entry.items().iter().map(Entry::number).collect()
     }
 
-    /// Where the entries are `of_variables`, labels put them in order.
-    pub fn vector(&mut self, entry: &Entry, of_variables: bool) -> Result<Vec<f64>> {
-        if !is_file(entry) {
-            return Self::numbers(entry, "a list of numbers, or a path")
-                .inspect(|values| self.note_inline(entry, values));
+    /// A vector, inline or from a file, in the order in which it is given.
+    pub fn vector(&mut self, entry: &Entry) -> Result<Vector> {
+        if is_path(entry) {
+            return self.file(entry, None, |place, overrides| input::vector(place, entry.key, overrides));
         }
-        let Vector { mut values, labels } =
-            self.file(entry, None, |place, overrides| input::vector(place, entry.key, overrides))?;
-        self.matching(entry, labels.as_deref().filter(|_| of_variables), "entries")?.arrange(&mut values);
+        let values = Self::numbers(entry, "a list of numbers, or a path")?;
+        self.note_inline(entry, &values);
+        Ok(Vector { values, labels: None })
+    }
+
+    /// A vector with an entry for each variable. If it has labels, they put the entries in the variables' order.
+    pub fn in_order_of_variables(&mut self, entry: &Entry) -> Result<Vec<f64>> {
+        let Vector { mut values, labels } = self.vector(entry)?;
+        self.matching(entry, labels.as_deref(), "entries")?.arrange(&mut values);
         Ok(values)
     }
 
     fn matrix(&mut self, entry: &Entry, problem: Option<&Table>) -> Result<Labelled> {
         const WANTED: &str = "a list of rows such as [[2, 1], [1, 4]], or a path";
-        if is_file(entry) {
+        if is_path(entry) {
             return self.file(entry, problem, |place, overrides| input::matrix(place, overrides));
         }
-        problem
-            .map(|problem| refuse_reading_keys(problem, &format!("`{}` is no file; remove it", entry.key)))
-            .transpose()?;
+        refuse_reader_keys(problem, &format!("`{}` is no file; remove it", entry.key))?;
         let (rows, mut values, mut width) = (entry.items(), Vec::new(), None);
-        for (i, row) in rows.iter().enumerate() {
+        for (number, row) in (1..).zip(&rows) {
             let numbers = Self::numbers(row, WANTED)?;
             let (found, first) = (numbers.len(), *width.get_or_insert(numbers.len()));
             if found != first {
-                let key = entry.key;
-                return Err(row.error(format!(
-                    "row {} of `{key}` has {found} entries and row 1 has {first}; make them equal",
-                    i + 1
-                )));
+                let fault = format!("row {number} of `{}` has {found} entries and row 1 has {first}", entry.key);
+                return Err(row.error(format!("{fault}; make them equal")));
             }
             values.extend(numbers);
         }
@@ -174,7 +168,7 @@ impl<'a> Loader<'a> {
         if asymmetry > 0.0 {
             self.notices.push(format!("Q is not symmetric (by up to {asymmetry:e}); its symmetric part is used"));
         }
-        let c = problem.read("c", |entry| self.vector(entry, true))?.unwrap_or_else(|| vec![0.0; n]);
+        let c = problem.read("c", |entry| self.in_order_of_variables(entry))?.unwrap_or_else(|| vec![0.0; n]);
         if c.len() != n {
             return Err(problem.error("c", format!("`c` has {} entries; give it {n}, one for each row of Q", c.len())));
         }
@@ -190,13 +184,11 @@ impl<'a> Loader<'a> {
         })
     }
 
+    /// One number, inline or from a file.
     fn scalar(&mut self, problem: &Table, key: &str) -> Result<Option<f64>> {
         problem.read(key, |entry| {
-            let values = if entry.value.is_table() || entry.value.is_str() && self.base.join(entry.text()?).is_file() {
-                self.vector(entry, false)?
-            } else {
-                vec![entry.number()?]
-            };
+            let is_file = entry.value.is_table() || entry.as_text().is_some_and(|path| self.base.join(path).is_file());
+            let values = if is_file { self.vector(entry)?.values } else { vec![entry.number()?] };
             let [value] = values[..] else { return Err(entry.expected("one number")) };
             self.resolved.insert(key.to_owned(), format!("{value:?}"));
             Ok(value)
@@ -231,47 +223,47 @@ impl<'a> Loader<'a> {
         Ok(atoms)
     }
 
+    /// The assets, the graph or the samples that `data` names.
+    fn application(&mut self, problem: &Table, family: Family) -> Result<Data> {
+        let values = problem.read("values", Entry::choice)?.unwrap_or(Values::Prices);
+        // "column 2" keeps the number 2 apart from a column whose name is 2.
+        let numbered = |entry: &Entry| format!("column {}", entry.number().unwrap_or(0.0));
+        let target = problem.get("target").map(|entry| entry.string().unwrap_or_else(|_| numbered(entry)));
+        self.resolved.extend(target.map(|target| ("target".into(), target)));
+        self.resolved.extend((family == Family::Portfolio).then(|| ("values".into(), values.to_string())));
+        let entry = problem.require("data", "\"path/to/file\"")?;
+        let data = self.file(entry, Some(problem), |place, overrides| Data::read(family, place, values, overrides))?;
+        // The names are copied only if another file may have labels to match with them.
+        if ["x0", "atoms"].iter().any(|key| problem.get(key).is_some_and(is_path)) {
+            self.variables.extend(data.names.clone());
+        }
+        Ok(data)
+    }
+
     /// All the data but x₀.
     pub fn load(&mut self, problem: &Table, family: Family) -> Result<Data> {
         self.variables.clear();
-        if family == Family::Own {
-            let name = problem.require("family", "\"mine\"")?.text()?;
-            self.resolved.insert("family".into(), name.into());
-            return Ok(Data { source: Source::Own(self.functions.families[name].function.clone()), ..Data::default() });
-        }
         let mut data = match family {
-            _ if let Some(data) = &self.given => {
+            _ if let Some(data) = &self.supplied.data => {
                 self.variables.extend(data.names.clone());
                 data.clone()
             }
+            Family::Own => {
+                let name = problem.require("family", "\"mine\"")?.text()?;
+                self.resolved.insert("family".into(), name.into());
+                Data { source: Source::Own(self.supplied.functions.families[name].function.clone()), ..Data::default() }
+            }
             _ if family.is_seeded() => Data::default(),
             Family::Quadratic => self.quadratic(problem)?,
-            _ => {
-                let values = problem.read("values", Entry::choice)?.unwrap_or(Values::Prices);
-                // A number is marked, since a column may be named like one.
-                let target = problem.get("target").map(|entry| {
-                    entry.text().map_or_else(|_| format!("column {}", entry.number().unwrap_or(0.0)), str::to_owned)
-                });
-                self.resolved.extend(target.map(|target| ("target".into(), target)));
-                self.resolved.extend((family == Family::Portfolio).then(|| ("values".into(), values.to_string())));
-                let entry = problem.require("data", "\"path/to/file\"")?;
-                let data =
-                    self.file(entry, Some(problem), |place, overrides| Data::read(family, place, values, overrides))?;
-                // Only another file has labels to match.
-                if ["x0", "atoms"].iter().any(|key| problem.get(key).is_some_and(is_file)) {
-                    self.variables.extend(data.names.clone());
-                }
-                data
-            }
+            _ => self.application(problem, family)?,
         };
         data.atoms = problem.read("atoms", |entry| self.atoms(entry, family))?.or(data.atoms);
         Ok(data)
     }
 }
 
-fn refuse_reading_keys(problem: &Table, why: &str) -> Result<()> {
-    match READING_KEYS.iter().find(|key| problem.get(key).is_some()) {
-        Some(key) => Err(problem.error(key, format!("`{key}` has no effect here, since {why}"))),
-        None => Ok(()),
-    }
+/// Refuses any key of `problem` that says how a file is read. `why` completes "… has no effect here, since …".
+fn refuse_reader_keys(problem: Option<&Table>, why: &str) -> Result<()> {
+    let given = reader_keys().find_map(|key| problem?.get(key.name));
+    given.map_or(Ok(()), |entry| Err(entry.error(format!("`{}` has no effect here, since {why}", entry.key))))
 }

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use toml::toml;
+
 use super::{Spec, look};
-use crate::experiment::document::{Entry, Table};
-use crate::experiment::figure::{Figure, FigureKind, ImageFormat, Look, Progress};
+use crate::experiment::document::{Entry, Table, Value};
+use crate::experiment::figure::{Figure, FigureKind, ImageFormat, Progress};
 use crate::experiment::grid::Run;
-use crate::experiment::keys::one_of;
+use crate::experiment::keys::{Section, suggest_column};
 use crate::experiment::point::Point;
 use crate::experiment::record::number;
 use crate::experiment::{Result, limits};
@@ -15,7 +17,9 @@ use crate::theory::Check;
 
 /// The most runs that one figure follows.
 const FOLLOWED: usize = 4;
+/// The column of M, which a figure measures unless it names another.
 const M: &str = "identified_at";
+/// The bounds that a figure of M draws unless it names others.
 const MAIN_BOUNDS: [Check; 5] = [
     Check::EntryBound,
     Check::StronglyConvexBound,
@@ -23,206 +27,178 @@ const MAIN_BOUNDS: [Check; 5] = [
     Check::PolytopeBound,
     Check::PairwiseEntryBound,
 ];
+/// The keys whose values are different solvers, which a figure compares as curves and not along its axis.
+const SOLVER_KEYS: [&str; 5] = ["method", "step", "lazy", "offset", "start"];
 
-/// What a table gives, where it gives anything.
-#[derive(Default)]
-struct Wish {
-    x: Option<String>,
-    y: Option<String>,
-    by: Option<Vec<String>>,
-    checks: Option<Vec<String>>,
-    filter: Vec<(String, String)>,
-    seed: Option<u64>,
-    panels: Option<String>,
-}
-
-pub fn formats(entry: &Entry) -> Result<Vec<ImageFormat>> {
-    entry.items().iter().map(Entry::choice).collect()
-}
-
+/// The figures of the `[[figure]]` tables, or the default ones. `formats` are those of `[output]`.
 pub fn read(tables: &[Table], spec: &Spec, formats: &[ImageFormat]) -> Result<Vec<Figure>> {
+    let defaults = if tables.is_empty() { defaults(spec) } else { Vec::new() };
+    let defaults: Result<Vec<Table>> = defaults.iter().map(|keys| Entry::typed(keys).table(Section::Figure)).collect();
     let mut figures: Vec<Figure> = Vec::new();
-    for table in tables {
-        let figure = one(table, spec, formats, &figures)?;
-        figures.push(figure);
-    }
-    if tables.is_empty() {
-        let frontier = spec.family == Family::Portfolio && spec.grid.axes.iter().any(|axis| axis == "tradeoff");
-        let frontier = frontier.then(|| {
-            let by = spec.grid.axes.iter().filter(|axis| *axis != "tradeoff").cloned().collect();
-            let wish =
-                Wish { x: Some("expected_return".into()), y: Some("variance".into()), by: Some(by), ..Wish::default() };
-            Figure { name: "frontier".into(), ..resolve(FigureKind::Bounds, wish, spec) }
-        });
-        let kinds = [FigureKind::Trace, FigureKind::Bounds, FigureKind::Slack];
-        let usual = kinds.map(|kind| resolve(kind, Wish::default(), spec));
-        figures.extend(usual.into_iter().chain(frontier).map(|figure| Figure { formats: formats.to_vec(), ..figure }));
+    for table in tables.iter().chain(&defaults?) {
+        figures.push(figure(table, spec, formats, &figures)?);
     }
     Ok(figures)
 }
 
-fn one(table: &Table, spec: &Spec, shared: &[ImageFormat], earlier: &[Figure]) -> Result<Figure> {
+/// The `[[figure]]` tables that stand in for a spec that has none.
+fn defaults(spec: &Spec) -> Vec<toml::Value> {
+    let mut tables = vec![toml!(kind = "trace"), toml!(kind = "bounds"), toml!(kind = "slack")];
+    let (tradeoff, others): (Vec<_>, Vec<_>) = spec.grid.axes.iter().cloned().partition(|axis| axis == "tradeoff");
+    if spec.family == Family::Portfolio && !tradeoff.is_empty() {
+        tables.push(toml!(kind = "bounds" name = "frontier" x = "expected_return" y = "variance" by = others));
+    }
+    tables.into_iter().map(Into::into).collect()
+}
+
+fn figure(table: &Table, spec: &Spec, formats: &[ImageFormat], earlier: &[Figure]) -> Result<Figure> {
     let kind: FigureKind = table.require("kind", "\"bounds\"")?.choice()?;
-    let (columns, names) = (spec.columns(), spec.check_names());
-    let column = |entry: &Entry| one_of(entry, "column", &columns);
-    let reads = |key: &str| match key {
-        "x" => matches!(kind, FigureKind::Bounds | FigureKind::Convergence),
-        "y" => matches!(kind, FigureKind::Bounds | FigureKind::Profile | FigureKind::Convergence),
-        "panels" => kind == FigureKind::Convergence,
-        "checks" => matches!(kind, FigureKind::Bounds | FigureKind::Scatter | FigureKind::Slack),
-        "seed" => kind.follows_runs(),
-        _ => true,
-    };
-    if let Some(entry) = table.entries().iter().find(|entry| !reads(entry.key)) {
+    let is_unused = |entry: &&Entry| Section::Figure.key(entry.key).is_some_and(|key| !key.figures.contains(&kind));
+    if let Some(entry) = table.entries().iter().find(is_unused) {
         return Err(entry.error(format!("`{}` has no effect on a `{kind}` figure; remove it", entry.key)));
     }
-    let measured = |entry: &Entry| {
-        Some(column(entry)?)
-            .filter(|name| spec.words(name).is_none())
-            .ok_or_else(|| entry.expected("a column of numbers"))
+    let panels = table.read("panels", |entry| one_of(entry, "swept key", &spec.grid.axes))?;
+    let filter = table.read("where", |entry| filter(entry, spec))?.unwrap_or_default();
+    // The swept keys that still vary within one panel.
+    let is_fixed = |axis: &String| filter.iter().any(|(key, _)| key == axis) || Some(axis) == panels.as_ref();
+    let varying: Vec<String> = spec.grid.axes.iter().filter(|axis| !is_fixed(axis)).cloned().collect();
+    let (x, y) = axes(table, kind, spec, &varying)?;
+    let by = table.read_list("by", |item| one_of(item, "column", &spec.columns()))?;
+    let by = by.unwrap_or_else(|| default_by(kind, varying, x.as_ref()));
+    let checks = table.read_list("checks", |item| one_of(item, "check", &spec.check_names()))?;
+    let figure = Figure {
+        checks: checks.unwrap_or_else(|| default_checks(kind, &y, spec)),
+        runs: followed_runs(table, kind, spec, &filter)?,
+        name: name(table, kind, earlier)?,
+        title: table.read("title", Entry::string)?,
+        look: look::read(table, kind, &by, spec)?,
+        formats: table.read_list("formats", Entry::choice)?.unwrap_or_else(|| formats.to_vec()),
+        kind,
+        x,
+        y,
+        by,
+        filter,
+        panels,
     };
-    let progress = |entry: &Entry, known: [Progress; 5]| {
-        let (name, known) = (entry.text()?, known.map(|progress| progress.to_string()));
-        if known.iter().any(|known| known == name) {
-            Ok(name.to_owned())
-        } else {
-            Err(entry.unknown(&format!("`{}`", entry.key), name, &known))
-        }
-    };
-    let is_convergence = kind == FigureKind::Convergence;
-    let wish = Wish {
-        x: table.read("x", |entry| if is_convergence { progress(entry, Progress::ALONG_X) } else { column(entry) })?,
-        y: table
-            .read("y", |entry| if is_convergence { progress(entry, Progress::ALONG_Y) } else { measured(entry) })?,
-        panels: table.read("panels", |entry| one_of(entry, "swept key", &spec.grid.axes))?,
-        by: table.read("by", |entry| entry.items().iter().map(column).collect())?,
-        checks: table
-            .read("checks", |entry| entry.items().iter().map(|item| one_of(item, "check", &names)).collect())?,
-        filter: table.read("where", |entry| filter(entry, spec))?.unwrap_or_default(),
-        seed: table.read("seed", |entry| entry.count(0))?,
-    };
-    if wish.seed.is_some_and(|seed| !spec.seeds.contains(&seed)) {
-        return Err(table.error("seed", "no run has this seed; pick one of `seeds`"));
-    }
-    let mut figure = resolve(kind, wish, spec);
-    if kind == FigureKind::Simplex && figure.runs.is_empty() {
-        return Err(
-            table.error("kind", "a `simplex` figure needs runs with n = 3 on the simplex; add some, or remove it")
-        );
-    }
-    if is_convergence {
+    if kind == FigureKind::Convergence {
         admit_histories(table, &figure, spec, earlier)?;
     }
-    let taken = |name: &str| earlier.iter().any(|figure| figure.name.eq_ignore_ascii_case(name));
-    if let Some(name) = table.read("name", Entry::text)? {
-        let safe =
-            name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)) && (1..=100).contains(&name.len());
-        if !safe || taken(name) {
-            return Err(
-                table.error("name", "`name` becomes a file name: make it unique, of letters, digits, `-` and `_`")
-            );
-        }
-        figure.name = name.to_owned();
-    } else if taken(&figure.name) {
-        figure.name = (2..).map(|copy| format!("{kind}-{copy}")).find(|name| !taken(name)).unwrap_or_default();
-    }
-    figure.title = table.read("title", Entry::text)?.map(str::to_owned);
-    figure.look = look::read(table, &figure, spec)?;
-    figure.formats = table.read("formats", formats)?.unwrap_or_else(|| shared.to_vec());
     Ok(figure)
+}
+
+/// One of the `known` names, each of which is a `kind` of thing.
+fn one_of(entry: &Entry, kind: &str, known: &[String]) -> Result<String> {
+    let name = entry.string()?;
+    let unknown = || entry.error(format!("unknown {kind} \"{name:.60}\"; {}", suggest_column(&name, known)));
+    if known.contains(&name) { Ok(name) } else { Err(unknown()) }
+}
+
+/// What goes along the horizontal axis, if the figure has a choice of that, and along the vertical one.
+fn axes(table: &Table, kind: FigureKind, spec: &Spec, varying: &[String]) -> Result<(Option<String>, String)> {
+    if kind == FigureKind::Convergence {
+        // The first of the choices is the default.
+        let progress = |key: &str, choices: [Progress; 5]| {
+            let known = choices.map(|progress| progress.to_string());
+            let name = table.read(key, Entry::string)?.unwrap_or_else(|| known[0].clone());
+            let unknown = table.get(key).filter(|_| !known.contains(&name));
+            unknown.map_or(Ok(name.clone()), |entry| Err(entry.unknown(&format!("`{key}`"), &name, &known)))
+        };
+        return Ok((Some(progress("x", Progress::ALONG_X)?), progress("y", Progress::ALONG_Y)?));
+    }
+    let column = |entry: &Entry| one_of(entry, "column", &spec.columns());
+    let (x, y) = (table.read("x", column)?, table.read("y", column)?.unwrap_or_else(|| M.into()));
+    if let Some(entry) = table.get("y").filter(|_| spec.words(&y).is_some()) {
+        return Err(entry.expected("a column of numbers"));
+    }
+    let swept = varying.iter().find(|axis| !SOLVER_KEYS.contains(&axis.as_str())).or(varying.first());
+    Ok(((kind == FigureKind::Bounds).then(|| x.or(swept.cloned()).unwrap_or_else(|| "n".into())), y))
+}
+
+/// The keys that tell the curves apart, unless the table names some.
+fn default_by(kind: FigureKind, varying: Vec<String>, x: Option<&String>) -> Vec<String> {
+    let is_solver = |axis: &String| SOLVER_KEYS.contains(&axis.as_str());
+    match kind {
+        FigureKind::Profile if varying.iter().any(is_solver) => varying.into_iter().filter(is_solver).collect(),
+        FigureKind::Profile => vec!["method".into()],
+        FigureKind::Scatter | FigureKind::Slack => Vec::new(),
+        _ => varying.into_iter().filter(|axis| Some(axis) != x).collect(),
+    }
+}
+
+fn default_checks(kind: FigureKind, y: &str, spec: &Spec) -> Vec<String> {
+    match kind {
+        FigureKind::Slack => spec.check_names(),
+        FigureKind::Bounds | FigureKind::Scatter if y == M => {
+            MAIN_BOUNDS.iter().filter(|check| spec.options.checks.contains(check)).map(Check::to_string).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// The ids of the runs that a figure follows along k: the first few with its seed that pass its `filter`.
+fn followed_runs(table: &Table, kind: FigureKind, spec: &Spec, filter: &[(String, String)]) -> Result<Vec<String>> {
+    let seed = table.read("seed", |entry| entry.count(0))?.unwrap_or_else(|| spec.least_seed());
+    if !spec.seeds.contains(&seed) {
+        return Err(table.error("seed", "no run has this seed; pick one of `seeds`"));
+    }
+    let passes = |point: &&Point| spec.passes(point, filter) && (kind != FigureKind::Simplex || point.is_triangle());
+    let followed = spec.grid.points.iter().filter(passes).take(if kind.follows_runs() { FOLLOWED } else { 0 });
+    let runs: Vec<String> = followed.map(|point| Run { point, seed }.id()).collect();
+    if kind == FigureKind::Simplex && runs.is_empty() {
+        let message = "a `simplex` figure needs runs with n = 3 on the simplex; add some, or remove it";
+        return Err(table.error("kind", message));
+    }
+    Ok(runs)
+}
+
+/// The stem of a figure's files. By default it is the kind, with a number if an earlier figure has that name.
+fn name(table: &Table, kind: FigureKind, earlier: &[Figure]) -> Result<String> {
+    let is_free = |name: &String| !earlier.iter().any(|figure| figure.name.eq_ignore_ascii_case(name));
+    let Some(name) = table.read("name", Entry::string)? else {
+        let numbered = (2..).map(|copy| format!("{kind}-{copy}"));
+        return Ok(std::iter::once(kind.to_string()).chain(numbered).find(is_free).unwrap_or_default());
+    };
+    let is_safe = name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+    let message = "`name` becomes a file name: make it unique, of letters, digits, `-` and `_`";
+    if is_safe && (1..=100).contains(&name.len()) && is_free(&name) {
+        Ok(name)
+    } else {
+        Err(table.error("name", message))
+    }
 }
 
 /// Refuses a `convergence` figure with too many runs or panels.
 fn admit_histories(table: &Table, figure: &Figure, spec: &Spec, earlier: &[Figure]) -> Result<()> {
     let runs = spec.history_count(earlier.iter().chain([figure]));
     if runs > limits::HISTORIES {
-        let most = limits::HISTORIES;
-        return Err(table.error(
-            "where",
-            format!("the `convergence` figures would draw {runs} runs, and may draw {most}; choose some with `where`"),
-        ));
+        let fault = format!("the `convergence` figures would draw {runs} runs, and may draw {}", limits::HISTORIES);
+        return Err(table.error("where", format!("{fault}; choose some with `where`")));
     }
-    let key = spec.grid.columns.iter().find(|key| Some(&key.name) == figure.panels.as_ref());
+    let key = figure.panels.as_ref().and_then(|name| spec.grid.column(name));
     let points = spec.grid.points.iter().filter(|point| spec.needs_history(figure, point));
     let panels = points.filter_map(|point| Some(spec.cell(key?, point))).collect::<BTreeSet<_>>().len();
     if panels > limits::PANELS {
-        return Err(table.error(
-            "panels",
-            format!("this makes {panels} panels, and a figure may have {}; move the key to `by`", limits::PANELS),
-        ));
+        let fault = format!("this makes {panels} panels, and a figure may have {}", limits::PANELS);
+        return Err(table.error("panels", format!("{fault}; move the key to `by`")));
     }
     Ok(())
 }
 
-/// `where = { key = value, … }`, over the keys of the grid.
+/// Reads `where = { key = value, … }`, as the cell that each of those key columns must have.
 fn filter(entry: &Entry, spec: &Spec) -> Result<Vec<(String, String)>> {
     let pairs = entry.pairs().ok_or_else(|| entry.expected("a table such as { method = \"away\" }"))?;
-    let keys: Vec<&str> = spec.grid.columns.iter().map(|key| key.name.as_str()).collect();
+    let names: Vec<&str> = spec.grid.columns.iter().map(|key| key.name.as_str()).collect();
     let condition = |pair: &Entry| {
-        let swept = spec
-            .grid
-            .columns
-            .iter()
-            .find(|swept| swept.name == pair.key)
-            .ok_or_else(|| pair.unknown("key", pair.key, &keys))?;
-        let text = pair.text().map(str::to_owned).or_else(|_| pair.flag().map(|flag| flag.to_string()));
-        let text = text.or_else(|_| pair.number().map(number))?;
-        if !spec.grid.points.iter().any(|point| spec.cell(swept, point) == text) {
+        let key = spec.grid.column(pair.key).ok_or_else(|| pair.unknown("key", pair.key, &names))?;
+        let cell = match pair.value {
+            Value::String(text) => text.to_owned(),
+            Value::Boolean(flag) => flag.to_string(),
+            _ => number(pair.number()?),
+        };
+        if !spec.cells(key).contains(&cell) {
             return Err(pair.error(format!("no run has this `{}`; pick a value from its list", pair.key)));
         }
-        Ok((pair.key.to_owned(), text))
+        Ok((pair.key.to_owned(), cell))
     };
     pairs.iter().map(condition).collect()
-}
-
-/// Fills in what a figure leaves open.
-fn resolve(kind: FigureKind, wish: Wish, spec: &Spec) -> Figure {
-    let Wish { x, y, by, checks, filter, seed, panels } = wish;
-    let open = spec
-        .grid
-        .axes
-        .iter()
-        .filter(|axis| !filter.iter().any(|(key, _)| key == *axis) && Some(*axis) != panels.as_ref());
-    let is_solver = |axis: &&String| ["method", "step", "lazy", "offset", "start"].contains(&axis.as_str());
-    let first_axis =
-        || open.clone().find(|axis| !is_solver(axis)).or(open.clone().next()).cloned().unwrap_or_else(|| "n".into());
-    let (x, y) = match kind {
-        FigureKind::Convergence => {
-            (x.or(Some(Progress::Iteration.to_string())), y.unwrap_or(Progress::Suboptimality.to_string()))
-        }
-        _ => ((kind == FigureKind::Bounds).then(|| x.unwrap_or_else(first_axis)), y.unwrap_or_else(|| M.into())),
-    };
-    let by = by.unwrap_or_else(|| match kind {
-        FigureKind::Profile if open.clone().any(|axis| is_solver(&axis)) => {
-            open.clone().filter(is_solver).cloned().collect()
-        }
-        FigureKind::Profile => vec!["method".into()],
-        FigureKind::Scatter | FigureKind::Slack => Vec::new(),
-        _ => open.clone().filter(|axis| Some(*axis) != x.as_ref()).cloned().collect(),
-    });
-    let checks = checks.unwrap_or_else(|| match kind {
-        FigureKind::Slack => spec.check_names(),
-        FigureKind::Bounds | FigureKind::Scatter if y == M => {
-            MAIN_BOUNDS.iter().filter(|check| spec.options.checks.contains(check)).map(Check::to_string).collect()
-        }
-        _ => Vec::new(),
-    });
-    let passes = |point: &&Point| spec.passes(point, &filter) && (kind != FigureKind::Simplex || point.is_triangle());
-    let seed = seed.unwrap_or_else(|| spec.least_seed());
-    let followed = spec.grid.points.iter().filter(passes).take(if kind.follows_runs() { FOLLOWED } else { 0 });
-    let runs = followed.map(|point| Run { point, seed }.id()).collect();
-    Figure {
-        kind,
-        name: kind.to_string(),
-        title: None,
-        x,
-        y,
-        by,
-        checks,
-        filter,
-        runs,
-        formats: Vec::new(),
-        look: Look::default(),
-        panels,
-    }
 }

@@ -1,6 +1,6 @@
 //! The keys of a `[[figure]]` that change only how it looks.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::Spec;
 use crate::experiment::Result;
@@ -16,63 +16,51 @@ fn width(entry: &Entry) -> Result<f64> {
     let with_unit = |text: &str| {
         UNITS.iter().find_map(|(unit, size)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * size))
     };
-    let millimetres = entry.text().map_or_else(|_| entry.number().ok(), with_unit);
+    let millimetres = entry.as_text().map_or_else(|| entry.number().ok(), with_unit);
     let wanted = "from 60 to 1000 millimetres, or such a length with its unit, as in \"3.3in\" or \"240pt\"";
     millimetres.filter(|width| WIDTHS.contains(width)).ok_or_else(|| entry.expected(wanted))
 }
 
-/// A table from names to texts, or a list with a text for each value of the one key that tells the curves apart.
-fn labels(entry: &Entry, figure: &Figure, spec: &Spec) -> Result<BTreeMap<String, String>> {
-    let values = |column: &str| {
-        let (key, mut seen) = (spec.grid.columns.iter().find(|key| key.name == column), BTreeSet::new());
-        let cells = key.into_iter().flat_map(|key| spec.grid.points.iter().map(|point| spec.cell(key, point)));
-        cells.filter(|cell| seen.insert(cell.clone())).collect::<Vec<_>>()
-    };
-    if let ([column], true) = (&figure.by[..], entry.value.is_array()) {
-        let (names, texts) = (values(column), entry.items());
+/// Reads `labels`. It is a table from names to texts; or, if `by` is one key, a list with a text for each of its values.
+fn labels(entry: &Entry, by: &[String], spec: &Spec) -> Result<BTreeMap<String, String>> {
+    if let ([column], true) = (by, entry.value.is_array()) {
+        let (names, texts) = (spec.grid.column(column).map(|key| spec.cells(key)).unwrap_or_default(), entry.items());
         if names.len() != texts.len() {
-            return Err(
-                entry.error(format!("`{column}` has {} values; give a label for each, or a table", names.len()))
-            );
+            let count = names.len();
+            return Err(entry.error(format!("`{column}` has {count} values; give a label for each, or a table")));
         }
-        return names.into_iter().zip(texts).map(|(name, text)| Ok((name, text.text()?.to_owned()))).collect();
+        return names.into_iter().zip(texts).map(|(name, text)| Ok((name, text.string()?))).collect();
     }
     let pairs = entry.pairs().ok_or_else(|| entry.expected("a table such as { away = \"AFW\" }"))?;
-    let known: Vec<String> =
-        spec.grid.columns.iter().flat_map(|key| values(&key.name)).chain(spec.check_names()).collect();
+    let known: Vec<_> = spec.grid.columns.iter().flat_map(|key| spec.cells(key)).chain(spec.check_names()).collect();
     let label = |pair: &Entry| {
         let name = pair.key.parse().map_or_else(|_| pair.key.to_owned(), number);
         // The legend of several keys joins their values with commas.
         if !known.contains(&name) && !name.split(", ").all(|part| known.iter().any(|known| known == part)) {
             return Err(pair.unknown("value or check", pair.key, &known));
         }
-        Ok((name, pair.text()?.to_owned()))
+        Ok((name, pair.string()?))
     };
     pairs.iter().map(label).collect()
 }
 
-pub fn read(table: &Table, figure: &Figure, spec: &Spec) -> Result<Look> {
+pub fn read(table: &Table, kind: FigureKind, by: &[String], spec: &Spec) -> Result<Look> {
     let axis = |label: &str, scale: &str, panels: usize| {
-        let texts = |entry: &Entry| match entry.items() {
-            items if items.len() > panels => {
-                Err(entry.expected("text in quotes, or for a `trace` a text for each panel"))
-            }
-            items => items.iter().map(|item| item.text().map(str::to_owned)).collect(),
-        };
-        Result::Ok(AxisLook {
-            labels: table.read(label, texts)?.unwrap_or_default(),
-            scale: table.read(scale, Entry::choice)?,
-        })
+        if let Some(entry) = table.get(label).filter(|entry| entry.items().len() > panels) {
+            return Err(entry.expected("text in quotes, or for a `trace` a text for each panel"));
+        }
+        let labels = table.read_list(label, Entry::string)?.unwrap_or_default();
+        Ok(AxisLook { labels, scale: table.read(scale, Entry::choice)? })
     };
     Ok(Look {
         x: axis("xlabel", "xscale", 1)?,
-        y: axis("ylabel", "yscale", if figure.kind == FigureKind::Trace { 3 } else { 1 })?,
-        labels: table.read("labels", |entry| labels(entry, figure, spec))?.unwrap_or_default(),
+        y: axis("ylabel", "yscale", if kind == FigureKind::Trace { 3 } else { 1 })?,
+        labels: table.read("labels", |entry| labels(entry, by, spec))?.unwrap_or_default(),
         width: table.read("width", width)?,
     })
 }
 
-/// Says so if a figure was given a key for an axis that it does not have.
+/// The notice for a figure that was given a key about an axis that it does not have.
 pub fn notice(figure: &Figure) -> Option<String> {
     let Figure { kind, name, look, .. } = figure;
     let unused = match kind {

@@ -1,5 +1,6 @@
 //! Reading a spec. Everything that can be wrong with one is found here, before any work.
 
+mod conflict;
 mod data;
 mod figures;
 mod look;
@@ -10,27 +11,27 @@ mod sweep;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use data::Loader;
-use sets::{DataSet, Files};
-use sweep::Sweep;
+use sets::DataSet;
+use sweep::{OwnNames, Sweep};
 
 use super::claim::Claim;
 use super::document::{Document, Entry, Table};
 use super::figure::{Figure, FigureKind};
 use super::grid::{Grid, Run};
-use super::key_column::{KeyColumn, OwnProblem};
+use super::key_column::{KeyColumn, column_type};
 use super::keys::Section;
 use super::logged::{INSTANCE, LoggedMethod};
 use super::point::{MethodName, Point};
-use super::record::{OUTCOME_COLUMNS, RESTS_ON, family_columns, words};
+use super::record::RESTS_ON;
+use super::record::columns::{self, RUN_ID};
 use super::slurm::Resources;
 use super::supplied::{Functions, Supplied};
 use super::{Error, Result, file_hash, limits, sha256};
 use crate::family::{Data, Family, OwnValue};
 use crate::solver::Method;
-use crate::theory::{Author, Check, Lengths, Options, Start};
+use crate::theory::{Author, Check, Instance, Lengths, Options, Start};
 use crate::{input, memory};
 
 /// An experiment.
@@ -38,6 +39,7 @@ pub struct Spec {
     /// The file's stem, which names the output folders.
     pub name: String,
     pub title: String,
+    /// The spec as TOML, which the results keep.
     pub text: String,
     pub family: Family,
     pub seeds: Vec<u64>,
@@ -47,7 +49,7 @@ pub struct Spec {
     pub files: Vec<PathBuf>,
     pub grid: Grid,
     pub sets: Vec<DataSet>,
-    /// What all runs share: the `[checks]` table, and the first x₀, if there is one.
+    /// What all runs share, which is the `[checks]` table.
     pub options: Options,
     pub methods: Vec<LoggedMethod>,
     pub functions: Functions,
@@ -60,127 +62,85 @@ pub struct Spec {
     /// For each data file, the line that says how it was read.
     pub read: Vec<String>,
     pub notices: Vec<String>,
-    /// How long it took to set up the problems from the data, which is done once to test them.
-    pub preparing: Duration,
 }
 
 impl Spec {
+    /// Reads a spec's file, and tests that its problems can be built.
     pub fn load(path: &Path) -> Result<Self> {
-        Self::load_with(path, None, &Functions::default())
+        Self::from_file(path, None, Supplied::default())?.tested()
     }
 
-    /// With a user's functions, and perhaps another name than the file's.
-    pub fn load_with(path: &Path, name: Option<&str>, functions: &Functions) -> Result<Self> {
-        let loaded = input::text(path, limits::SPEC_BYTES)?;
-        memory::require(limits::PARSED_BYTES * loaded.value.matches([',', '\n']).count() as f64).map_err(
-            |shortage| {
-                Error(format!("{}: parsing it would need {shortage}; move its matrices into files", path.display()))
-            },
-        )?;
+    /// Reads a spec's file. Its `name` is by default the file's stem.
+    pub fn from_file(path: &Path, name: Option<&str>, supplied: Supplied) -> Result<Self> {
+        let input::Loaded { value: mut text, notices, .. } = input::text(path, limits::SPEC_BYTES)?;
+        memory::require(limits::PARSED_BYTES * text.matches([',', '\n']).count() as f64).map_err(|shortage| {
+            Error::about(path, format!("parsing it would need {shortage}; move its matrices into files"))
+        })?;
         let stem = path.file_stem().map(|stem| stem.to_string_lossy()).filter(|stem| !stem.chars().all(|c| c == '.'));
         let name = name.map(Into::into).or(stem);
-        let name =
-            name.ok_or_else(|| Error(format!("{}: the file needs a name, since its results take it", path.display())))?;
-        let parse = |text: &str| {
-            let document = Document { origin: Some(path.display().to_string()), text };
-            let supplied = Supplied { functions: functions.clone(), ..Supplied::default() };
-            Self::parse_with(&document, &name, path.parent().unwrap_or(Path::new("")), supplied)
-        };
+        let name = name.ok_or_else(|| Error::about(path, "the file needs a name, since its results take it"))?;
         // Text pasted from a web page has no-break spaces, which TOML allows only inside strings.
-        let pasted = loaded.value.contains('\u{a0}') && toml::de::DeTable::parse(&loaded.value).is_err();
-        let parsed = if pasted { parse(&loaded.value.replace('\u{a0}', " ")) } else { parse(&loaded.value) };
-        let mut spec = parsed.map_err(|Error(message)| {
+        if text.contains('\u{a0}') && toml::de::DeTable::parse(&text).is_err() {
+            text = text.replace('\u{a0}', " ");
+        }
+        let document = Document { origin: Some(path.display().to_string()), text: &text };
+        let read = document.read(|top| Self::read(top, &name, path.parent().unwrap_or(Path::new("")), supplied));
+        let mut spec = read.map_err(|Error(message)| {
             // What the decoder noticed may be the cause, and so may a data file given in place of a spec.
             let data = (!is_spec(path)).then(|| "if this is data, use `awaystep solve FILE --family F`".to_owned());
-            Error(
-                loaded.notices.iter().cloned().chain(data).fold(message, |message, hint| format!("{message}\n{hint}")),
-            )
+            Error(notices.iter().cloned().chain(data).fold(message, |message, hint| format!("{message}\n{hint}")))
         })?;
-        spec.notices.splice(0..0, loaded.notices);
+        spec.notices.splice(0..0, notices);
         spec.files.push(path.to_owned());
         Ok(spec)
     }
 
-    /// Paths in the text are relative to `base`.
+    #[cfg(any(test, fuzzing))]
     pub fn parse(document: &Document, name: &str, base: &Path) -> Result<Self> {
-        Self::parse_with(document, name, base, Supplied::default())
+        document.read(|top| Self::read(top, name, base, Supplied::default()))?.tested()
     }
 
-    pub fn parse_with(document: &Document, name: &str, base: &Path, supplied: Supplied) -> Result<Self> {
+    /// Reads a spec from its top-level table, and the data that it names. Paths are relative to `base`.
+    pub fn read(root: Entry, name: &str, base: &Path, supplied: Supplied) -> Result<Self> {
         supplied.functions.admit_names()?;
-        let root = document.parse()?;
-        let top = Table::new(document, Some(&root), 0..0, Section::Top)?;
-        if top.get("problem").is_none() {
-            return Err(
-                top.error("problem", "there is no [problem] table; `awaystep new NAME` writes a spec to start from")
-            );
+        let top = root.table(Section::Top)?;
+        if !top.has("problem") {
+            return Err(root.error("there is no [problem] table; `awaystep new NAME` writes a spec to start from"));
         }
-        let family = own::family(&top, &supplied)?;
-        let problem = if family == Family::Own { top.table(OwnProblem)? } else { top.table(Section::Problem)? };
-        let (solver, output) = (top.table(Section::Solver)?, top.table(Section::Output)?);
-        let (figures, claims) =
-            (top.tables(Section::Figure, limits::FIGURES)?, top.tables(Section::Claim, limits::CLAIMS)?);
-        if let Some(entry) = top.get("method").filter(|entry| entry.items().iter().any(|item| item.value.is_str())) {
-            return Err(entry.error("unknown key `method` here; move it to [solver]"));
-        }
-        let (logs, mut methods) = (top.tables(Section::Method, limits::METHODS)?, Vec::new());
-        let (is_read, Supplied { held, data, functions }) = (supplied.data.is_some(), supplied);
-        for table in &logs {
-            let method = LoggedMethod::read(table, base.to_owned(), &methods)?;
-            if functions.methods.contains_key(&method.name) {
-                return Err(table.error("name", "a function was given under this name too; pick another"));
-            }
-            methods.push(method);
-        }
-        let files = if family == Family::Own { Files::default() } else { Files::new(&problem, base)? };
-        let sweep = Sweep::new(&problem, &solver, family, &methods, &functions, &files)?;
-        let seeds = seeds(&top, &sweep)?;
-        let mut options = checks(&top.table(Section::Checks)?)?;
+        let (family, output) = (own::family(&top, &supplied)?, top.table(Section::Output)?);
+        let figures = top.tables(Section::Figure, limits::FIGURES)?;
+        let claims = top.tables(Section::Claim, limits::CLAIMS)?;
+        let (logs, methods) = logged_methods(&top, base, &supplied.functions)?;
+        let sweep = Sweep::new(&top, family, base, &OwnNames { logged: &methods, functions: &supplied.functions })?;
+        let (seeds, mut options) = (seeds(&top, &sweep)?, checks(&top.table(Section::Checks)?)?);
 
-        let mut loader = Loader::new(base, held, data, &functions);
-        let sets = files.load(&problem, family, &mut loader)?;
+        let mut loader = Loader::new(base, supplied);
+        let sets = sweep.files.load(&sweep.problem, family, &mut loader)?;
         options.x0 = sets[0].x0.clone();
-        let (grid, began) = (sweep.expand(&sets)?, Instant::now());
-        for Point { recipe, set, .. } in grid
-            .points
-            .chunk_by(|a, b| a.set == b.set)
-            .map(|points| &points[0])
-            .filter(|_| !family.is_seeded() && !is_read)
-        {
-            let (blamed, DataSet { data, cells, .. }) =
-                (if problem.get("Q").is_some() { "Q" } else { "data" }, &sets[*set]);
-            let placed = |why| cells.iter().fold(why, |why, (_, file)| format!("{file}: {why}"));
-            recipe
-                .admit(data)
-                .and_then(|()| recipe.build_to_solve(data, 0))
-                .map_err(|why| problem.error(blamed, placed(why)))?;
-        }
-        let (Loader { mut notices, read, inputs, .. }, preparing) = (loader, began.elapsed());
-        let has_start = solver.get("start").is_some();
-        notices.extend((has_start && options.x0.is_some()).then(|| "`x0` is given, so `start` is not used".to_owned()));
-
         let mut spec = Self {
             name: name.to_owned(),
             title: top.read("title", Entry::text)?.unwrap_or(name).to_owned(),
-            text: document.text.to_owned(),
+            text: root.source_text().to_owned(),
             family,
             seeds,
-            given: top.entries().iter().chain(solver.entries()).map(|entry| entry.key.to_owned()).collect(),
-            files: inputs.keys().map(|written| base.join(written)).collect(),
-            grid,
+            given: top.entries().iter().chain(sweep.solver.entries()).map(|entry| entry.key.to_owned()).collect(),
+            files: loader.inputs.keys().map(|written| base.join(written)).collect(),
+            grid: sweep.expand(&sets)?,
             sets,
             options,
             methods,
-            functions,
+            functions: loader.supplied.functions,
             claims: Vec::new(),
             figures: Vec::new(),
             parquet: output.read("parquet", Entry::flag)?.unwrap_or(false),
             resources: Resources::read(&top.table(Section::Slurm)?)?,
-            inputs,
-            read,
-            notices,
-            preparing,
+            inputs: loader.inputs,
+            read: loader.read,
+            notices: loader.notices,
         };
+        if spec.has_x0() && sweep.solver.has("start") {
+            spec.notices.push("`x0` is given, so `start` is not used".into());
+        }
         logs.iter().enumerate().try_for_each(|(place, table)| spec.hash_logs(place, table))?;
         spec.refuse_uncalled()?;
         for table in &claims {
@@ -188,12 +148,34 @@ impl Spec {
             spec.notices.extend(claim.notice());
             spec.claims.push(claim);
         }
-        spec.figures = figures::read(&figures, &spec, &output.read("formats", figures::formats)?.unwrap_or_default())?;
+        spec.figures =
+            figures::read(&figures, &spec, &output.read_list("formats", Entry::choice)?.unwrap_or_default())?;
         spec.notices.extend(spec.figures.iter().filter_map(look::notice));
         Ok(spec)
     }
 
-    /// Notes the logs of one `[[method]]` among the inputs. Those that cannot be read fail their own runs.
+    /// The same spec, if the first problem of each data set can be built. Data whose numbers cannot be computed with are
+    /// then an error in the spec, and not a failure of each run. A solve leaves this out, since it builds its problem
+    /// at once.
+    pub fn tested(self) -> Result<Self> {
+        for points in self.grid.points.chunk_by(|a, b| a.set == b.set).filter(|_| !self.family.is_seeded()) {
+            self.admit_memory(&points[0])?;
+            self.build_to_solve(&points[0])?;
+        }
+        Ok(self)
+    }
+
+    /// Refuses a point whose instance would not fit into memory.
+    pub fn admit_memory(&self, point: &Point) -> Result<()> {
+        point.recipe.admit(self.data(point)).map_err(|why| self.sets[point.set].error(why))
+    }
+
+    /// The instance of a point with the first seed, in the form that suits a solve.
+    pub fn build_to_solve(&self, point: &Point) -> Result<Instance> {
+        point.recipe.build_to_solve(self.data(point), self.seeds[0]).map_err(|why| self.sets[point.set].error(why))
+    }
+
+    /// Adds the logs of one `[[method]]` to the inputs. A log that cannot be read is left out, and fails its own run.
     fn hash_logs(&mut self, place: usize, table: &Table) -> Result<()> {
         let method = &self.methods[place];
         let runs = self.runs().filter(|run| self.logged(run.point).is_some_and(|other| other.name == method.name));
@@ -203,17 +185,24 @@ impl Spec {
             return Err(table.error("name", format!("no run uses this method; {fix}")));
         }
         if instances.len() > 1 && !method.iterates.contains(INSTANCE) {
-            let count = instances.len();
-            return Err(table.error(
-                "iterates",
-                format!("each of the {count} instances has its own log; put `{INSTANCE}` in the path"),
-            ));
+            let fault = format!("each of the {} instances has its own log", instances.len());
+            return Err(table.error("iterates", format!("{fault}; put `{INSTANCE}` in the path")));
         }
         for (written, path) in instances.iter().map(|instance| method.log(instance)).filter(|log| log.1.is_file()) {
             self.inputs.extend(file_hash(&path).map(|hash| (written, hash)));
             self.files.push(path);
         }
         Ok(())
+    }
+
+    /// The first point of the grid, which is the one that a solve takes. Every grid has one.
+    pub fn first_point(&self) -> &Point {
+        &self.grid.points[0]
+    }
+
+    /// Whether the spec gives the start as a point. Either all its data sets have an x₀, or none has.
+    pub fn has_x0(&self) -> bool {
+        self.sets[0].x0.is_some()
     }
 
     pub fn data(&self, point: &Point) -> &Data {
@@ -237,16 +226,13 @@ impl Spec {
 
     /// A hash of all that makes a run's problem and its start. Other data give another name, and so need other logs.
     pub fn instance_name(&self, Run { point, seed }: Run) -> String {
-        let data = self.resolved(point).map(|(key, value)| format!(";{key}={value}"));
-        let start = match point.start {
-            _ if self.options.x0.is_some() => "x0".into(),
-            Start::Near => format!("near {:?}", point.distance.unwrap_or(0.99 * self.options.tighten)),
+        let data: String = self.resolved(point).map(|(key, value)| format!(";{key}={value}")).collect();
+        let start = match point.options.start {
+            _ if self.has_x0() => "x0".into(),
+            Start::Near => format!("near {:?}", point.options.distance.unwrap_or(0.99 * self.options.tighten)),
             start => start.to_string(),
         };
-        format!(
-            "i{}",
-            &sha256(format!("{}{};{start};seed={seed}", point.identity(true), data.collect::<String>()))[..13]
-        )
+        format!("i{}", &sha256(format!("{}{data};{start};seed={seed}", point.identity(true)))[..13])
     }
 
     pub fn run_count(&self) -> usize {
@@ -257,44 +243,47 @@ impl Spec {
         self.seeds.iter().copied().min().unwrap_or(0)
     }
 
+    /// The options of a run: its point's, with the spec's `[checks]`, its seed and its data set's x₀.
     pub fn options_for(&self, Run { point, seed }: Run) -> Options {
-        let Point { offset, lazy, start, distance, max_iterations, tolerance, .. } = *point;
         let own = if self.logged(point).is_some() { Author::Log } else { Author::User };
-        let (method, author) =
-            point.method.built_in().map_or((Method::default(), own), |method| (method, Author::BuiltIn));
         let declared = self.own_step(point).map(|(_, own)| own.function.declared);
-        self.options.with(|options| {
-            (options.method, options.author, options.lazy) = (method, author, lazy);
-            (options.step, options.offset) = (point.step.built_in().unwrap_or_default(), offset);
+        point.options.with(|options| {
+            (options.method, options.author) =
+                point.method.built_in().map_or((Method::default(), own), |method| (method, Author::BuiltIn));
+            options.step = point.step.built_in().unwrap_or_default();
             options.lengths =
                 declared.map_or(Lengths::BuiltIn, |declared| declared.map_or(Lengths::Unknown, Lengths::Declared));
-            (options.start, options.seed, options.distance) = (start, seed, distance);
-            options.x0 = self.sets[point.set].x0.clone();
-            (options.max_iterations, options.tolerance) = (max_iterations, tolerance);
+            options.checks = self.options.checks.clone();
+            (options.tighten, options.enumerate) = (self.options.tighten, self.options.enumerate);
+            (options.seed, options.x0) = (seed, self.sets[point.set].x0.clone());
         })
     }
 
     /// A key's cell in `runs.csv`.
     pub fn cell(&self, key: &KeyColumn, point: &Point) -> String {
-        if key.name == "start" && self.options.x0.is_some() { "x0".into() } else { key.show(point) }
+        if key.name == "start" && self.has_x0() { "x0".into() } else { key.show(point) }
     }
 
-    /// The words that a column can hold here, if it holds words. The list is empty for free text.
+    /// The different cells that a key has, in the order of the grid.
+    pub fn cells(&self, key: &KeyColumn) -> Vec<String> {
+        let mut seen = BTreeSet::new();
+        self.grid.points.iter().map(|point| self.cell(key, point)).filter(|cell| seen.insert(cell.clone())).collect()
+    }
+
+    /// The words that a column can hold here, or `None` if it holds numbers. The list is empty for free text.
     pub fn words(&self, column: &str) -> Option<Vec<String>> {
-        if let Some(key) = self.grid.columns.iter().find(|key| key.is_own() && key.name == column) {
+        if let Some(key) = self.grid.column(column).filter(|key| key.is_own()) {
             let is_word = |point: &Point| matches!(point.recipe.own[column], OwnValue::Flag(_) | OwnValue::Text(_));
-            let cells = || self.grid.points.iter().map(|point| key.show(point)).collect::<BTreeSet<_>>();
-            return self.grid.points.iter().any(is_word).then(|| cells().into_iter().collect());
+            return self.grid.points.iter().any(is_word).then(|| self.cells(key));
         }
         let logged = self.methods.iter().map(|method| &method.name).filter(|_| column == "method");
         let called = self.functions.listed().filter(|function| function.0 == column).map(|function| function.1);
-        Some(words(column)?.into_iter().map(str::to_owned).chain(logged.chain(called).cloned()).collect())
+        Some(column_type(column).words()?.into_iter().map(str::to_owned).chain(logged.chain(called).cloned()).collect())
     }
 
     /// Whether a point has the cells that a figure's `where` asks for.
     pub fn passes(&self, point: &Point, filter: &[(String, String)]) -> bool {
-        let cell = |name: &str| self.grid.columns.iter().find(|key| key.name == name).map(|key| self.cell(key, point));
-        filter.iter().all(|(name, text)| cell(name).as_ref() == Some(text))
+        filter.iter().all(|(name, cell)| self.grid.column(name).is_some_and(|key| self.cell(key, point) == *cell))
     }
 
     pub fn needs_history(&self, figure: &Figure, point: &Point) -> bool {
@@ -310,25 +299,15 @@ impl Spec {
     /// The header of `runs.csv`.
     pub fn columns(&self) -> Vec<String> {
         let keys = self.grid.columns.iter().map(|key| key.name.as_str());
-        let measured = OUTCOME_COLUMNS.iter().map(|column| column.0).chain(family_columns(self.family).iter().copied());
         let may_declare = self.family == Family::Own || !self.functions.steps.is_empty();
-        ["run", "seed"]
-            .into_iter()
-            .chain(keys)
-            .chain(measured)
-            .chain(may_declare.then_some(RESTS_ON))
-            .map(str::to_owned)
-            .collect()
+        let measured = columns::measured(self.family).chain(may_declare.then_some(RESTS_ON)).map(str::to_owned);
+        RUN_ID.iter().map(|column| column.0).chain(keys).map(str::to_owned).chain(measured).collect()
     }
 
     /// The checks, then the claims, as `checks.csv` names them.
     pub fn check_names(&self) -> Vec<String> {
-        self.options
-            .checks
-            .iter()
-            .map(Check::to_string)
-            .chain(self.claims.iter().map(|claim| claim.name.clone()))
-            .collect()
+        let claims = self.claims.iter().map(|claim| claim.name.clone());
+        self.options.checks.iter().map(Check::to_string).chain(claims).collect()
     }
 }
 
@@ -337,16 +316,34 @@ pub fn is_spec(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
-/// A count, or a list. The size of the whole experiment is checked before the list is made.
+/// The `[[method]]` tables, and the methods that they describe.
+fn logged_methods<'a>(
+    top: &Table<'a>,
+    base: &Path,
+    functions: &Functions,
+) -> Result<(Vec<Table<'a>>, Vec<LoggedMethod>)> {
+    if let Some(entry) = top.get("method").filter(|entry| entry.items().iter().any(|item| item.value.is_string())) {
+        return Err(entry.error("unknown key `method` here; move it to [solver]"));
+    }
+    let (tables, mut methods) = (top.tables(Section::Method, limits::METHODS)?, Vec::new());
+    for table in &tables {
+        let method = LoggedMethod::read(table, base.to_owned(), &methods)?;
+        if functions.methods.contains_key(&method.name) {
+            return Err(table.error("name", "a function was given under this name too; pick another"));
+        }
+        methods.push(method);
+    }
+    Ok((tables, methods))
+}
+
+/// Reads `seeds`, which is a count or a list. The size of the whole experiment is tested before the list is made.
 fn seeds(top: &Table, sweep: &Sweep) -> Result<Vec<u64>> {
     let entry = top.get("seeds");
     let listed = entry.filter(|entry| entry.value.is_array()).map(Entry::items);
     let count = match (&listed, entry) {
         (Some(items), _) => items.len() as u64,
-        (None, Some(entry)) => {
-            entry.count(1).map_err(|_| entry.expected("a count of at least 1, or a list of seeds"))?
-        }
-        (None, None) => 1,
+        (_, Some(entry)) => entry.count(1).map_err(|_| entry.expected("a count of at least 1, or a list of seeds"))?,
+        (_, None) => 1,
     };
     let runs = count as f64 * sweep.size();
     if runs > limits::RUNS || count == 0 {
@@ -362,23 +359,21 @@ fn seeds(top: &Table, sweep: &Sweep) -> Result<Vec<u64>> {
     let Some(items) = listed else { return Ok((0..count).collect()) };
     let mut seen = BTreeSet::new();
     let seed = |item: &Entry| {
-        item.count(0).and_then(|seed| {
-            if seen.insert(seed) { Ok(seed) } else { Err(item.error("this seed is listed twice; remove one")) }
-        })
+        let seed = item.count(0)?;
+        if seen.insert(seed) { Ok(seed) } else { Err(item.error("this seed is listed twice; remove one")) }
     };
     items.iter().map(seed).collect()
 }
 
+/// The options that `[checks]` sets.
 fn checks(table: &Table) -> Result<Options> {
     let mut options = Options::default();
-    options.tighten = table.read("tighten", |entry| entry.number_in(1.0..=1e100))?.unwrap_or(options.tighten);
+    options.tighten = table.read("tighten", Entry::number)?.unwrap_or(options.tighten);
     options.enumerate = table.read("enumerate", |entry| entry.size(0))?.unwrap_or(options.enumerate);
     if options.enumerate > Options::ENUMERATE_LIMIT {
         return Err(table.error("enumerate", "all 2ⁿ faces are visited, so `enumerate` may be at most 20"));
     }
-    if let Some(only) =
-        table.read("only", |entry| entry.items().iter().map(Entry::choice).collect::<Result<Vec<Check>>>())?
-    {
+    if let Some(only) = table.read_list("only", Entry::choice::<Check>)? {
         options.checks.retain(|check| only.contains(check));
     }
     Ok(options)

@@ -1,0 +1,99 @@
+//! Values of `[problem]` that are valid alone, but do not fit each other, the data or our limits.
+
+use super::sets::DataSet;
+use crate::experiment::limits;
+use crate::experiment::point::Point;
+use crate::family::{Atoms, Data, Family, Recipe, Structure};
+use crate::memory;
+use crate::polytope::{Geometry, Shape};
+
+/// The key to blame, and the message.
+type Conflict = Option<(&'static str, String)>;
+
+/// The first conflict among the keys of a point. Those of a user's own family mean nothing to us, and have none.
+pub fn conflict(point: &Point, DataSet { data, x0, .. }: &DataSet) -> Conflict {
+    let recipe = Some(&point.recipe).filter(|recipe| recipe.family != Family::Own)?;
+    of_counts(recipe, data).or_else(|| of_size(recipe, data)).or_else(|| {
+        let polytope = data.polytope.clone().unwrap_or_else(|| recipe.domain().polytope(recipe.n));
+        let conflict = polytope.fault().or_else(|| of_planting(recipe, &*polytope));
+        conflict.or_else(|| of_points(point, data, x0.as_deref(), &*polytope))
+    })
+}
+
+/// A count of coordinates that exceeds n.
+fn of_counts(&Recipe { n, support, degenerate, negative, .. }: &Recipe, data: &Data) -> Conflict {
+    Some(if let Some(actual) = data.dimension().filter(|&actual| actual != n) {
+        ("n", format!("the data has {actual} variables; remove `n`"))
+    } else if support > n {
+        ("support", format!("`support` is {support} but `n` is {n}; make it at most n"))
+    } else if degenerate > n - support {
+        ("degenerate", format!("only {} coordinates lie off the support; lower `degenerate`", n - support))
+    } else if negative >= n {
+        ("negative", format!("the tangent space has {} dimensions; make `negative` at most that", n - 1))
+    } else {
+        return None;
+    })
+}
+
+/// An instance that is beyond our limits.
+fn of_size(recipe: &Recipe, data: &Data) -> Conflict {
+    let (n, bytes, limit) = (recipe.n, recipe.bytes(data), memory::size(limits::INSTANCE_BYTES));
+    let centred = data.regression().map_or(0.0, |regression| 64.0 * regression.targets.len() as f64 * n as f64);
+    let (factors, factor_key) =
+        if recipe.family == Family::Nonconvex { (recipe.negative, "negative") } else { (recipe.rank, "rank") };
+    Some(if n > limits::DIMENSION || bytes > limits::INSTANCE_BYTES {
+        let (key, value) = recipe.largest_key(data);
+        let fix = match key == "n" && recipe.family != Family::SparseRegression {
+            true => "a dense Q may have n up to 20,000, and `structure = \"sparse\"` up to 3,000,000".into(),
+            false => format!("lower `{key}`"),
+        };
+        let need = memory::size(bytes);
+        (key, format!("an instance with {key} = {value} would need {need} of memory, and the limit is {limit}; {fix}"))
+    } else if recipe.standardize && centred > limits::INSTANCE_BYTES {
+        let fault = format!("centring fills in every zero, which would need {}", memory::size(centred));
+        ("standardize", format!("{fault}, and the limit is {limit}; scale the file's columns instead"))
+    } else if recipe.structure == Structure::LowRank && factors > limits::RANK.min(n) {
+        (factor_key, format!("a low-rank Q may have {} factors here; lower `{factor_key}`", limits::RANK.min(n)))
+    } else {
+        return None;
+    })
+}
+
+/// A solution that cannot be planted on this polytope, or with this structure of Q.
+fn of_planting(recipe: &Recipe, polytope: &dyn Geometry) -> Conflict {
+    let (support, most) = (recipe.support, polytope.most_planted());
+    let is_dense_on_simplex = recipe.structure == Structure::Dense && recipe.shape == Shape::Simplex;
+    Some(if matches!(recipe.family, Family::StronglyConvex | Family::LogSumExp) && support > most {
+        ("support", format!("`support` is {support}, and on this {polytope} it may be at most {most}; lower it"))
+    } else if recipe.degenerate > 0 && polytope.bounds().is_by_oracle() {
+        ("degenerate", format!("no zero multiplier can be planted on the {polytope}; remove `degenerate`"))
+    } else if recipe.flat && (support < 2 || !is_dense_on_simplex) {
+        ("flat", "`flat` needs a dense Q on the simplex, and a `support` of at least 2".into())
+    } else if recipe.planted && !is_dense_on_simplex {
+        ("planted", "`planted` needs a dense Q on the simplex; remove `structure` and `domain`".into())
+    } else if recipe.planted && support + 2 > recipe.n {
+        ("support", format!("a nonconvex f needs two vertices off the face; make `n` at least {}", support + 2))
+    } else {
+        return None;
+    })
+}
+
+/// Atoms or a start that do not fit the domain.
+fn of_points(point: &Point, data: &Data, x0: Option<&[f64]>, polytope: &dyn Geometry) -> Conflict {
+    let n = point.recipe.n;
+    let (count, each) = match (point.is_on_hull(), &data.atoms) {
+        (false, _) => (n, "variable"),
+        (true, None) => return Some(("domain", "a hull needs `atoms`; add them, one a row".into())),
+        (true, Some(Atoms::Given(atoms))) if atoms.ncols() != n => {
+            return Some((
+                "atoms",
+                format!("each atom is a row of {n} entries, but these rows have {}", atoms.ncols()),
+            ));
+        }
+        (true, Some(atoms)) => (atoms.count(), "atom"),
+    };
+    if x0?.len() != count {
+        return Some(("x0", format!("`x0` has {} entries; give it {count}, one for each {each}", x0?.len())));
+    }
+    Some(("x0", format!("`x0`: {}", polytope.point_near(x0?).err()?)))
+}
