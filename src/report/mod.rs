@@ -121,7 +121,7 @@ pub fn render(stored: &Stored) -> Result<Report, ReportError> {
         stop::poll();
         let canvas = figure::draw(figure, stored, &runs, &checks, &palette)?;
         let failed = |reason| ReportError::Figure { name: figure.name.clone(), reason };
-        let svg = draw::to_svg(&canvas, figure.title.as_deref().unwrap_or(summary.title)).map_err(failed)?;
+        let svg = draw::to_svg(&canvas, figure.title.as_deref().unwrap_or(summary.title));
         for format in draw::with_svg(&figure.formats) {
             figures.push((format!("{}.{format}", figure.name), draw::convert(&svg, format).map_err(failed)?));
         }

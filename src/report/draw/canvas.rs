@@ -1,10 +1,8 @@
 //! A figure as a list of shapes. It has a fixed width and grows downwards, so nothing is squeezed or cut.
 
-use plotters::style::RGBColor;
-
 use super::font;
 use super::points::Points;
-use super::style::{BLACK, GREY, Marker, Pen};
+use super::style::{BLACK, Colour, GREY, Marker, Pen};
 
 /// In pixels of 1/96 inch from the top left corner.
 pub type Point = (f64, f64);
@@ -31,7 +29,7 @@ pub struct Label {
     pub at: Point,
     pub align: Align,
     pub size: f64,
-    pub colour: RGBColor,
+    pub colour: Colour,
     /// Whether it reads from bottom to top.
     pub upright: bool,
 }
@@ -54,7 +52,7 @@ impl Label {
 pub enum Shape {
     Line(Vec<Point>, Pen),
     /// A polygon, its colour and its opacity.
-    Area(Vec<Point>, RGBColor, f64),
+    Area(Vec<Point>, Colour, f64),
     Marker(Point, Marker),
     Text(Label),
 }
@@ -88,7 +86,7 @@ impl Canvas {
         self.line(corners.iter().chain(corners.iter().take(2)).copied(), pen);
     }
 
-    pub fn area(&mut self, corners: impl IntoIterator<Item = Point>, colour: RGBColor, opacity: f64) {
+    pub fn area(&mut self, corners: impl IntoIterator<Item = Point>, colour: Colour, opacity: f64) {
         self.shapes.push(Shape::Area(corners.into_iter().collect(), colour, opacity));
     }
 
@@ -97,7 +95,7 @@ impl Canvas {
     }
 
     /// A short arrow that starts beside `from`, along a unit vector: the true value lies that way.
-    pub fn arrow(&mut self, from: Point, (dx, dy): Point, colour: RGBColor) {
+    pub fn arrow(&mut self, from: Point, (dx, dy): Point, colour: Colour) {
         let at = |along: f64, across: f64| (from.0 + along * dx - across * dy, from.1 + along * dy + across * dx);
         self.line([at(3.0, 0.0), at(8.0, 0.0)], Pen::solid(colour, 1.2));
         self.area([at(11.0, 0.0), at(6.5, 2.6), at(6.5, -2.6)], colour, 1.0);
@@ -124,7 +122,7 @@ impl Canvas {
         self.paragraph(text, Align::Left, 9.5, GREY);
     }
 
-    fn paragraph(&mut self, text: &str, align: Align, size: f64, colour: RGBColor) {
+    fn paragraph(&mut self, text: &str, align: Align, size: f64, colour: Colour) {
         let x = if align == Align::Centre { self.width / 2.0 } else { MARGIN };
         for line in
             font::wrap(text, size, self.width - 2.0 * MARGIN, (4.0 * WIDTH / self.width).ceil().max(4.0) as usize)

@@ -1,10 +1,8 @@
 //! The legend: below the axes, in as many columns as fit.
 
-use plotters::style::RGBColor;
-
 use super::canvas::{Align, Canvas, LEADING, Label, MARGIN, Point, SMALL_SIZE};
 use super::font;
-use super::style::{Marker, Pen};
+use super::style::{Colour, Marker, Pen};
 
 const SWATCH_WIDTH: f64 = 32.0;
 const TEXT_OFFSET: f64 = SWATCH_WIDTH + 5.0;
@@ -18,7 +16,7 @@ pub enum Swatch {
     Marker(Marker),
     Marked(Pen, Marker),
     /// A colour and its opacity.
-    Area(RGBColor, f64),
+    Area(Colour, f64),
 }
 
 pub type Entry = (Swatch, String);

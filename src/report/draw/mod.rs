@@ -20,5 +20,5 @@ pub use export::{convert, with_svg};
 pub use font::width as text_width;
 pub use legend::{Entry, Swatch};
 pub use panel::{Panel, Placement};
-pub use style::{BLACK, BLUE, Dash, GREY, Marker, ORANGE, Pen, Style, Symbol, VERMILION};
+pub use style::{BLACK, BLUE, Colour, Dash, GREY, Marker, ORANGE, Pen, Style, Symbol, VERMILION};
 pub use svg::to_svg;

@@ -1,15 +1,13 @@
 //! A framed pair of axes with ticks and labels.
 
-use plotters::style::RGBColor;
-
 use super::axis::{Axis, Scale};
 use super::canvas::{Align, Canvas, LEADING, Label, MARGIN, Point, SMALL_SIZE, TEXT_SIZE, WIDTH};
 use super::font;
-use super::style::{BLACK, GREY, Pen};
+use super::style::{BLACK, Colour, GREY, Pen};
 use super::ticks::Tick;
 
 const FRAME: Pen = Pen::solid(BLACK, 0.8);
-const GRID: Pen = Pen::solid(RGBColor(0xe4, 0xe4, 0xe4), 0.6);
+const GRID: Pen = Pen::solid(Colour(0xe4, 0xe4, 0xe4), 0.6);
 const RIGHT_MARGIN: f64 = 16.0;
 /// From the frame to the tick labels.
 const CLEARANCE: f64 = 7.0;

@@ -1,24 +1,21 @@
 //! Colours, dashes and markers. Series differ in all three, so that they stay apart in grey.
 
-use plotters::style::RGBColor;
 use strum::VariantArray;
 
-pub const BLACK: RGBColor = RGBColor(0, 0, 0);
-pub const GREY: RGBColor = RGBColor(0x55, 0x55, 0x55);
-pub const BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
-pub const VERMILION: RGBColor = RGBColor(0xd5, 0x5e, 0x00);
-pub const ORANGE: RGBColor = RGBColor(0xe6, 0x9f, 0x00);
+/// Red, green and blue.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Colour(pub u8, pub u8, pub u8);
+
+pub const WHITE: Colour = Colour(0xff, 0xff, 0xff);
+pub const BLACK: Colour = Colour(0, 0, 0);
+pub const GREY: Colour = Colour(0x55, 0x55, 0x55);
+pub const BLUE: Colour = Colour(0x00, 0x72, 0xb2);
+pub const VERMILION: Colour = Colour(0xd5, 0x5e, 0x00);
+pub const ORANGE: Colour = Colour(0xe6, 0x9f, 0x00);
 
 /// The Okabe–Ito palette without its yellow, which is too faint on white.
-const PALETTE: [RGBColor; 7] = [
-    BLUE,
-    VERMILION,
-    RGBColor(0x00, 0x9e, 0x73),
-    RGBColor(0xcc, 0x79, 0xa7),
-    ORANGE,
-    RGBColor(0x56, 0xb4, 0xe9),
-    BLACK,
-];
+const PALETTE: [Colour; 7] =
+    [BLUE, VERMILION, Colour(0x00, 0x9e, 0x73), Colour(0xcc, 0x79, 0xa7), ORANGE, Colour(0x56, 0xb4, 0xe9), BLACK];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
 pub enum Dash {
@@ -56,18 +53,18 @@ impl Dash {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pen {
-    pub colour: RGBColor,
+    pub colour: Colour,
     pub width: f64,
     pub dash: Dash,
 }
 
 impl Pen {
-    pub const fn solid(colour: RGBColor, width: f64) -> Self {
+    pub const fn solid(colour: Colour, width: f64) -> Self {
         Self { colour, width, dash: Dash::Solid }
     }
 
     /// For a line that the data is read against.
-    pub const fn guide(colour: RGBColor, dash: Dash) -> Self {
+    pub const fn guide(colour: Colour, dash: Dash) -> Self {
         Self { colour, width: 0.9, dash }
     }
 }
@@ -105,13 +102,13 @@ fn star_corner(index: u8) -> (f64, f64) {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Marker {
     pub symbol: Symbol,
-    pub colour: RGBColor,
+    pub colour: Colour,
     pub radius: f64,
     pub filled: bool,
 }
 
 impl Marker {
-    pub const fn new(symbol: Symbol, colour: RGBColor) -> Self {
+    pub const fn new(symbol: Symbol, colour: Colour) -> Self {
         Self { symbol, colour, radius: 3.2, filled: true }
     }
 

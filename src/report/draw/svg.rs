@@ -1,26 +1,15 @@
-//! Writes a canvas as SVG, with plotters' backend.
-
-use std::io;
-
-use plotters::prelude::{Color, DrawingBackend, IntoFont, SVGBackend, ShapeStyle};
-use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters::style::{FontTransform, WHITE};
+//! Writes a canvas as SVG.
 
 use super::canvas::{Align, Canvas, Label, MARGIN, Point, Shape};
 use super::font::FAMILY;
-use super::style::{Dash, Marker};
+use super::style::{Colour, Dash, Marker, WHITE};
 use crate::report::text;
 
-/// The backend takes whole coordinates, so it draws this much finer and the view box scales it back.
+/// Coordinates are written as whole numbers of this fraction of a pixel, and the view box scales them back.
 const FINE: f64 = 10.0;
-/// The backend divides every font size by this.
-const BACKEND_FONT_SCALE: f64 = 1.24;
-/// Attributes that the backend repeats on every element, though they are inherited or the default.
-const REDUNDANT: [&str; 4] =
-    [r#" opacity="1""#, r#" stroke="none""#, r#" stroke-width="1""#, r#" font-family="sans-serif""#];
 
 /// `title` names the picture for a screen reader, and is not drawn.
-pub fn to_svg(canvas: &Canvas, title: &str) -> Result<String, String> {
+pub fn to_svg(canvas: &Canvas, title: &str) -> String {
     let (width, height) = (canvas.width, (canvas.bottom + MARGIN).ceil());
     let (right, bottom) = fine((width, height));
     let mut svg = format!(
@@ -29,9 +18,9 @@ pub fn to_svg(canvas: &Canvas, title: &str) -> Result<String, String> {
          <rect width=\"{right}\" height=\"{bottom}\" fill=\"#FFFFFF\"/>\n",
         text::xml(&text::shorten(title, 500)),
     );
-    // The backend knows no dashes, so each stretch of shapes inherits them from a group.
+    // Consecutive lines with the same dashes inherit them from one group.
     for shapes in canvas.shapes.chunk_by(|a, b| dash(a) == dash(b)) {
-        let elements = elements(shapes).map_err(|error| error.to_string())?;
+        let elements: String = shapes.iter().map(element).collect();
         let pattern: Vec<String> = dash(&shapes[0]).pattern().iter().map(|&part| length(part).to_string()).collect();
         if pattern.is_empty() {
             svg += &elements;
@@ -39,61 +28,64 @@ pub fn to_svg(canvas: &Canvas, title: &str) -> Result<String, String> {
             svg += &format!("<g stroke-dasharray=\"{}\">\n{elements}</g>\n", pattern.join(" "));
         }
     }
-    Ok(svg + "</svg>\n")
+    svg + "</svg>\n"
 }
 
 fn dash(shape: &Shape) -> Dash {
     if let Shape::Line(_, pen) = shape { pen.dash } else { Dash::Solid }
 }
 
-/// The elements of a document with these shapes, without its root.
-fn elements(shapes: &[Shape]) -> io::Result<String> {
-    let mut document = String::new();
-    let mut backend = SVGBackend::with_string(&mut document, (1, 1));
-    shapes.iter().try_for_each(|shape| draw(&mut backend, shape))?;
-    drop(backend);
-    let body = document.split_once('\n').map_or("", |(_, body)| body).trim_end_matches("</svg>\n");
-    // Quotes in text are escaped, so these match attributes only.
-    let body = REDUNDANT.iter().fold(body.to_owned(), |body, attribute| body.replace(attribute, ""));
-    Ok(body.replace("\">\n", "\">").replace("\n</text>", "</text>"))
-}
-
-fn draw(backend: &mut SVGBackend, shape: &Shape) -> io::Result<()> {
+fn element(shape: &Shape) -> String {
     match shape {
         Shape::Line(points, pen) => {
-            backend.draw_path(path(points), &pen.colour.stroke_width(length(pen.width))).map_err(io::Error::other)
+            let (stroke, width, points) = (hex(pen.colour), length(pen.width), listed(&path(points)));
+            format!("<polyline fill=\"none\" stroke=\"{stroke}\" stroke-width=\"{width}\" points=\"{points}\"/>\n")
         }
-        Shape::Area(corners, colour, opacity) => {
-            backend.fill_polygon(path(corners), &colour.mix(*opacity)).map_err(io::Error::other)
-        }
-        Shape::Marker(at, marker) if marker.filled => symbol(backend, *at, marker, marker.colour.filled()),
+        Shape::Area(corners, colour, opacity) => polygon(&path(corners), *colour, *opacity),
+        Shape::Marker(at, marker) if marker.filled => symbol(*at, *marker),
         Shape::Marker(at, marker) => {
-            symbol(backend, *at, &marker.sized(marker.radius + 0.3), marker.colour.filled())?;
-            symbol(backend, *at, &marker.sized(marker.radius - 0.9), WHITE.filled())
+            let hole = Marker { colour: WHITE, ..marker.sized(marker.radius - 0.9) };
+            symbol(*at, marker.sized(marker.radius + 0.3)) + &symbol(*at, hole)
         }
-        Shape::Text(label) => line_of_text(backend, label),
+        Shape::Text(label) => line_of_text(label),
     }
 }
 
-fn symbol(backend: &mut SVGBackend, at: Point, marker: &Marker, style: ShapeStyle) -> io::Result<()> {
-    let place = |&(x, y): &Point| fine((at.0 + marker.radius * x, at.1 + marker.radius * y));
-    match marker.symbol.corners().as_slice() {
-        [] => backend.draw_circle(fine(at), length(marker.radius), &style, true),
-        corners => backend.fill_polygon(corners.iter().map(place), &style),
-    }
-    .map_err(io::Error::other)
+fn polygon(corners: &[(i32, i32)], colour: Colour, opacity: f64) -> String {
+    let opacity = if opacity == 1.0 { String::new() } else { format!(" opacity=\"{opacity}\"") };
+    format!("<polygon{opacity} fill=\"{}\" points=\"{}\"/>\n", hex(colour), listed(corners))
 }
 
-fn line_of_text(backend: &mut SVGBackend, label: &Label) -> io::Result<()> {
+fn symbol(at: Point, Marker { symbol, colour, radius, .. }: Marker) -> String {
+    let place = |(x, y): Point| fine((at.0 + radius * x, at.1 + radius * y));
+    let ((x, y), corners) = (fine(at), symbol.corners());
+    if corners.is_empty() {
+        return format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"{}\" fill=\"{}\"/>\n", length(radius), hex(colour));
+    }
+    polygon(&corners.into_iter().map(place).collect::<Vec<_>>(), colour, 1.0)
+}
+
+fn line_of_text(label: &Label) -> String {
     let anchor = match label.align {
-        Align::Left => HPos::Left,
-        Align::Centre => HPos::Center,
-        Align::Right => HPos::Right,
+        Align::Left => "start",
+        Align::Centre => "middle",
+        Align::Right => "end",
     };
-    let turn = if label.upright { FontTransform::Rotate270 } else { FontTransform::None };
-    let font = ("sans-serif", label.size * FINE * BACKEND_FONT_SCALE).into_font().transform(turn);
-    let style = font.color(&label.colour).pos(Pos::new(anchor, VPos::Center));
-    backend.draw_text(&text::clean(&label.text), &style, fine(label.at)).map_err(io::Error::other)
+    // Released figures have the rounding error of this product and quotient, and `verify` compares their bytes.
+    let size = label.size * FINE * 1.24 / 1.24;
+    let ((x, y), fill) = (fine(label.at), hex(label.colour));
+    let turn = if label.upright { format!(" transform=\"rotate(270, {x}, {y})\"") } else { String::new() };
+    let content = text::xml(&label.text).replace('"', "&quot;").replace('\'', "&apos;");
+    let style = format!("text-anchor=\"{anchor}\" font-size=\"{size}\" fill=\"{fill}\"{turn}");
+    format!("<text x=\"{x}\" y=\"{y}\" dy=\"0.5ex\" {style}>{content}</text>\n")
+}
+
+fn hex(Colour(red, green, blue): Colour) -> String {
+    format!("#{red:02X}{green:02X}{blue:02X}")
+}
+
+fn listed(points: &[(i32, i32)]) -> String {
+    points.iter().map(|(x, y)| format!("{x},{y} ")).collect()
 }
 
 /// Without the points that lie on the way along a horizontal or vertical stretch.

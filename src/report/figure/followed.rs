@@ -1,12 +1,10 @@
 //! The single runs that `trace`, `support` and `simplex` follow.
 
-use plotters::style::RGBColor;
-
 use super::selection::Selection;
 use crate::experiment::trace::Trace;
 use crate::linalg::interval::Interval;
 use crate::report::ReportError;
-use crate::report::draw::{Axis, Canvas, Dash, Marker, Panel, Pen, Style, Symbol};
+use crate::report::draw::{Axis, Canvas, Colour, Dash, Marker, Panel, Pen, Style, Symbol};
 use crate::report::measured::{Measured, Quantile};
 use crate::report::number::counted;
 use crate::report::runs::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
@@ -42,14 +40,14 @@ impl Event {
         }
     }
 
-    pub fn pen(self, colour: RGBColor) -> Pen {
+    pub fn pen(self, colour: Colour) -> Pen {
         match self {
             Self::Identified => Pen::guide(colour, Dash::Solid),
             Self::RadiusEntered => Pen::guide(colour, Dash::Dotted),
         }
     }
 
-    pub fn marker(self, colour: RGBColor) -> Marker {
+    pub fn marker(self, colour: Colour) -> Marker {
         match self {
             Self::Identified => Marker::new(Symbol::Diamond, colour).sized(3.6),
             Self::RadiusEntered => Marker::new(Symbol::Circle, colour).hollow(),
@@ -76,7 +74,7 @@ impl Followed<'_> {
     }
 
     /// Draws a vertical line at M and at k_r.
-    pub fn mark_events(&self, canvas: &mut Canvas, panel: &Panel, colour: RGBColor) {
+    pub fn mark_events(&self, canvas: &mut Canvas, panel: &Panel, colour: Colour) {
         for event in Event::ALL {
             if let Some(k) = self.when(event) {
                 panel.vertical(canvas, k, event.pen(colour));

@@ -1,19 +1,17 @@
 //! `simplex`: for n = 3, the level sets of f, the path, x* and the ℓ1 ball of radius r*.
 
-use plotters::style::RGBColor;
-
 use super::contour::{Weights, ball, level_set};
 use super::followed::Followed;
 use super::selection::{NO_DATA, Selection};
 use crate::experiment::trace::Triangle;
 use crate::report::ReportError;
-use crate::report::draw::{Align, BLACK, Canvas, Dash, GREY, Label, Marker, Pen, Point, Swatch, Symbol, WIDTH};
+use crate::report::draw::{Align, BLACK, Canvas, Colour, Dash, GREY, Label, Marker, Pen, Point, Swatch, Symbol, WIDTH};
 use crate::report::stats::{sorted, thin};
 
 const LEVELS: usize = 12;
 const PATH_LIMIT: usize = 500;
 const MARKED_ITERATES: usize = 40;
-const CONTOUR: Pen = Pen::solid(RGBColor(0xb4, 0xb4, 0xb4), 0.6);
+const CONTOUR: Pen = Pen::solid(Colour(0xb4, 0xb4, 0xb4), 0.6);
 const BALL_OPACITY: f64 = 0.22;
 const SOLUTION: Marker = Marker::new(Symbol::Star, BLACK).sized(3.8);
 const START: Marker = Marker::new(Symbol::Circle, BLACK).sized(4.0).hollow();

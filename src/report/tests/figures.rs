@@ -104,7 +104,7 @@ fn every_figure_is_small_and_has_no_clipped_or_overlapping_text() {
                     assert!(apart, "{place}: {label:?} overlaps {other:?}");
                 }
             }
-            let svg = to_svg(&canvas, "").unwrap();
+            let svg = to_svg(&canvas, "");
             assert!(Document::parse(&svg).is_ok() && svg.len() < 100_000, "{place}: {} bytes", svg.len());
         }
     }
