@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::Deserialize;
 
-use super::ReportError;
 use super::measured::Reach;
 use super::names::Awaits;
 use super::runs::Runs;
+use super::stats::median;
 use crate::experiment::tables::CheckTable;
+use crate::experiment::{AtPath, Result};
 use crate::linalg::interval::Interval;
 use crate::theory::Cause;
 pub use crate::theory::Verdict;
@@ -113,17 +114,31 @@ impl Outcome {
     }
 }
 
-pub struct Violation {
+/// How often each verdict was given.
+#[derive(Clone, Copy, Default)]
+pub struct Tally([usize; 4]);
+
+impl Tally {
+    pub fn new<'a>(outcomes: impl Iterator<Item = &'a Outcome>) -> Self {
+        let mut tally = Self::default();
+        outcomes.filter_map(|outcome| outcome.verdict).for_each(|verdict| tally.0[verdict as usize] += 1);
+        tally
+    }
+
+    pub fn of(self, verdict: Verdict) -> usize {
+        self.0[verdict as usize]
+    }
+
+    pub fn applicable(self) -> usize {
+        self.0.iter().sum::<usize>() - self.of(Verdict::NotApplicable)
+    }
+}
+
+/// A row of `checks.csv` that the page quotes.
+pub struct Example {
     pub run: String,
     pub outcome: Outcome,
     pub note: String,
-}
-
-/// Notes of inconclusive runs that differ only in their numbers.
-pub struct Reason {
-    pub runs: usize,
-    pub first_run: String,
-    pub first_note: String,
 }
 
 /// One check or claim, over all runs.
@@ -132,10 +147,13 @@ pub struct Check {
     pub name: String,
     /// By row of `runs.csv`.
     pub outcomes: Vec<Outcome>,
-    /// The first few.
-    pub violations: Vec<Violation>,
-    /// By the note without its numbers.
-    pub reasons: BTreeMap<String, Reason>,
+    pub verdicts: Tally,
+    /// The median of bound/observed.
+    pub slack: Option<Interval>,
+    /// The first few violations.
+    pub violations: Vec<Example>,
+    /// For each wording of an inconclusive run's note, without its numbers: the first such run, and how many there are.
+    pub reasons: BTreeMap<String, (Example, usize)>,
 }
 
 /// Every check, in the order of the file.
@@ -154,25 +172,27 @@ struct Row<'a> {
 }
 
 impl Checks {
-    pub fn read(CheckTable { path, causes }: &CheckTable, runs: &Runs) -> Result<Self, ReportError> {
-        let unreadable = |error: csv::Error| ReportError::unreadable(path, error);
-        let (ids, reach) = (runs.column("run")?, Reach::new(runs)?);
+    pub fn read(CheckTable { path, causes }: &CheckTable, runs: &Runs) -> Result<Self> {
+        let (ids, reach) = (runs.column("run"), Reach::new(runs));
         let rows: HashMap<&str, usize> = (0..runs.count()).map(|row| (ids.text(row), row)).collect();
-        let mut reader = csv::Reader::from_path(path).map_err(unreadable)?;
-        let header = reader.headers().map_err(unreadable)?.clone();
+        let mut reader = csv::Reader::from_path(path).at(path, "read it")?;
+        let header = reader.headers().at(path, "read it")?.clone();
         let mut record = csv::StringRecord::new();
         let (mut checks, mut causes) = (Vec::<Check>::new(), causes.iter().copied());
-        while reader.read_record(&mut record).map_err(unreadable)? {
-            let row = Row { cause: causes.next().flatten(), ..record.deserialize(Some(&header)).map_err(unreadable)? };
-            let Some(&index) = rows.get(row.run) else {
-                return Err(ReportError::unreadable(path, format!("run {:?} is not in runs.csv", row.run)));
-            };
+        while reader.read_record(&mut record).at(path, "read it")? {
+            let row = Row { cause: causes.next().flatten(), ..record.deserialize(Some(&header)).at(path, "read it")? };
+            let unknown = || format!("run {:?} is not in runs.csv", row.run);
+            let index = *rows.get(row.run).ok_or_else(unknown).at(path, "read it")?;
             let position = checks.iter().position(|check| check.name == row.check).unwrap_or_else(|| {
                 let outcomes = vec![Outcome::default(); runs.count()];
                 checks.push(Check { name: row.check.to_owned(), outcomes, ..Check::default() });
                 checks.len() - 1
             });
             checks[position].record(index, &row, Outcome::new(&row, Awaits::of(row.check), &reach, index));
+        }
+        for check in &mut checks {
+            check.verdicts = Tally::new(check.outcomes.iter());
+            check.slack = median(check.outcomes.iter().filter_map(Outcome::slack));
         }
         Ok(Self(checks))
     }
@@ -185,22 +205,16 @@ impl Checks {
 impl Check {
     fn record(&mut self, index: usize, row: &Row, outcome: Outcome) {
         self.outcomes[index] = outcome;
+        let example = || Example { run: row.run.to_owned(), outcome, note: row.note.to_owned() };
         match row.verdict {
-            Verdict::Violated if self.violations.len() < VIOLATIONS_KEPT => {
-                self.violations.push(Violation { run: row.run.to_owned(), outcome, note: row.note.to_owned() });
+            Verdict::Violated if self.violations.len() < VIOLATIONS_KEPT => self.violations.push(example()),
+            Verdict::Inconclusive => {
+                let wording = row.note.split(' ').filter(|word| !word.contains(|c: char| c.is_ascii_digit())).collect();
+                if self.reasons.len() < REASONS_KEPT || self.reasons.contains_key(&wording) {
+                    self.reasons.entry(wording).or_insert_with(|| (example(), 0)).1 += 1;
+                }
             }
-            Verdict::Inconclusive => self.count_reason(row),
             _ => {}
-        }
-    }
-
-    fn count_reason(&mut self, row: &Row) {
-        let wording: String = row.note.split(' ').filter(|word| !word.contains(|c: char| c.is_ascii_digit())).collect();
-        if let Some(reason) = self.reasons.get_mut(&wording) {
-            reason.runs += 1;
-        } else if self.reasons.len() < REASONS_KEPT {
-            let reason = Reason { runs: 1, first_run: row.run.to_owned(), first_note: row.note.to_owned() };
-            self.reasons.insert(wording, reason);
         }
     }
 }

@@ -19,10 +19,9 @@ mod tests;
 mod text;
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use checks::Checks;
-use polars::prelude::PolarsError;
 use runs::Runs;
 use summary::Summary;
 
@@ -32,6 +31,7 @@ use crate::experiment::record::column_type;
 use crate::experiment::record::columns::{CHECK_COLUMNS, Type};
 use crate::experiment::tables::CheckTable;
 use crate::experiment::trace::Trace;
+use crate::experiment::{AtPath, Result};
 use crate::stop;
 
 pub const PAGE: &str = "report.html";
@@ -72,68 +72,30 @@ pub struct Report {
     pub terminal: String,
 }
 
-/// Why no report could be made.
-#[derive(Debug, thiserror::Error)]
-pub enum ReportError {
-    /// A stored table is missing or malformed.
-    #[error("cannot read {}: {reason}", path.display())]
-    Unreadable {
-        /// The table.
-        path: PathBuf,
-        /// What is wrong with it.
-        reason: String,
-    },
-    /// A figure or the summary needs a column that the runs lack.
-    #[error("runs.csv has no column `{0}`")]
-    NoSuchColumn(String),
-    /// A table could not be encoded.
-    #[error("cannot build a table: {0}")]
-    Table(#[from] PolarsError),
-    /// A figure could not be drawn or converted.
-    #[error("cannot draw figure `{name}`: {reason}")]
-    Figure {
-        /// The figure's file stem.
-        name: String,
-        /// What went wrong.
-        reason: String,
-    },
-    /// The page's template could not be filled.
-    #[error("cannot write report.html: {0}")]
-    Page(#[from] minijinja::Error),
-}
-
-impl ReportError {
-    fn unreadable(path: &Path, reason: impl ToString) -> Self {
-        Self::Unreadable { path: path.to_owned(), reason: reason.to_string() }
-    }
-}
-
 /// Makes the summaries, figures and page of an experiment. Writes no file.
-pub fn render(stored: &Stored) -> Result<Report, ReportError> {
+pub fn render(stored: &Stored) -> Result<Report> {
     let runs = Runs::read(stored.runs_csv)?;
     let checks = Checks::read(stored.checks_csv, &runs)?;
-    let summary = Summary::new(stored, &runs, &checks)?;
+    let (summary, palette) = (Summary::new(stored, &runs, &checks), figure::Palette::new(stored, &runs, &checks));
 
-    let palette = figure::Palette::new(stored, &runs, &checks)?;
-    let mut figures = Vec::new();
-    let mut inline = Vec::new();
+    let (mut figures, mut inline) = (Vec::new(), Vec::new());
     for figure in stored.figures {
         stop::poll();
         let canvas = figure::draw(figure, stored, &runs, &checks, &palette)?;
-        let failed = |reason| ReportError::Figure { name: figure.name.clone(), reason };
         let svg = draw::to_svg(&canvas, figure.title.as_deref().unwrap_or(summary.title));
         for format in draw::with_svg(&figure.formats) {
-            figures.push((format!("{}.{format}", figure.name), draw::convert(&svg, format).map_err(failed)?));
+            let file = format!("{}.{format}", figure.name);
+            figures.push((file.clone(), draw::convert(&svg, format).at(Path::new(&file), "draw it")?));
         }
-        figures.push((format!("{}.csv", figure.name), canvas.points.to_csv().map_err(failed)?));
-        inline.push(page::InlineFigure { name: text::clean(&figure.name), svg });
+        figures.push((format!("{}.csv", figure.name), text::csv(&canvas.points.0)));
+        inline.push((figure.name.as_str(), svg));
     }
 
     let mut results = vec![
-        ("summary.csv".to_owned(), table::csv::write(&summary)?),
+        ("summary.csv".to_owned(), table::csv::write(&summary)),
         ("summary.md".to_owned(), table::markdown::write(&summary).into_bytes()),
         ("summary.tex".to_owned(), table::latex::write(&summary).into_bytes()),
-        (PAGE.to_owned(), page::write(stored, &summary, &checks, &inline)?.into_bytes()),
+        (PAGE.to_owned(), page::write(stored, &summary, &inline).at(Path::new(PAGE), "write it")?.into_bytes()),
     ];
     if stored.parquet {
         let of_runs = |_, column: &str| match stored.own_keys.get(column) {
@@ -142,8 +104,9 @@ pub fn render(stored: &Stored) -> Result<Report, ReportError> {
             None => column_type(column),
         };
         let of_checks = |index: usize, _: &str| CHECK_COLUMNS.get(index).map_or(Type::Text, |column| column.1);
-        results.push(("runs.parquet".to_owned(), parquet::convert(stored.runs_csv, &of_runs)?));
-        results.push(("checks.parquet".to_owned(), parquet::convert(&stored.checks_csv.path, &of_checks)?));
+        let runs = parquet::convert(stored.runs_csv, &of_runs).at(stored.runs_csv, "convert it")?;
+        let checks = parquet::convert(stored.checks_csv, &of_checks).at(stored.checks_csv, "convert it")?;
+        results.extend([("runs.parquet".to_owned(), runs), ("checks.parquet".to_owned(), checks)]);
     }
     Ok(Report { results, figures, terminal: table::terminal::write(&summary) })
 }

@@ -2,6 +2,11 @@
 
 pub use crate::input::counted;
 
+/// The `sentence` with a count such as "3 runs" in place of its first `{}`. There is none if the count is 0.
+pub fn unless_zero(count: usize, noun: &str, sentence: &str) -> Option<String> {
+    (count > 0).then(|| sentence.replacen("{}", &counted(count, noun), 1))
+}
+
 /// Whether a magnitude reads well without an exponent.
 fn is_moderate(value: f64) -> bool {
     value == 0.0 || (1e-3..1e6).contains(&value.abs())

@@ -2,11 +2,9 @@
 
 use std::cmp::Reverse;
 
-use minijinja::{Environment, UndefinedBehavior, context};
-use serde::Serialize;
+use minijinja::{Environment, UndefinedBehavior, Value, context};
 
-use super::checks::{Checks, Verdict};
-use super::names::Name;
+use super::checks::Check;
 use super::summary::Summary;
 use super::table::{CHECKS_CAPTION, Cell, Column, Detail, GRID_CAPTION, Table};
 use super::text::{clean, shorten};
@@ -18,46 +16,18 @@ const CELL_LIMIT: usize = 400;
 /// A spec may hold a large matrix.
 const SPEC_LIMIT: usize = 100_000;
 
-#[derive(Serialize)]
-pub struct InlineFigure {
-    pub name: String,
-    /// Trusted markup: the text within it is already escaped.
-    pub svg: String,
-}
-
-#[derive(Serialize)]
-struct Section {
-    id: &'static str,
-    heading: &'static str,
-    caption: &'static str,
-    columns: Vec<PageCell>,
-    rows: Vec<Vec<PageCell>>,
-    omission: Option<String>,
-}
-
-#[derive(Serialize)]
-struct PageCell {
-    text: String,
-    is_text: bool,
-    /// The number by which the cell sorts, if it has one.
-    value: Option<String>,
-}
-
-pub fn write(
-    stored: &Stored,
-    summary: &Summary,
-    checks: &Checks,
-    figures: &[InlineFigure],
-) -> Result<String, minijinja::Error> {
-    let violated = summary.total(|point| point.verdicts.of(Verdict::Violated));
+/// Each of the `figures` is a name and its SVG, which is trusted markup: the text within it is already escaped.
+pub fn write(stored: &Stored, summary: &Summary, figures: &[(&str, String)]) -> Result<String, minijinja::Error> {
+    let (checks, violated) = (summary.checks, summary.violations());
+    let figures: Value = figures.iter().map(|(name, svg)| context! { name => clean(name), svg }).collect();
     let grid = Table::grid(summary, Detail::Full, ROW_LIMIT);
-    let mut sections = vec![
+    let sections = [
         section("violations", "Violations", VIOLATIONS_CAPTION, &violations(checks, violated), "checks.csv"),
         section("checks", "Verdicts", CHECKS_CAPTION, &Table::checks(summary, Detail::Full), "checks.csv"),
         section("reasons", "Why runs were inconclusive", REASONS_CAPTION, &reasons(checks), "checks.csv"),
         section("grid", "Identification", GRID_CAPTION, &grid, "summary.csv"),
     ];
-    sections.retain(|section| !section.rows.is_empty());
+    let sections: Value = sections.into_iter().flatten().collect();
 
     let spec: String = stored.spec_text.chars().take(SPEC_LIMIT).collect();
     let spec_is_cut = spec.len() < stored.spec_text.len();
@@ -79,51 +49,47 @@ pub fn write(
 
 const VIOLATIONS_CAPTION: &str = "To see one in detail: awaystep replay SPEC --run ID.";
 
-fn violations(checks: &Checks, total: usize) -> Table {
-    let rows: Vec<_> = checks.0.iter().flat_map(|check| check.violations.iter().map(move |one| (check, one))).collect();
+fn violations(checks: &[Check], total: usize) -> Table {
+    let rows: Vec<_> = checks.iter().flat_map(|check| check.violations.iter().map(move |one| (check, one))).collect();
     let exact = |value: Option<f64>| value.map_or(Cell::Empty, |value| Cell::Number(number::exact(value)));
     let columns = vec![
-        Column::new(Name::text("check"), &rows, |(check, _)| Cell::text(&check.name)),
-        Column::new(Name::text("run"), &rows, |(_, violation)| Cell::text(&violation.run)),
-        Column::new(Name::text("observed"), &rows, |(_, violation)| exact(violation.outcome.observed)),
-        Column::new(Name::text("bound"), &rows, |(_, violation)| exact(violation.outcome.bound)),
-        Column::new(Name::text("note"), &rows, |(_, violation)| Cell::text(&violation.note)),
+        Column::named("check", &rows, &|(check, _)| Cell::text(&check.name)),
+        Column::named("run", &rows, &|(_, violation)| Cell::text(&violation.run)),
+        Column::named("observed", &rows, &|(_, violation)| exact(violation.outcome.observed)),
+        Column::named("bound", &rows, &|(_, violation)| exact(violation.outcome.bound)),
+        Column::named("note", &rows, &|(_, violation)| Cell::text(&violation.note)),
     ];
     Table { columns, keys: 2, omitted: total.saturating_sub(rows.len()) }
 }
 
 const REASONS_CAPTION: &str = "The commonest reasons of each check. Notes that differ only in numbers count as one.";
 
-fn reasons(checks: &Checks) -> Table {
+fn reasons(checks: &[Check]) -> Table {
     let mut rows = Vec::new();
-    for check in &checks.0 {
+    for check in checks {
         let mut reasons: Vec<_> = check.reasons.values().collect();
-        reasons.sort_by_key(|reason| Reverse(reason.runs));
+        reasons.sort_by_key(|(_, runs)| Reverse(*runs));
         rows.extend(reasons.into_iter().take(REASONS_PER_CHECK).map(|reason| (check.name.as_str(), reason)));
     }
     let columns = vec![
-        Column::new(Name::text("check"), &rows, |row| Cell::text(row.0)),
-        Column::new(Name::text("runs"), &rows, |row| Cell::count(row.1.runs)),
-        Column::new(Name::text("first run"), &rows, |row| Cell::text(&row.1.first_run)),
-        Column::new(Name::text("its note"), &rows, |row| Cell::text(&row.1.first_note)),
+        Column::named("check", &rows, &|(check, _)| Cell::text(check)),
+        Column::named("runs", &rows, &|(_, (_, runs))| Cell::count(*runs)),
+        Column::named("first run", &rows, &|(_, (first, _))| Cell::text(&first.run)),
+        Column::named("its note", &rows, &|(_, (first, _))| Cell::text(&first.note)),
     ];
     Table { columns, keys: 1, omitted: 0 }
 }
 
-fn section(id: &'static str, heading: &'static str, caption: &'static str, table: &Table, file: &str) -> Section {
-    let head =
-        |column: &Column| PageCell { text: clean(&column.heading.plain), is_text: column.is_text(), value: None };
-    let cell = |cell: &Cell| PageCell {
-        text: cell.show(|text| shorten(&clean(text), CELL_LIMIT), number::unicode),
-        is_text: matches!(cell, Cell::Text(_)),
-        value: cell.value().map(|value| value.replace("inf", "Infinity")),
+/// What the template needs of a table, unless the table is empty. `file` has the rows that do not fit.
+fn section(id: &str, heading: &str, caption: &str, table: &Table, file: &str) -> Option<Value> {
+    let head = |column: &Column| context! { text => clean(&column.heading.plain), is_text => column.is_text() };
+    let cell = |cell: &Cell| {
+        let text = cell.show(|text| shorten(&clean(text), CELL_LIMIT), number::unicode);
+        // The page's script sorts a column by `value`.
+        let value = cell.value().map(|value| value.replace("inf", "Infinity"));
+        context! { text, value, is_text => matches!(cell, Cell::Text(_)) }
     };
-    Section {
-        id,
-        heading,
-        caption,
-        columns: table.columns.iter().map(head).collect(),
-        rows: (0..table.height()).map(|row| table.row(row).map(cell).collect()).collect(),
-        omission: table.omission(file),
-    }
+    let columns: Value = table.columns.iter().map(head).collect();
+    let rows: Value = (0..table.height()).map(|row| table.row(row).map(cell).collect::<Value>()).collect();
+    (table.height() > 0).then(|| context! { id, heading, caption, columns, rows, omission => table.omission(file) })
 }

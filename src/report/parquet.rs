@@ -1,22 +1,21 @@
 //! A stored CSV file as Parquet, a batch at a time, so that memory stays bounded.
 
+use std::error::Error;
 use std::path::Path;
 use std::str::FromStr;
 
 use csv::{Reader, StringRecord};
 use polars::prelude::{Column, DataFrame, ParquetWriter, PolarsError, PolarsResult};
 
-use super::ReportError;
 use crate::experiment::record::columns::Type;
 
 /// Fixed, so that row groups do not depend on the number of threads.
 const BATCH_ROWS: usize = 50_000;
 
 /// `type_of` gives the type of a column from its index and its name.
-pub fn convert(path: &Path, type_of: &dyn Fn(usize, &str) -> Type) -> Result<Vec<u8>, ReportError> {
-    let unreadable = |error: csv::Error| ReportError::unreadable(path, error);
-    let mut reader = Reader::from_path(path).map_err(unreadable)?;
-    let header = reader.headers().map_err(unreadable)?.clone();
+pub fn convert(path: &Path, type_of: &dyn Fn(usize, &str) -> Type) -> Result<Vec<u8>, Box<dyn Error>> {
+    let mut reader = Reader::from_path(path)?;
+    let header = reader.headers()?.clone();
     let types: Vec<Type> = header.iter().enumerate().map(|(index, name)| type_of(index, name)).collect();
 
     let mut bytes = Vec::new();
@@ -24,7 +23,7 @@ pub fn convert(path: &Path, type_of: &dyn Fn(usize, &str) -> Type) -> Result<Vec
     let mut writer = ParquetWriter::new(&mut bytes).set_parallel(false).batched(empty.schema())?;
     let mut records = reader.into_records().peekable();
     while records.peek().is_some() {
-        let batch: Vec<_> = records.by_ref().take(BATCH_ROWS).collect::<Result<_, _>>().map_err(unreadable)?;
+        let batch: Vec<_> = records.by_ref().take(BATCH_ROWS).collect::<Result<_, _>>()?;
         let mut batch = frame(&header, &types, &batch)?;
         writer.write_batch(batch.rechunk_mut())?;
     }

@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::ReportError;
-pub use crate::experiment::record::columns::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
+use crate::experiment::{AtPath, Error, Result};
 
 /// The table of runs.
 pub struct Runs {
@@ -19,58 +18,59 @@ struct Column {
     ends: Vec<usize>,
 }
 
-/// One column of it.
+/// One column of the table. A column that the table lacks has only empty cells.
 #[derive(Clone, Copy)]
-pub struct Cells<'a>(&'a Column);
+pub struct Cells<'a>(Option<&'a Column>);
 
 impl Runs {
-    pub fn read(path: &Path) -> Result<Self, ReportError> {
-        let unreadable = |error: csv::Error| ReportError::unreadable(path, error);
-        let (mut reader, mut record) = (csv::Reader::from_path(path).map_err(unreadable)?, csv::StringRecord::new());
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut reader = csv::Reader::from_path(path).at(path, "read it")?;
         let empty = |name: &str| Column { name: name.into(), text: String::new(), ends: vec![0] };
-        let mut runs = Self { columns: reader.headers().map_err(unreadable)?.iter().map(empty).collect(), count: 0 };
-        while reader.read_record(&mut record).map_err(unreadable)? {
-            for (column, cell) in runs.columns.iter_mut().zip(&record) {
+        let mut runs = Self { columns: reader.headers().at(path, "read it")?.iter().map(empty).collect(), count: 0 };
+        for record in reader.records() {
+            for (column, cell) in runs.columns.iter_mut().zip(&record.at(path, "read it")?) {
                 column.text += cell;
                 column.ends.push(column.text.len());
             }
             runs.count += 1;
         }
-        Ok(runs)
+        runs.require("run").map(|()| runs)
     }
 
     pub fn count(&self) -> usize {
         self.count
     }
 
-    pub fn column(&self, name: &str) -> Result<Cells<'_>, ReportError> {
-        let column = self.columns.iter().find(|column| column.name == name);
-        column.map(Cells).ok_or_else(|| ReportError::NoSuchColumn(name.to_owned()))
+    /// Refuses a name that is no column, which would otherwise give an empty figure.
+    pub fn require(&self, name: &str) -> Result<()> {
+        self.column(name).0.map(drop).ok_or_else(|| Error(format!("runs.csv has no column `{name}`")))
     }
 
-    pub fn columns(&self, names: &[String]) -> Result<Vec<Cells<'_>>, ReportError> {
-        names.iter().map(|name| self.column(name)).collect()
+    pub fn column(&self, name: &str) -> Cells<'_> {
+        Cells(self.columns.iter().find(|column| column.name == name))
+    }
+
+    /// The cells of one row in the named columns.
+    pub fn texts(&self, names: &[String], row: usize) -> Vec<&str> {
+        names.iter().map(|name| self.column(name).text(row)).collect()
     }
 
     /// The rows that agree in `keys`. Groups, and rows within them, come in the order of the file.
-    pub fn groups(&self, keys: &[String]) -> Result<Vec<Vec<usize>>, ReportError> {
-        let (columns, mut places, mut groups) = (self.columns(keys)?, HashMap::new(), Vec::<Vec<usize>>::new());
+    pub fn groups(&self, keys: &[String]) -> Vec<Vec<usize>> {
+        let (mut places, mut groups) = (HashMap::new(), Vec::<Vec<usize>>::new());
         for row in 0..self.count {
-            let key: Vec<&str> = columns.iter().map(|cells| cells.text(row)).collect();
-            let place = *places.entry(key).or_insert(groups.len());
-            match groups.get_mut(place) {
-                Some(group) => group.push(row),
-                None => groups.push(vec![row]),
-            }
+            let place = *places.entry(self.texts(keys, row)).or_insert(groups.len());
+            groups.resize_with(places.len(), Vec::new);
+            groups[place].push(row);
         }
-        Ok(groups)
+        groups
     }
 }
 
 impl<'a> Cells<'a> {
     /// The cell as written; empty where the value does not exist.
     pub fn text(self, row: usize) -> &'a str {
-        &self.0.text[self.0.ends[row]..self.0.ends[row + 1]]
+        self.0.map_or("", |column| &column.text[column.ends[row]..column.ends[row + 1]])
     }
 
     /// The cell as a number, which may be infinite.

@@ -1,56 +1,29 @@
-//! The numbers that every summary shows, per grid point and per check.
+//! The numbers that every summary shows for each grid point.
 
-use super::checks::{Check, Checks, Outcome, Verdict};
+use strum::VariantArray;
+
+use super::Stored;
+use super::checks::{Check, Checks, Tally, Verdict};
 use super::measured::{Measured, Quantile};
 use super::names::Statement;
-use super::number::counted;
-use super::runs::{IDENTIFIED_AT, RADIUS_ENTERED_AT, Runs};
+use super::number::{counted, unless_zero};
+use super::runs::Runs;
 use super::stats::{Spread, median};
-use super::{ReportError, Stored};
-use crate::experiment::record::M_MINUS_Q;
+use crate::experiment::record::columns::{IDENTIFIED_AT, M_MINUS_Q, RADIUS_ENTERED_AT, RunCount};
 use crate::linalg::interval::Interval;
 use crate::theory::Route;
 
 /// Marks a value that rests on an M that is only observed.
 pub const OBSERVED: &str = "†";
 
-/// How often each verdict was given.
-#[derive(Clone, Copy, Default)]
-pub struct Tally([usize; 4]);
-
-impl Tally {
-    fn new<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> Self {
-        let mut tally = Self::default();
-        for verdict in outcomes.into_iter().filter_map(|outcome| outcome.verdict) {
-            tally.0[verdict as usize] += 1;
-        }
-        tally
-    }
-
-    pub fn of(self, verdict: Verdict) -> usize {
-        self.0[verdict as usize]
-    }
-
-    pub fn applicable(self) -> usize {
-        self.0.iter().sum::<usize>() - self.of(Verdict::NotApplicable)
-    }
-}
-
 /// The runs that differ only in their seed.
 pub struct GridPoint<'a> {
     /// The value on each axis.
     pub keys: Vec<&'a str>,
-    pub runs: usize,
-    pub identified: usize,
-    pub certified: usize,
-    pub failed: usize,
-    /// The runs that give only a lower bound on M, and those that ended with an M that is not proved final.
-    pub cut_off: usize,
-    pub observed: usize,
-    /// The runs whose q is taken at ε̂, and so is not the theorem's.
-    pub estimated: usize,
+    /// One for each variant of [`RunCount`].
+    counts: Vec<usize>,
     pub identified_at: Option<Spread<Quantile>>,
-    /// Medians.
+    /// The medians of k_r, q and M − q.
     pub radius_entered_at: Option<Quantile>,
     pub q: Option<Quantile>,
     pub m_minus_q: Option<Quantile>,
@@ -59,11 +32,10 @@ pub struct GridPoint<'a> {
     pub verdicts: Tally,
 }
 
-pub struct CheckSummary<'a> {
-    pub name: &'a str,
-    pub verdicts: Tally,
-    /// The median of bound/observed.
-    pub slack: Option<Interval>,
+impl GridPoint<'_> {
+    pub fn count(&self, count: RunCount) -> usize {
+        self.counts[count as usize]
+    }
 }
 
 pub struct Summary<'a> {
@@ -72,83 +44,65 @@ pub struct Summary<'a> {
     /// The checks that bound M on some run, each with its short name.
     pub bounds: Vec<(&'a Check, &'static str)>,
     pub points: Vec<GridPoint<'a>>,
-    pub checks: Vec<CheckSummary<'a>>,
+    pub checks: &'a [Check],
+    /// The number of runs whose q is taken at the estimate ε̂, and so is not the q of Theorem 5.3.
+    estimated: usize,
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(stored: &Stored<'a>, runs: &'a Runs, checks: &'a Checks) -> Result<Self, ReportError> {
-        let keys = runs.columns(stored.axes)?;
+    pub fn new(stored: &Stored<'a>, runs: &'a Runs, Checks(checks): &'a Checks) -> Self {
         let [m, k_r, q, after_q] =
             [IDENTIFIED_AT, RADIUS_ENTERED_AT, "q", M_MINUS_Q].map(|name| Measured::new(runs, name));
-        let (m, k_r, q, after_q) = (m?, k_r?, q?, after_q?);
-        let (evidence, reach) = (runs.column("evidence")?, m.reach);
-        let route = runs.column("route").ok();
-        let is_estimated = |row| route.is_some_and(|route| route.text(row).parse() == Ok(Route::EpsilonHat));
-        let bounds: Vec<_> = checks.0.iter().filter_map(as_bound_on_m).collect();
-
+        let bounds: Vec<_> = checks.iter().filter_map(as_bound_on_m).collect();
         let point = |rows: &Vec<usize>| {
             let each = || rows.iter().copied();
+            let count = |&count: &RunCount| each().filter(|&row| m.reach.is_counted(row, count)).count();
             let median_bound = |check: &Check| median(each().filter_map(|row| check.outcomes[row].bound_range()));
             let median_of = |column: &Measured| Some(column.spread(rows)?.median);
             GridPoint {
-                keys: keys.iter().map(|key| key.text(rows[0])).collect(),
-                runs: rows.len(),
-                identified: each().filter(|&row| evidence.text(row) != "none").count(),
-                certified: each().filter(|&row| evidence.text(row) == "certified").count(),
-                failed: each().filter(|&row| reach.has_failed(row)).count(),
-                cut_off: each().filter_map(|row| reach.m_at_least(row)).count(),
-                observed: each().filter(|&row| reach.is_only_observed(row)).count(),
-                estimated: each().filter(|&row| is_estimated(row)).count(),
+                keys: runs.texts(stored.axes, rows[0]),
+                counts: RunCount::VARIANTS.iter().map(count).collect(),
                 identified_at: m.spread(rows),
                 radius_entered_at: median_of(&k_r),
                 q: median_of(&q),
                 m_minus_q: median_of(&after_q),
                 bounds: bounds.iter().map(|(check, _)| median_bound(check)).collect(),
-                verdicts: Tally::new(checks.0.iter().flat_map(|check| each().map(|row| &check.outcomes[row]))),
+                verdicts: Tally::new(checks.iter().flat_map(|check| each().map(|row| &check.outcomes[row]))),
             }
         };
-        let per_check = |check: &'a Check| CheckSummary {
-            name: &check.name,
-            verdicts: Tally::new(&check.outcomes),
-            slack: median(check.outcomes.iter().filter_map(Outcome::slack)),
-        };
-        Ok(Self {
+        let route = runs.column("route");
+        Self {
             title: if stored.title.trim().is_empty() { stored.name } else { stored.title },
             axes: stored.axes,
-            points: runs.groups(stored.axes)?.iter().map(point).collect(),
+            points: runs.groups(stored.axes).iter().map(point).collect(),
             bounds,
-            checks: checks.0.iter().map(per_check).collect(),
-        })
+            checks,
+            estimated: (0..runs.count()).filter(|&row| route.text(row).parse() == Ok(Route::EpsilonHat)).count(),
+        }
     }
 
-    pub fn total(&self, count: impl Fn(&GridPoint) -> usize) -> usize {
-        self.points.iter().map(count).sum()
+    pub fn total(&self, count: RunCount) -> usize {
+        self.points.iter().map(|point| point.count(count)).sum()
+    }
+
+    pub fn violations(&self) -> usize {
+        self.checks.iter().map(|check| check.verdicts.of(Verdict::Violated)).sum()
     }
 
     /// The outcome in a few sentences, with whatever the medians would hide.
     pub fn sentences(&self) -> Vec<String> {
-        let (runs, identified) = (self.total(|point| point.runs), self.total(|point| point.identified));
-        let (certified, failed) = (self.total(|point| point.certified), self.total(|point| point.failed));
+        use RunCount::*;
+        let [runs, identified, certified] = [Runs, Identified, Certified].map(|count| self.total(count));
         let mut sentences = vec![format!("{}: {identified} identified, {certified} certified.", counted(runs, "run"))];
-        if failed > 0 {
-            sentences.push(format!("{} failed: see the status and reason in runs.csv.", counted(failed, "run")));
-        }
-        let (cut_off, observed) = (self.total(|point| point.cut_off), self.total(|point| point.observed));
-        if cut_off > 0 {
-            sentences
-                .push(format!("{} ended before M was final, and gave a lower bound on it.", counted(cut_off, "run")));
-        }
-        if observed > 0 {
-            sentences
-                .push(format!("{OBSERVED} M is only observed, and not proved final, on {}.", counted(observed, "run")));
-        }
-        let estimated = self.total(|point| point.estimated);
-        if estimated > 0 {
-            let runs = counted(estimated, "run");
-            sentences.push(format!("On {runs} the error bound of Theorem 5.3 is not certified, and q is an estimate."));
-        }
-        sentences.push(match self.total(|point| point.verdicts.of(Verdict::Violated)) {
-            0 if self.total(|point| point.verdicts.applicable()) == 0 => "No check applies.".to_owned(),
+        let caveats = [
+            (self.total(Failed), "{} failed: see the status and reason in runs.csv."),
+            (self.total(CutOff), "{} ended before M was final, and gave a lower bound on it."),
+            (self.total(Observed), &format!("{OBSERVED} M is only observed, and not proved final, on {{}}.")),
+            (self.estimated, "On {} the error bound of Theorem 5.3 is not certified, and q is an estimate."),
+        ];
+        sentences.extend(caveats.iter().filter_map(|&(count, sentence)| unless_zero(count, "run", sentence)));
+        sentences.push(match self.violations() {
+            0 if self.checks.iter().all(|check| check.verdicts.applicable() == 0) => "No check applies.".to_owned(),
             0 => "No check is violated.".to_owned(),
             count => format!("{}: see checks.csv.", counted(count, "violation")),
         });
@@ -157,10 +111,6 @@ impl<'a> Summary<'a> {
 }
 
 fn as_bound_on_m(check: &Check) -> Option<(&Check, &'static str)> {
-    match Statement::of(&check.name) {
-        Statement::BoundOnM(name) if check.outcomes.iter().any(|outcome| outcome.bound.is_some()) => {
-            Some((check, name))
-        }
-        _ => None,
-    }
+    let Statement::BoundOnM(name) = Statement::of(&check.name) else { return None };
+    check.outcomes.iter().any(|outcome| outcome.bound.is_some()).then_some((check, name))
 }

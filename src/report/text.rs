@@ -23,6 +23,13 @@ pub fn shorten(text: &str, limit: usize) -> String {
     chars[..limit - 1 - tail].iter().chain(&['…']).chain(&chars[chars.len() - tail..]).collect()
 }
 
+/// The bytes of a CSV file with these rows.
+pub fn csv(rows: &[Vec<String>]) -> Vec<u8> {
+    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+    rows.iter().for_each(|row| writer.write_record(row).expect("writing to memory cannot fail"));
+    writer.into_inner().expect("writing to memory cannot fail")
+}
+
 pub fn xml(text: &str) -> String {
     clean(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -3,6 +3,7 @@
 use super::font;
 use super::points::Points;
 use super::style::{BLACK, Colour, GREY, Marker, Pen};
+use crate::report::number::unless_zero;
 
 /// In pixels of 1/96 inch from the top left corner.
 pub type Point = (f64, f64);
@@ -120,6 +121,11 @@ impl Canvas {
     /// Says below the figure what a reader could not tell from it.
     pub fn note(&mut self, text: &str) {
         self.paragraph(text, Align::Left, 9.5, GREY);
+    }
+
+    /// A note with a count such as "3 runs" in place of its `{}`. Nothing is said if the count is 0.
+    pub fn note_count(&mut self, count: usize, noun: &str, sentence: &str) {
+        unless_zero(count, noun, sentence).inspect(|note| self.note(note));
     }
 
     fn paragraph(&mut self, text: &str, align: Align, size: f64, colour: Colour) {

@@ -3,16 +3,14 @@
 use crate::experiment::record::number;
 use crate::report::text;
 
+/// The header, and then a row for each point.
 #[derive(Default)]
-pub struct Points {
-    header: Vec<String>,
-    rows: Vec<Vec<String>>,
-}
+pub struct Points(pub Vec<Vec<String>>);
 
 impl Points {
     /// The names of the columns: those of text, and then those of numbers.
     pub fn columns<'a>(&mut self, names: impl IntoIterator<Item = &'a str>) {
-        self.header = names.into_iter().map(str::to_owned).collect();
+        self.0.insert(0, names.into_iter().map(str::to_owned).collect());
     }
 
     /// A number that is not finite, such as an open end, is an empty cell.
@@ -21,16 +19,6 @@ impl Points {
         let is_unsafe = |word: &str| word.starts_with(['=', '+', '-', '@']) && word.parse::<f64>().is_err();
         let words = words.iter().map(|word| format!("{}{}", if is_unsafe(word) { "'" } else { "" }, text::clean(word)));
         let numbers = numbers.iter().map(|&value| if value.is_finite() { number(value) } else { String::new() });
-        self.rows.push(words.chain(numbers).collect());
-    }
-
-    pub fn to_csv(&self) -> Result<Vec<u8>, String> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        [&self.header]
-            .into_iter()
-            .chain(&self.rows)
-            .try_for_each(|row| writer.write_record(row))
-            .map_err(|error| error.to_string())?;
-        writer.into_inner().map_err(|error| error.to_string())
+        self.0.push(words.chain(numbers).collect());
     }
 }

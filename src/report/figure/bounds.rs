@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::selection::{Cut, Group, NO_DATA, Selection};
+use super::selection::{Group, NO_DATA, Selection};
 use crate::linalg::interval::Interval;
 use crate::report::draw::{Axis, BLACK, Canvas, Dash, Entry, Marker, Panel, Pen, Scale, Style, Swatch};
 use crate::report::measured::Measured;
+use crate::report::names;
 use crate::report::number::{self, counted};
 use crate::report::stats::{Spread, relation, sorted, thin};
-use crate::report::{ReportError, names};
 
 const SERIES_LIMIT: usize = 24;
 const LEVEL_LIMIT: usize = 60;
@@ -37,9 +37,9 @@ struct Series {
     spreads: Vec<Option<Spread>>,
 }
 
-pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
-    let (figure, groups, levels) = (selection.figure, selection.groups()?, levels(selection)?);
-    let measured = Measured::new(selection.runs, &figure.y)?;
+pub fn draw(canvas: &mut Canvas, selection: &Selection) {
+    let (figure, groups, levels) = (selection.figure, selection.groups(), levels(selection));
+    let measured = Measured::new(selection.runs, &figure.y);
     let value = |quantity: usize, row| {
         let range = match quantity.checked_sub(1) {
             None => measured.range(row),
@@ -50,7 +50,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     let mut pairs: Vec<_> = (0..groups.len()).flat_map(|g| (0..=selection.checks.len()).map(move |q| (g, q))).collect();
     let is_drawn = |quantity, row: &usize| levels.of_row.contains_key(row) && value(quantity, *row).is_some();
     pairs.retain(|&(group, quantity)| groups[group].rows.iter().any(|row| is_drawn(quantity, row)));
-    let cut = Cut::new(&mut pairs, SERIES_LIMIT);
+    selection.keep_first(&mut pairs, SERIES_LIMIT);
     let pool = |(group, quantity): (usize, usize)| Series {
         group,
         quantity,
@@ -101,32 +101,30 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     note_runs(canvas, &groups, &format!("Left out, with no {symbol}"), |row| value(0, row).is_none());
     if levels.values.len() < levels.total {
         canvas.note(&format!("{} of {} values on the horizontal axis are drawn.", levels.values.len(), levels.total));
-    } else if levels.of_row.len() < selection.rows.len() {
-        let unplaced = counted(selection.rows.len() - levels.of_row.len(), "run");
-        canvas.note(&format!("Left out: {unplaced} with no finite value on the horizontal axis."));
+    } else {
+        let unplaced = selection.rows.len() - levels.of_row.len();
+        canvas.note_count(unplaced, "run", "Left out: {} with no finite value on the horizontal axis.");
     }
-    cut.note(canvas);
-    Ok(())
 }
 
-fn levels(selection: &Selection) -> Result<Levels, ReportError> {
+fn levels(selection: &Selection) -> Levels {
     let Some(x) = &selection.figure.x else {
-        return Ok(Levels::named(String::new(), &[("all runs".to_owned(), selection.rows.clone())]));
+        return Levels::named(String::new(), &[("all runs".to_owned(), selection.rows.clone())]);
     };
-    let (cells, label) = (selection.runs.column(x)?, names::axis_label(x));
-    let mut parts = selection.partition(std::slice::from_ref(x))?;
+    let (cells, label) = (selection.runs.column(x), names::axis_label(x));
+    let mut parts = selection.partition(std::slice::from_ref(x));
     parts.retain(|rows| !cells.text(rows[0]).is_empty());
     if parts.len() == 1 || parts.iter().any(|rows| cells.number(rows[0]).is_none()) {
         let name = |value: &str| selection.own_label(value).unwrap_or_else(|| number::key(value));
         let named: Vec<_> = parts.into_iter().map(|rows| (name(cells.text(rows[0])), rows)).collect();
-        return Ok(Levels::named(label, &named));
+        return Levels::named(label, &named);
     }
     let mut all = sorted(parts.iter().filter_map(|rows| cells.finite(rows[0])));
     all.dedup();
     let values = thin(&all, LEVEL_LIMIT);
     let level = |row: usize| Some((row, values.iter().position(|&value| Some(value) == cells.finite(row))?));
     let of_row = selection.rows.iter().copied().filter_map(level).collect();
-    Ok(Levels { axis: Axis::fitted(label, &values), values, of_row, total: all.len(), ordered: true })
+    Levels { axis: Axis::fitted(label, &values), values, of_row, total: all.len(), ordered: true }
 }
 
 impl Levels {

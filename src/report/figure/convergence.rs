@@ -7,15 +7,13 @@
 //! any value from 0 on, so its curve is a lower bound on the median and is marked as one.
 
 use super::followed::Event;
-use super::selection::{Cut, Group, NO_DATA, Selection};
+use super::selection::{Group, NO_DATA, Selection};
 use crate::experiment::figure::Progress;
 use crate::experiment::history::Moment;
+use crate::experiment::record::columns::{IDENTIFIED_AT, RunCount};
 use crate::linalg::interval::Interval;
-use crate::report::ReportError;
 use crate::report::draw::{Axis, BLACK, Canvas, Entry, Panel, Pen, Placement, Point, Swatch};
 use crate::report::measured::{Measured, Reach};
-use crate::report::number::counted;
-use crate::report::runs::IDENTIFIED_AT;
 use crate::report::stats::{self, Spread};
 
 const CURVE_LIMIT: usize = 18;
@@ -125,19 +123,19 @@ fn at_iteration(medians: &[Median], m: f64) -> Option<Point> {
     ))
 }
 
-pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
+pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let (figure, runs) = (selection.figure, selection.runs);
     let along_x = figure.x.as_ref().and_then(|x| x.parse().ok()).unwrap_or(Progress::Iteration);
     let along_y = figure.y.parse().unwrap_or(Progress::Suboptimality);
-    let (ids, reach, identified) = (runs.column("run")?, Reach::new(runs)?, Measured::new(runs, IDENTIFIED_AT)?);
+    let (ids, reach, identified) = (runs.column("run"), Reach::new(runs), Measured::new(runs, IDENTIFIED_AT));
     // A run that is cut off may have been measured against a guess at its limit. Then it has no final suboptimality.
     let (needs_solution, excess) = (
         matches!(along_y, Progress::Suboptimality | Progress::Distance | Progress::Stray),
-        runs.column("suboptimality")?,
+        runs.column("suboptimality"),
     );
     let course = |row: usize| {
         let is_measured = !(needs_solution && excess.text(row).is_empty());
-        if !is_measured && (!reach.is_cut_off(row) || reach.has_failed(row)) {
+        if !is_measured && (!reach.is_cut_off(row) || reach.is_counted(row, RunCount::Failed)) {
             return None;
         }
         let y = |moment| if is_measured { value(along_y, moment) } else { Some(0.0) };
@@ -148,9 +146,10 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
             history.last().is_some_and(|last| reach.has_ended_by(row, last.k)) && points.len() == history.len();
         (!points.is_empty()).then_some(Course { points, is_cut_off: !is_whole, is_measured })
     };
-    let mut groups = selection.groups()?;
+    let mut groups = selection.groups();
     groups.retain(|group| group.rows.iter().any(|&row| course(row).is_some()));
-    let (cut, parts) = (Cut::new(&mut groups, CURVE_LIMIT), selection.partition(figure.panels.as_slice())?);
+    selection.keep_first(&mut groups, CURVE_LIMIT);
+    let parts = selection.partition(figure.panels.as_slice());
     let curve = |place: usize, part: &[usize]| {
         let group @ Group { rows, .. } = &groups[place];
         let (rows, courses): (Vec<usize>, Vec<Course>) = rows
@@ -185,16 +184,13 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     }
     for (place, (part, curves)) in parts.iter().zip(&panels).enumerate() {
         if let Some(key) = &figure.panels {
-            canvas.subheading(&selection.setting(key, runs.column(key)?.text(part[0])));
+            canvas.subheading(&selection.setting(key, runs.column(key).text(part[0])));
         }
         let panel = Panel::new(canvas, &x, &y, Placement { labels_x: place + 1 == panels.len(), ..placement });
         draw_panel(canvas, &panel, curves, groups.len() > FEW);
         for Curve { group, medians, mark } in curves {
             let row = group.rows.iter().copied().find(|row| part.binary_search(row).is_ok()).unwrap_or(part[0]);
-            let words: Vec<&str> = [group.label.as_str()]
-                .into_iter()
-                .chain(runs.columns(&keys)?.iter().map(|cells| cells.text(row)))
-                .collect();
+            let words = [vec![group.label.as_str()], runs.texts(&keys, row)].concat();
             for &Median { k, at: (x, y), quartiles: [lower, upper], going_on, is_bound } in medians {
                 let (y, at_least) = if is_bound { (f64::NAN, y) } else { (y, f64::NAN) };
                 canvas.points.add(
@@ -209,23 +205,12 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     if all().any(|median| median.going_on > 1) {
         canvas.note("Medians at each iteration, with bands between the quartiles, while half of the runs go on.");
     }
-    let count = |is_so: &dyn Fn(usize) -> bool| selection.rows.iter().filter(|&&row| is_so(row)).count();
-    let (missing, observed) = (count(&|row| course(row).is_none()), count(&|row| identified.is_only_observed(row)));
-    if missing > 0 {
-        canvas.note(&format!("Left out: {} that failed, or for which an axis is not known.", counted(missing, "run")));
-    }
-    let unmeasured = count(&|row| course(row).is_some_and(|course| !course.is_measured));
-    if unmeasured > 0 {
-        canvas.note(&format!(
-            "Cut off before x* was known: {}. Their curves are lower bounds, which end where they reach 0.",
-            counted(unmeasured, "run")
-        ));
-    }
-    if observed > 0 {
-        canvas.note(&format!("M is only observed on {}.", counted(observed, "run")));
-    }
-    cut.note(canvas);
-    Ok(())
+    let missing = selection.count(&|row| course(row).is_none());
+    canvas.note_count(missing, "run", "Left out: {} that failed, or for which an axis is not known.");
+    let unmeasured = selection.count(&|row| course(row).is_some_and(|course| !course.is_measured));
+    let sentence = "Cut off before x* was known: {}. Their curves are lower bounds, which end where they reach 0.";
+    canvas.note_count(unmeasured, "run", sentence);
+    canvas.note_count(selection.count(&|row| identified.is_only_observed(row)), "run", "M is only observed on {}.");
 }
 
 fn draw_panel(canvas: &mut Canvas, panel: &Panel, curves: &[Curve], is_crowded: bool) {

@@ -1,13 +1,11 @@
 //! The single runs that `trace`, `support` and `simplex` follow.
 
 use super::selection::Selection;
+use crate::experiment::record::columns::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
 use crate::experiment::trace::Trace;
 use crate::linalg::interval::Interval;
-use crate::report::ReportError;
 use crate::report::draw::{Axis, Canvas, Colour, Dash, Marker, Panel, Pen, Style, Symbol};
 use crate::report::measured::{Measured, Quantile};
-use crate::report::number::counted;
-use crate::report::runs::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
 
 const RUN_LIMIT: usize = 4;
 
@@ -103,15 +101,14 @@ pub fn iteration_axis(selection: &Selection, runs: &[Followed], beyond: f64) -> 
 
 impl<'a> Selection<'a> {
     /// Those of the figure's runs that have a history.
-    pub fn followed(&self) -> Result<Vec<Followed<'a>>, ReportError> {
-        let (ids, seeds) = (self.runs.column("run")?, self.runs.column("seed")?);
-        let (groups, mut followed) = (self.groups()?, Vec::<Followed>::new());
+    pub fn followed(&self) -> Vec<Followed<'a>> {
+        let (ids, seeds) = (self.runs.column("run"), self.runs.column("seed"));
+        let (groups, mut followed) = (self.groups(), Vec::<Followed>::new());
         for id in self.figure.runs.iter().take(RUN_LIMIT) {
             let row = (0..self.runs.count()).find(|&row| ids.text(row) == id);
             let Some((row, trace)) = row.zip(self.stored.traces.get(id)) else { continue };
-            let label = self.label(row)?;
+            let label = self.label(row);
             let [m, k_r] = [IDENTIFIED_AT, RADIUS_ENTERED_AT].map(|column| Measured::new(self.runs, column));
-            let (m, k_r) = (m?, k_r?);
             // Runs that `by` does not tell apart still need styles of their own.
             let own = groups.iter().find(|group| group.rows.binary_search(&row).is_ok()).map(|group| group.style);
             let is_free = |style: &Style| followed.iter().all(|other| other.style.pen != style.pen);
@@ -120,20 +117,18 @@ impl<'a> Selection<'a> {
                 label: if label.is_empty() { format!("seed {}", seeds.text(row)) } else { label },
                 style,
                 trace,
-                r_star: self.runs.column("r_star")?.number(row),
+                r_star: self.runs.column("r_star").number(row),
                 identified_at: m.range(row).and_then(Interval::known),
                 radius_entered_at: k_r.range(row).and_then(Interval::known),
                 states: [(Event::Identified, m), (Event::RadiusEntered, k_r)]
                     .map(|(event, column)| state(event, &column, row)),
             });
         }
-        Ok(followed)
+        followed
     }
 
     /// Says how many of the figure's runs are not among the `drawn`.
     pub fn note_undrawn(&self, canvas: &mut Canvas, drawn: usize) {
-        if drawn < self.figure.runs.len() {
-            canvas.note(&format!("Not drawn: {} with no history.", counted(self.figure.runs.len() - drawn, "run")));
-        }
+        canvas.note_count(self.figure.runs.len() - drawn, "run", "Not drawn: {} with no history.");
     }
 }

@@ -1,10 +1,10 @@
 //! The style of each method and check, which is the same in all the figures of an experiment.
 
 use crate::experiment::figure::FigureKind;
+use crate::report::Stored;
 use crate::report::checks::Checks;
 use crate::report::draw::{Dash, Style};
 use crate::report::runs::Runs;
-use crate::report::{ReportError, Stored};
 
 pub struct Palette {
     /// In the order of their styles: the methods, and then the checks.
@@ -13,23 +13,19 @@ pub struct Palette {
 }
 
 impl Palette {
-    pub fn new(stored: &Stored, runs: &Runs, checks: &Checks) -> Result<Self, ReportError> {
-        let methods = match runs.column("method") {
-            Ok(cells) => runs.groups(&["method".into()])?.iter().map(|rows| cells.text(rows[0]).to_owned()).collect(),
-            Err(_) => vec![String::new()],
-        };
+    pub fn new(stored: &Stored, runs: &Runs, checks: &Checks) -> Self {
+        let method_of = |rows: &Vec<usize>| runs.column("method").text(rows[0]).to_owned();
+        let methods = runs.groups(&["method".into()]).iter().map(method_of).collect();
         // A `slack` names each of its rows. So the checks of the other figures get the styles that are easiest to tell apart.
         let (slacks, others): (Vec<_>, Vec<_>) =
             stored.figures.iter().partition(|figure| figure.kind == FigureKind::Slack);
         let mut names: Vec<String> = Vec::new();
         for name in others.into_iter().chain(slacks).flat_map(|figure| &figure.checks) {
-            let applies =
-                || checks.named(name).is_some_and(|check| check.outcomes.iter().any(|outcome| outcome.applies()));
-            if !names.contains(name) && applies() {
+            if !names.contains(name) && checks.named(name).is_some_and(|check| check.verdicts.applicable() > 0) {
                 names.push(name.clone());
             }
         }
-        Ok(Self { methods, checks: names })
+        Self { methods, checks: names }
     }
 
     /// Where other keys tell one method's curves apart, each further `variant` keeps the colour alone.

@@ -2,27 +2,27 @@
 //!
 //! A run that was cut off solves nothing. A band shows how far the curves could move if it had gone on.
 
-use super::selection::{Cut, Group, NO_DATA, Selection};
+use super::selection::{Group, NO_DATA, Selection};
 use crate::report::draw::{Axis, Canvas, Panel, Point, Swatch};
 use crate::report::measured::Measured;
-use crate::report::number::counted;
+use crate::report::names;
+use crate::report::number::{counted, unless_zero};
 use crate::report::stats::{sorted, thin};
-use crate::report::{ReportError, names};
 
 const SOLVER_LIMIT: usize = 16;
 /// Per figure.
 const STEP_LIMIT: usize = 2000;
 
-pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
+pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let (figure, runs) = (selection.figure, selection.runs);
-    let measured = Measured::new(runs, &figure.y)?;
+    let measured = Measured::new(runs, &figure.y);
     let range = |row| measured.range(row).filter(|range| range.lo < f64::INFINITY);
     let cost = |row| range(row)?.known();
 
     let mut keys: Vec<String> = selection.stored.axes.to_vec();
     keys.push("seed".to_owned());
     keys.retain(|key| !figure.by.contains(key));
-    let problems = selection.partition(&keys)?;
+    let problems = selection.partition(&keys);
     // For each run: its ratio as drawn, and the greatest and the least that it could be.
     let mut ratios = vec![[None; 3]; runs.count()];
     for rows in &problems {
@@ -37,8 +37,8 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
         }
     }
 
-    let mut solvers = selection.groups()?;
-    let cut = Cut::new(&mut solvers, SOLVER_LIMIT);
+    let mut solvers = selection.groups();
+    selection.keep_first(&mut solvers, SOLVER_LIMIT);
     let of_solver =
         |solver: &Group| [0, 1, 2].map(|kind| sorted(solver.rows.iter().filter_map(|&row| ratios[row][kind])));
     let profiles: Vec<[Vec<f64>; 3]> = solvers.iter().map(of_solver).collect();
@@ -52,8 +52,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     canvas.points.columns(["series", "x", "y"]);
     let panel = Panel::single(canvas, &x, &y);
     if solvers.is_empty() {
-        panel.excuse(canvas, NO_DATA);
-        return Ok(());
+        return panel.excuse(canvas, NO_DATA);
     }
     let (mut entries, mut has_band) = (Vec::new(), false);
     for (solver, ratios) in solvers.iter().zip(&profiles) {
@@ -73,29 +72,18 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
         canvas.legend(&entries);
     }
 
-    let count = |is_so: &dyn Fn(usize) -> bool| selection.rows.iter().filter(|&&row| is_so(row)).count();
-    let (missing, unsolved) = (count(&|row| range(row).is_none()), count(&|row| cost(row).is_none()));
-    let (unrated, observed) =
-        (count(&|row| ratios[row][0].is_none()) - unsolved, count(&|row| measured.is_only_observed(row)));
-    let mut note = format!("{}.", counted(problems.len(), "problem"));
-    if unsolved > missing {
-        note += &format!(" Cut off, and counted as unsolved: {}.", counted(unsolved - missing, "run"));
-    }
-    if has_band {
-        note += " A band shows where a curve could lie if those had gone on.";
-    }
-    if missing > 0 {
-        note += &format!(" Counted as failures: {} with no {symbol}.", counted(missing, "run"));
-    }
-    if observed > 0 {
-        note += &format!(" M is only observed on {}.", counted(observed, "run"));
-    }
-    if unrated > 0 {
-        note += &format!(" Within no factor: {} beaten by a best of 0 or less.", counted(unrated, "run"));
-    }
-    canvas.note(&note);
-    cut.note(canvas);
-    Ok(())
+    let missing = selection.count(&|row| range(row).is_none());
+    let unsolved = selection.count(&|row| cost(row).is_none());
+    let unrated = selection.count(&|row| ratios[row][0].is_none()) - unsolved;
+    let sentences = [
+        Some(format!("{}.", counted(problems.len(), "problem"))),
+        unless_zero(unsolved - missing, "run", "Cut off, and counted as unsolved: {}."),
+        has_band.then(|| "A band shows where a curve could lie if those had gone on.".to_owned()),
+        unless_zero(missing, "run", &format!("Counted as failures: {{}} with no {symbol}.")),
+        unless_zero(selection.count(&|row| measured.is_only_observed(row)), "run", "M is only observed on {}."),
+        unless_zero(unrated, "run", "Within no factor: {} beaten by a best of 0 or less."),
+    ];
+    canvas.note(&sentences.into_iter().flatten().collect::<Vec<_>>().join(" "));
 }
 
 fn ratio(cost: f64, best: f64) -> Option<f64> {

@@ -2,20 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use super::selection::{Cut, NO_DATA, Selection};
-use crate::report::ReportError;
+use super::selection::{NO_DATA, Selection};
 use crate::report::checks::Outcome;
 use crate::report::draw::{Axis, BLACK, Canvas, Dash, Marker, Panel, Pen, Placement, Point, Swatch};
 use crate::report::names::Statement;
-use crate::report::number::counted;
 use crate::report::stats::{sorted, thin};
 
 const SERIES_LIMIT: usize = 14;
 const POINT_LIMIT: usize = 600;
 const DIAGONAL: Pen = Pen::guide(BLACK, Dash::Dashed);
 
-pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
-    let groups = selection.groups()?;
+pub fn draw(canvas: &mut Canvas, selection: &Selection) {
+    let groups = selection.groups();
     let (mut series, mut left_out) = (Vec::new(), 0);
     for (check, group) in selection.checks.iter().flat_map(|check| groups.iter().map(move |group| (check, group))) {
         let outcomes = || group.rows.iter().map(|&row| &check.outcomes[row]).filter(|outcome| outcome.applies());
@@ -32,7 +30,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
             series.push(((group.qualify(&selection.check_label(&check.name), &groups), marker), points));
         }
     }
-    let cut = Cut::new(&mut series, SERIES_LIMIT);
+    selection.keep_first(&mut series, SERIES_LIMIT);
 
     let on_m = selection.checks.iter().all(|check| matches!(Statement::of(&check.name), Statement::BoundOnM(_)));
     let (observed, symbol) = if on_m { ("identification iteration M", "M") } else { ("observed value", "observed") };
@@ -73,14 +71,8 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     if thinned {
         canvas.note("Points that lie close together are drawn as one.");
     }
-    if left_out > 0 {
-        canvas.note(&format!(
-            "Left out: {} inconclusive or with no finite {symbol} or bound.",
-            counted(left_out, "verdict")
-        ));
-    }
-    cut.note(canvas);
-    Ok(())
+    let sentence = format!("Left out: {{}} inconclusive or with no finite {symbol} or bound.");
+    canvas.note_count(left_out, "verdict", &sentence);
 }
 
 fn point(outcome: &Outcome) -> Option<Point> {

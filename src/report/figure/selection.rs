@@ -7,7 +7,7 @@ use crate::experiment::figure::{AxisLook, AxisScale, Figure};
 use crate::report::checks::{Check, Checks};
 use crate::report::draw::{Axis, Canvas, Scale, Style};
 use crate::report::runs::Runs;
-use crate::report::{ReportError, Stored, names};
+use crate::report::{Stored, names};
 
 /// What an empty panel says.
 pub const NO_DATA: &str = "no data";
@@ -22,7 +22,9 @@ pub struct Selection<'a> {
     pub checks: Vec<&'a Check>,
     pub palette: &'a Palette,
     /// Whether an axis could not have the logarithmic scale that was asked for.
-    pub lacks_log: Cell<bool>,
+    lacks_log: Cell<bool>,
+    /// How many series are drawn and how many there are, if some are left out.
+    truncated: Cell<Option<(usize, usize)>>,
 }
 
 /// The runs that agree in the figure's `by` columns.
@@ -36,55 +38,69 @@ pub struct Group {
 }
 
 impl<'a> Selection<'a> {
-    pub fn new(
-        figure: &'a Figure,
-        stored: &'a Stored,
-        runs: &'a Runs,
-        all: &'a Checks,
-        palette: &'a Palette,
-    ) -> Result<Self, ReportError> {
+    pub fn new(figure: &'a Figure, stored: &'a Stored, runs: &'a Runs, all: &'a Checks, palette: &'a Palette) -> Self {
         let mut rows: Vec<usize> = (0..runs.count()).collect();
         for (column, wanted) in &figure.filter {
-            let cells = runs.column(column)?;
+            let cells = runs.column(column);
             rows.retain(|&row| cells.text(row) == wanted);
         }
         let applies = |check: &&Check| rows.iter().any(|&row| check.outcomes[row].applies());
         let checks = figure.checks.iter().filter_map(|name| all.named(name)).filter(applies).collect();
-        Ok(Self { figure, stored, runs, rows, checks, palette, lacks_log: Cell::new(false) })
+        Self { figure, stored, runs, rows, checks, palette, lacks_log: Cell::default(), truncated: Cell::default() }
+    }
+
+    /// The number of selected rows that pass a test.
+    pub fn count(&self, test: &dyn Fn(usize) -> bool) -> usize {
+        self.rows.iter().filter(|&&row| test(row)).count()
+    }
+
+    /// Keeps the first `limit` series of the figure. A closing note says so if there were more.
+    pub fn keep_first<T>(&self, series: &mut Vec<T>, limit: usize) {
+        self.truncated.set((series.len() > limit).then_some((limit, series.len())));
+        series.truncate(limit);
+    }
+
+    /// Says where the figure could not do what the spec asked.
+    pub fn closing_notes(&self, canvas: &mut Canvas) {
+        if let Some((kept, total)) = self.truncated.get() {
+            canvas.note(&format!("Only the first {kept} of {total} series are drawn."));
+        }
+        if self.lacks_log.get() {
+            canvas.note("An axis is linear, since it has a negative value or no positive one.");
+        }
     }
 
     /// The selected rows that agree in `keys`. No part is empty.
-    pub fn partition(&self, keys: &[String]) -> Result<Vec<Vec<usize>>, ReportError> {
-        let mut parts = self.runs.groups(keys)?;
+    pub fn partition(&self, keys: &[String]) -> Vec<Vec<usize>> {
+        let mut parts = self.runs.groups(keys);
         parts.iter_mut().for_each(|rows| rows.retain(|row| self.rows.binary_search(row).is_ok()));
         parts.retain(|rows| !rows.is_empty());
-        Ok(parts)
+        parts
     }
 
-    pub fn groups(&self) -> Result<Vec<Group>, ReportError> {
-        let (by, parts) = (&self.figure.by, self.partition(&self.figure.by)?);
-        let (methods, is_alone) = (self.runs.column("method").ok(), parts.len() == 1);
+    pub fn groups(&self) -> Vec<Group> {
+        let (by, parts) = (&self.figure.by, self.partition(&self.figure.by));
         let others: Vec<String> = by.iter().filter(|key| *key != "method").cloned().collect();
-        let variants = self.partition(&others)?;
+        let (methods, variants) = (self.runs.column("method"), self.partition(&others));
+        // A group takes its method's style if the method tells the groups apart, or if there is only one group.
+        let may_be_method = parts.len() == 1 || others.len() < by.len();
         let group = |(place, rows): (usize, Vec<usize>)| {
-            let method = methods.map(|cells| cells.text(rows[0])).filter(|first| {
-                (is_alone || others.len() < by.len())
-                    && rows.iter().all(|&row| methods.map(|cells| cells.text(row)) == Some(first))
-            });
+            let is_shared = |method: &&str| !method.is_empty() && rows.iter().all(|&row| methods.text(row) == *method);
+            let method = Some(methods.text(rows[0])).filter(|_| may_be_method).filter(is_shared);
             // Only so many curves are ever drawn.
             let variant =
                 variants.iter().take(64).position(|variant| variant.binary_search(&rows[0]).is_ok()).unwrap_or(0);
             let style = method.map_or(Style::nth(place), |method| self.palette.method(method, variant));
-            Ok(Group { label: self.label(rows[0])?, style, is_method: method.is_some(), rows })
+            Group { label: self.label(rows[0]), style, is_method: method.is_some(), rows }
         };
         parts.into_iter().enumerate().map(group).collect()
     }
 
     /// A run's values in the `by` columns.
-    pub fn label(&self, row: usize) -> Result<String, ReportError> {
-        let values: Vec<&str> = self.runs.columns(&self.figure.by)?.into_iter().map(|cells| cells.text(row)).collect();
+    pub fn label(&self, row: usize) -> String {
+        let values = self.runs.texts(&self.figure.by, row);
         let settings = self.figure.by.iter().zip(&values).map(|(column, value)| self.setting(column, value));
-        Ok(self.own_label(&values.join(", ")).unwrap_or_else(|| settings.collect::<Vec<_>>().join(", ")))
+        self.own_label(&values.join(", ")).unwrap_or_else(|| settings.collect::<Vec<_>>().join(", "))
     }
 
     /// One value of a column, in print.
@@ -127,25 +143,5 @@ impl Group {
     /// The name of a quantity, for this one among `groups`.
     pub fn qualify(&self, quantity: &str, groups: &[Self]) -> String {
         if groups.len() > 1 { format!("{quantity}, {}", self.label) } else { quantity.to_owned() }
-    }
-}
-
-/// Keeps the first `limit` series of a figure, and remembers that there were more.
-pub struct Cut {
-    kept: usize,
-    total: usize,
-}
-
-impl Cut {
-    pub fn new<T>(series: &mut Vec<T>, limit: usize) -> Self {
-        let total = series.len();
-        series.truncate(limit);
-        Self { kept: series.len(), total }
-    }
-
-    pub fn note(&self, canvas: &mut Canvas) {
-        if self.kept < self.total {
-            canvas.note(&format!("Only the first {} of {} series are drawn.", self.kept, self.total));
-        }
     }
 }

@@ -4,7 +4,6 @@ use super::contour::{Weights, ball, level_set};
 use super::followed::Followed;
 use super::selection::{NO_DATA, Selection};
 use crate::experiment::trace::Triangle;
-use crate::report::ReportError;
 use crate::report::draw::{Align, BLACK, Canvas, Colour, Dash, GREY, Label, Marker, Pen, Point, Swatch, Symbol, WIDTH};
 use crate::report::stats::{sorted, thin};
 
@@ -32,8 +31,8 @@ impl Frame {
     }
 }
 
-pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
-    let runs = selection.followed()?;
+pub fn draw(canvas: &mut Canvas, selection: &Selection) {
+    let runs = selection.followed();
     let walks: Vec<Walk> = runs.iter().filter_map(|run| Some((run, run.trace.triangle.as_ref()?))).collect();
     // Runs on the same objective share a triangle.
     let mut problems: Vec<Vec<Walk>> = Vec::new();
@@ -64,7 +63,6 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
     }
     legend(canvas, &walks);
     selection.note_undrawn(canvas, walks.len());
-    Ok(())
 }
 
 fn draw_problem(canvas: &mut Canvas, frame: &Frame, walks: &[Walk]) {

@@ -1,11 +1,9 @@
 //! `slack`: a box plot of bound/observed for each check. Left of 1 the check is violated.
 
-use super::selection::{Cut, NO_DATA, Selection};
+use super::selection::{NO_DATA, Selection};
 use crate::linalg::interval::Interval;
-use crate::report::ReportError;
 use crate::report::checks::Outcome;
 use crate::report::draw::{Axis, Canvas, Dash, GREY, Panel, Pen, Placement, Style, Swatch, VERMILION};
-use crate::report::number::counted;
 use crate::report::stats::{Spread, relation};
 
 const ROW_LIMIT: usize = 32;
@@ -18,8 +16,8 @@ struct Row {
     spread: Spread,
 }
 
-pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
-    let groups = selection.groups()?;
+pub fn draw(canvas: &mut Canvas, selection: &Selection) {
+    let groups = selection.groups();
     let (mut rows, mut infinite, mut undefined, mut open) = (Vec::new(), 0, 0, 0);
     for check in &selection.checks {
         for group in &groups {
@@ -38,7 +36,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
             }
         }
     }
-    let cut = Cut::new(&mut rows, ROW_LIMIT);
+    selection.keep_first(&mut rows, ROW_LIMIT);
     // The axis runs upwards, and the first check belongs on top.
     rows.reverse();
 
@@ -66,19 +64,10 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
             (Swatch::Line(TIGHT), "bound attained".to_owned()),
         ]);
     }
-    if open > 0 {
-        let how = "an arrow points to a median that is not known, and an open end runs to the edge";
-        canvas.note(&format!("Cut off, and counted as bounds: {}; {how}.", counted(open, "verdict")));
-    }
-    if infinite > 0 {
-        canvas
-            .note(&format!("Left out: {} with infinite slack, as where 0 is observed.", counted(infinite, "verdict")));
-    }
-    if undefined > 0 {
-        canvas.note(&format!("Left out: {} inconclusive or with no ratio.", counted(undefined, "verdict")));
-    }
-    cut.note(canvas);
-    Ok(())
+    let how = "an arrow points to a median that is not known, and an open end runs to the edge";
+    canvas.note_count(open, "verdict", &format!("Cut off, and counted as bounds: {{}}; {how}."));
+    canvas.note_count(infinite, "verdict", "Left out: {} with infinite slack, as where 0 is observed.");
+    canvas.note_count(undefined, "verdict", "Left out: {} inconclusive or with no ratio.");
 }
 
 /// Where a quantile is drawn: at its lower bound if that says anything, or else at its upper one.

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use super::followed::{Event, Followed, iteration_axis};
 use super::selection::{NO_DATA, Selection};
 use crate::experiment::trace::Trace;
-use crate::report::ReportError;
 use crate::report::draw::{Axis, BLACK, BLUE, Canvas, GREY, ORANGE, Panel, Placement, Swatch};
 use crate::report::stats::thin;
 
@@ -24,8 +23,8 @@ struct Row {
     bars: Vec<(f64, f64)>,
 }
 
-pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
-    let runs = selection.followed()?;
+pub fn draw(canvas: &mut Canvas, selection: &Selection) {
+    let runs = selection.followed();
     let x = iteration_axis(selection, &runs, 1.0);
     let height = [240.0, 240.0, 160.0, 125.0, 110.0][runs.len().min(4)];
     let mut rows: Vec<Vec<Row>> = runs.iter().map(|run| rows(run.trace)).collect();
@@ -58,7 +57,6 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
         canvas.note("The shortest spells at zero are not resolved.");
     }
     selection.note_undrawn(canvas, runs.len());
-    Ok(())
 }
 
 /// The rest of such a run's panel is shaded, or it would read as a zero iterate.

@@ -3,7 +3,6 @@
 use super::followed::{Event, Followed, iteration_axis};
 use super::selection::{NO_DATA, Selection};
 use crate::experiment::trace::Sample;
-use crate::report::ReportError;
 use crate::report::draw::{Axis, BLACK, Canvas, Dash, Entry, Panel, Pen, Placement, Point, Swatch};
 use crate::report::stats::thin;
 
@@ -45,8 +44,8 @@ impl Quantity {
     }
 }
 
-pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportError> {
-    let runs = selection.followed()?;
+pub fn draw(canvas: &mut Canvas, selection: &Selection) {
+    let runs = selection.followed();
     let quantities = [Quantity::Stray, Quantity::Distance, Quantity::Gap];
     let (x, axes) = (iteration_axis(selection, &runs, 0.0), quantities.map(|quantity| quantity.axis(selection, &runs)));
     canvas.points.columns(["series", "iteration", "stray", "distance", "gap"]);
@@ -68,7 +67,6 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) -> Result<(), ReportErro
         canvas.note("r* = ∞ where the face is the whole domain; it has no line.");
     }
     selection.note_undrawn(canvas, runs.len());
-    Ok(())
 }
 
 fn draw_panel(canvas: &mut Canvas, panel: &Panel, quantity: Quantity, runs: &[Followed]) {

@@ -1,69 +1,57 @@
 //! `summary.csv`: every grid point, unrounded.
 
-use polars::prelude::{Column, CsvWriter, DataFrame, PolarsResult, SerWriter};
 use strum::VariantArray;
 
+use crate::experiment::record::columns::{IDENTIFIED_AT, M_MINUS_Q, RADIUS_ENTERED_AT, RunCount};
 use crate::linalg::interval::Interval;
 use crate::report::checks::Verdict;
-use crate::report::measured::Quantile;
-use crate::report::stats::Spread;
 use crate::report::summary::{GridPoint, Summary};
+use crate::report::text;
 
-pub fn write(summary: &Summary) -> PolarsResult<Vec<u8>> {
-    let points = || summary.points.iter();
-    let counts = |name: &str, count: &dyn Fn(&GridPoint) -> usize| {
-        Column::new(name.replace('-', "_").into(), points().map(|point| count(point) as u64).collect::<Vec<_>>())
-    };
-    type Part = fn(Spread<Quantile>) -> Quantile;
-    let parts: [(&str, Part); 5] = [
-        ("min", |m| m.least),
-        ("q1", |m| m.lower),
-        ("median", |m| m.median),
-        ("q3", |m| m.upper),
-        ("max", |m| m.greatest),
-    ];
-    let mut quantiles: Vec<(String, Vec<Option<Interval>>)> = Vec::new();
-    let mut add = |name: String, range: &dyn Fn(&GridPoint) -> Option<Interval>| {
-        quantiles.push((name, points().map(range).collect()));
-    };
-    for (name, part) in parts {
-        add(format!("identified_at_{name}"), &|point| Some(part(point.identified_at?).range));
-    }
-    add("radius_entered_at_median".into(), &|point| Some(point.radius_entered_at?.range));
-    for (index, (check, _)) in summary.bounds.iter().enumerate() {
-        add(format!("{}_median", check.name.replace('-', "_")), &|point| point.bounds[index]);
-    }
-    add("q_median".into(), &|point| Some(point.q?.range));
-    add("m_minus_q_median".into(), &|point| Some(point.m_minus_q?.range));
-    let reals = |suffix: &str, value: fn(Interval) -> Option<f64>| -> Vec<Column> {
-        let cells = |ranges: &[Option<Interval>]| ranges.iter().map(|range| range.and_then(value)).collect::<Vec<_>>();
-        quantiles.iter().map(|(name, ranges)| Column::new(format!("{name}{suffix}").into(), cells(ranges))).collect()
-    };
-    let mut known = reals("", Interval::known);
-    // Columns keep their places, for scripts that count them.
-    let of_q = known.split_off(known.len() - 2);
+/// A statistic's name, and what is known of it at a grid point.
+type Statistic = (String, Option<Interval>);
 
-    let mut columns = Vec::new();
-    for (index, axis) in summary.axes.iter().enumerate() {
-        let keys: Vec<_> = points().map(|point| Some(point.keys[index]).filter(|key| !key.is_empty())).collect();
-        columns.push(Column::new(axis.into(), keys));
-    }
-    columns.extend([
-        counts("runs", &|point| point.runs),
-        counts("failed", &|point| point.failed),
-        counts("identified", &|point| point.identified),
-        counts("certified", &|point| point.certified),
-    ]);
-    columns.extend(known);
-    for &verdict in Verdict::VARIANTS {
-        columns.push(counts(&verdict.to_string(), &|point| point.verdicts.of(verdict)));
-    }
-    columns.extend([counts("cut_off", &|point| point.cut_off), counts("observed", &|point| point.observed)]);
-    columns.extend(of_q);
-    columns.extend(reals("_at_least", |range| Some(range.lo).filter(|lo| lo.is_finite() && *lo < range.hi)));
+pub fn write(summary: &Summary) -> Vec<u8> {
+    let header = cells(summary, None).into_iter().map(|(name, _)| name).collect();
+    let row = |point| cells(summary, Some(point)).into_iter().map(|(_, cell)| cell.unwrap_or_default()).collect();
+    text::csv(&[header].into_iter().chain(summary.points.iter().map(row)).collect::<Vec<_>>())
+}
 
-    let mut bytes = Vec::new();
-    // polars' own threads do not survive a fork, so nothing here may wait for them.
-    CsvWriter::new(&mut bytes).n_threads(1).finish(&mut DataFrame::new(summary.points.len(), columns)?)?;
-    Ok(bytes)
+/// The name of each column, with its cell at a grid point. Columns that a later release added stand after the earlier
+/// ones, for the sake of scripts that read a column by its position.
+fn cells(summary: &Summary, point: Option<&GridPoint>) -> Vec<(String, Option<String>)> {
+    let of_m = |(index, part): (usize, &&str)| {
+        let range = point.and_then(|point| Some(point.identified_at?.all()[index].range));
+        (format!("{IDENTIFIED_AT}_{part}"), range)
+    };
+    let median = |name: &str, range: &dyn Fn(&GridPoint) -> Option<Interval>| {
+        (format!("{}_median", name.replace('-', "_")), point.and_then(range))
+    };
+    let mut statistics: Vec<Statistic> = ["min", "q1", "median", "q3", "max"].iter().enumerate().map(of_m).collect();
+    statistics.push(median(RADIUS_ENTERED_AT, &|point| Some(point.radius_entered_at?.range)));
+    let bounds = summary.bounds.iter().enumerate();
+    statistics.extend(bounds.map(|(index, (check, _))| median(&check.name, &|point| point.bounds[index])));
+    let of_q = [median("q", &|point| Some(point.q?.range)), median(M_MINUS_Q, &|point| Some(point.m_minus_q?.range))];
+
+    let key = |(index, axis): (usize, &String)| (axis.clone(), point.map(|point| point.keys[index].to_owned()));
+    let count = |count: RunCount| (count.to_string(), point.map(|point| point.count(count).to_string()));
+    let verdicts = |&verdict: &Verdict| {
+        (verdict.to_string().replace('-', "_"), point.map(|point| point.verdicts.of(verdict).to_string()))
+    };
+    let known = |(name, range): &Statistic| (name.clone(), range.and_then(Interval::known).map(real));
+    let at_least = |(name, range): &Statistic| {
+        let open = range.filter(|range| range.lo.is_finite() && range.lo < range.hi);
+        (format!("{name}_at_least"), open.map(|range| real(range.lo)))
+    };
+    let mut cells: Vec<_> = summary.axes.iter().enumerate().map(key).collect();
+    cells.extend([RunCount::Runs, RunCount::Failed, RunCount::Identified, RunCount::Certified].map(count));
+    cells.extend(statistics.iter().map(known).chain(Verdict::VARIANTS.iter().map(verdicts)));
+    cells.extend([RunCount::CutOff, RunCount::Observed].map(count));
+    cells.extend(of_q.iter().map(known).chain(statistics.iter().chain(&of_q).map(at_least)));
+    cells
+}
+
+/// A whole value keeps its `.0`, so that a reader such as pandas takes the column for floats.
+fn real(value: f64) -> String {
+    serde_json::Number::from_f64(value).map_or_else(|| value.to_string(), |number| number.to_string())
 }

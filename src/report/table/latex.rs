@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Column, Detail, Table};
+use crate::experiment::record::columns::RunCount;
 use crate::report::summary::Summary;
 use crate::report::{number, text};
 
@@ -25,7 +26,7 @@ pub fn write(summary: &Summary) -> String {
     let grid = Table::grid(summary, Detail::Brief, ROW_LIMIT);
     let mut blocks = tabulars(&grid);
     blocks.extend(grid.omission("summary.csv"));
-    if summary.total(|point| point.observed) > 0 {
+    if summary.total(RunCount::Observed) > 0 {
         blocks.push(r"$\dagger$ On some of these runs $M$ is only observed, and not proved final.".to_owned());
     }
     blocks.extend(tabulars(&Table::checks(summary, Detail::Brief)));

@@ -8,14 +8,13 @@ pub mod terminal;
 
 use strum::VariantArray;
 
-use super::checks::Verdict;
+use super::checks::{Check, Verdict};
 use super::measured::Quantile;
 use super::names::{self, Name, Statement};
 use super::number;
-use super::runs::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
 use super::stats::Spread;
-use super::summary::{CheckSummary, GridPoint, OBSERVED, Summary};
-use crate::experiment::record::M_MINUS_Q;
+use super::summary::{GridPoint, OBSERVED, Summary};
+use crate::experiment::record::columns::{IDENTIFIED_AT, M_MINUS_Q, RADIUS_ENTERED_AT, RunCount};
 use crate::linalg::interval::Interval;
 
 /// What the columns of [`Table::grid`] mean, for formats that have room to say it.
@@ -96,7 +95,7 @@ impl Cell {
     }
 
     /// The cell, given how a format writes text and numbers.
-    pub fn show(&self, text: impl Fn(&str) -> String + Copy, number: impl Fn(&str) -> String + Copy) -> String {
+    pub fn show(&self, text: fn(&str) -> String, number: fn(&str) -> String) -> String {
         match self {
             Self::Empty => text("–"),
             Self::Text(content) => text(content),
@@ -118,8 +117,9 @@ pub struct Column {
 }
 
 impl Column {
-    pub fn new<T>(heading: Name, items: &[T], cell: impl Fn(&T) -> Cell) -> Self {
-        Self { heading, cells: items.iter().map(cell).collect() }
+    /// A column with a cell for each item, under a heading that is plain text.
+    pub fn named<T>(heading: &str, items: &[T], cell: &dyn Fn(&T) -> Cell) -> Self {
+        Self { heading: Name::text(heading), cells: items.iter().map(cell).collect() }
     }
 
     /// Text is set flush left, and numbers flush right.
@@ -147,30 +147,28 @@ impl Table {
     /// A row for each of the first `limit` grid points.
     pub fn grid(summary: &Summary, detail: Detail, limit: usize) -> Self {
         let points = &summary.points[..summary.points.len().min(limit)];
-        let counts = |heading: &str, count: &dyn Fn(&GridPoint) -> usize| {
-            Column::new(Name::text(heading), points, |point| Cell::count(count(point)))
-        };
-        let cells = |heading, cell: &dyn Fn(&GridPoint) -> Option<Cell>| {
-            Column::new(heading, points, |point| cell(point).unwrap_or(Cell::Empty))
+        let cells = |heading, cell: &dyn Fn(&GridPoint) -> Option<Cell>| Column {
+            heading,
+            cells: points.iter().map(|point| cell(point).unwrap_or(Cell::Empty)).collect(),
         };
         let marked = |point: &GridPoint, quantile: Option<Quantile>| {
             let cell = Cell::iteration(quantile?);
-            Some(if point.observed > 0 { Cell::Observed(cell.into()) } else { cell })
+            Some(if point.count(RunCount::Observed) > 0 { Cell::Observed(cell.into()) } else { cell })
         };
 
         let mut columns = Vec::new();
         for (index, axis) in summary.axes.iter().enumerate() {
-            columns.push(Column::new(names::symbol(axis), points, |point| Cell::key(point.keys[index])));
+            columns.push(cells(names::symbol(axis), &|point| Some(Cell::key(point.keys[index]))));
         }
-        columns.push(counts("runs", &|point| point.runs));
-        if summary.total(|point| point.failed) > 0 {
-            columns.push(counts("failed", &|point| point.failed));
-        }
-        if detail == Detail::Full || summary.total(|point| point.runs - point.identified) > 0 {
-            columns.push(counts("identified", &|point| point.identified));
-        }
-        if detail == Detail::Full {
-            columns.push(counts("certified", &|point| point.certified));
+        let is_shown = |count: &RunCount| match count {
+            RunCount::Runs => true,
+            RunCount::Failed => summary.total(*count) > 0,
+            RunCount::Identified => detail == Detail::Full || summary.total(*count) < summary.total(RunCount::Runs),
+            RunCount::Certified => detail == Detail::Full,
+            RunCount::CutOff | RunCount::Observed => false,
+        };
+        for count in RunCount::VARIANTS.iter().copied().filter(is_shown) {
+            columns.push(Column::named(&count.to_string(), points, &|point| Cell::count(point.count(count))));
         }
         columns.extend([
             cells(names::symbol(IDENTIFIED_AT), &|point| marked(point, point.identified_at.map(|m| m.median))),
@@ -189,7 +187,8 @@ impl Table {
         }
         if detail == Detail::Full {
             for verdict in [Verdict::Holds, Verdict::Violated, Verdict::Inconclusive] {
-                columns.push(counts(&verdict.to_string(), &|point| point.verdicts.of(verdict)));
+                let count = |point: &GridPoint| Cell::count(point.verdicts.of(verdict));
+                columns.push(Column::named(&verdict.to_string(), points, &count));
             }
         }
         Self { columns, keys: summary.axes.len(), omitted: summary.points.len() - points.len() }
@@ -197,19 +196,19 @@ impl Table {
 
     /// A row for each check, the violated ones first. A brief table leaves out those that never apply.
     pub fn checks(summary: &Summary, detail: Detail) -> Self {
-        let is_shown = |check: &&CheckSummary| detail == Detail::Full || check.verdicts.applicable() > 0;
+        let is_shown = |check: &&Check| detail == Detail::Full || check.verdicts.applicable() > 0;
         let mut checks: Vec<_> = summary.checks.iter().filter(is_shown).collect();
         checks.sort_by_key(|check| (check.verdicts.of(Verdict::Violated) == 0, check.verdicts.applicable() == 0));
 
         let mut columns = vec![
-            Column::new(Name::text("check"), &checks, |check| Cell::text(check.name)),
-            Column::new(Name::text("source"), &checks, |check| Cell::text(Statement::of(check.name).source())),
+            Column::named("check", &checks, &|check| Cell::text(&check.name)),
+            Column::named("source", &checks, &|check| Cell::text(Statement::of(&check.name).source())),
         ];
         for &verdict in Verdict::VARIANTS {
             let heading = if verdict == Verdict::NotApplicable { "n/a".to_owned() } else { verdict.to_string() };
-            columns.push(Column::new(Name::text(heading), &checks, |check| Cell::count(check.verdicts.of(verdict))));
+            columns.push(Column::named(&heading, &checks, &|check| Cell::count(check.verdicts.of(verdict))));
         }
-        columns.push(Column::new(Name::text("median slack"), &checks, |check| {
+        columns.push(Column::named("median slack", &checks, &|check| {
             check.slack.map_or(Cell::Empty, |slack| Cell::enclosed(slack, 0.0))
         }));
         Self { columns, keys: 1, omitted: 0 }

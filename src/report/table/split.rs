@@ -7,8 +7,8 @@ impl Table {
     /// Tables no wider than `room`, each of which repeats the key columns.
     ///
     /// Where the keys alone would take most of the room, the rows are numbered and only the number is repeated.
-    pub fn split(&self, room: f64, width: impl Fn(&Column) -> f64) -> Vec<Self> {
-        let total = |columns: &[Column]| columns.iter().map(&width).sum::<f64>();
+    pub fn split(&self, room: f64, width: fn(&Column) -> f64) -> Vec<Self> {
+        let total = |columns: &[Column]| columns.iter().map(width).sum::<f64>();
         let (mut keys, mut rest) = (self.columns[..self.keys].to_vec(), &self.columns[self.keys..]);
         if total(&self.columns) > room && total(&keys) > 0.65 * room {
             keys = vec![Column { heading: Name::text("row"), cells: (1..=self.height()).map(Cell::count).collect() }];

@@ -10,7 +10,7 @@ use crate::experiment::trace::{Sample, Spell, Trace, Triangle};
 use crate::report::checks::Checks;
 use crate::report::draw::Canvas;
 use crate::report::runs::Runs;
-use crate::report::{Report, ReportError, Stored, figure, render};
+use crate::report::{Report, Stored, figure, render};
 
 pub const HOSTILE: &str = "<script>&_%$";
 const MEASURED: &str = "status,iterations,r_star,identified_at,radius_entered_at,evidence,q,m_minus_q,\
@@ -133,7 +133,7 @@ impl Experiment {
         })
     }
 
-    pub fn render(&self) -> Result<Report, ReportError> {
+    pub fn render(&self) -> crate::experiment::Result<Report> {
         self.stored(render)
     }
 
@@ -144,7 +144,7 @@ impl Experiment {
                 &Checks::read(stored.checks_csv, &runs).unwrap(),
                 &Stored { figures: std::slice::from_ref(figure), ..*stored },
             );
-            figure::draw(figure, stored, &runs, checks, &figure::Palette::new(stored, &runs, checks).unwrap()).unwrap()
+            figure::draw(figure, stored, &runs, checks, &figure::Palette::new(stored, &runs, checks)).unwrap()
         })
     }
 }
