@@ -6,10 +6,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
+use super::ALGORITHM_VERSION;
 use super::point::Point;
 use super::spec::Spec;
-use super::store::{Kind, Store};
-use super::{ALGORITHM_VERSION, Result, sha256};
+use super::store::{self, Kind, Store};
 use crate::problem::constants::{Constants, Origin};
 use crate::theory::Instance;
 
@@ -35,32 +35,35 @@ fn key(spec: &Spec, point: &Point, instance: &Instance) -> u128 {
     let data: Vec<_> = spec.resolved(point).filter(|(key, _)| matters(key)).collect();
     let (recipe, space) = (&point.recipe, instance.problem.space());
     let form = (recipe.family, recipe.standardize, recipe.intercept, recipe.ridge);
-    u128::from_str_radix(&sha256(format!("{ALGORITHM_VERSION};{data:?};{form:?};{space:?}"))[..32], 16)
-        .expect("hexadecimal")
+    store::key(&format!("{ALGORITHM_VERSION};{data:?};{form:?};{space:?}"))
 }
 
 impl Proofs {
     /// The instance with its constants, from the store or proved now and stored.
-    pub fn attach(&self, spec: &Spec, point: &Point, instance: Instance, store: &Store) -> Result<Instance> {
+    ///
+    /// A proof that cannot be read or written is only made again, so this never fails. If the store itself is at
+    /// fault, saving the run reports that.
+    pub fn attach(&self, spec: &Spec, point: &Point, instance: Instance, store: &Store) -> Instance {
         let problem = &instance.problem;
         if spec.family.is_seeded() || problem.hull.is_some() || problem.dimension() < LEAST {
-            return Ok(instance);
+            return instance;
         }
         let key = key(spec, point, &instance);
         let own = self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
         let _held = own.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(Proof { lipschitz, ceiling, strong_convexity, inexact, convexity }) = store.get(Kind::Proof, key)?
+        if let Ok(Some(Proof { lipschitz, ceiling, strong_convexity, inexact, convexity })) =
+            store.get(Kind::Proof, key)
             && let Ok(convexity) = convexity.parse()
         {
             let constants =
                 Constants { lipschitz, ceiling, convexity: strong_convexity, inexact, origin: Origin::Verified };
-            return Ok(Instance::new(instance.problem.with_constants(constants).with_convexity(convexity)));
+            return Instance::new(instance.problem.with_constants(constants).with_convexity(convexity));
         }
         let &Constants { lipschitz, ceiling, convexity: strong_convexity, inexact, origin } = problem.constants();
         if origin == Origin::Verified && (lipschitz + ceiling + strong_convexity).is_finite() {
             let convexity = problem.convexity().to_string();
-            store.put(Kind::Proof, key, &Proof { lipschitz, ceiling, strong_convexity, inexact, convexity })?;
+            let _ = store.put(Kind::Proof, key, &Proof { lipschitz, ceiling, strong_convexity, inexact, convexity });
         }
-        Ok(instance)
+        instance
     }
 }

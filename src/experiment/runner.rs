@@ -109,8 +109,11 @@ fn cost(Run { point, .. }: Run) -> f64 {
 /// Some of the runs on one instance, which is built by the first thread to need it and freed with its last task.
 struct Task<'a> {
     runs: &'a [&'a Planned<'a>],
-    instance: Arc<OnceLock<Result<std::result::Result<Instance, String>>>>,
+    instance: Arc<OnceLock<Attempt<Instance>>>,
 }
+
+/// A value, or the `reason` for which a run failed. Unlike an [`Error`], it does not end the command.
+type Attempt<T> = std::result::Result<T, String>;
 
 /// Computes `runs` and saves each as it ends. `done` is called after each.
 ///
@@ -130,7 +133,7 @@ fn compute_on(
     spec: &Spec,
     mut runs: Vec<&Planned>,
     store: &Store,
-    done: &(impl Fn() + Sync),
+    done: &(dyn Fn() + Sync),
 ) -> Result<()> {
     let threads = pool.unwrap_or(1);
     runs.sort_by_key(|planned| planned.run.instance());
@@ -150,17 +153,9 @@ fn compute_on(
     });
     let (last_sync, proofs) = (Mutex::new(Instant::now()), Proofs::default());
     let work = |task: Task| {
-        let first = task.runs[0].run;
-        let build = || {
-            let instance = stop::during(
-                || spec.describe_run(first),
-                || first.point.recipe.build(spec.data(first.point), first.seed),
-            )?;
-            Ok(proofs.attach(spec, first.point, instance, store))
-        };
-        // A fault of the instance fails its runs, and a fault of the store ends the command.
-        let built = task.instance.get_or_init(|| contained(build).map_or_else(|why| Ok(Err(why)), |kept| kept.map(Ok)));
-        let instance = built.as_ref().map_err(|error| Error(error.0.clone()))?;
+        let first @ Run { point, seed } = task.runs[0].run;
+        let build = || stop::during(|| spec.describe_run(first), || point.recipe.build(spec.data(point), seed));
+        let instance = task.instance.get_or_init(|| contained(|| Ok(proofs.attach(spec, point, build()?, store))));
         task.runs.iter().try_for_each(|planned| {
             stop::poll();
             stop::during(|| spec.describe_run(planned.run), || save(spec, planned, instance, store))?;
@@ -180,14 +175,14 @@ fn compute_on(
 }
 
 /// Turns a panic into the reason for one failed run.
-fn contained<T>(work: impl FnOnce() -> std::result::Result<T, String>) -> std::result::Result<T, String> {
+fn contained<T>(work: impl FnOnce() -> Attempt<T>) -> Attempt<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|caught| {
         stop::let_through(caught);
         Err("an internal error; please report it with this spec".into())
     })
 }
 
-fn save(spec: &Spec, planned: &Planned, instance: &std::result::Result<Instance, String>, store: &Store) -> Result<()> {
+fn save(spec: &Spec, planned: &Planned, instance: &Attempt<Instance>, store: &Store) -> Result<()> {
     let began = Instant::now();
     let recorder = instance.as_ref().ok().filter(|_| planned.traced).map(|instance| Recorder::new(&instance.problem));
     let mut tracers = (recorder, planned.has_history.then(|| Historian::new(spec.logged(planned.run.point).is_none())));

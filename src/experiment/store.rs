@@ -168,6 +168,11 @@ impl Store {
     }
 }
 
+/// The key under which a result is stored: 128 bits of the SHA-256 of a text that names all that the result depends on.
+pub fn key(dependencies: &str) -> u128 {
+    u128::from_str_radix(&sha256(dependencies)[..32], 16).expect("a hash is hexadecimal")
+}
+
 fn checksum(body: &[u8]) -> String {
     sha256(body)[..8].to_owned()
 }
