@@ -44,14 +44,13 @@ fn thread_bytes(spec: &Spec) -> f64 {
 
 /// The memory that computing on this many threads, and then publishing, takes.
 pub fn need(spec: &Spec, threads: usize) -> f64 {
-    BASE_BYTES
-        + (threads as f64 * thread_bytes(spec))
-            .max(spec.run_count() as f64 * limits::BYTES_PER_RUN + history_bytes(spec))
+    BASE_BYTES + (threads as f64 * thread_bytes(spec)).max(report_bytes(spec))
 }
 
-/// The memory of the histories that the figures draw.
-fn history_bytes(spec: &Spec) -> f64 {
-    spec.history_count(spec.figures.iter()) as f64 * limits::BYTES_PER_HISTORY
+/// The memory of the report's tables, and of the histories that its figures draw.
+fn report_bytes(spec: &Spec) -> f64 {
+    let histories = spec.history_count(spec.figures.iter());
+    spec.run_count() as f64 * limits::BYTES_PER_RUN + histories as f64 * limits::BYTES_PER_HISTORY
 }
 
 /// How many of the threads have room within so many bytes. There is always one.
@@ -60,33 +59,33 @@ pub fn threads_within(spec: &Spec, threads: usize, bytes: f64) -> usize {
 }
 
 /// The threads to use, and the memory that a run on them takes.
-fn workforce(spec: &Spec, threads: usize) -> (usize, f64) {
+fn threads_and_bytes(spec: &Spec, threads: usize) -> (usize, f64) {
     let threads = threads_within(spec, threads.min(spec.run_count()), memory::available());
     (threads, need(spec, threads))
 }
 
-/// Refuses `runs` of which one would not fit in memory, or a report on them all that would not.
-pub fn admit<'a>(spec: &Spec, runs: impl Iterator<Item = Run<'a>>, publishes: bool) -> Result<()> {
+/// Refuses `runs` if the largest instance among them would not fit in memory.
+pub fn admit_runs<'a>(spec: &Spec, runs: impl Iterator<Item = Run<'a>>) -> Result<()> {
     let bytes = |point: &Point| point.recipe.bytes(spec.data(point));
-    let largest = runs.map(|run| run.point).max_by(|a, b| bytes(a).total_cmp(&bytes(b)));
-    largest
-        .map(|point| point.recipe.admit(spec.data(point)))
-        .transpose()
-        .map_err(|why| Error(format!("{}: {why}", spec.name)))?;
-    let count = if publishes { spec.run_count() } else { 0 };
-    memory::require(count as f64 * limits::BYTES_PER_RUN + if publishes { history_bytes(spec) } else { 0.0 }).map_err(
-        |shortage| {
-            Error(format!(
-                "{}: the report on {count} runs would need {shortage}; allow more memory, or make fewer",
-                spec.name
-            ))
-        },
-    )
+    let Some(largest) = runs.map(|run| run.point).max_by(|a, b| bytes(a).total_cmp(&bytes(b))) else { return Ok(()) };
+    largest.recipe.admit(spec.data(largest)).map_err(|why| Error(format!("{}: {why}", spec.name)))
 }
 
-/// `workforce` in words.
+/// Refuses a spec whose report would not fit in memory.
+pub fn admit_report(spec: &Spec) -> Result<()> {
+    let report = format!("{}: the report on {} runs", spec.name, spec.run_count());
+    let fix = "allow more memory, or make fewer";
+    memory::require(report_bytes(spec)).map_err(|shortage| Error(format!("{report} would need {shortage}; {fix}")))
+}
+
+/// [`admit_runs`], and [`admit_report`] too if the command `publishes`.
+pub fn admit<'a>(spec: &Spec, runs: impl Iterator<Item = Run<'a>>, publishes: bool) -> Result<()> {
+    admit_runs(spec, runs).and_then(|()| if publishes { admit_report(spec) } else { Ok(()) })
+}
+
+/// The size of an experiment and the memory that it takes, in words.
 pub fn forecast(spec: &Spec, threads: usize) -> String {
-    let (threads, bytes) = workforce(spec, threads);
+    let (threads, bytes) = threads_and_bytes(spec, threads);
     let (points, seeds) = (spec.grid.points.len(), spec.seeds.len());
     let (runs, memory) = (points * seeds, memory::size(bytes));
     let [runs, points, seeds] =
@@ -122,7 +121,7 @@ type Attempt<T> = std::result::Result<T, String>;
 pub fn compute(spec: &Spec, runs: Vec<&Planned>, store: &Store, threads: usize, done: impl Fn() + Sync) -> Result<()> {
     let (calling, others): (Vec<_>, _) =
         runs.into_iter().partition(|planned| spec.versions(planned.run.point).count() > 0);
-    compute_on(Some(workforce(spec, threads).0), spec, others, store, &done)?;
+    compute_on(Some(threads_and_bytes(spec, threads).0), spec, others, store, &done)?;
     compute_on(None, spec, calling, store, &done)?;
     store.sync()
 }
