@@ -29,19 +29,14 @@ pub struct Axis {
 
 impl Axis {
     /// Logarithmic if the values span enough and none is negative, and linear otherwise.
-    pub fn fitted(label: impl Into<String>, values: &[f64]) -> Self {
-        let (label, positive): (String, _) =
-            (label.into(), extent(values.iter().copied().filter(|&value| value > 0.0)));
-        match positive {
-            Some((least, greatest)) if greatest >= WIDE_RATIO * least => Self::log(&label, values),
-            _ => None,
-        }
-        .unwrap_or_else(|| Self::linear(label, values))
+    pub fn fitted(label: &str, values: &[f64]) -> Self {
+        let is_wide = positive_extent(values).is_some_and(|(least, greatest)| greatest >= WIDE_RATIO * least);
+        Self::log(label, values).filter(|_| is_wide).unwrap_or_else(|| Self::linear(label, values))
     }
 
     /// Logarithmic whatever the values span, unless one is negative or none is positive.
-    pub fn log(label: impl Into<String>, values: &[f64]) -> Option<Self> {
-        let (least, greatest) = extent(values.iter().copied().filter(|&value| value > 0.0))?;
+    pub fn log(label: &str, values: &[f64]) -> Option<Self> {
+        let (least, greatest) = positive_extent(values)?;
         let (low, high) = (libm::log10(least), libm::log10(greatest));
         // Under a decade there might be no tick.
         let (padding, zero) = ((PADDING * (high - low)).max((1.0 - (high - low)) / 2.0), values.contains(&0.0));
@@ -49,7 +44,7 @@ impl Axis {
         values.iter().all(|&value| value >= 0.0).then(|| Self { label: label.into(), scale })
     }
 
-    pub fn linear(label: impl Into<String>, values: &[f64]) -> Self {
+    pub fn linear(label: &str, values: &[f64]) -> Self {
         let (mut low, mut high) = extent(values.iter().copied()).unwrap_or((0.0, 1.0));
         let whole = values.iter().all(|value| value.fract() == 0.0);
         let size = low.abs().max(high.abs());
@@ -63,7 +58,7 @@ impl Axis {
         Self { label: label.into(), scale: Scale::Linear { low: low - padding, high: high + padding, whole } }
     }
 
-    pub fn named(label: impl Into<String>, names: Vec<String>) -> Self {
+    pub fn named(label: &str, names: Vec<String>) -> Self {
         Self { label: label.into(), scale: Scale::Named(names) }
     }
 
@@ -91,6 +86,10 @@ impl Axis {
     pub fn break_position(&self) -> Option<f64> {
         matches!(self.scale, Scale::Log { zero: true, .. }).then_some(0.8 * ZERO_ROOM)
     }
+}
+
+fn positive_extent(values: &[f64]) -> Option<(f64, f64)> {
+    extent(values.iter().copied().filter(|&value| value > 0.0))
 }
 
 fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {

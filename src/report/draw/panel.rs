@@ -27,8 +27,8 @@ pub struct Placement {
 impl Placement {
     /// With room on the left for the labels of each of `axes`, so that stacked panels line up.
     /// The `height` is for the usual width, and changes by half as much as that does, unless it is made of rows of names.
-    pub fn beside<'a>(canvas: &Canvas, axes: impl IntoIterator<Item = &'a Axis> + Clone, height: f64) -> Self {
-        let has_rows = axes.clone().into_iter().any(|axis| matches!(axis.scale, Scale::Named(_)));
+    pub fn beside(canvas: &Canvas, axes: &[Axis], height: f64) -> Self {
+        let has_rows = axes.iter().any(|axis| matches!(axis.scale, Scale::Named(_)));
         let height = if has_rows { height } else { height * (1.0 + canvas.width / WIDTH) / 2.0 };
         let room = |axis: &Axis| {
             let labels = y_ticks(axis, height).into_iter().filter_map(|tick| tick.label);
@@ -36,7 +36,7 @@ impl Placement {
             let title = if axis.label.is_empty() { 0.0 } else { TEXT_SIZE * LEADING + 5.0 };
             title + lines.map(|line| font::width(&line, SMALL_SIZE)).fold(0.0, f64::max)
         };
-        Self { left: MARGIN + CLEARANCE + axes.into_iter().map(room).fold(0.0, f64::max), height, labels_x: true }
+        Self { left: MARGIN + CLEARANCE + axes.iter().map(room).fold(0.0, f64::max), height, labels_x: true }
     }
 }
 
@@ -50,22 +50,17 @@ pub struct Panel<'a> {
 }
 
 impl<'a> Panel<'a> {
+    /// The usual height of a panel that is alone in its figure.
+    pub const HEIGHT: f64 = 250.0;
+
     /// A panel that is alone in its figure.
-    pub fn single(canvas: &mut Canvas, x: &'a Axis, y: &'a Axis) -> Self {
-        let placement = Placement::beside(canvas, [y], 250.0);
-        Self::new(canvas, x, y, placement)
+    pub fn single(canvas: &mut Canvas, x: &'a Axis, y: &'a Axis, height: f64) -> Self {
+        Self::new(canvas, x, y, Placement::beside(canvas, std::slice::from_ref(y), height))
     }
 
     pub fn new(canvas: &mut Canvas, x: &'a Axis, y: &'a Axis, placement: Placement) -> Self {
-        let top = canvas.bottom + 6.0;
-        let panel = Self {
-            x,
-            y,
-            left: placement.left,
-            right: canvas.width - RIGHT_MARGIN,
-            top,
-            bottom: top + placement.height,
-        };
+        let (top, right) = (canvas.bottom + 6.0, canvas.width - RIGHT_MARGIN);
+        let panel = Self { x, y, left: placement.left, right, top, bottom: top + placement.height };
         let (across, up) = (x.ticks(((panel.right - panel.left) / 48.0) as usize), y_ticks(y, placement.height));
         panel.rule(canvas, x, &across, |along, out| (panel.across(along), panel.bottom + out), placement.height);
         panel.rule(canvas, y, &up, |along, out| (panel.left - out, panel.up(along)), panel.right - panel.left);
@@ -94,12 +89,7 @@ impl<'a> Panel<'a> {
         canvas.line(points.into_iter().map(|point| self.at(point)), pen);
     }
 
-    /// A curve that keeps each value until the next point.
-    pub fn steps(&self, canvas: &mut Canvas, points: &[Point], pen: Pen) {
-        self.curve(canvas, Self::corners(points), pen);
-    }
-
-    /// The corners of such a curve.
+    /// The corners of a curve that keeps each value until the next point.
     pub fn corners(points: &[Point]) -> Vec<Point> {
         let corners = points.windows(2).flat_map(|pair| [(pair[1].0, pair[0].1), pair[1]]);
         points.first().copied().into_iter().chain(corners).collect()
@@ -115,7 +105,7 @@ impl<'a> Panel<'a> {
         canvas.line([(self.left, y), (self.right, y)], pen);
     }
 
-    /// For a panel that is the same along both axes.
+    /// From corner to corner, which is the line y = x if the two axes are the same.
     pub fn diagonal(&self, canvas: &mut Canvas, pen: Pen) {
         canvas.line([(self.left, self.bottom), (self.right, self.top)], pen);
     }

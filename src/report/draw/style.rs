@@ -1,7 +1,5 @@
 //! Colours, dashes and markers. Series differ in all three, so that they stay apart in grey.
 
-use strum::VariantArray;
-
 /// Red, green and blue.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Colour(pub u8, pub u8, pub u8);
@@ -17,37 +15,23 @@ pub const ORANGE: Colour = Colour(0xe6, 0x9f, 0x00);
 const PALETTE: [Colour; 7] =
     [BLUE, VERMILION, Colour(0x00, 0x9e, 0x73), Colour(0xcc, 0x79, 0xa7), ORANGE, Colour(0x56, 0xb4, 0xe9), BLACK];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
-pub enum Dash {
-    Solid,
-    Dashed,
-    Dotted,
-    Chain,
-    Long,
-    DoubleChain,
-    Short,
-    Sparse,
-    LongShort,
-}
+/// The lengths of ink and of gap, in turn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dash(pub &'static [f64]);
 
 impl Dash {
-    pub fn nth(index: usize) -> Self {
-        Self::VARIANTS[index % Self::VARIANTS.len()]
-    }
+    pub const SOLID: Self = Self(&[]);
+    pub const DASHED: Self = Self(&[6.0, 3.0]);
+    pub const DOTTED: Self = Self(&[1.5, 2.0]);
+    pub const LONG: Self = Self(&[12.0, 3.0]);
+    pub const SHORT: Self = Self(&[3.0, 2.0]);
 
-    /// The lengths of ink and of gap, in turn.
-    pub fn pattern(self) -> &'static [f64] {
-        match self {
-            Self::Solid => &[],
-            Self::Dashed => &[6.0, 3.0],
-            Self::Dotted => &[1.5, 2.0],
-            Self::Chain => &[7.0, 2.0, 1.5, 2.0],
-            Self::Long => &[12.0, 3.0],
-            Self::DoubleChain => &[6.0, 2.0, 1.5, 2.0, 1.5, 2.0],
-            Self::Short => &[3.0, 2.0],
-            Self::Sparse => &[1.5, 5.0],
-            Self::LongShort => &[10.0, 2.0, 4.0, 2.0],
-        }
+    /// The dashes of the series with this index. They repeat after nine series.
+    pub fn nth(index: usize) -> Self {
+        let (chain, double_chain) = (Self(&[7.0, 2.0, 1.5, 2.0]), Self(&[6.0, 2.0, 1.5, 2.0, 1.5, 2.0]));
+        let (sparse, uneven) = (Self(&[1.5, 5.0]), Self(&[10.0, 2.0, 4.0, 2.0]));
+        [Self::SOLID, Self::DASHED, Self::DOTTED, chain, Self::LONG, double_chain, Self::SHORT, sparse, uneven]
+            [index % 9]
     }
 }
 
@@ -60,7 +44,7 @@ pub struct Pen {
 
 impl Pen {
     pub const fn solid(colour: Colour, width: f64) -> Self {
-        Self { colour, width, dash: Dash::Solid }
+        Self { colour, width, dash: Dash::SOLID }
     }
 
     /// For a line that the data is read against.

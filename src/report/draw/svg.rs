@@ -21,7 +21,7 @@ pub fn to_svg(canvas: &Canvas, title: &str) -> String {
     // Consecutive lines with the same dashes inherit them from one group.
     for shapes in canvas.shapes.chunk_by(|a, b| dash(a) == dash(b)) {
         let elements: String = shapes.iter().map(element).collect();
-        let pattern: Vec<String> = dash(&shapes[0]).pattern().iter().map(|&part| length(part).to_string()).collect();
+        let pattern: Vec<String> = dash(&shapes[0]).0.iter().map(|&part| length(part).to_string()).collect();
         if pattern.is_empty() {
             svg += &elements;
         } else {
@@ -32,7 +32,7 @@ pub fn to_svg(canvas: &Canvas, title: &str) -> String {
 }
 
 fn dash(shape: &Shape) -> Dash {
-    if let Shape::Line(_, pen) = shape { pen.dash } else { Dash::Solid }
+    if let Shape::Line(_, pen) = shape { pen.dash } else { Dash::SOLID }
 }
 
 fn element(shape: &Shape) -> String {

@@ -24,8 +24,6 @@ struct Levels {
     of_row: BTreeMap<usize, usize>,
     /// How many levels there were before thinning.
     total: usize,
-    /// Whether the levels are numbers, to be joined by curves.
-    ordered: bool,
 }
 
 /// One quantity over one group of runs.
@@ -63,20 +61,16 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
         spreads().flat_map(|spread| [spread.lower, spread.median, spread.upper]).filter_map(place).collect();
     let symbol = names::symbol(&figure.y).plain;
     let has_bounds = series.iter().any(|series| series.quantity > 0);
-    let y = Axis::fitted(
-        if has_bounds { format!("{symbol} and its bounds") } else { names::axis_label(&figure.y) },
-        &extremes,
-    );
+    let label = if has_bounds { format!("{symbol} and its bounds") } else { names::axis_label(&figure.y) };
+    let y = Axis::fitted(&label, &extremes);
     let (x, y) = (selection.x_axis(levels.axis.clone(), &levels.values), selection.y_axis(0, y, &extremes));
-    let panel = Panel::single(canvas, &x, &y);
+    let panel = Panel::single(canvas, &x, &y, Panel::HEIGHT);
 
-    let mut quantities = vec![format!("measured {symbol}")];
-    quantities.extend(selection.checks.iter().map(|check| selection.check_label(&check.name)));
-    let (styles, legends) = styles(selection, &series, &groups, &quantities, levels.ordered);
+    let (styles, legends) = styles(selection, &series, &groups, &levels);
     record(canvas, selection, &series, &groups, &levels);
     if series.is_empty() {
         panel.excuse(canvas, NO_DATA);
-    } else if levels.ordered {
+    } else if levels.is_ordered() {
         draw_curves(canvas, &panel, &levels.values, &series, &styles);
     } else {
         draw_whiskers(canvas, &panel, &series, &styles);
@@ -86,7 +80,10 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     }
 
     if spreads().any(|spread| spread.least != spread.greatest) {
-        canvas.note(&format!("Medians, with {} between the quartiles.", if levels.ordered { "bands" } else { "bars" }));
+        canvas.note(&format!(
+            "Medians, with {} between the quartiles.",
+            if levels.is_ordered() { "bands" } else { "bars" }
+        ));
     }
     let is_open = |range: Interval| range.known().is_none();
     note_runs(canvas, &groups, &format!("Cut off, with only a bound on {symbol}"), |row| {
@@ -109,7 +106,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
 
 fn levels(selection: &Selection) -> Levels {
     let Some(x) = &selection.figure.x else {
-        return Levels::named(String::new(), &[("all runs".to_owned(), selection.rows.clone())]);
+        return Levels::named("", &[("all runs".to_owned(), selection.rows.clone())]);
     };
     let (cells, label) = (selection.runs.column(x), names::axis_label(x));
     let mut parts = selection.partition(std::slice::from_ref(x));
@@ -117,30 +114,28 @@ fn levels(selection: &Selection) -> Levels {
     if parts.len() == 1 || parts.iter().any(|rows| cells.number(rows[0]).is_none()) {
         let name = |value: &str| selection.own_label(value).unwrap_or_else(|| number::key(value));
         let named: Vec<_> = parts.into_iter().map(|rows| (name(cells.text(rows[0])), rows)).collect();
-        return Levels::named(label, &named);
+        return Levels::named(&label, &named);
     }
     let mut all = sorted(parts.iter().filter_map(|rows| cells.finite(rows[0])));
     all.dedup();
     let values = thin(&all, LEVEL_LIMIT);
     let level = |row: usize| Some((row, values.iter().position(|&value| Some(value) == cells.finite(row))?));
     let of_row = selection.rows.iter().copied().filter_map(level).collect();
-    Levels { axis: Axis::fitted(label, &values), values, of_row, total: all.len(), ordered: true }
+    Levels { axis: Axis::fitted(&label, &values), values, of_row, total: all.len() }
 }
 
 impl Levels {
-    fn named(label: String, parts: &[(String, Vec<usize>)]) -> Self {
+    fn named(label: &str, parts: &[(String, Vec<usize>)]) -> Self {
         let kept = &parts[..parts.len().min(LEVEL_LIMIT / 2)];
-        Self {
-            axis: Axis::named(label, kept.iter().map(|(name, _)| name.clone()).collect()),
-            values: (0..kept.len()).map(|level| level as f64).collect(),
-            of_row: kept
-                .iter()
-                .enumerate()
-                .flat_map(|(level, (_, rows))| rows.iter().map(move |&row| (row, level)))
-                .collect(),
-            total: parts.len(),
-            ordered: false,
-        }
+        let axis = Axis::named(label, kept.iter().map(|(name, _)| name.clone()).collect());
+        let of_row = kept.iter().enumerate().flat_map(|(level, (_, rows))| rows.iter().map(move |&row| (row, level)));
+        let values = (0..kept.len()).map(|level| level as f64).collect();
+        Self { axis, values, of_row: of_row.collect(), total: parts.len() }
+    }
+
+    /// Whether the levels are numbers, to be joined by curves.
+    fn is_ordered(&self) -> bool {
+        !matches!(self.axis.scale, Scale::Named(_))
     }
 
     fn spreads(&self, group: &Group, value: impl Fn(usize) -> Option<Interval>) -> Vec<Option<Spread>> {
@@ -160,9 +155,11 @@ fn styles(
     selection: &Selection,
     series: &[Series],
     groups: &[Group],
-    quantities: &[String],
-    ordered: bool,
+    levels: &Levels,
 ) -> (Vec<Style>, [Vec<Entry>; 2]) {
+    let mut quantities = vec![format!("measured {}", names::symbol(&selection.figure.y).plain)];
+    quantities.extend(selection.checks.iter().map(|check| selection.check_label(&check.name)));
+    let ordered = levels.is_ordered();
     let has_bounds = series.iter().any(|series| series.quantity > 0);
     let factored = ordered && has_bounds && groups.len() > 1;
     let (mut styles, mut entries, mut dashes) = (Vec::new(), Vec::new(), BTreeMap::new());
@@ -171,14 +168,11 @@ fn styles(
         let check = one.quantity.checked_sub(1).map(|check| selection.palette.check(&selection.checks[check].name));
         if factored {
             style.pen.dash =
-                check.map_or(if group.is_method { style.pen.dash } else { Dash::Solid }, |check| check.pen.dash);
+                check.map_or(if group.is_method { style.pen.dash } else { Dash::SOLID }, |check| check.pen.dash);
             if index == 0 || series[index - 1].group != one.group {
-                let swatch = if group.is_method {
-                    Swatch::Marked(group.style.pen, style.marker)
-                } else {
-                    Swatch::Marker(style.marker)
-                };
-                entries.push((swatch, group.label.clone()));
+                let marked = Swatch::Marked(group.style.pen, style.marker);
+                entries
+                    .push((if group.is_method { marked } else { Swatch::Marker(style.marker) }, group.label.clone()));
             }
             if check.is_some() || !group.is_method {
                 dashes.insert(one.quantity, Swatch::Line(Pen { colour: BLACK, ..style.pen }));
@@ -259,7 +253,7 @@ fn draw_whiskers(canvas: &mut Canvas, panel: &Panel, series: &[Series], styles: 
 
 fn whisker(canvas: &mut Canvas, panel: &Panel, x: f64, spread: &Spread, style: &Style) {
     let is_open = spread.lower.known().and(spread.upper.known()).is_none();
-    let pen = if is_open { Pen::guide(style.pen.colour, Dash::Dotted) } else { Pen::solid(style.pen.colour, 1.5) };
+    let pen = if is_open { Pen::guide(style.pen.colour, Dash::DOTTED) } else { Pen::solid(style.pen.colour, 1.5) };
     canvas.line([spread.lower.lo, spread.upper.hi].map(|y| panel.within((x, y))), pen);
     place(spread.median).inspect(|&y| canvas.marker(panel.at((x, y)), style.marker));
     point_onwards(canvas, panel, x, spread.median, style);

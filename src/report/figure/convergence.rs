@@ -175,7 +175,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let floor = LEAST_SHARE * all().map(|median| median.at.1).fold(0.0, f64::max);
     let ys: Vec<f64> = all().flat_map(inside).filter(|&y| y == 0.0 || y >= floor).collect();
     let (x, y) = (selection.x_axis(axis(along_x, &xs), &xs), selection.y_axis(0, axis(along_y, &ys), &ys));
-    let placement = Placement::beside(canvas, [&y], if panels.len() > 1 { 170.0 } else { 270.0 });
+    let placement = Placement::beside(canvas, std::slice::from_ref(&y), if panels.len() > 1 { 170.0 } else { 270.0 });
     let keys: Vec<String> = figure.panels.iter().chain(&figure.by).cloned().collect();
     let names = ["series"].into_iter().chain(keys.iter().map(String::as_str));
     canvas.points.columns(names.chain(["iteration", "x", "y", "y_q1", "y_q3", "runs", "median_m", "y_at_least"]));

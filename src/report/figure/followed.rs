@@ -15,33 +15,31 @@ pub struct Followed<'a> {
     pub trace: &'a Trace,
     /// Possibly infinite.
     pub r_star: Option<f64>,
-    identified_at: Option<f64>,
-    radius_entered_at: Option<f64>,
-    /// What is known of each event, in words.
-    states: [String; 2],
+    /// For each [`Event`], its iteration if that is known, and in words what is known of it.
+    events: [(Option<f64>, String); 2],
 }
 
 /// An iteration that is marked.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, strum::Display)]
 pub enum Event {
+    #[strum(to_string = "M")]
     Identified,
+    #[strum(to_string = "kᵣ")]
     RadiusEntered,
 }
 
 impl Event {
     pub const ALL: [Self; 2] = [Self::Identified, Self::RadiusEntered];
 
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Identified => "M",
-            Self::RadiusEntered => "kᵣ",
-        }
+    /// The events whose iteration is known on one of the runs, and which so belong in the legend.
+    pub fn known_on(runs: &[Followed]) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|&event| runs.iter().any(|run| run.when(event).is_some()))
     }
 
     pub fn pen(self, colour: Colour) -> Pen {
         match self {
-            Self::Identified => Pen::guide(colour, Dash::Solid),
-            Self::RadiusEntered => Pen::guide(colour, Dash::Dotted),
+            Self::Identified => Pen::guide(colour, Dash::SOLID),
+            Self::RadiusEntered => Pen::guide(colour, Dash::DOTTED),
         }
     }
 
@@ -55,10 +53,7 @@ impl Event {
 
 impl Followed<'_> {
     pub fn when(&self, event: Event) -> Option<f64> {
-        match event {
-            Event::Identified => self.identified_at,
-            Event::RadiusEntered => self.radius_entered_at,
-        }
+        self.events[event as usize].0
     }
 
     pub fn last_iteration(&self) -> f64 {
@@ -68,7 +63,7 @@ impl Followed<'_> {
 
     /// The label with the run's M and k_r.
     pub fn caption(&self) -> String {
-        format!("{} ({})", self.label, self.states.join(", "))
+        format!("{} ({}, {})", self.label, self.events[0].1, self.events[1].1)
     }
 
     /// Draws a vertical line at M and at k_r.
@@ -81,15 +76,16 @@ impl Followed<'_> {
     }
 }
 
-fn state(event: Event, column: &Measured, row: usize) -> String {
-    let symbol = event.symbol();
-    match column.spread(&[row]).map(|spread| spread.median) {
-        None => format!("no {symbol}"),
-        Some(Quantile { range, is_past_end: true }) => format!("{symbol} > {}", range.lo - 1.0),
-        Some(Quantile { range, .. }) if range.known().is_none() => format!("{symbol} ≥ {}", range.lo),
-        Some(Quantile { range, .. }) if column.is_only_observed(row) => format!("{symbol} = {} observed", range.lo),
-        Some(Quantile { range, .. }) => format!("{symbol} = {}", range.lo),
-    }
+/// The iteration of an event in one run if it is known, and what is known of it in words.
+fn state(event: Event, column: &Measured, row: usize) -> (Option<f64>, String) {
+    let words = match column.spread(&[row]).map(|spread| spread.median) {
+        None => format!("no {event}"),
+        Some(Quantile { range, is_past_end: true }) => format!("{event} > {}", range.lo - 1.0),
+        Some(Quantile { range, .. }) if range.known().is_none() => format!("{event} ≥ {}", range.lo),
+        Some(Quantile { range, .. }) if column.is_only_observed(row) => format!("{event} = {} observed", range.lo),
+        Some(Quantile { range, .. }) => format!("{event} = {}", range.lo),
+    };
+    (column.range(row).and_then(Interval::known), words)
 }
 
 /// An axis that reaches `beyond` past the last iteration of every run.
@@ -104,11 +100,11 @@ impl<'a> Selection<'a> {
     pub fn followed(&self) -> Vec<Followed<'a>> {
         let (ids, seeds) = (self.runs.column("run"), self.runs.column("seed"));
         let (groups, mut followed) = (self.groups(), Vec::<Followed>::new());
+        let [m, k_r] = [IDENTIFIED_AT, RADIUS_ENTERED_AT].map(|column| Measured::new(self.runs, column));
         for id in self.figure.runs.iter().take(RUN_LIMIT) {
             let row = (0..self.runs.count()).find(|&row| ids.text(row) == id);
             let Some((row, trace)) = row.zip(self.stored.traces.get(id)) else { continue };
             let label = self.label(row);
-            let [m, k_r] = [IDENTIFIED_AT, RADIUS_ENTERED_AT].map(|column| Measured::new(self.runs, column));
             // Runs that `by` does not tell apart still need styles of their own.
             let own = groups.iter().find(|group| group.rows.binary_search(&row).is_ok()).map(|group| group.style);
             let is_free = |style: &Style| followed.iter().all(|other| other.style.pen != style.pen);
@@ -118,10 +114,7 @@ impl<'a> Selection<'a> {
                 style,
                 trace,
                 r_star: self.runs.column("r_star").number(row),
-                identified_at: m.range(row).and_then(Interval::known),
-                radius_entered_at: k_r.range(row).and_then(Interval::known),
-                states: [(Event::Identified, m), (Event::RadiusEntered, k_r)]
-                    .map(|(event, column)| state(event, &column, row)),
+                events: [state(Event::Identified, &m, row), state(Event::RadiusEntered, &k_r, row)],
             });
         }
         followed

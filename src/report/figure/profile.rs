@@ -47,10 +47,10 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
 
     let symbol = names::symbol(&figure.y).plain;
     let (factors, shares) = ([1.0, 1f64.midpoint(end), end], [0.0, 0.5, 1.0 / problems.len().max(1) as f64, 1.0]);
-    let x = selection.x_axis(Axis::fitted(format!("factor τ of the best {symbol}"), &factors), &factors);
+    let x = selection.x_axis(Axis::fitted(&format!("factor τ of the best {symbol}"), &factors), &factors);
     let y = selection.y_axis(0, Axis::linear("share of problems within τ", &shares), &shares);
     canvas.points.columns(["series", "x", "y"]);
-    let panel = Panel::single(canvas, &x, &y);
+    let panel = Panel::single(canvas, &x, &y, Panel::HEIGHT);
     if solvers.is_empty() {
         return panel.excuse(canvas, NO_DATA);
     }
@@ -65,7 +65,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
             has_band = true;
         }
         curve.iter().for_each(|&(x, y)| canvas.points.add(&[&solver.label], &[x, y]));
-        panel.steps(canvas, &curve, pen);
+        panel.curve(canvas, Panel::corners(&curve), pen);
         entries.push((Swatch::Line(pen), solver.label.clone()));
     }
     if !figure.by.is_empty() {

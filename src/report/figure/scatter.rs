@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use super::selection::{NO_DATA, Selection};
 use crate::report::checks::Outcome;
-use crate::report::draw::{Axis, BLACK, Canvas, Dash, Marker, Panel, Pen, Placement, Point, Swatch};
+use crate::report::draw::{Axis, BLACK, Canvas, Dash, Marker, Panel, Pen, Point, Swatch};
 use crate::report::names::Statement;
 use crate::report::stats::{sorted, thin};
 
 const SERIES_LIMIT: usize = 14;
 const POINT_LIMIT: usize = 600;
-const DIAGONAL: Pen = Pen::guide(BLACK, Dash::Dashed);
+const DIAGONAL: Pen = Pen::guide(BLACK, Dash::DASHED);
 
 pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let groups = selection.groups();
@@ -37,8 +37,8 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let values: Vec<f64> = series.iter().flat_map(|(_, points)| points).flat_map(|&(x, y)| [x, y]).collect();
     let x = Axis::fitted(if on_m { "bound on M" } else { "bound" }, &values);
     let y = selection.y_axis(0, Axis { label: observed.to_owned(), ..x.clone() }, &values);
-    let (x, placement) = (selection.x_axis(x, &values), Placement::beside(canvas, [&y], 310.0));
-    let panel = Panel::new(canvas, &x, &y, placement);
+    let x = selection.x_axis(x, &values);
+    let panel = Panel::single(canvas, &x, &y, 310.0);
     canvas.points.columns(["series", "x", "y"]);
 
     let mut entries = Vec::new();
@@ -49,11 +49,8 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
         if x.scale == y.scale {
             panel.diagonal(canvas, DIAGONAL);
         } else {
-            panel.curve(
-                canvas,
-                thin(&sorted(values.iter().copied()), 200).into_iter().map(|value| (value, value)),
-                DIAGONAL,
-            );
+            let diagonal = thin(&sorted(values.iter().copied()), 200);
+            panel.curve(canvas, diagonal.into_iter().map(|value| (value, value)), DIAGONAL);
         }
         let radius = if series.iter().all(|(_, points)| points.len() <= 20) { 3.0 } else { 2.0 };
         for &((ref label, marker), ref points) in &series {

@@ -130,10 +130,10 @@ impl<'a> Selection<'a> {
         let label = look.labels.get(panel).cloned().unwrap_or(usual.label);
         match look.scale.filter(|_| !matches!(usual.scale, Scale::Named(_))) {
             None => Axis { label, ..usual },
-            Some(AxisScale::Linear) => Axis::linear(label, values),
+            Some(AxisScale::Linear) => Axis::linear(&label, values),
             Some(AxisScale::Log) => Axis::log(&label, values).unwrap_or_else(|| {
                 self.lacks_log.set(self.lacks_log.get() || !values.is_empty());
-                Axis::linear(label, values)
+                Axis::linear(&label, values)
             }),
         }
     }

@@ -71,7 +71,7 @@ fn draw_problem(canvas: &mut Canvas, frame: &Frame, walks: &[Walk]) {
     for (centre, radius) in balls {
         let corners: Vec<Point> = ball(centre, radius).into_iter().map(|x| frame.at(x)).collect();
         canvas.area(corners.clone(), GREY, BALL_OPACITY);
-        canvas.outline(&corners, Pen::guide(GREY, Dash::Short));
+        canvas.outline(&corners, Pen::guide(GREY, Dash::SHORT));
     }
     match walks.first() {
         Some((_, triangle)) => draw_level_sets(canvas, frame, &triangle.values),

@@ -3,12 +3,12 @@
 use super::selection::{NO_DATA, Selection};
 use crate::linalg::interval::Interval;
 use crate::report::checks::Outcome;
-use crate::report::draw::{Axis, Canvas, Dash, GREY, Panel, Pen, Placement, Style, Swatch, VERMILION};
+use crate::report::draw::{Axis, Canvas, Dash, GREY, Panel, Pen, Style, Swatch, VERMILION};
 use crate::report::stats::{Spread, relation};
 
 const ROW_LIMIT: usize = 32;
 const ROW_HEIGHT: f64 = 28.0;
-const TIGHT: Pen = Pen::guide(VERMILION, Dash::Dashed);
+const TIGHT: Pen = Pen::guide(VERMILION, Dash::DASHED);
 
 struct Row {
     label: String,
@@ -44,8 +44,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let values: Vec<f64> = rows.iter().flat_map(five).chain(rows.first().map(|_| 1.0)).collect();
     let x = selection.x_axis(Axis::fitted("slack: bound / observed", &values), &values);
     let y = selection.y_axis(0, Axis::named("", rows.iter().map(|row| row.label.clone()).collect()), &[]);
-    let placement = Placement::beside(canvas, [&y], (ROW_HEIGHT * rows.len() as f64).max(70.0));
-    let panel = Panel::new(canvas, &x, &y, placement);
+    let panel = Panel::single(canvas, &x, &y, (ROW_HEIGHT * rows.len() as f64).max(70.0));
     canvas.points.columns(["series", "median_is", "min", "q1", "median", "q3", "max"]);
     for Row { label, spread: Spread { least, lower, median, upper, greatest }, .. } in rows.iter().rev() {
         let middle = place(*median).unwrap_or(f64::NAN);
@@ -85,7 +84,7 @@ fn draw_box(canvas: &mut Canvas, panel: &Panel, level: f64, row: &Row) {
     for (quartile, extreme, end) in
         [(left, spread.least, spread.least.lo), (right, spread.greatest, spread.greatest.hi)]
     {
-        let dash = if extreme.known().is_some() { Dash::Solid } else { Dash::Dotted };
+        let dash = if extreme.known().is_some() { Dash::SOLID } else { Dash::DOTTED };
         canvas.line([at(quartile, 0.0), at(end, 0.0)], Pen { dash, ..pen });
         extreme.known().inspect(|&end| canvas.line([at(end, -3.5), at(end, 3.5)], pen));
     }

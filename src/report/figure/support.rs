@@ -34,7 +34,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     canvas.points.columns(["series", "on_face", "coordinate", "from", "to"]);
 
     if runs.is_empty() {
-        Panel::single(canvas, &x, &coordinate_axis(&[], height)).excuse(canvas, NO_DATA);
+        Panel::single(canvas, &x, &coordinate_axis(&[], height), Panel::HEIGHT).excuse(canvas, NO_DATA);
     }
     for (index, run) in runs.iter().enumerate() {
         canvas.subheading(&run.caption());
@@ -113,7 +113,7 @@ fn coordinate_axis(rows: &[Row], height: f64) -> Axis {
     if rows.len() as f64 * LABELLED_ROW <= height {
         Axis::named("coordinate i", rows.iter().map(|row| (row.index + 1).to_string()).collect())
     } else {
-        Axis::named(format!("{} coordinates", rows.len()), vec![String::new(); rows.len()])
+        Axis::named(&format!("{} coordinates", rows.len()), vec![String::new(); rows.len()])
     }
 }
 
@@ -131,21 +131,13 @@ fn draw_bars(canvas: &mut Canvas, panel: &Panel, rows: &[Row], height: f64) {
 }
 
 fn legend(canvas: &mut Canvas, runs: &[Followed]) {
+    let area = |colour, opacity, text: &str| (Swatch::Area(colour, opacity), text.to_owned());
     let mut entries = Vec::new();
     if runs.iter().any(|run| !run.trace.face.is_empty()) {
-        entries.push((Swatch::Area(BLUE, 1.0), "xₖ,ᵢ > 0, i ∈ I".to_owned()));
-        entries.push((Swatch::Area(ORANGE, 1.0), "xₖ,ᵢ > 0, i ∉ I".to_owned()));
+        entries.extend([area(BLUE, 1.0, "xₖ,ᵢ > 0, i ∈ I"), area(ORANGE, 1.0, "xₖ,ᵢ > 0, i ∉ I")]);
     }
-    if runs.iter().any(|run| run.trace.face.is_empty()) {
-        entries.push((Swatch::Area(GREY, 1.0), "xₖ,ᵢ > 0, I unknown".to_owned()));
-    }
-    for event in Event::ALL {
-        if runs.iter().any(|run| run.when(event).is_some()) {
-            entries.push((Swatch::Line(event.pen(BLACK)), event.symbol().to_owned()));
-        }
-    }
-    if runs.iter().any(|run| ends_early(run, runs)) {
-        entries.push((Swatch::Area(GREY, ENDED_OPACITY), "run has ended".to_owned()));
-    }
+    entries.extend(runs.iter().any(|run| run.trace.face.is_empty()).then(|| area(GREY, 1.0, "xₖ,ᵢ > 0, I unknown")));
+    entries.extend(Event::known_on(runs).map(|event| (Swatch::Line(event.pen(BLACK)), event.to_string())));
+    entries.extend(runs.iter().any(|run| ends_early(run, runs)).then(|| area(GREY, ENDED_OPACITY, "run has ended")));
     canvas.legend(&entries);
 }

@@ -17,13 +17,18 @@ enum Quantity {
 }
 
 impl Quantity {
-    fn points(self, run: &Followed) -> Vec<Point> {
-        let value = |sample: &Sample| match self {
+    const ALL: [Self; 3] = [Self::Stray, Self::Distance, Self::Gap];
+
+    fn value(self, sample: &Sample) -> Option<f64> {
+        match self {
             Self::Stray => sample.stray.map(|count| count as f64),
             Self::Distance => sample.distance,
             Self::Gap => Some(sample.gap),
-        };
-        let point = |sample: &Sample| Some((sample.k as f64, value(sample)?));
+        }
+    }
+
+    fn points(self, run: &Followed) -> Vec<Point> {
+        let point = |sample: &Sample| Some((sample.k as f64, self.value(sample)?));
         thin(&run.trace.samples, SAMPLE_LIMIT).iter().filter_map(point).collect()
     }
 
@@ -46,18 +51,17 @@ impl Quantity {
 
 pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let runs = selection.followed();
-    let quantities = [Quantity::Stray, Quantity::Distance, Quantity::Gap];
-    let (x, axes) = (iteration_axis(selection, &runs, 0.0), quantities.map(|quantity| quantity.axis(selection, &runs)));
+    let x = iteration_axis(selection, &runs, 0.0);
+    let axes = Quantity::ALL.map(|quantity| quantity.axis(selection, &runs));
     canvas.points.columns(["series", "iteration", "stray", "distance", "gap"]);
-    for (run, sample) in
-        runs.iter().flat_map(|run| thin(&run.trace.samples, SAMPLE_LIMIT).into_iter().map(move |sample| (run, sample)))
-    {
-        let (stray, distance) =
-            (sample.stray.map_or(f64::NAN, |count| count as f64), sample.distance.unwrap_or(f64::NAN));
-        canvas.points.add(&[&run.label], &[sample.k as f64, stray, distance, sample.gap]);
+    for run in &runs {
+        for sample in thin(&run.trace.samples, SAMPLE_LIMIT) {
+            let [stray, distance, gap] = Quantity::ALL.map(|quantity| quantity.value(&sample).unwrap_or(f64::NAN));
+            canvas.points.add(&[&run.label], &[sample.k as f64, stray, distance, gap]);
+        }
     }
     let placement = Placement::beside(canvas, &axes, PANEL_HEIGHT);
-    for (quantity, y) in quantities.into_iter().zip(&axes) {
+    for (quantity, y) in Quantity::ALL.into_iter().zip(&axes) {
         let panel = Panel::new(canvas, &x, y, Placement { labels_x: quantity == Quantity::Gap, ..placement });
         draw_panel(canvas, &panel, quantity, &runs);
     }
@@ -78,17 +82,14 @@ fn draw_panel(canvas: &mut Canvas, panel: &Panel, quantity: Quantity, runs: &[Fo
     for run in runs {
         run.mark_events(canvas, panel, run.style.pen.colour);
         if let (Quantity::Distance, Some(radius)) = (quantity, finite_radius(run)) {
-            panel.horizontal(
-                canvas,
-                radius,
-                Pen::guide(if shared_radius { BLACK } else { run.style.pen.colour }, Dash::Long),
-            );
+            let colour = if shared_radius { BLACK } else { run.style.pen.colour };
+            panel.horizontal(canvas, radius, Pen::guide(colour, Dash::LONG));
         }
     }
     for run in runs {
         match quantity.points(run).as_slice() {
             [only] => canvas.marker(panel.at(*only), run.style.marker),
-            points if quantity == Quantity::Stray => panel.steps(canvas, points, run.style.pen),
+            points if quantity == Quantity::Stray => panel.curve(canvas, Panel::corners(points), run.style.pen),
             points => panel.curve(canvas, points.iter().copied(), Pen { width: 1.2, ..run.style.pen }),
         }
     }
@@ -105,11 +106,10 @@ fn draw_panel(canvas: &mut Canvas, panel: &Panel, quantity: Quantity, runs: &[Fo
 }
 
 fn marks(runs: &[Followed]) -> Vec<Entry> {
-    let events = Event::ALL.into_iter().filter(|&event| runs.iter().any(|run| run.when(event).is_some()));
-    let entry = |event: Event| (Swatch::Marked(event.pen(BLACK), event.marker(BLACK)), event.symbol().to_owned());
+    let entry = |event: Event| (Swatch::Marked(event.pen(BLACK), event.marker(BLACK)), event.to_string());
     let radius =
-        runs.iter().find_map(finite_radius).map(|_| (Swatch::Line(Pen::guide(BLACK, Dash::Long)), "r*".to_owned()));
-    events.map(entry).chain(radius).collect()
+        runs.iter().find_map(finite_radius).map(|_| (Swatch::Line(Pen::guide(BLACK, Dash::LONG)), "r*".to_owned()));
+    Event::known_on(runs).map(entry).chain(radius).collect()
 }
 
 fn finite_radius(run: &Followed) -> Option<f64> {
