@@ -53,7 +53,7 @@ type Outcome<T> = Result<Loaded<T>, InputError>;
 
 /// Reads a text file of at most `most` bytes in any tolerated encoding, with `\n` for every line end.
 pub fn text(path: &Path, most: u64) -> Outcome<String> {
-    let guard = Guard { most, inspect: |_, _| Ok(()) };
+    let guard = Guard { most, inspect: container::stream::accept };
     source::load(path, guard, |bytes, notes| text::decode::text(source::decompressed(bytes, guard, notes)?, notes))
 }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 
 use super::container::compressed::Compression;
-use super::container::stream::Guard;
+use super::container::stream::{Guard, accept};
 use super::container::zip::{self, Archive};
 use super::data::arrays::Arrays;
 use super::data::held::{Column, Held, frame_text};
@@ -23,6 +23,26 @@ use super::text::decode;
 /// How many containers may lie one inside another.
 const DEPTH: usize = 4;
 pub const DATA: Guard = Guard { most: limits::FILE_BYTES, inspect };
+
+/// A format that its own bytes identify, and whose content any kind of data can take: a table or some arrays.
+struct Signed {
+    is: fn(&[u8]) -> bool,
+    /// Refuses a file from its first bytes and its size, before the rest is read.
+    inspect: fn(&[u8], Option<u64>) -> Parsed<()>,
+    open: fn(Vec<u8>, &mut Notes) -> Parsed<Content>,
+}
+
+/// To add a format, write `format/NAME.rs` and give it a row here. A file that matches no row is text.
+const SIGNED: [Signed; 4] = [
+    Signed { is: npy::is, inspect: npy::inspect, open: |bytes, _| npy::open(&bytes).map(Content::Arrays) },
+    Signed { is: mat::is, inspect: mat::inspect, open: |bytes, _| mat::open(bytes).map(Content::Arrays) },
+    Signed {
+        is: parquet::is,
+        inspect: accept,
+        open: |bytes, notes| Ok(Content::Text(parquet::read(&bytes, notes)?, None)),
+    },
+    Signed { is: dimacs_binary::is, inspect: accept, open: |bytes, _| Ok(Content::BinaryDimacs(bytes)) },
+];
 
 /// What a file held.
 #[derive(Clone, Debug)]
@@ -131,17 +151,15 @@ fn read(path: &Path, guard: Guard) -> Parsed<Vec<u8>> {
 
 /// Refuses a file from its first bytes: for a size that it states, or for being no format that is read.
 fn inspect(head: &[u8], size: Option<u64>) -> Parsed<()> {
-    if npy::is(head) {
-        npy::inspect(head, size)
-    } else if mat::is(head) {
-        mat::inspect(head)
-    } else if Compression::of(head).is_some() || zip::is(head) || parquet::is(head) || dimacs_binary::is(head) {
-        Ok(())
-    } else {
-        decode::refuse_binary(head)?;
-        let lines = String::from_utf8_lossy(&head[..head.iter().rposition(|&byte| byte == b'\n').unwrap_or(0)]);
-        market::inspect(&lines).and_then(|()| dimacs::inspect(&lines))
+    if let Some(format) = SIGNED.iter().find(|format| (format.is)(head)) {
+        return (format.inspect)(head, size);
     }
+    if Compression::of(head).is_some() || zip::is(head) {
+        return Ok(());
+    }
+    decode::refuse_binary(head)?;
+    let lines = String::from_utf8_lossy(&head[..head.iter().rposition(|&byte| byte == b'\n').unwrap_or(0)]);
+    market::inspect(&lines).and_then(|()| dimacs::inspect(&lines))
 }
 
 /// The bytes under any compression.
@@ -190,20 +208,12 @@ pub fn content(mut bytes: Vec<u8>, name: &str, overrides: &Overrides, notes: &mu
 }
 
 fn unpacked(bytes: Vec<u8>, name: &str, notes: &mut Notes) -> Parsed<Content> {
-    Ok(if npy::is(&bytes) {
-        Content::Arrays(Arrays::single("a NumPy array", npy::read(&mut &bytes[..], bytes.len() as u64)?))
-    } else if mat::is(&bytes) {
-        Content::Arrays(mat::open(bytes)?)
-    } else if parquet::is(&bytes) {
-        Content::Text(parquet::read(&bytes, notes)?, None)
-    } else if dimacs_binary::is(&bytes) {
-        Content::BinaryDimacs(bytes)
-    } else {
-        let ending = ending(name);
-        let lines = decode::text(bytes, notes)?;
-        decode::refuse_other_text(&lines, &ending)?;
-        Content::Text(Text { lines, origin: Origin::Typed }, Format::of_ending(&ending))
-    })
+    if let Some(format) = SIGNED.iter().find(|format| (format.is)(&bytes)) {
+        return (format.open)(bytes, notes);
+    }
+    let (ending, lines) = (ending(name), decode::text(bytes, notes)?);
+    decode::refuse_other_text(&lines, &ending)?;
+    Ok(Content::Text(Text { lines, origin: Origin::Typed }, Format::of_ending(&ending)))
 }
 
 /// A name's last ending that is not that of a compression, in lower case.

@@ -19,6 +19,11 @@ pub struct Guard {
     pub inspect: fn(&[u8], Option<u64>) -> Parsed<()>,
 }
 
+/// The `inspect` of a format whose first bytes give no reason to refuse a file.
+pub fn accept(_: &[u8], _: Option<u64>) -> Parsed<()> {
+    Ok(())
+}
+
 impl Guard {
     /// All the bytes of a stream, of the stated `size` if there is one. A stream that is longer is still bounded.
     pub fn read(

@@ -38,7 +38,7 @@ pub fn is(bytes: &[u8]) -> bool {
 }
 
 /// Refuses the HDF5 kind, from its first bytes.
-pub fn inspect(head: &[u8]) -> Parsed<()> {
+pub fn inspect(head: &[u8], _size: Option<u64>) -> Parsed<()> {
     if head[HEADER - 4..HEADER - 2].contains(&2) {
         return Err(Remark::new("this is a MATLAB v7.3 file, which is HDF5; save it again with save(file, '-v7')"));
     }

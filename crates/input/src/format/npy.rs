@@ -3,6 +3,7 @@
 use std::io::{Read, Seek, SeekFrom};
 
 use super::binary::{self, Element, Kind};
+use crate::data::arrays::Arrays;
 use crate::data::matrix::Matrix;
 use crate::error::{Parsed, Remark, quoted};
 use crate::limits;
@@ -31,6 +32,11 @@ pub fn inspect(mut head: &[u8], size: Option<u64>) -> Parsed<()> {
     // The file's own bytes are held beside the matrix.
     let copies = header.element()?.bytes as f64 / 8.0 + if header.by_columns { 2.0 } else { 1.0 };
     limits::dense(rows, columns, copies).map(drop)
+}
+
+pub fn open(mut bytes: &[u8]) -> Parsed<Arrays> {
+    let size = bytes.len() as u64;
+    Ok(Arrays::single("a NumPy array", read(&mut bytes, size)?))
 }
 
 /// Reads a stream of `size` bytes. An array of one dimension becomes a column.
