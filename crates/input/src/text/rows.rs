@@ -145,17 +145,24 @@ impl Separator {
     pub fn cells(self, row: &str) -> impl Iterator<Item = &str> {
         let mut rest = Some(row);
         std::iter::from_fn(move || {
-            let text = rest?.trim_start_matches(|c| c == ' ' || c == '\t' && self != Self::Tab);
-            if text.is_empty() && self == Self::Spaces {
-                return None;
-            }
-            let closed = text.strip_prefix('"').and_then(closing_quote).map_or(0, |at| at + 2);
-            let length = text.as_bytes()[closed..].iter().position(|&byte| self.is(byte));
-            let end = length.map_or(text.len(), |length| closed + length);
-            rest = text.get(end + 1..);
-            let cell = text[..end].trim();
-            Some(if closed > 0 && cell.len() == closed { cell[1..closed - 1].trim() } else { cell })
+            let cell;
+            (cell, rest) = self.first_cell(rest?)?;
+            Some(cell)
         })
+    }
+
+    /// The first cell of some text, and the text after its separator if one follows.
+    #[inline]
+    pub fn first_cell(self, text: &str) -> Option<(&str, Option<&str>)> {
+        let text = text.trim_start_matches(|c| c == ' ' || c == '\t' && self != Self::Tab);
+        if text.is_empty() && self == Self::Spaces {
+            return None;
+        }
+        let closed = text.strip_prefix('"').and_then(closing_quote).map_or(0, |at| at + 2);
+        let length = text.as_bytes()[closed..].iter().position(|&byte| self.is(byte));
+        let end = length.map_or(text.len(), |length| closed + length);
+        let cell = text[..end].trim();
+        Some((if closed > 0 && cell.len() == closed { cell[1..closed - 1].trim() } else { cell }, text.get(end + 1..)))
     }
 
     /// Whether it stands between two cells of a row, and not only inside quotes.

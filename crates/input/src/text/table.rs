@@ -14,9 +14,12 @@ use crate::overrides::Overrides;
 
 /// Rows that decide the separator and the width.
 const SAMPLE: usize = 64;
-/// A cell from this column on is not found by splitting its row again, or a look at each column would take width²
-/// steps.
+/// A cell before this column is found by splitting its row from the start. For later columns that would make a look at
+/// every column take width² steps, so the search resumes from a [`Cursor`].
 const FAR: usize = 64;
+
+/// The column that was last asked for in a row, and the byte at which its cell starts.
+type Cursor = (usize, usize);
 
 pub struct Table<'a> {
     pub rows: Vec<Row<'a>>,
@@ -26,8 +29,8 @@ pub struct Table<'a> {
     pub mark: Mark,
     /// Spreadsheets pad a table with empty columns, which lie outside this range.
     columns: Range<usize>,
-    /// Where the cells are, in each row from which a far one was asked for. A row goes by its line and its length.
-    far_cells: RefCell<HashMap<[usize; 2], Vec<Range<usize>>>>,
+    /// For each row in which a far cell was asked for, by the row's line and length.
+    cursors: RefCell<HashMap<[usize; 2], Cursor>>,
 }
 
 impl<'a> Table<'a> {
@@ -64,7 +67,7 @@ impl<'a> Table<'a> {
         while columns.len() > 1 && columns.start < SAMPLE && is_unused(columns.start) {
             columns.start += 1;
         }
-        Ok(Self { rows, comments, origin, separator, mark: Mark::Point, columns, far_cells: RefCell::default() })
+        Ok(Self { rows, comments, origin, separator, mark: Mark::Point, columns, cursors: RefCell::default() })
     }
 
     /// A table whose decimal mark is taken from its numbers.
@@ -158,15 +161,13 @@ impl<'a> Table<'a> {
         if column < FAR {
             return self.separator.cells(row.text).nth(column).unwrap_or("");
         }
-        let place = |cell: &str| {
-            let start = if cell.is_empty() { 0 } else { cell.as_ptr().addr() - row.text.as_ptr().addr() };
-            start..start + cell.len()
-        };
-        let mut known = self.far_cells.borrow_mut();
-        let places = known
-            .entry([row.line, row.text.len()])
-            .or_insert_with(|| self.separator.cells(row.text).map(place).collect());
-        places.get(column).map_or("", |place| &row.text[place.clone()])
+        let mut cursors = self.cursors.borrow_mut();
+        let cursor = cursors.entry([row.line, row.text.len()]).or_default();
+        let (first, start) = if cursor.0 <= column { *cursor } else { (0, 0) };
+        let skip = |rest, _| self.separator.first_cell(rest)?.1;
+        let Some(rest) = (first..column).try_fold(&row.text[start..], skip) else { return "" };
+        *cursor = (column, row.text.len() - rest.len());
+        self.separator.first_cell(rest).map_or("", |(cell, _)| cell)
     }
 
     /// A number like 1,5 or 0.125 settles the mark. One like 1,234 or 1.234 can be read both ways.
@@ -233,5 +234,24 @@ fn separator(sample: &[Row], rows: &[Row]) -> Separator {
         Separator::Comma
     } else {
         Separator::Spaces
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn far_cells_are_found_in_any_order() {
+        for separator in [",", "  ", " ; "] {
+            let cell = |column: usize| if column % 7 == 0 { format!("\"a, {column}\"") } else { column.to_string() };
+            let text = (0..200).map(cell).collect::<Vec<_>>().join(separator);
+            let row = Row { line: 1, text: &text };
+            let table = Table::new(Rows { data: vec![row], comments: Vec::new(), origin: Origin::Typed }).unwrap();
+            for column in [70, 70, 71, 199, 200, 300, 65, 3, 140] {
+                let expected = if column < 200 { cell(column) } else { String::new() };
+                assert_eq!(table.cell(row, column), expected.trim_matches('"'));
+            }
+        }
     }
 }
