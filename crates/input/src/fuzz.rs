@@ -83,7 +83,7 @@ pub fn array(bytes: &[u8]) {
 pub fn log(bytes: &[u8]) {
     let Some((first, file)) = bytes.split_first() else { return };
     let width = usize::from(first % 4).max(1);
-    if let Ok(rows) = npy::Rows::new(Cursor::new(file), file.len() as u64, width) {
+    if let Ok(rows) = npy::rows(Cursor::new(file), file.len() as u64, width) {
         rows.for_each(|row| assert_eq!(row.map(|row| row.len()).ok(), Some(width)));
     }
     if let Err(fault) = plain_rows(file, width).collect::<Parsed<Vec<_>>>() {

@@ -20,11 +20,8 @@ pub fn read(content: Content, overrides: &Overrides, notes: &mut Notes) -> Parse
     refuse_if(overrides.missing.is_some(), "missing", "a graph")?;
     let graph = match content {
         Content::BinaryDimacs(bytes) => {
-            refuse_if(
-                overrides.format.is_some_and(|format| format != Format::Dimacs),
-                "format",
-                "a binary DIMACS graph",
-            )?;
+            let names_another = overrides.format.is_some_and(|format| format != Format::Dimacs);
+            refuse_if(names_another, "format", "a binary DIMACS graph")?;
             overrides.refuse_table_keys("a DIMACS graph")?;
             dimacs_binary::read(&bytes, notes)?
         }
@@ -95,11 +92,9 @@ fn of_table(table: Labelled, notes: &mut Notes) -> Parsed<Graph> {
     Graph::from_adjacency(table, notes)
 }
 
-fn both(one: &str, other: &str, formats: [Format; 2]) -> Remark {
-    Remark::new(format!(
-        "this reads both as {one} and as {other}; set `format` to `{}` or `{}`",
-        formats[0], formats[1]
-    ))
+/// The fault of a file that fits two formats, each of which is given with its description.
+fn ambiguous([(one, first), (other, second)]: [(&str, Format); 2]) -> Remark {
+    Remark::new(format!("this reads both as {one} and as {other}; set `format` to `{first}` or `{second}`"))
 }
 
 /// Tells a METIS graph from a table. Where both fit, the file's ending decides.
@@ -119,7 +114,9 @@ fn weigh(text: &Text, ending: Option<Format>, overrides: &Overrides, notes: &mut
         (_, Ok(graph)) if ending == Some(Format::EdgeList) => (graph, as_table),
         (Ok(graph), Err(_)) => (graph, as_metis),
         (Ok(graph), Ok(_)) if is_named => (graph, as_metis),
-        (Ok(_), Ok(_)) => return Err(both("a METIS graph", "an edge list", [Format::Metis, Format::EdgeList])),
+        (Ok(_), Ok(_)) => {
+            return Err(ambiguous([("a METIS graph", Format::Metis), ("an edge list", Format::EdgeList)]));
+        }
         // The ending .graph is also given to edge lists.
         (Err(_), Ok(graph)) if !resembles && !metis::counts_its_lines(&text.lines) => (graph, as_table),
         (Err(fault), Ok(_)) => return Err(fault.and(". If this is an edge list, set `format` to `edge-list`")),
@@ -145,7 +142,7 @@ fn of_cells(text: &Text, ending: Option<Format>, overrides: &Overrides, notes: &
             Ok(list.graph)
         }
         (Some((_, Evidence::Some, _)), Some(Ok(_))) => {
-            Err(both("an adjacency matrix", "a list of weighted edges", [Format::Adjacency, Format::EdgeList]))
+            Err(ambiguous([("an adjacency matrix", Format::Adjacency), ("a list of weighted edges", Format::EdgeList)]))
         }
         (Some((table, _, as_matrix)), _) => {
             *notes = as_matrix;

@@ -27,7 +27,7 @@ pub fn open(path: &Path, x0: &[f64]) -> Result<(Rows, Option<Vec<String>>), Inpu
     let (size, mut stream) = (file.metadata().map_err(unreadable)?.len(), BufReader::new(file));
     let head = stream.fill_buf().map_err(unreadable)?;
     if npy::is(head) {
-        return Ok((Box::new(npy::Rows::new(stream, size, width).map_err(|why| why.in_file(path))?), None));
+        return Ok((Box::new(npy::rows(stream, size, width).map_err(|why| why.in_file(path))?), None));
     }
     if size > LONG && head.iter().all(|byte| byte.is_ascii_digit() || b"+-.eE, \t\r\n".contains(byte)) {
         return Ok((Box::new(plain_rows(stream, width)), None));

@@ -40,6 +40,12 @@ impl Notes {
         self.left_out.push(what.into());
     }
 
+    /// Leaves `what` out, with a notice that says why.
+    pub fn skip(&mut self, what: &str, why: Remark) {
+        self.notice(why);
+        self.leave_out(what);
+    }
+
     /// `format (containers), size; facts; left out …`
     pub fn line(&self) -> String {
         let within =

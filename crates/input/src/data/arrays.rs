@@ -85,11 +85,9 @@ impl Arrays {
 
     /// Reads the arrays at some places, and says which were left out.
     pub fn take<const N: usize>(mut self, places: [usize; N], notes: &mut Notes) -> Parsed<[Matrix; N]> {
-        let names = |taken: bool| {
-            let arrays = self.listed.iter().enumerate().filter(|(place, _)| places.contains(place) == taken);
-            listed(arrays.filter(|(_, array)| !array.name.is_empty()).map(|(_, array)| quoted(&array.name)))
-        };
-        let (taken, others) = (names(true), names(false));
+        let named = (0..self.listed.len()).filter(|&place| !self.listed[place].name.is_empty());
+        let (taken, others): (Vec<usize>, _) = named.partition(|place| places.contains(place));
+        let [taken, others] = [taken, others].map(|part| listed(part.iter().map(|&at| quoted(&self.listed[at].name))));
         notes.format(self.format);
         (!taken.is_empty()).then(|| notes.within(taken));
         (!others.is_empty()).then(|| notes.leave_out(others));

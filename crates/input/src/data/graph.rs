@@ -24,8 +24,10 @@ impl Graph {
         edges.retain(|(i, j)| i != j);
         if edges.len() < with_loops {
             let loops = counted(with_loops - edges.len(), "edge");
-            notes.notice(Remark::new(format!("ignored {loops} from a vertex to itself")));
-            notes.leave_out(counted(with_loops - edges.len(), "loop"));
+            notes.skip(
+                &counted(with_loops - edges.len(), "loop"),
+                Remark::new(format!("ignored {loops} from a vertex to itself")),
+            );
         }
         Self { names, edges }
     }
@@ -39,8 +41,7 @@ impl Graph {
         }
         let sparse = adjacency.matrix.into_sparse()?;
         if sparse.values().iter().any(|&value| value != 1.0) {
-            notes.notice(Remark::new("weights were ignored: every nonzero entry is an edge"));
-            notes.leave_out("the weights");
+            notes.skip("the weights", Remark::new("weights were ignored: every nonzero entry is an edge"));
         }
         if sparse.entries().any(|(i, j, _)| sparse.get(j as usize, i as usize) == 0.0) {
             notes.notice(Remark::new("the matrix is not symmetric: an entry in either direction is an edge"));

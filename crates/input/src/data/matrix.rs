@@ -59,18 +59,15 @@ impl Matrix {
 
     /// The same matrix, unless an entry is infinite or NaN.
     pub(crate) fn finite(self) -> Parsed<Self> {
-        let odd = match &self {
-            Self::Dense(dense) => {
-                dense.indexed_iter().map(|((i, j), &value)| (i, j, value)).find(|entry| !entry.2.is_finite())
-            }
+        let is_invalid = |(_, _, value): &(usize, usize, f64)| !value.is_finite();
+        let invalid = match &self {
+            Self::Dense(dense) => dense.indexed_iter().map(|((i, j), &value)| (i, j, value)).find(is_invalid),
             Self::Sparse(sparse) => {
-                sparse.entries().map(|(i, j, value)| (i as usize, j as usize, value)).find(|entry| !entry.2.is_finite())
+                sparse.entries().map(|(i, j, value)| (i as usize, j as usize, value)).find(is_invalid)
             }
         };
-        let fault = |(i, j, value)| {
-            format!("row {}, column {} is {value}; replace it with a finite number", i + 1usize, j + 1usize)
-        };
-        odd.map_or(Ok(self), |entry| Err(Remark::new(fault(entry))))
+        let Some((i, j, value)) = invalid else { return Ok(self) };
+        Err(Remark::new(format!("row {}, column {} is {value}; replace it with a finite number", i + 1, j + 1)))
     }
 
     pub(crate) fn into_dense(self) -> Parsed<Array2<f64>> {

@@ -1,5 +1,7 @@
 //! The evidence that a table is an adjacency matrix.
 
+use ndarray::Array2;
+
 use super::dense::{self, Gaps};
 use crate::data::matrix::{Labelled, Matrix};
 use crate::notes::Notes;
@@ -30,17 +32,16 @@ pub fn find(text: &Text, overrides: &Overrides, notes: &Notes) -> Option<(Labell
     let judged = |(table, notes): (Labelled, Notes)| evidence(&table).map(|evidence| (table, evidence, notes));
     // Without an index, any numbers may label the columns. They make the table one row too long.
     let below_numbers = || {
-        let (table, evidence, notes) =
-            judged(read(&Overrides { header: Some(Header::Present), ..overrides.clone() })?)?;
-        let Matrix::Dense(a) = &table.matrix else { return None };
-        (overrides.header.is_none()
-            && table.rows.is_none()
-            && a.ncols() > 2
-            && evidence == Evidence::Sure
-            && (a == a.t() || a.diag().iter().all(|&value| value == 0.0)))
-        .then_some((table, evidence, notes))
+        let found = judged(read(&Overrides { header: Some(Header::Present), ..overrides.clone() })?)?;
+        let (Labelled { matrix: Matrix::Dense(a), rows: None, .. }, Evidence::Sure, _) = &found else { return None };
+        (overrides.header.is_none() && a.ncols() > 2 && (a == a.t() || is_hollow(a))).then_some(found)
     };
     read(overrides).and_then(judged).or_else(below_numbers)
+}
+
+/// Whether the diagonal is zero.
+fn is_hollow(a: &Array2<f64>) -> bool {
+    a.diag().iter().all(|&value| value == 0.0)
 }
 
 fn evidence(table: &Labelled) -> Option<Evidence> {
@@ -52,7 +53,7 @@ fn evidence(table: &Labelled) -> Option<Evidence> {
         return Some(Evidence::Sure);
     }
     let is_binary = a.iter().all(|&value| value == 0.0 || value == 1.0);
-    let (is_symmetric, is_hollow) = (a == a.t(), a.diag().iter().all(|&value| value == 0.0));
+    let (is_symmetric, is_hollow) = (a == a.t(), is_hollow(a));
     let are_ends = || a.columns().into_iter().take(2).flatten().all(|&value| value >= 0.0 && value.fract() == 0.0);
     match a.ncols() {
         // As an edge list, 0 1 and 1 0 are the same graph.

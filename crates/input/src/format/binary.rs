@@ -5,7 +5,6 @@ use std::io::{self, Read};
 use ndarray::{Array2, ShapeBuilder};
 
 use crate::error::{Parsed, Remark};
-use crate::limits;
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -73,15 +72,25 @@ pub fn matrix_shape(sides: &[u64]) -> Parsed<(u64, u64)> {
     }
 }
 
-/// Checks the memory for an array. One that is stored by columns is copied into rows.
-pub fn admit((rows, columns): (u64, u64), by_columns: bool) -> Parsed<(usize, usize)> {
-    limits::dense(rows, columns, if by_columns { 2.0 } else { 1.0 })
+/// The order in which a file stores the values of a dense matrix.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Order {
+    ByRows,
+    ByColumns,
 }
 
-/// A matrix in standard layout from all its `values`.
-pub fn dense(shape: (usize, usize), values: Vec<f64>, by_columns: bool) -> Array2<f64> {
-    let stored = Array2::from_shape_vec(shape.set_f(by_columns), values).expect("the count was taken from the shape");
-    if by_columns { Array2::from_shape_fn(shape, |place| stored[place]) } else { stored }
+impl Order {
+    /// How many copies of the values are held while a matrix is read. Columns are copied into rows.
+    pub fn copies(self) -> f64 {
+        if self == Self::ByColumns { 2.0 } else { 1.0 }
+    }
+
+    /// A matrix in standard layout from all its `values`.
+    pub fn dense(self, shape: (usize, usize), values: Vec<f64>) -> Array2<f64> {
+        let layout = shape.set_f(self == Self::ByColumns);
+        let stored = Array2::from_shape_vec(layout, values).expect("the count was taken from the shape");
+        if self == Self::ByColumns { Array2::from_shape_fn(shape, |place| stored[place]) } else { stored }
+    }
 }
 
 /// The entries of a matrix in compressed rows: row i has those from `starts[i]` up to `starts[i + 1]`.

@@ -74,13 +74,10 @@ fn labels_and_columns(layout: &Layout, choice: &Choice, notes: &mut Notes) -> (O
         if numbers.len() == layout.body.len() && !words.iter().any(|&column| choice.is_named(column)) {
             let names: HashSet<&str> = numbers.iter().map(|&column| layout.name(column)).collect();
             let repeats_names = |&column: &usize| layout.column(column).collect::<HashSet<_>>() == names;
-            if let Some(place) = words.iter().position(repeats_names).filter(|_| choice.index().is_none()) {
+            if let Some(place) = words.iter().position(repeats_names).filter(|_| choice.index.is_none()) {
                 labels = Some(words.remove(place));
             }
-            for described in words.into_iter().map(|column| layout.describe(column)) {
-                notes.notice(Remark::new(format!("{described} holds no number and was left out")));
-                notes.leave_out(described);
-            }
+            words.into_iter().for_each(|column| layout.skip_text(column, notes));
             columns = numbers;
         }
     }

@@ -1,7 +1,7 @@
 //! DIMACS `.clq` and `.col` files: `p edge vertices edges`, then a line `e i j` for each edge.
 
 use crate::data::graph::Graph;
-use crate::error::{Parsed, Remark, counted, quoted};
+use crate::error::{Parsed, Remark, counted};
 use crate::limits;
 use crate::notes::Notes;
 use crate::text::number::{self, is_digits};
@@ -63,10 +63,7 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
             b'n' => vertex_weights += 1,
             // How the graph was generated: its dimension, coordinates and parameters.
             b'd' | b'v' | b'x' => {}
-            _ => {
-                let text = format!("{} does not fit here; write `e i j`, or begin a comment with c", quoted(row.text));
-                return Err(Remark::at(row.line, text));
-            }
+            _ => return Err(row.remark("does not fit here; write `e i j`, or begin a comment with c")),
         }
     }
     let listed = edges.len();
@@ -78,8 +75,7 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
     }
     for (count, weight) in [(vertex_weights, "vertex weight"), (edge_weights, "edge weight")] {
         if count > 0 {
-            notes.notice(Remark::new(format!("ignored {}", counted(count, weight))));
-            notes.leave_out(counted(count, weight));
+            notes.skip(&counted(count, weight), Remark::new(format!("ignored {}", counted(count, weight))));
         }
     }
     let graph = Graph::simple(numbered(1, n), edges, notes);

@@ -4,6 +4,7 @@ use crate::data::samples::{Response, Samples};
 use crate::error::{Parsed, Remark, quoted};
 use crate::limits;
 use crate::notes::Notes;
+use crate::text::counting::are_distinct;
 use crate::text::number::{self, is_digits};
 use crate::text::rows::{Row, lines, numbered};
 use awaystep_core::linalg::sparse::Sparse;
@@ -75,7 +76,7 @@ pub fn read(text: &str, response: Response, notes: &mut Notes) -> Parsed<Samples
 /// In a precomputed kernel, feature 0 is the sample's number i, and feature j is K(i, j).
 pub fn refuse_kernel(Samples { features, names, .. }: &Samples) -> Parsed<()> {
     let (count, width) = features.shape();
-    let mut numbers: Vec<f64> = (0..count).map(|sample| features.get(sample, 0)).collect();
+    let numbers: Vec<f64> = (0..count).map(|sample| features.get(sample, 0)).collect();
     let is_number = |i: &f64| i.fract() == 0.0 && (1.0..width as f64).contains(i);
     let is_symmetric = |a: usize, b: usize| {
         let (ab, ba) = (features.get(a, numbers[b] as usize), features.get(b, numbers[a] as usize));
@@ -83,8 +84,7 @@ pub fn refuse_kernel(Samples { features, names, .. }: &Samples) -> Parsed<()> {
     };
     let is_kernel =
         names[0] == "0" && count > 1 && numbers.iter().all(is_number) && (1..count).all(|b| is_symmetric(0, b));
-    numbers.sort_by(f64::total_cmp);
-    if is_kernel && numbers.is_sorted_by(|a, b| a < b) {
+    if is_kernel && are_distinct(&numbers) {
         let fix = "give the samples' own features, or set `format` to libsvm if these are features";
         return Err(Remark::new(format!("this is a precomputed kernel, whose feature 0 is the row's number; {fix}")));
     }

@@ -7,7 +7,7 @@ use std::io::{self, Read};
 
 use flate2::bufread::ZlibDecoder;
 
-use super::binary::{self, Element, Kind};
+use super::binary::{self, Element, Kind, Order};
 use crate::data::arrays::{Arrays, Listed};
 use crate::data::matrix::Matrix;
 use crate::error::{Parsed, Remark, quoted};
@@ -55,14 +55,10 @@ pub fn open(bytes: Vec<u8>) -> Parsed<Arrays> {
         }
         Ok(None)
     })?;
-    let load = move |mut place: usize| {
-        let mut read_if_reached = |array: &Array, stream: &mut Stream| match place.checked_sub(1) {
-            Some(earlier) => {
-                place = earlier;
-                Ok(None)
-            }
-            None => array.read(stream).map(Some),
-        };
+    let load = move |place: usize| {
+        let mut places = 0..;
+        let mut read_if_reached =
+            |array: &Array, stream: &mut Stream| (places.next() == Some(place)).then(|| array.read(stream)).transpose();
         walk(&bytes, &mut read_if_reached)?.ok_or_else(damaged)
     };
     Ok(Arrays { format: "a MATLAB file", listed, load: Box::new(load) })
@@ -230,9 +226,9 @@ impl Array {
         if self.class() == SPARSE {
             return self.sparse((limits::variables(rows, "rows")?, limits::variables(columns, "columns")?), stream);
         }
-        let (shape, tag) = (binary::admit((rows, columns), true)?, stream.tag()?);
+        let (shape, tag) = (limits::dense(rows, columns, Order::ByColumns.copies())?, stream.tag()?);
         let values = stream.data(&tag, |count| if count == shape.0 * shape.1 { Ok(count) } else { Err(damaged()) })?;
-        Ok(Matrix::Dense(binary::dense(shape, values, true)))
+        Ok(Matrix::Dense(Order::ByColumns.dense(shape, values)))
     }
 
     /// Compressed columns: the row of each entry, the start of each column, and the values.

@@ -1,7 +1,7 @@
 //! METIS graphs: `vertices edges [fmt [weights]]`, then a line of neighbours for each vertex.
 
 use crate::data::graph::Graph;
-use crate::error::{Parsed, Remark, quoted};
+use crate::error::{Parsed, Remark};
 use crate::limits;
 use crate::notes::Notes;
 use crate::text::number::{self, is_digits};
@@ -36,13 +36,8 @@ impl Header {
         let is_valid = [0, 1, 10, 11, 100, 101, 110, 111].contains(&fmt) && vertices > 0;
         let leading = (fmt / 100 + fmt / 10 % 10 * weights) as usize;
         let is_simple = u128::from(edges) * 2 <= u128::from(vertices) * u128::from(vertices.saturating_sub(1));
-        (is_valid && is_simple).then_some(Self {
-            line: row.line,
-            vertices,
-            edges,
-            leading,
-            stride: 1 + fmt as usize % 10,
-        })
+        let stride = 1 + fmt as usize % 10;
+        (is_valid && is_simple).then_some(Self { line: row.line, vertices, edges, leading, stride })
     }
 }
 
@@ -73,13 +68,7 @@ pub fn counts_its_lines(text: &str) -> bool {
 pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
     let header = Header::of(text).ok_or_else(|| {
         let first = lines(text).next().unwrap_or(Row { line: 1, text: "" });
-        Remark::at(
-            first.line,
-            format!(
-                "{} does not begin a METIS graph; write `vertices edges`, and `fmt` if there are weights",
-                quoted(first.text)
-            ),
-        )
+        first.remark("does not begin a METIS graph; write `vertices edges`, and `fmt` if there are weights")
     })?;
     let on_header = |fault: Remark| fault.on(header.line);
     let n = limits::variables(header.vertices, "vertices").map_err(on_header)?;
@@ -89,11 +78,8 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
         let words: Vec<&str> = row.text.split_whitespace().collect();
         let neighbours = words.get(header.leading..).filter(|rest| rest.len().is_multiple_of(header.stride));
         let (Some(neighbours), true) = (neighbours, vertex < n && arcs.len() <= 2 * promised) else {
-            let text = format!(
-                "{} does not fit the {n} vertices, {promised} edges and `fmt` of the METIS header; correct one of them",
-                quoted(row.text)
-            );
-            return Err(Remark::at(row.line, text));
+            let header = format!("the {n} vertices, {promised} edges and `fmt` of the METIS header");
+            return Err(row.remark(&format!("does not fit {header}; correct one of them")));
         };
         line_of.resize(vertex + 1, row.line);
         for word in neighbours.iter().step_by(header.stride) {
@@ -101,14 +87,9 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
         }
     }
     if arcs.len() != 2 * promised {
-        let text = format!(
-            "the METIS header counts {promised} edges, each listed twice, but there are {} neighbours",
-            arcs.len()
-        );
-        return Err(Remark::at(
-            header.line,
-            format!("{text}; get the whole file if it was cut short, or correct the count"),
-        ));
+        let counts = format!("counts {promised} edges, each listed twice, but there are {} neighbours", arcs.len());
+        let fix = "get the whole file if it was cut short, or correct the count";
+        return Err(Remark::at(header.line, format!("the METIS header {counts}; {fix}")));
     }
     arcs.sort_unstable();
     if let Some(&(i, j)) = arcs.iter().find(|&&(i, j)| i == j || arcs.binary_search(&(j, i)).is_err()) {
@@ -117,8 +98,7 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
         return Err(Remark::at(line, format!("vertex {i} lists {j}, but not the other way round; {fix}")));
     }
     if header.leading > 0 || header.stride > 1 {
-        notes.notice(Remark::new("weights were ignored"));
-        notes.leave_out("the weights");
+        notes.skip("the weights", Remark::new("weights were ignored"));
     }
     notes.format("a METIS graph");
     Ok(Graph::simple(numbered(1, n), arcs, notes))

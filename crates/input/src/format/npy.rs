@@ -1,8 +1,8 @@
 //! NumPy's `.npy` files, versions 1 to 3: a signature, a Python dictionary, and the raw values.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 
-use super::binary::{self, Element, Kind};
+use super::binary::{self, Element, Kind, Order};
 use crate::data::arrays::Arrays;
 use crate::data::matrix::Matrix;
 use crate::error::{Parsed, Remark, quoted};
@@ -15,7 +15,7 @@ const LONGEST_HEADER: u64 = 60_000;
 /// What comes before the values.
 pub struct Header {
     descr: String,
-    pub by_columns: bool,
+    pub order: Order,
     pub sides: Vec<u64>,
     /// Its own length in bytes.
     length: u64,
@@ -30,7 +30,7 @@ pub fn inspect(mut head: &[u8], size: Option<u64>) -> Parsed<()> {
     let header = Header::read(&mut head)?;
     let (rows, columns) = header.shape(size)?;
     // The file's own bytes are held beside the matrix.
-    let copies = header.element()?.bytes as f64 / 8.0 + if header.by_columns { 2.0 } else { 1.0 };
+    let copies = header.element()?.bytes as f64 / 8.0 + header.order.copies();
     limits::dense(rows, columns, copies).map(drop)
 }
 
@@ -42,8 +42,9 @@ pub fn open(mut bytes: &[u8]) -> Parsed<Arrays> {
 /// Reads a stream of `size` bytes. An array of one dimension becomes a column.
 pub fn read(stream: &mut dyn Read, size: u64) -> Parsed<Matrix> {
     let header = Header::read(stream)?;
-    let shape = binary::admit(header.shape(Some(size))?, header.by_columns)?;
-    Ok(Matrix::Dense(binary::dense(shape, header.values(stream, shape.0 * shape.1)?, header.by_columns)))
+    let (rows, columns) = header.shape(Some(size))?;
+    let shape = limits::dense(rows, columns, header.order.copies())?;
+    Ok(Matrix::Dense(header.order.dense(shape, header.values(stream, shape.0 * shape.1)?)))
 }
 
 impl Header {
@@ -64,9 +65,9 @@ impl Header {
         };
         let length = next(digits)?.iter().rfold(0, |length, &byte| length << 8 | u64::from(byte));
         let text = String::from_utf8(next(length)?).ok()?;
-        let by_columns = match value_of(&text, "fortran_order")? {
-            value if value.starts_with("True") => true,
-            value if value.starts_with("False") => false,
+        let order = match value_of(&text, "fortran_order")? {
+            value if value.starts_with("True") => Order::ByColumns,
+            value if value.starts_with("False") => Order::ByRows,
             _ => return None,
         };
         let descr = value_of(&text, "descr")?;
@@ -75,7 +76,7 @@ impl Header {
         // Python 2 wrote long integers as 3L.
         let sides = sides.split(',').map(str::trim).filter(|side| !side.is_empty());
         let sides = sides.map(|side| side.trim_end_matches('L').parse().ok()).collect::<Option<_>>()?;
-        Some(Self { descr: descr.to_owned(), by_columns, sides, length: 8 + digits + length })
+        Some(Self { descr: descr.to_owned(), order, sides, length: 8 + digits + length })
     }
 
     fn type_code(&self) -> &str {
@@ -133,72 +134,40 @@ impl Header {
     }
 }
 
-/// The rows of an array of any length, a few at a time.
-pub struct Rows<S> {
-    stream: S,
-    header: Header,
-    shape: (u64, u64),
-    /// How many rows have been read, and those of them that are still to be given.
-    read: u64,
-    ready: std::vec::IntoIter<Vec<f64>>,
-}
-
 pub fn wrong_width(columns: u64, width: usize) -> Remark {
     Remark::new(format!(
         "row 1: it has {columns} numbers, and the problem has {width} variables; write one iterate a row"
     ))
 }
 
-impl<S: Read + Seek> Rows<S> {
-    /// For a file of `size` bytes, whose rows must have this `width`.
-    pub fn new(mut stream: S, size: u64, width: usize) -> Parsed<Self> {
-        let header = Header::read(&mut stream)?;
-        let (rows, columns) = match header.sides[..] {
-            [count] if width > 1 => (1, count),
-            _ => binary::matrix_shape(&header.sides)?,
-        };
-        if columns != width as u64 {
-            return Err(wrong_width(columns, width));
-        }
-        let shape = header.filling(rows, columns, Some(size))?;
-        Ok(Self { stream, header, shape, read: 0, ready: Vec::new().into_iter() })
+/// The rows of a file of `size` bytes, which must have this `width`. They are read in blocks, in bounded memory.
+pub fn rows(mut stream: impl Read + Seek, size: u64, width: usize) -> Parsed<impl Iterator<Item = Parsed<Vec<f64>>>> {
+    const BLOCK_VALUES: u64 = 1 << 19;
+    let header = Header::read(&mut stream)?;
+    let (rows, columns) = match header.sides[..] {
+        [count] if width > 1 => (1, count),
+        _ => binary::matrix_shape(&header.sides)?,
+    };
+    if columns != width as u64 {
+        return Err(wrong_width(columns, width));
     }
-
-    fn fill(&mut self) -> Parsed<()> {
-        const VALUES: u64 = 1 << 19;
-        let ((rows, columns), first, element) = (self.shape, self.read, self.header.element()?);
-        let count = (VALUES / columns).clamp(1, rows - first);
-        self.read += count;
+    header.filling(rows, columns, Some(size))?;
+    let (element, height) = (header.element()?, (BLOCK_VALUES / columns).max(1));
+    let mut block = move |first: u64, count: u64| -> io::Result<Vec<Vec<f64>>> {
         let mut stretch = |at: u64, length: u64| {
-            self.stream.seek(SeekFrom::Start(self.header.length + at * element.bytes as u64))?;
-            element.read(&mut self.stream, length as usize)
+            stream.seek(SeekFrom::Start(header.length + at * element.bytes as u64))?;
+            element.read(&mut stream, length as usize)
         };
-        let block = if self.header.by_columns {
-            let parts: std::io::Result<Vec<_>> = (0..columns).map(|j| stretch(j * rows + first, count)).collect();
-            parts.map(|parts| (0..count as usize).map(|k| parts.iter().map(|part| part[k]).collect()).collect())
-        } else {
-            stretch(first * columns, count * columns)
-                .map(|all| all.chunks(columns as usize).map(<[f64]>::to_vec).collect())
-        };
-        let block: Vec<Vec<f64>> =
-            block.map_err(|error| Remark::new(format!("row {}: cannot read it: {error}", first + 1)))?;
-        self.ready = block.into_iter();
-        Ok(())
-    }
-}
-
-impl<S: Read + Seek> Iterator for Rows<S> {
-    type Item = Parsed<Vec<f64>>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        if self.ready.len() == 0
-            && self.read < self.shape.0
-            && let Err(why) = self.fill()
-        {
-            return Some(Err(why));
+        if header.order == Order::ByRows {
+            return Ok(stretch(first * columns, count * columns)?.chunks(width).map(<[f64]>::to_vec).collect());
         }
-        self.ready.next().map(Ok)
-    }
+        let parts = (0..columns).map(|j| stretch(j * rows + first, count)).collect::<io::Result<Vec<_>>>()?;
+        Ok((0..count as usize).map(|k| parts.iter().map(|part| part[k]).collect()).collect())
+    };
+    Ok((0..rows).step_by(height as usize).flat_map(move |first| match block(first, height.min(rows - first)) {
+        Ok(block) => block.into_iter().map(Ok).collect(),
+        Err(error) => vec![Err(Remark::new(format!("row {}: cannot read it: {error}", first + 1)))],
+    }))
 }
 
 /// The header from the value of `key` on.

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::binary::{self, index};
+use super::binary::{self, Order, index};
 use super::npy::{self, Header};
 use crate::container::zip::{self, Archive, Member};
 use crate::data::arrays::{Arrays, Listed};
@@ -48,11 +48,11 @@ impl Parts {
         let count = header.sides.iter().fold(1, |count: u64, &side| count.saturating_mul(side));
         let values = header.values(&mut stream, limits::entries(count, "entries")?)?;
         match header.sides[..] {
-            [rows, columns] if header.by_columns && count > 0 => {
-                let dense = binary::dense((rows as usize, columns as usize), values, true);
+            [rows, columns] if header.order == Order::ByColumns && count > 0 => {
+                let dense = header.order.dense((rows as usize, columns as usize), values);
                 Ok((dense.into_iter().collect(), header.sides))
             }
-            [_, _, _] if header.by_columns => Err(damaged()),
+            [_, _, _] if header.order == Order::ByColumns => Err(damaged()),
             _ => Ok((values, header.sides)),
         }
     }

@@ -14,25 +14,19 @@ use awaystep_core::linalg::sparse::Sparse;
 /// `variable` names the features, and `target` the targets. Neither is needed for one matrix and one vector.
 pub fn read(arrays: Arrays, response: Response, overrides: &Overrides, notes: &mut Notes) -> Parsed<Samples> {
     let candidates = arrays.candidates();
-    let of_rank = |is_vector: bool| -> Vec<usize> {
-        candidates.iter().copied().filter(|&place| (arrays.listed[place].rank() == Some(1)) == is_vector).collect()
-    };
+    let (vectors, matrices): (Vec<usize>, Vec<usize>) =
+        candidates.iter().partition(|&&place| arrays.listed[place].rank() == Some(1));
     let named = match &overrides.target {
-        Some(Selector::Name(name)) if overrides.target.as_ref().and_then(Selector::number).is_none() => {
-            Some(name.as_str())
-        }
+        Some(target @ Selector::Name(name)) if target.number().is_none() => Some(name.as_str()),
         _ => None,
     };
     if candidates.len() < 2 || overrides.target.is_some() && named.is_none() {
         return of_matrix(arrays.one(overrides.variable.as_deref(), notes)?, response, overrides, notes);
     }
-    let targets = arrays.choose(named, &of_rank(true), "target")?;
+    let targets = arrays.choose(named, &vectors, "target")?;
     let others: Vec<usize> = candidates.iter().copied().filter(|&place| place != targets).collect();
-    let features = arrays.choose(
-        overrides.variable.as_deref(),
-        &Some(of_rank(false)).filter(|found| !found.is_empty()).unwrap_or(others),
-        "variable",
-    )?;
+    let possible = if matrices.is_empty() { others } else { matrices };
+    let features = arrays.choose(overrides.variable.as_deref(), &possible, "variable")?;
     notes.fact(format!("targets in `{}`", arrays.listed[targets].name));
     let [features, targets] = arrays.take([features, targets], notes)?;
     let (features, targets) = (features.finite()?.into_sparse()?, targets.finite()?.into_dense()?);
@@ -104,7 +98,7 @@ fn chosen(
     let (count, names) = (all.shape().0, vec![""; all.shape().1]);
     let choice = Choice::with(&names, |selector| selector.places(&names), overrides, notes)?;
     let kept: Vec<usize> =
-        choice.kept.iter().copied().filter(|&c| ![target, choice.index().flatten()].contains(&Some(c))).collect();
+        choice.kept.iter().copied().filter(|&c| ![target, choice.index.flatten()].contains(&Some(c))).collect();
     if kept.is_empty() {
         return Err(Remark::new("there is no column beside the target; add the features"));
     }

@@ -26,16 +26,16 @@ pub fn read(text: &Text, response: Response, overrides: &Overrides, notes: &mut 
     notes.fact(format!("targets in {}", layout.describe(target)));
 
     let choice = Choice::of(&layout, overrides, notes)?;
-    let labels = if target == 0 { choice.index().flatten() } else { choice.labels(&layout, notes) };
+    let labels = if target == 0 { choice.index.flatten() } else { choice.labels(&layout, notes) };
     if let Some(labels) = labels {
         notes.fact(format!("row labels in {}", layout.describe(labels)));
-        if choice.index().is_none() && !is_blank_corner(layout.name(labels)) && layout.is_text(labels) {
+        if choice.index.is_none() && !is_blank_corner(layout.name(labels)) && layout.is_text(labels) {
             notes.notice(Remark::new(format!("{} was read as the names of the samples", layout.describe(labels))));
         }
     }
     let mut columns: Vec<usize> = choice.kept.iter().copied().filter(|&c| c != target && Some(c) != labels).collect();
     totals::refuse(&layout, labels, &[&columns[..], &[target]].concat(), notes)?;
-    let is_stated = |column: usize| choice.is_named(column) || column == 0 && choice.index() == Some(None);
+    let is_stated = |column: usize| choice.is_named(column) || column == 0 && choice.index == Some(None);
     let top: Vec<Vec<&str>> = layout.body.iter().take(5).map(|&row| table.full_row(row)).collect::<Parsed<_>>()?;
     columns.retain(|&column| is_stated(column) || is_feature(&layout, column, &top, notes));
     if columns.is_empty() {
@@ -68,7 +68,7 @@ pub fn read(text: &Text, response: Response, overrides: &Overrides, notes: &mut 
 
 /// Dates and identifiers are left out. A year or a trend may well be meant, and is kept. The `top` rows clear most.
 fn is_feature(layout: &Layout, column: usize, top: &[Vec<&str>], notes: &mut Notes) -> bool {
-    let number = |cell: &str| if let Cell::Number(value) = layout.table.mark.read(cell) { value } else { f64::NAN };
+    let number = |cell: &str| layout.table.mark.number(cell).unwrap_or(f64::NAN);
     let cells = top
         .iter()
         .map(|cells| cells[column])
@@ -83,10 +83,10 @@ fn is_feature(layout: &Layout, column: usize, top: &[Vec<&str>], notes: &mut Not
         _ => return true,
     };
     let described = layout.describe(column);
-    notes.notice(Remark::new(format!(
-        "{described} holds {counting}, and was left out; name it in `columns` if it is a feature"
-    )));
-    notes.leave_out(described);
+    notes.skip(
+        &described,
+        Remark::new(format!("{described} holds {counting}, and was left out; name it in `columns` if it is a feature")),
+    );
     false
 }
 

@@ -17,8 +17,8 @@ const COUNTERS: [&str; 9] = ["index", "id", "row", "iteration", "iter", "it", "k
 
 /// The columns as the user chose them.
 pub struct Choice {
-    /// `None` where the labels are left to a guess.
-    index: Option<Option<usize>>,
+    /// The column of labels or its absence, if the user stated it. `None` leaves the labels to a guess.
+    pub index: Option<Option<usize>>,
     /// Those that `columns` names, which are data whatever they look like.
     named: HashSet<usize>,
     /// In the file's order.
@@ -36,13 +36,12 @@ impl Choice {
         let all = |selectors: &[Selector], key: &str| {
             let mut places = HashSet::new();
             for selector in selectors {
-                places.extend(
-                    Some(find(selector))
-                        .filter(|found| !found.is_empty())
-                        .ok_or_else(|| selector.unknown(names, "column", key))?,
-                );
+                match find(selector) {
+                    found if found.is_empty() => return Err(selector.unknown(names, "column", key)),
+                    found => places.extend(found),
+                }
             }
-            Ok::<_, Remark>(places)
+            Ok(places)
         };
         let (named, dropped) =
             (all(overrides.columns.as_deref().unwrap_or_default(), "columns")?, all(&overrides.drop, "drop")?);
@@ -56,10 +55,8 @@ impl Choice {
             name => quoted(name),
         };
         if !dropped.is_empty() {
-            notes.leave_out(format!(
-                "column {}",
-                listed((0..names.len()).filter(|c| dropped.contains(c)).map(describe))
-            ));
+            let dropped = (0..names.len()).filter(|column| dropped.contains(column));
+            notes.leave_out(format!("column {}", listed(dropped.map(describe))));
         }
         if overrides.columns.is_some() {
             notes.leave_out(format!("the data outside the {} chosen", counted(named.len(), "column")));
@@ -76,11 +73,6 @@ impl Choice {
 
     pub fn is_named(&self, column: usize) -> bool {
         self.named.contains(&column)
-    }
-
-    /// The column of labels, or its absence, if the user stated it.
-    pub fn index(&self) -> Option<Option<usize>> {
-        self.index
     }
 
     /// The column that labels the rows, as stated or as guessed.

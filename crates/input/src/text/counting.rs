@@ -152,7 +152,7 @@ fn are_compact_dates(values: &[f64]) -> bool {
     COMPACT.iter().any(|reading| values.iter().all(|value| !reading.instants(&[&value.to_string()]).is_empty()))
 }
 
-fn is_monotone(values: &[f64]) -> bool {
+pub fn is_monotone(values: &[f64]) -> bool {
     values.is_sorted_by(|a, b| a < b) || values.is_sorted_by(|a, b| a > b)
 }
 
@@ -162,7 +162,7 @@ fn has_even_steps(values: &[f64]) -> bool {
     step != 0.0 && values.array_windows().all(|[a, b]| (b - a - step).abs() <= 0.02 * step.abs())
 }
 
-fn are_distinct(values: &[f64]) -> bool {
+pub fn are_distinct(values: &[f64]) -> bool {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
     sorted.is_sorted_by(|a, b| a < b)

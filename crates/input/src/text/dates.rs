@@ -1,26 +1,10 @@
 //! The ways to read one date. Dates serve only to put rows in order, and to find a row that is there twice.
 
-use std::fmt;
-
+use chrono::Month;
 use chrono::format::{self, StrftimeItems};
 
 use super::number::is_digits;
 use crate::overrides::DateFormat;
-
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 
 /// Every month counts 31 days here, which keeps the order.
 const DAY: f64 = 86_400.0;
@@ -31,19 +15,25 @@ pub const YEARS: std::ops::Range<u32> = 1700..2200;
 pub const DAY_NUMBERS: std::ops::Range<f64> = 1e4..8e4;
 
 /// A way to read a column of dates.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Reading<'p> {
     YearFirst,
     DayFirst,
     MonthFirst,
     /// Digits in this layout, such as YYYYMMDD. A spreadsheet may have dropped a leading zero.
+    #[strum(to_string = "{0}")]
     Digits(&'static str),
     /// 24-Jan-31 or 24-Jan.
+    #[strum(to_string = "year-first")]
     ShortYearFirst,
     /// Jan-31 or 31-Jan.
+    #[strum(to_string = "days with no year")]
     NoYear,
     /// Row numbers, years, a spreadsheet's day numbers or Unix times.
+    #[strum(to_string = "plain numbers")]
     Number,
+    #[strum(to_string = "{0}")]
     Pattern(&'p str),
 }
 
@@ -123,17 +113,12 @@ impl Reading<'_> {
 
     fn day(self, text: &str) -> Option<Instant> {
         let (parts, has_point) = (parts(text), text.contains('.'));
-        let is_quarter = |word: &str| word.eq_ignore_ascii_case("q");
+        // 2024Q1, 2024M01 and 2024-W05 need only their order, so each period counts as a day.
+        let period = |year, count| Some(instant(year, 1, 1)?.after(two_digits(count)?));
+        let is_unit = |unit: &str| ["q", "m", "w"].contains(&&*unit.to_lowercase());
         let (y, m, d) = match (self, &parts[..]) {
-            // 2024Q1, 2024M01 and 2024-W05 need only their order.
-            (Self::YearFirst, &[y, unit, count])
-                if y.len() == 4 && ["q", "m", "w"].contains(&&*unit.to_lowercase()) =>
-            {
-                return instant(y, 1, 1).zip(two_digits(count)).map(|(year, count)| year.after(count));
-            }
-            (Self::MonthFirst, &[unit, count, y]) if is_quarter(unit) && y.len() == 4 => {
-                return instant(y, 1, 1).zip(two_digits(count)).map(|(year, count)| year.after(count));
-            }
+            (Self::YearFirst, &[y, unit, count]) if y.len() == 4 && is_unit(unit) => return period(y, count),
+            (Self::MonthFirst, &["q" | "Q", count, y]) if y.len() == 4 => return period(y, count),
             (Self::YearFirst, &[y, m, d]) if y.len() == 4 || !has_point && is_digits(m) => (y, m, d),
             (Self::ShortYearFirst, &[y, m, d]) if y.len() == 2 && (has_point || !is_digits(m)) => (y, m, d),
             (Self::DayFirst, &[d, m, y]) => (y, m, d),
@@ -152,20 +137,6 @@ impl Reading<'_> {
 impl Instant {
     fn after(self, days: u32) -> Self {
         Self { time: self.time + f64::from(days) * DAY, ..self }
-    }
-}
-
-impl fmt::Display for Reading<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::YearFirst | Self::ShortYearFirst => "year-first",
-            Self::DayFirst => "day-first",
-            Self::MonthFirst => "month-first",
-            Self::NoYear => "days with no year",
-            Self::Number => "plain numbers",
-            Self::Digits(layout) => layout,
-            Self::Pattern(pattern) => pattern,
-        })
     }
 }
 
@@ -212,15 +183,10 @@ fn by_digits(text: &str, layout: &str) -> Option<Instant> {
 }
 
 fn by_pattern(text: &str, pattern: &str) -> Option<Instant> {
-    let text = if is_digits(text)
-        && text.len() % 2 == 1
-        && pattern.starts_with(['%'])
-        && pattern[1..].starts_with(['d', 'm', 'y'])
-    {
-        format!("0{text}")
-    } else {
-        text.to_owned()
-    };
+    // A spreadsheet drops the leading zero of a date such as 010224.
+    let lacks_zero =
+        is_digits(text) && text.len() % 2 == 1 && ["%d", "%m", "%y"].iter().any(|field| pattern.starts_with(field));
+    let text = if lacks_zero { format!("0{text}") } else { text.to_owned() };
     let mut read = format::Parsed::new();
     format::parse(&mut read, &text, StrftimeItems::new(pattern)).ok()?;
     let year = match read.year().or(read.year_mod_100()) {
@@ -243,7 +209,8 @@ fn two_digits(text: &str) -> Option<u32> {
 
 fn month(text: &str) -> Option<u32> {
     let begins = |name: &str| text.len() >= 3 && name.get(..text.len()).is_some_and(|s| s.eq_ignore_ascii_case(text));
-    two_digits(text).or_else(|| MONTHS.iter().zip(1..).find(|(name, _)| begins(name)).map(|(_, number)| number))
+    let is_named = |&number: &u8| Month::try_from(number).is_ok_and(|month| begins(month.name()));
+    two_digits(text).or_else(|| (1..=12).find(is_named).map(u32::from))
 }
 
 /// The date in a cell, and the seconds after its midnight in UTC.

@@ -66,7 +66,7 @@ impl<'t, 'a> Layout<'t, 'a> {
             return Ok(Self { table, header: Some(table.cells(comment)), body: &table.rows });
         }
         let (first, below) = (table.rows[start], &table.rows[start + 1..]);
-        let remark = |what: &str| Remark::at(first.line, format!("{} {what}; {SAY_WHICH}", quoted(first.text)));
+        let remark = |what: &str| first.remark(&format!("{what}; {SAY_WHICH}"));
         let is_header = match header::column_numbers(table, first, below) {
             _ if is_demanded => true,
             Some(ColumnNumbers::Header) => {
@@ -100,7 +100,7 @@ impl<'t, 'a> Layout<'t, 'a> {
             return Err(Remark::at(first.line, format!("no data follows {}; {fix}", quoted(first.text))));
         }
         let titles: Vec<Row> = (0..start).filter(|&at| Some(at) != header).map(|at| above[at]).collect();
-        note_titles(&titles, notes);
+        note_skipped(&titles, "above the data", notes);
         notes.fact(header.map_or("no header".into(), |at| format!("header on line {}", above[at].line)));
         let mut layout = Self { table, header: None, body };
         if let Some(at) = header {
@@ -152,6 +152,12 @@ impl<'t, 'a> Layout<'t, 'a> {
         !cells().any(|cell| matches!(cell, Cell::Number(_))) && cells().any(|cell| cell == Cell::Text)
     }
 
+    /// Says that a column of words was left out.
+    pub fn skip_text(&self, column: usize, notes: &mut Notes) {
+        let described = self.describe(column);
+        notes.skip(&described, Remark::new(format!("{described} holds no number and was left out")));
+    }
+
     /// The finite number in a cell. True is 1 and false is 0.
     pub fn number(&self, row: Row, column: usize, cell: &str) -> Parsed<f64> {
         self.table.mark.finite(cell).or_else(|fault| truth(cell).ok_or(fault)).map_err(|fault| {
@@ -170,12 +176,11 @@ impl<'t, 'a> Layout<'t, 'a> {
     }
 }
 
-/// Says that some rows above the data were skipped.
-pub fn note_titles(titles: &[Row], notes: &mut Notes) {
-    if let Some(first) = titles.first() {
-        let skipped = format!("{} above the data", counted(titles.len(), "line"));
-        notes.notice(Remark::at(first.line, format!("skipped {skipped}: {}", quoted(first.text))));
-        notes.leave_out(skipped);
+/// Says that some rows were skipped. Their `place` is "above the data" or "below the data".
+pub fn note_skipped(rows: &[Row], place: &str, notes: &mut Notes) {
+    if let Some(first) = rows.first() {
+        let skipped = format!("{} {place}", counted(rows.len(), "line"));
+        notes.skip(&skipped, Remark::at(first.line, format!("skipped {skipped}: {}", quoted(first.text))));
     }
 }
 

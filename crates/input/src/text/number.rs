@@ -38,8 +38,13 @@ impl Mark {
         }
     }
 
+    /// The finite number in `text`, if it holds one.
+    pub fn number(self, text: &str) -> Option<f64> {
+        self.parse(text).filter(|value| value.is_finite())
+    }
+
     pub fn is_number(self, text: &str) -> bool {
-        matches!(self.read(text), Cell::Number(_))
+        self.number(text).is_some()
     }
 
     /// The finite number in `text`, or what is wrong with it.

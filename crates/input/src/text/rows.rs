@@ -22,9 +22,14 @@ impl<'a> Row<'a> {
         let mut words = self.text.split_whitespace();
         let found = std::array::from_fn(|_| words.next().unwrap_or(""));
         if found.contains(&"") || words.next().is_some() {
-            return Err(Remark::at(self.line, format!("{} does not fit here; write `{form}`", quoted(self.text))));
+            return Err(self.remark(&format!("does not fit here; write `{form}`")));
         }
         Ok(found)
+    }
+
+    /// A remark on this row. It quotes the row, and then says `what` of it.
+    pub fn remark(self, what: &str) -> Remark {
+        Remark::at(self.line, format!("{} {what}", quoted(self.text)))
     }
 
     /// A comment as a header. `numpy.savetxt` puts `# ` before the names, but the % of `%fat` is part of one.

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::cells::Origin;
 use super::number::Mark;
 use super::rows::{Row, Rows, Separator};
-use crate::error::{Parsed, Remark, counted, quoted};
+use crate::error::{Parsed, Remark, counted};
 use crate::limits;
 use crate::notes::Notes;
 use crate::overrides::Overrides;
@@ -109,8 +109,7 @@ impl<'a> Table<'a> {
         if let among @ [first, ..] = &self.comments[self.comments.partition_point(|row| row.line < self.rows[0].line)..]
         {
             let (skipped, fix) = (counted(among.len(), "comment"), "set `comments` to false if # or % begins a name");
-            notes.notice(Remark::at(first.line, format!("skipped {skipped} among the rows; {fix}")));
-            notes.leave_out(skipped);
+            notes.skip(&skipped, Remark::at(first.line, format!("skipped {skipped} among the rows; {fix}")));
         }
     }
 
@@ -152,7 +151,7 @@ impl<'a> Table<'a> {
             _ => "give every row the same number",
         };
         let (found, width) = (counted(cells.len(), "cell"), self.width());
-        Err(Remark::at(row.line, format!("{} has {found} where other rows have {width}; {fix}", quoted(row.text))))
+        Err(row.remark(&format!("has {found} where other rows have {width}; {fix}")))
     }
 
     /// One cell, empty where the row is too short.
@@ -244,7 +243,8 @@ mod tests {
     #[test]
     fn far_cells_are_found_in_any_order() {
         for separator in [",", "  ", " ; "] {
-            let cell = |column: usize| if column % 7 == 0 { format!("\"a, {column}\"") } else { column.to_string() };
+            let cell =
+                |column: usize| if column.is_multiple_of(7) { format!("\"a, {column}\"") } else { column.to_string() };
             let text = (0..200).map(cell).collect::<Vec<_>>().join(separator);
             let row = Row { line: 1, text: &text };
             let table = Table::new(Rows { data: vec![row], comments: Vec::new(), origin: Origin::Typed }).unwrap();

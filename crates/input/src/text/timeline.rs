@@ -1,5 +1,6 @@
 //! From a column of dates to the order of its rows. Files are nearly always sorted, which tells how to read them.
 
+use super::counting::is_monotone;
 use super::dates::{self, CALENDAR, COMPACT, DAY_NUMBERS, Instant, Reading, UNUSUAL};
 use crate::error::{Parsed, Remark, quoted};
 use crate::notes::Notes;
@@ -28,9 +29,9 @@ impl<'p> Timeline<'p> {
         if are_days { "a spreadsheet's day numbers".into() } else { self.reading.to_string() }
     }
 
-    /// Whether the file is in order, one way or the other.
+    /// Whether the file is in order, oldest or newest first.
     fn is_sorted(&self) -> bool {
-        self.times.is_sorted_by(|a, b| a < b) || self.times.is_sorted_by(|a, b| a > b)
+        is_monotone(&self.times)
     }
 
     /// Plain numbers out of order may be dates in a layout that was not recognised, such as months that begin again.
@@ -97,7 +98,7 @@ pub fn order(
     }
     let unusual = if usual.iter().any(Timeline::is_sorted) { Vec::new() } else { fitting(&UNUSUAL) };
     if let Some(&date) = dates.get(most_read) {
-        return Err(unreadable(date, lines[most_read], stated.is_some()));
+        return Err(Remark::at(lines[most_read], unreadable(date, stated)));
     }
 
     let (sample, line) = (quoted(dates[0]), lines[0]);
@@ -137,17 +138,12 @@ pub fn order(
     Ok((timeline.order, read_as))
 }
 
-fn unreadable(date: &str, line: usize, is_stated: bool) -> Remark {
+fn unreadable(date: &str, stated: Option<&DateFormat>) -> String {
     let shown = quoted(date);
-    Remark::at(
-        line,
-        match date {
-            "" => "the date is missing; fill it in, or delete the row".into(),
-            _ if is_stated => format!("{shown} does not fit `date_format`; correct one of the two"),
-            _ if dates::is_date(date) => format!("{shown} is written unlike the dates above it; {FIX}"),
-            _ => {
-                format!("{shown} is not a date; {FIX}, or name the dates with `index`; assets belong in columns")
-            }
-        },
-    )
+    match date {
+        "" => "the date is missing; fill it in, or delete the row".into(),
+        _ if stated.is_some() => format!("{shown} does not fit `date_format`; correct one of the two"),
+        _ if dates::is_date(date) => format!("{shown} is written unlike the dates above it; {FIX}"),
+        _ => format!("{shown} is not a date; {FIX}, or name the dates with `index`; assets belong in columns"),
+    }
 }

@@ -1,7 +1,6 @@
 //! Rows that sum or average the others, as pivot tables and `margins=True` add them.
 
 use super::layout::Layout;
-use super::number::Cell;
 use crate::error::{Parsed, Remark, quoted};
 use crate::notes::Notes;
 
@@ -55,7 +54,7 @@ pub fn refuse(layout: &Layout, labels: Option<usize>, columns: &[usize], notes: 
 
 /// Whether a row is the sum of the others over one of the `divisors`, to three digits, wherever it has a number.
 fn sums_up(layout: &Layout, at: usize, columns: &[usize], divisors: &[f64]) -> bool {
-    let number = |cell| if let Cell::Number(value) = layout.table.mark.read(cell) { Some(value) } else { None };
+    let number = |cell| layout.table.mark.number(cell);
     let cells = layout.table.cells(layout.body[at]);
     // A few columns tell, and each takes a pass over the rows.
     let stated = columns.iter().filter_map(|&column| Some((column, number(cells.get(column)?)?))).take(8);

@@ -18,14 +18,14 @@ pub fn is(text: &str) -> bool {
 
 pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
     let plain = networkx::plain(text, LoneTuple::Vertex)?;
-    if plain.has_attributes {
+    if plain.as_ref().is_some_and(|plain| plain.has_attributes) {
         return Err(Remark::new(
             "this is a multiline adjacency list, which is not read; save the graph as an edge list",
         ));
     }
     let is_comment =
         |row: &Row| row.text.starts_with('#') && (row.line <= 3 || !row.text[1..].starts_with(char::is_alphanumeric));
-    let rows = || lines(&plain.lines).filter(|row| !is_comment(row));
+    let rows = || lines(plain.as_ref().map_or(text, |plain| &plain.text.lines)).filter(|row| !is_comment(row));
     let splits = |separator: &Separator| rows().any(|row| separator.splits(row.text));
     let separator =
         [Separator::Tab, Separator::Semicolon, Separator::Comma].into_iter().find(splits).unwrap_or(Separator::Spaces);

@@ -6,7 +6,7 @@ use super::ends::{self, Ends};
 use super::networkx::{self, LoneTuple};
 use super::vertices::{self, Labels, Listed};
 use crate::data::graph::Graph;
-use crate::error::{Parsed, Remark, quoted};
+use crate::error::{Parsed, Remark};
 use crate::limits;
 use crate::notes::Notes;
 use crate::overrides::{Header, Overrides};
@@ -23,16 +23,12 @@ pub struct EdgeList {
 }
 
 pub fn read(text: &Text, overrides: &Overrides, notes: &mut Notes) -> Parsed<EdgeList> {
-    let plain = if text.origin == Origin::Typed { Some(networkx::plain(&text.lines, LoneTuple::Edge)?) } else { None };
-    let has_attributes = plain.as_ref().is_some_and(|plain| plain.has_attributes);
-    let rewritten = plain.and_then(|plain| match plain.lines {
-        std::borrow::Cow::Owned(lines) => Some(Text { lines, origin: Origin::Typed }),
-        std::borrow::Cow::Borrowed(_) => None,
-    });
+    let plain = if text.origin == Origin::Typed { networkx::plain(&text.lines, LoneTuple::Edge)? } else { None };
+    let (text, has_attributes) = plain.as_ref().map_or((text, false), |plain| (&plain.text, plain.has_attributes));
     // networkx writes neither a header nor comments.
     let overrides =
         &Overrides { header: overrides.header.or(has_attributes.then_some(Header::Absent)), ..overrides.clone() };
-    let mut rows = rows::split(rewritten.as_ref().unwrap_or(text), overrides, notes)?;
+    let mut rows = rows::split(text, overrides, notes)?;
     limits::entries(rows.data.len() as u64, "edges")?;
     if overrides.header.is_none() {
         skip_sizes(&mut rows, notes);
@@ -82,7 +78,7 @@ fn table<'a>(mut rows: Rows<'a>, has_attributes: bool, overrides: &Overrides, no
     let mut table = Table::new(rows)?;
     if table.width() < 2 {
         let row = table.rows[table.rows.len() - 1];
-        return Err(Remark::at(row.line, format!("{} is not an edge; write its two ends", quoted(row.text))));
+        return Err(row.remark("is not an edge; write its two ends"));
     }
     if is_guessed {
         let labels: HashSet<&str> = table.rows.iter().flat_map(|&row| table.cells(row)).collect();
@@ -101,7 +97,7 @@ fn table<'a>(mut rows: Rows<'a>, has_attributes: bool, overrides: &Overrides, no
             table.comments.iter().filter(|&&row| table.may_be_row(row) && is_tag(table.cell(row, 0))).find(is_doubtful)
         {
             let fix = "set `comments` to true if it is a comment, or to false if it is an edge";
-            return Err(Remark::at(row.line, format!("{} may be a comment or an edge; {fix}", quoted(row.text))));
+            return Err(row.remark(&format!("may be a comment or an edge; {fix}")));
         }
     }
     table.note_comments(notes);
@@ -119,16 +115,12 @@ fn skip_sizes(rows: &mut Rows, notes: &mut Notes) {
 }
 
 fn note_sizes(first: Row, notes: &mut Notes) {
-    notes.notice(Remark::at(
-        first.line,
-        format!("{} was read as the numbers of vertices and edges", quoted(first.text)),
-    ));
-    notes.leave_out("the line of sizes");
+    notes.skip("the line of sizes", first.remark("was read as the numbers of vertices and edges"));
 }
 
 fn more_than_an_edge(row: Row) -> Remark {
     let fix = "write two ends and a weight at most, quote names with spaces, or name the two ends with `columns`";
-    Remark::at(row.line, format!("{} is more than an edge; {fix}", quoted(row.text)))
+    row.remark(&format!("is more than an edge; {fix}"))
 }
 
 fn edge<'a>(
@@ -154,7 +146,6 @@ fn edge<'a>(
 fn check_first_row(listed: &mut Vec<Listed>, first: Row, notes: &mut Notes) -> Parsed<()> {
     let ([a, b], rest) = (listed[0].1, &listed[1..]);
     let others = || rest.iter().flat_map(|(_, ends)| *ends);
-    let shown = quoted(first.text);
     match (a.parse::<usize>(), b.parse::<usize>()) {
         (Ok(n), Ok(m)) if m == rest.len() && m > 1 && others().all(|end| end.parse().is_ok_and(|v: usize| v <= n)) => {
             // A line of sizes has no weight.
@@ -163,19 +154,13 @@ fn check_first_row(listed: &mut Vec<Listed>, first: Row, notes: &mut Notes) -> P
             }
             if m <= n {
                 let fix = "set `header` to true if it counts them, or to false if it is an edge";
-                return Err(Remark::at(
-                    first.line,
-                    format!("{shown} may be an edge, or the numbers of vertices and edges; {fix}"),
-                ));
+                return Err(first.remark(&format!("may be an edge, or the numbers of vertices and edges; {fix}")));
             }
             note_sizes(first, notes);
             listed.remove(0);
         }
         (Err(_), Err(_)) if !rest.is_empty() && !others().any(|end| end == a || end == b) => {
-            notes.notice(Remark::at(
-                first.line,
-                format!("{shown} was read as an edge; set `header` to true if it is none"),
-            ));
+            notes.notice(first.remark("was read as an edge; set `header` to true if it is none"));
         }
         _ => {}
     }

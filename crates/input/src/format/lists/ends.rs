@@ -44,7 +44,7 @@ pub fn find<'t, 'a>(table: &'t Table<'a>, overrides: &Overrides, notes: &mut Not
     let layout = Layout::stated(table, overrides, notes).unwrap_or_else(|| guess_layout(table, overrides, notes))?;
     let choice = Choice::of(&layout, overrides, notes)?;
     let index =
-        choice.index().unwrap_or_else(|| (table.width() > 2 && !choice.is_named(0) && has_index(&layout)).then_some(0));
+        choice.index.unwrap_or_else(|| (table.width() > 2 && !choice.is_named(0) && has_index(&layout)).then_some(0));
     let kept: Vec<usize> = choice.kept.iter().copied().filter(|&column| Some(column) != index).collect();
     let names: Vec<&str> = kept.iter().map(|&column| layout.name(column)).collect();
     let named = named_ends(&names, &ENDS).or_else(|| named_ends(&names, &DOUBTFUL_ENDS));
@@ -84,8 +84,7 @@ fn guess_layout<'t, 'a>(table: &'t Table<'a>, overrides: &Overrides, notes: &mut
     }
     let header = start.checked_sub(1).filter(|&at| table.cells(table.rows[at]).len() == table.width());
     match header {
-        Some(at) => notes
-            .notice(Remark::at(table.rows[at].line, format!("{} was read as a header", quoted(table.rows[at].text)))),
+        Some(at) => notes.notice(table.rows[at].remark("was read as a header")),
         None if overrides.header == Some(Header::Present) => return Layout::at(table, Some(start), start + 1, notes),
         None => {}
     }
@@ -132,7 +131,7 @@ fn has_index(layout: &Layout) -> bool {
 /// Refuses a table whose first two columns could be edges, but that is more likely something else.
 pub fn doubt(layout: &Layout, ends: [usize; 2], listed: &[Listed]) -> Parsed<()> {
     let (first, width) = (layout.body[0], layout.table.width());
-    let refusal = |what: &str, fix: &str| Err(Remark::at(first.line, format!("{} {what}; {fix}", quoted(first.text))));
+    let refusal = |what: &str, fix: &str| Err(first.remark(&format!("{what}; {fix}")));
     let name_them = "name the two ends with `columns`, or set `format`";
     let labels = || listed.iter().flat_map(|(_, ends)| *ends);
     let is_entry =

@@ -1,13 +1,12 @@
 //! Python's values in networkx's lists: tuples as labels, and a dictionary of attributes after each edge.
 
-use std::borrow::Cow;
-
 use crate::error::Parsed;
 use crate::limits;
+use crate::text::cells::{Origin, Text};
 
 /// The same lines as the rows of a plain table.
-pub struct Plain<'a> {
-    pub lines: Cow<'a, str>,
+pub struct Plain {
+    pub text: Text,
     /// Whether a dictionary ends every line, which only networkx writes.
     pub has_attributes: bool,
 }
@@ -21,10 +20,10 @@ pub enum LoneTuple {
 
 const SEPARATORS: [char; 4] = [' ', '\t', ',', ';'];
 
-/// Drops the dictionaries and trailing comments, and quotes the tuples.
-pub fn plain(text: &str, lone: LoneTuple) -> Parsed<Plain<'_>> {
+/// Drops the dictionaries and trailing comments, and quotes the tuples. `None` if the text has none of these.
+pub fn plain(text: &str, lone: LoneTuple) -> Parsed<Option<Plain>> {
     if !text.contains(['{', '(']) && !text.contains(" # ") {
-        return Ok(Plain { lines: text.into(), has_attributes: false });
+        return Ok(None);
     }
     limits::room(2.0 * text.len() as f64, "a copy of the text")?;
     let (mut lines, mut with, mut without) = (String::with_capacity(text.len()), 0, 0);
@@ -43,7 +42,7 @@ pub fn plain(text: &str, lone: LoneTuple) -> Parsed<Plain<'_>> {
         quote_tuples(edge, lone, &mut lines);
         lines.push('\n');
     }
-    Ok(Plain { lines: lines.into(), has_attributes: with > 0 && with >= without })
+    Ok(Some(Plain { text: Text { lines, origin: Origin::Typed }, has_attributes: with > 0 && with >= without }))
 }
 
 /// A tuple that is an edge loses its brackets. Any other is a label.

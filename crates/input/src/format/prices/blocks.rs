@@ -3,6 +3,7 @@
 use crate::error::{Remark, counted, listed, quoted};
 use crate::notes::Notes;
 use crate::text::dates;
+use crate::text::layout::note_skipped;
 use crate::text::number::{Mark, is_digits};
 use crate::text::rows::Row;
 
@@ -53,15 +54,12 @@ pub fn keep_first(rows: &mut Vec<Row>, notes: &mut Notes) {
         let (others, lines) =
             (counted(headers.len(), "later block"), listed(headers.iter().map(|row| row.line.to_string())));
         let text = format!("read the first block, and left out {others} from {} on", quoted(first.text));
-        notes.notice(Remark::at(
-            first.line,
-            format!("{text}; to read another, set `header` to the line of its names: {lines}"),
-        ));
-        notes.leave_out(others);
+        notes.skip(
+            &others,
+            Remark::at(first.line, format!("{text}; to read another, set `header` to the line of its names: {lines}")),
+        );
     } else if rows[end..].iter().all(is_prose) {
-        let skipped = format!("{} below the data", counted(rows.len() - end, "line"));
-        notes.notice(Remark::at(first.line, format!("skipped {skipped}: {}", quoted(first.text))));
-        notes.leave_out(skipped);
+        note_skipped(&rows[end..], "below the data", notes);
     } else {
         return;
     }

@@ -4,7 +4,6 @@ use crate::text::columns::Choice;
 use crate::text::counting::{self, Counting, Suspect, plain};
 use crate::text::header::TOP;
 use crate::text::layout::Layout;
-use crate::text::number::Cell;
 use crate::text::rows::Row;
 use crate::text::{dates, timeline};
 
@@ -27,7 +26,7 @@ pub enum Dating {
 impl Dating {
     /// Calendar dates come first, then names, then numbers that look like dates, and last the rows' `labels`.
     pub fn find(layout: &Layout, choice: &Choice, labels: Option<usize>) -> Option<Self> {
-        if let Some(stated) = choice.index() {
+        if let Some(stated) = choice.index {
             return stated.map(Self::Column);
         }
         let columns = || 0..layout.table.width();
@@ -97,7 +96,7 @@ pub fn holds_dates(layout: &Layout, column: usize) -> bool {
 }
 
 fn suspect(layout: &Layout, column: usize) -> Option<Suspect> {
-    let number = |cell| if let Cell::Number(value) = layout.table.mark.read(cell) { value } else { f64::NAN };
+    let number = |cell| layout.table.mark.number(cell).unwrap_or(f64::NAN);
     counting::suspect(layout.name(column), layout.column(column).map(number))
 }
 

@@ -43,11 +43,8 @@ pub fn read(text: &Text, values: Values, overrides: &Overrides, notes: &mut Note
     let choice = Choice::with(&all_names, |selector| quotes::find(&headings, selector), overrides, notes)?;
     let labels = choice.labels(&layout, notes);
     let dating = Dating::find(&layout, &choice, labels);
-    refuse_if(
-        dating.is_none() && overrides.date_format.is_some(),
-        "date_format",
-        "a table with no dates (`index` names them)",
-    )?;
+    let undated = "a table with no dates (`index` names them)";
+    refuse_if(dating.is_none() && overrides.date_format.is_some(), "date_format", undated)?;
     if layout.header.is_none() && overrides.header.is_none() {
         refuse_possible_header(&layout, dating.is_some())?;
     }
@@ -131,7 +128,7 @@ fn refuse_possible_header(&Layout { table, body, .. }: &Layout, is_dated: bool) 
         None if are_numbers => (&body[0], "set `header` to true if it names the assets, or to false if it is data"),
         None => return Ok(()),
     };
-    Err(Remark::at(row.line, format!("{} may be names or data; {fix}", quoted(row.text))))
+    Err(row.remark(&format!("may be names or data; {fix}")))
 }
 
 /// Where dates repeat, the column that says which asset a row is about.
@@ -153,10 +150,7 @@ fn holds_numbers(layout: &Layout, column: usize, notes: &mut Notes) -> bool {
     let is_valued = |cell: &str| cell.contains(char::is_numeric) || layout.table.mark.read(cell) == Cell::Missing;
     let is_text =
         layout.is_text(column) && (!layout.column(column).all(is_valued) || dating::holds_dates(layout, column));
-    if is_text {
-        notes.notice(Remark::new(format!("{} holds no number and was left out", layout.describe(column))));
-        notes.leave_out(layout.describe(column));
-    }
+    is_text.then(|| layout.skip_text(column, notes));
     !is_text
 }
 
@@ -223,10 +217,10 @@ fn leave_out_counters(
             }
             None => return true,
         };
-        notes.notice(Remark::new(format!(
-            "{described} holds {what}, and was left out; name it in `columns` if it is an asset"
-        )));
-        notes.leave_out(described);
+        notes.skip(
+            &described,
+            Remark::new(format!("{described} holds {what}, and was left out; name it in `columns` if it is an asset")),
+        );
         false
     };
     let is_kept: Vec<bool> = columns.iter().enumerate().map(&mut is_asset).collect();

@@ -91,11 +91,10 @@ impl Panel {
             )));
         }
         if complete < total {
-            notes.notice(Remark::new(format!(
+            notes.skip(&(counted(total - complete, "row") + " with a gap"), Remark::new(format!(
                 "left out {} of {total} rows in which an asset has no value ({worst} lacks {most}), leaving {complete}",
                 total - complete
             )));
-            notes.leave_out(counted(total - complete, "row") + " with a gap");
         }
         notes.size(format!("{} x {}", counted(complete, "row"), counted(n, "asset")));
         match values {

@@ -9,7 +9,7 @@ use crate::text::cells::Origin;
 use crate::text::counting::plain;
 use crate::text::dates;
 use crate::text::header::{TOP, are_distinct, has_letter};
-use crate::text::layout::{Layout, note_titles};
+use crate::text::layout::{Layout, note_skipped};
 use crate::text::number::{Cell, Mark, is_digits};
 use crate::text::rows::name;
 use crate::text::table::Table;
@@ -111,7 +111,7 @@ pub fn stacked<'t, 'a>(
     }
     let names_index = third.len() == table.width() && !third.iter().any(|cell| cell.contains(char::is_numeric));
     let body = Some(&table.rows[at + 2 + usize::from(names_index)..]).filter(|body| !body.is_empty())?;
-    note_titles(&table.rows[..at], notes);
+    note_skipped(&table.rows[..at], "above the data", notes);
     notes.fact(format!("header on lines {} and {}", table.rows[at].line, table.rows[at + 1].line));
 
     let (mut header, mut headings, mut word, mut ticker) = (Vec::new(), Vec::new(), "", "");
@@ -121,11 +121,8 @@ pub fn stacked<'t, 'a>(
         ticker = if tickers[column].is_empty() { ticker } else { tickers[column] };
         if let Some(field) = Field::of(word) {
             header.push(ticker);
-            headings.push(Heading {
-                name: name(&format!("{ticker} {word}")),
-                ticker: name(ticker),
-                field: Some((field, name(word))),
-            });
+            let field = Some((field, name(word)));
+            headings.push(Heading { name: name(&format!("{ticker} {word}")), ticker: name(ticker), field });
         } else {
             // Above the index stand the names of the two rows, which do not name it.
             let cells = [if names_index { third[column] } else { "" }, fields[column], tickers[column]];
@@ -187,8 +184,10 @@ pub fn keep_prices(
         let names = listed(others.iter().map(|&column| quoted(&headings[column].name)));
         let used = listed(words.iter().filter(|word| !word.is_empty()).map(|word| quoted(word)));
         let used = if used.is_empty() { used } else { format!("took {used} for the prices, and ") };
-        notes.notice(Remark::new(format!("{used}left out {names}; choose others with `columns`")));
-        notes.leave_out(counted(others.len(), "column") + " of other quotes");
+        notes.skip(
+            &(counted(others.len(), "column") + " of other quotes"),
+            Remark::new(format!("{used}left out {names}; choose others with `columns`")),
+        );
     }
     *columns = prices;
     Ok(!others.is_empty())
