@@ -1,7 +1,7 @@
 //! The moments of asset returns, whatever their format.
 
 use super::data::assets::{Assets, Values};
-use super::error::{Parsed, Remark, counted};
+use super::error::{Parsed, counted};
 use super::format::{dimacs_binary, market, or_library, prices};
 use super::notes::Notes;
 use super::overrides::{Format, Overrides};
@@ -12,7 +12,7 @@ pub fn read(content: Content, values: Values, overrides: &Overrides, notes: &mut
     let text = match content {
         Content::BinaryDimacs(_) => return Err(dimacs_binary::is_a_graph()),
         Content::Samples(..) => return Err(are_samples()),
-        Content::Labelled(_) => return Err(Remark::new("give the assets as a table, or as an array")),
+        Content::Labelled(_) => bail!("give the assets as a table, or as an array"),
         Content::Arrays(arrays) => Text::of_array(&arrays.one(overrides.variable.as_deref(), notes)?.into_dense()?)?,
         Content::Text(text, _) if market::is(&text.lines) => {
             Text::of_array(&market::read(&text.lines, notes)?.into_dense()?)?
@@ -31,7 +31,7 @@ pub fn read(content: Content, values: Values, overrides: &Overrides, notes: &mut
         Some(Format::OrLibrary) => {
             overrides.refuse_table_keys("an OR-Library file")?;
             if values == Values::Returns {
-                notes.notice(Remark::new("this file holds the moments themselves, so `values` is not used"));
+                notes.notice(remark!("this file holds the moments themselves, so `values` is not used"));
             }
             let assets = or_library::read(&text.lines)?;
             notes.format("an OR-Library portfolio");
@@ -41,7 +41,7 @@ pub fn read(content: Content, values: Values, overrides: &Overrides, notes: &mut
         Some(other) => return Err(other.holds_no("assets", &[Format::Table, Format::OrLibrary])),
     };
     if !assets.mean.iter().chain(&assets.covariance).all(|value| value.is_finite()) {
-        return Err(Remark::new("the covariance overflows; check the scale of the numbers"));
+        bail!("the covariance overflows; check the scale of the numbers");
     }
     Ok(assets)
 }

@@ -3,6 +3,17 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+/// A [`Remark`] from the arguments of `format!`. A line number may come before them.
+macro_rules! remark {
+    ($text:literal $($rest:tt)*) => { $crate::error::Remark::new(format!($text $($rest)*)) };
+    ($line:expr, $($text:tt)+) => { $crate::error::Remark::at($line, format!($($text)+)) };
+}
+
+/// Returns from a reader with the fault that `remark!` makes of the same arguments.
+macro_rules! bail {
+    ($($remark:tt)+) => { return Err(remark!($($remark)+)) };
+}
+
 /// A file that cannot be read, shown as `path:line: what is wrong; how to fix it`.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}{}", path.display(), remark)]

@@ -94,7 +94,7 @@ fn of_table(table: Labelled, notes: &mut Notes) -> Parsed<Graph> {
 
 /// The fault of a file that fits two formats, each of which is given with its description.
 fn ambiguous([(one, first), (other, second)]: [(&str, Format); 2]) -> Remark {
-    Remark::new(format!("this reads both as {one} and as {other}; set `format` to `{first}` or `{second}`"))
+    remark!("this reads both as {one} and as {other}; set `format` to `{first}` or `{second}`")
 }
 
 /// Tells a METIS graph from a table. Where both fit, the file's ending decides.

@@ -8,7 +8,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use super::data::matrix::{Labelled, Matrix};
-use super::error::{InputError, Parsed, Remark, quoted};
+use super::error::{InputError, Parsed, quoted};
 use super::format::npy;
 use super::overrides::{Header, Overrides};
 
@@ -22,7 +22,7 @@ pub type Rows = Box<dyn Iterator<Item = Parsed<Vec<f64>>>>;
 /// The rows of a log that should begin with `x0`, and the columns' labels if it has any.
 pub fn open(path: &Path, x0: &[f64]) -> Result<(Rows, Option<Vec<String>>), InputError> {
     let width = x0.len();
-    let unreadable = |error: std::io::Error| Remark::new(format!("cannot read it: {error}")).in_file(path);
+    let unreadable = |error: std::io::Error| remark!("cannot read it: {error}").in_file(path);
     let file = File::open(path).map_err(unreadable)?;
     let (size, mut stream) = (file.metadata().map_err(unreadable)?.len(), BufReader::new(file));
     let head = stream.fill_buf().map_err(unreadable)?;
@@ -55,12 +55,11 @@ pub(super) fn plain_rows(mut stream: impl BufRead, width: usize) -> impl Iterato
         let mut bytes = Vec::new();
         match (&mut stream).take(longest).read_until(b'\n', &mut bytes) {
             Ok(0) => None,
-            Ok(count) if count as u64 == longest => Some(Err(Remark::at(
-                line,
-                format!("the line is too long for {width} numbers; write one iterate a row"),
-            ))),
+            Ok(count) if count as u64 == longest => {
+                Some(Err(remark!(line, "the line is too long for {width} numbers; write one iterate a row")))
+            }
             Ok(_) => Some(numbers(&String::from_utf8_lossy(&bytes)).map_err(|why| why.on(line))),
-            Err(error) => Some(Err(Remark::at(line, format!("cannot read it: {error}")))),
+            Err(error) => Some(Err(remark!(line, "cannot read it: {error}"))),
         }
     });
     lines.filter(|row| !row.as_ref().is_ok_and(Vec::is_empty))
@@ -68,9 +67,7 @@ pub(super) fn plain_rows(mut stream: impl BufRead, width: usize) -> impl Iterato
 
 fn numbers(line: &str) -> Parsed<Vec<f64>> {
     let number = |word: &str| {
-        let fault = |_| {
-            Remark::new(format!("{} is no number; a long log has plain numbers alone, or is a .npy file", quoted(word)))
-        };
+        let fault = |_| remark!("{} is no number; a long log has plain numbers alone, or is a .npy file", quoted(word));
         word.trim().parse().map_err(fault)
     };
     if line.contains(',') {

@@ -6,6 +6,7 @@
 // Each module uses only those above it.
 pub mod memory;
 
+#[macro_use]
 mod error;
 
 mod limits;

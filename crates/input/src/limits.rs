@@ -1,6 +1,6 @@
 //! The largest inputs that are read. Each check comes before the allocation that it guards.
 
-use super::error::{Parsed, Remark};
+use super::error::Parsed;
 use crate::memory::{self, size};
 
 /// Bytes in a file, once it is unpacked.
@@ -17,16 +17,14 @@ const VARIABLE_BYTES: f64 = 200.0;
 /// Checks that there is memory for `what`.
 pub fn room(bytes: f64, what: &str) -> Parsed<()> {
     let fix = "allow more memory, or use a smaller problem";
-    memory::require(bytes).map_err(|shortage| Remark::new(format!("{what} would need {shortage}; {fix}")))
+    memory::require(bytes).map_err(|shortage| remark!("{what} would need {shortage}; {fix}"))
 }
 
 /// Checks the size of a file against the `most` that one of its kind may have.
 pub fn file(bytes: u64, most: u64) -> Parsed<()> {
     if bytes > most {
         let (found, limit) = (size(bytes as f64), size(most as f64));
-        return Err(Remark::new(format!(
-            "the content is {found} or more, above the limit of {limit}; use a smaller file"
-        )));
+        bail!("the content is {found} or more, above the limit of {limit}; use a smaller file");
     }
     room(bytes as f64, "the content")
 }
@@ -51,11 +49,11 @@ pub fn entries(count: u64, things: &str) -> Parsed<usize> {
 /// Checks the shape of a dense matrix against the fixed limits alone.
 pub fn shape(rows: u64, columns: u64) -> Parsed<(usize, usize)> {
     if rows.saturating_mul(columns) > DENSE_SIDE * DENSE_SIDE {
-        return Err(Remark::new(format!(
+        bail!(
             "a dense {rows} x {columns} matrix would need {}, and the limit is {DENSE_SIDE} x {DENSE_SIDE} entries; \
              check the size, or use a sparse format",
             size(8.0 * rows as f64 * columns as f64)
-        )));
+        );
     }
     Ok((dimension(rows, "rows")?, dimension(columns, "columns")?))
 }
@@ -71,8 +69,8 @@ fn bounded(count: u64, limit: u64, things: &str, bytes_each: f64) -> Parsed<usiz
         return Ok(count as usize);
     }
     let need = size(count as f64 * bytes_each);
-    Err(Remark::new(format!(
+    Err(remark!(
         "{count} {things} would need at least {need}, and the limit is {limit} {things}; \
          check the size, or use a smaller problem"
-    )))
+    ))
 }

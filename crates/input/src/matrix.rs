@@ -1,7 +1,7 @@
 //! Matrices and vectors, whatever their format.
 
 use super::data::matrix::{Labelled, Matrix, Vector};
-use super::error::{Parsed, Remark};
+use super::error::Parsed;
 use super::format::dense::{self, Gaps};
 use super::format::{dimacs, dimacs_binary, market};
 use super::notes::Notes;
@@ -73,7 +73,7 @@ pub fn read_vector(content: Content, name: &str, overrides: &Overrides, notes: &
                 2 => "keep one row or one column, with decimal points and not commas, or name its labels with `index`",
                 _ => "keep one row or one column, or choose one with `columns`",
             };
-            return Err(Remark::new(format!("this is a {rows} x {columns} matrix, not a vector; {fix}")));
+            bail!("this is a {rows} x {columns} matrix, not a vector; {fix}");
         }
     };
     Ok(Vector { values: matrix.into_dense()?.into_iter().collect(), labels })

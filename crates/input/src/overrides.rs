@@ -43,7 +43,7 @@ impl Format {
     /// The fault of naming this format for data of another `kind`.
     pub fn holds_no(self, kind: &str, formats: &[Self]) -> Remark {
         let formats = listed(formats.iter().map(|format| format!("`{format}`")));
-        Remark::new(format!("the format `{self}` holds no {kind}; set `format` to one of {formats}"))
+        remark!("the format `{self}` holds no {kind}; set `format` to one of {formats}")
     }
 }
 
@@ -108,7 +108,7 @@ impl Selector {
         match self.places(names)[..] {
             [place] => Ok(place),
             [] => Err(self.unknown(names, thing, key)),
-            _ => Err(Remark::new(format!("several {thing}s are named {self}; set `{key}` to the number of one"))),
+            _ => Err(remark!("several {thing}s are named {self}; set `{key}` to the number of one")),
         }
     }
 
@@ -195,5 +195,5 @@ impl Overrides {
 
 /// A key that would have no effect is a mistake, and is not passed over in silence.
 pub fn refuse_if(is_given: bool, key: &str, what: &str) -> Parsed<()> {
-    if is_given { Err(Remark::new(format!("`{key}` has no effect on {what}; remove it"))) } else { Ok(()) }
+    if is_given { Err(remark!("`{key}` has no effect on {what}; remove it")) } else { Ok(()) }
 }

@@ -1,7 +1,7 @@
 //! Samples for regression and classification, whatever their format.
 
 use super::data::samples::{Response, Samples};
-use super::error::{Parsed, Remark, counted, quoted};
+use super::error::{Parsed, counted, quoted};
 use super::format::{dimacs_binary, libsvm, market, sample_arrays, sample_table};
 use super::notes::Notes;
 use super::overrides::{Format, Overrides, Selector, refuse_if};
@@ -17,7 +17,7 @@ pub fn read(content: Content, response: Response, overrides: &Overrides, notes: 
     refuse_if(overrides.missing.is_some(), "missing", "samples")?;
     let samples = match content {
         Content::BinaryDimacs(_) => return Err(dimacs_binary::is_a_graph()),
-        Content::Labelled(_) => return Err(Remark::new("give the samples as a table, or as features and targets")),
+        Content::Labelled(_) => bail!("give the samples as a table, or as features and targets"),
         Content::Samples(features, targets) => sample_arrays::of_pair(features, targets, response, overrides, notes)?,
         Content::Arrays(arrays) => {
             refuse_if(overrides.format.is_some(), "format", "an array")?;
@@ -59,7 +59,7 @@ fn of_text(
             overrides.refuse_table_keys("a LIBSVM file")?;
             if let Some(target) = overrides.target.as_ref().filter(|&target| *target != Selector::Name("target".into()))
             {
-                notes.notice(Remark::new(format!("a LIBSVM file has no column {target}: its labels are the targets")));
+                notes.notice(remark!("a LIBSVM file has no column {target}: its labels are the targets"));
             }
             let samples = libsvm::read(&text.lines, response, notes)?;
             overrides.format.is_none().then(|| libsvm::refuse_kernel(&samples)).transpose()?;
@@ -80,8 +80,6 @@ fn doubt_counters(Samples { features, names, .. }: &Samples, notes: &mut Notes) 
     };
     for (feature, suspect) in used.into_iter().filter_map(suspect).take(DOUBTS) {
         let (name, counting) = (quoted(&names[feature]), suspect.counting);
-        notes.notice(Remark::new(format!(
-            "the feature {name} looks like {counting}, and was kept; leave it out if it is none"
-        )));
+        notes.notice(remark!("the feature {name} looks like {counting}, and was kept; leave it out if it is none"));
     }
 }

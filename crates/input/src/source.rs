@@ -95,7 +95,7 @@ pub fn of_held(held: Held, overrides: &Overrides, notes: &mut Notes) -> Parsed<C
     if let Held::Matrix(Labelled { matrix, .. }) | Held::Samples(Labelled { matrix, .. }, _) = &held
         && let (rows @ 0, columns) | (rows, columns @ 0) = matrix.size()
     {
-        return Err(Remark::new(format!("a {rows} x {columns} matrix holds no number; give at least one")));
+        bail!("a {rows} x {columns} matrix holds no number; give at least one");
     }
     notes.format("an array");
     Ok(match held {
@@ -110,7 +110,7 @@ pub fn of_held(held: Held, overrides: &Overrides, notes: &mut Notes) -> Parsed<C
 
 /// The fault of giving features and targets for another kind of data.
 pub fn are_samples() -> Remark {
-    Remark::new("features with targets suit the families `lasso` and `logistic`; give one matrix")
+    remark!("features with targets suit the families `lasso` and `logistic`; give one matrix")
 }
 
 /// Reads a file and parses its bytes.
@@ -139,9 +139,9 @@ pub fn noted<T>(
 
 fn read(path: &Path, guard: Guard) -> Parsed<Vec<u8>> {
     let unreadable = |error: io::Error| match error.kind() {
-        ErrorKind::NotFound => Remark::new("there is no such file; check the path"),
-        _ if path.is_dir() => Remark::new("this is a folder; name a file in it"),
-        _ => Remark::new(format!("the file cannot be read ({error}); check the path and its permissions")),
+        ErrorKind::NotFound => remark!("there is no such file; check the path"),
+        _ if path.is_dir() => remark!("this is a folder; name a file in it"),
+        _ => remark!("the file cannot be read ({error}); check the path and its permissions"),
     };
     let file = File::open(path).map_err(unreadable)?;
     // A pipe reports no size.
@@ -173,7 +173,7 @@ pub fn decompressed(mut bytes: Vec<u8>, guard: Guard, notes: &mut Notes) -> Pars
 }
 
 fn too_deep() -> Remark {
-    Remark::new("the file is packed many times over; unpack it")
+    remark!("the file is packed many times over; unpack it")
 }
 
 /// The content of the file `name`.
@@ -188,7 +188,7 @@ pub fn content(mut bytes: Vec<u8>, name: &str, overrides: &Overrides, notes: &mu
             } else if npz::is(&archive) && member.is_none() {
                 Content::Arrays(npz::open(archive)?)
             } else if archive.find("content.xml").or(archive.find("xl/workbook.bin")).is_some() {
-                return Err(Remark::new("this is an .ods or .xlsb workbook; save it as .xlsx, or the sheet as CSV"));
+                bail!("this is an .ods or .xlsb workbook; save it as .xlsx, or the sheet as CSV");
             } else {
                 let chosen = archive.choose(member.take(), notes)?;
                 (bytes, name) = (archive.read(&chosen, DATA)?, chosen.name);

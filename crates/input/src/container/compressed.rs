@@ -7,7 +7,7 @@ use flate2::bufread::GzDecoder;
 use lzma_rust2::XzReader;
 
 use super::stream::Guard;
-use crate::error::{Parsed, Remark};
+use crate::error::Parsed;
 
 /// Four times the dictionary of `xz -9`, in KiB. A header may ask for 4 GiB.
 const XZ_MEMORY: u32 = 1 << 18;
@@ -36,8 +36,7 @@ impl Compression {
     }
 
     pub fn unpack(self, packed: &[u8], guard: Guard) -> Parsed<Vec<u8>> {
-        let damaged =
-            |error| Remark::new(format!("the {self} data is damaged or cut short ({error}); get the file again"));
+        let damaged = |error| remark!("the {self} data is damaged or cut short ({error}); get the file again");
         let open = || -> io::Result<Box<dyn Read>> {
             Ok(match self {
                 Self::Gzip => Box::new(Streams::new(packed, GzDecoder::new, |decoder| decoder.get_ref())),

@@ -28,7 +28,7 @@ pub fn is(bytes: &[u8]) -> bool {
 }
 
 pub fn damaged(error: impl Display) -> Remark {
-    Remark::new(format!("the zip archive is damaged, cut short or not read here ({error}); unpack it, or get it again"))
+    remark!("the zip archive is damaged, cut short or not read here ({error}); unpack it, or get it again")
 }
 
 impl Archive {
@@ -78,13 +78,11 @@ impl Archive {
                 (!others.is_empty()).then(|| notes.leave_out(names(&others)));
                 Ok((*member).clone())
             }
-            ([], Some(wanted)) => Err(Remark::new(format!(
-                "the archive has no file {}; set `member` to one of {}",
-                quoted(wanted),
-                names(&others)
-            ))),
-            ([], None) => Err(Remark::new("the archive holds no data; check that it is the right one")),
-            _ => Err(Remark::new(format!("the archive holds {}; choose one with `member`", names(&meant)))),
+            ([], Some(wanted)) => {
+                Err(remark!("the archive has no file {}; set `member` to one of {}", quoted(wanted), names(&others)))
+            }
+            ([], None) => Err(remark!("the archive holds no data; check that it is the right one")),
+            _ => Err(remark!("the archive holds {}; choose one with `member`", names(&meant))),
         }
     }
 }

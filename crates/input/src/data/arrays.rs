@@ -1,7 +1,7 @@
 //! The arrays of a binary file. Only those that are chosen are read.
 
 use super::matrix::Matrix;
-use crate::error::{Parsed, Remark, listed, quoted};
+use crate::error::{Parsed, listed, quoted};
 use crate::notes::Notes;
 
 /// What a file's header says of one array.
@@ -46,7 +46,7 @@ impl Arrays {
         let (rows, columns) = matrix.size();
         let listed = vec![Listed { name: String::new(), shape: Some(vec![rows as u64, columns as u64]) }];
         let mut matrix = Some(matrix);
-        let load = move |_| matrix.take().ok_or_else(|| Remark::new("the file holds one array; give another file"));
+        let load = move |_| matrix.take().ok_or_else(|| remark!("the file holds one array; give another file"));
         Self { format, listed, load: Box::new(load) }
     }
 
@@ -71,15 +71,15 @@ impl Arrays {
         let all = listed(self.listed.iter().map(Listed::describe));
         match (wanted, candidates) {
             (Some(_), _) if self.listed.iter().all(|array| array.name.is_empty()) => {
-                Err(Remark::new(format!("`{key}` has no effect on {}, which has no names; remove it", self.format)))
+                Err(remark!("`{key}` has no effect on {}, which has no names; remove it", self.format))
             }
-            (Some(wanted), _) => self.named(wanted).ok_or_else(|| {
-                Remark::new(format!("there is no array {}; set `{key}` to one of {all}", quoted(wanted)))
-            }),
+            (Some(wanted), _) => self
+                .named(wanted)
+                .ok_or_else(|| remark!("there is no array {}; set `{key}` to one of {all}", quoted(wanted))),
             (None, &[place]) => Ok(place),
-            (None, _) if self.listed.is_empty() => Err(Remark::new("the file holds no array; save one in it")),
-            (None, []) => Err(Remark::new(format!("the file holds {all}; save the data as a plain array of numbers"))),
-            (None, _) => Err(Remark::new(format!("the file holds {all}; choose one with `{key}`"))),
+            (None, _) if self.listed.is_empty() => Err(remark!("the file holds no array; save one in it")),
+            (None, []) => Err(remark!("the file holds {all}; save the data as a plain array of numbers")),
+            (None, _) => Err(remark!("the file holds {all}; choose one with `{key}`")),
         }
     }
 
@@ -92,9 +92,7 @@ impl Arrays {
         (!taken.is_empty()).then(|| notes.within(taken));
         (!others.is_empty()).then(|| notes.leave_out(others));
         let mut load = |place: usize| match &self.listed[place] {
-            array @ Listed { shape: None, .. } => {
-                Err(Remark::new(format!("{} was chosen; choose another", array.describe())))
-            }
+            array @ Listed { shape: None, .. } => Err(remark!("{} was chosen; choose another", array.describe())),
             _ => (self.load)(place),
         };
         let matrices = places.iter().map(|&place| load(place)).collect::<Parsed<Vec<_>>>()?;

@@ -1,7 +1,7 @@
 //! An undirected graph.
 
 use super::matrix::Labelled;
-use crate::error::{Parsed, Remark, counted};
+use crate::error::{Parsed, counted};
 use crate::notes::Notes;
 use crate::text::rows::numbered;
 
@@ -24,10 +24,7 @@ impl Graph {
         edges.retain(|(i, j)| i != j);
         if edges.len() < with_loops {
             let loops = counted(with_loops - edges.len(), "edge");
-            notes.skip(
-                &counted(with_loops - edges.len(), "loop"),
-                Remark::new(format!("ignored {loops} from a vertex to itself")),
-            );
+            notes.skip(&counted(with_loops - edges.len(), "loop"), remark!("ignored {loops} from a vertex to itself"));
         }
         Self { names, edges }
     }
@@ -35,16 +32,14 @@ impl Graph {
     pub fn from_adjacency(adjacency: Labelled, notes: &mut Notes) -> Parsed<Self> {
         let (rows, columns) = adjacency.matrix.size();
         if rows != columns {
-            let text =
-                format!("a {rows} x {columns} matrix is no adjacency matrix; give a square one, or an edge list");
-            return Err(Remark::new(text));
+            bail!("a {rows} x {columns} matrix is no adjacency matrix; give a square one, or an edge list");
         }
         let sparse = adjacency.matrix.into_sparse()?;
         if sparse.values().iter().any(|&value| value != 1.0) {
-            notes.skip("the weights", Remark::new("weights were ignored: every nonzero entry is an edge"));
+            notes.skip("the weights", remark!("weights were ignored: every nonzero entry is an edge"));
         }
         if sparse.entries().any(|(i, j, _)| sparse.get(j as usize, i as usize) == 0.0) {
-            notes.notice(Remark::new("the matrix is not symmetric: an entry in either direction is an edge"));
+            notes.notice(remark!("the matrix is not symmetric: an entry in either direction is an edge"));
         }
         let edges = sparse.entries().map(|(i, j, _)| (i, j)).collect();
         Ok(Self::simple(adjacency.columns.or(adjacency.rows).unwrap_or_else(|| numbered(1, rows)), edges, notes))

@@ -4,7 +4,7 @@ use ndarray::Array2;
 use sha2::{Digest, Sha256};
 
 use super::matrix::{Labelled, Matrix};
-use crate::error::{Parsed, Remark};
+use crate::error::Parsed;
 use crate::limits;
 use crate::text::cells::{Origin, Text};
 use awaystep_core::linalg::sparse::Sparse;
@@ -120,7 +120,7 @@ impl Matrix {
         let entry =
             |at: usize| Some((inside(*rows.get(at)?, shape.0)?, inside(*columns.get(at)?, shape.1)?, values[at]));
         let entries = (0..values.len()).map(entry).collect::<Option<_>>();
-        let entries = entries.ok_or_else(|| Remark::new("an entry lies outside the matrix; build it again"))?;
+        let entries = entries.ok_or_else(|| remark!("an entry lies outside the matrix; build it again"))?;
         Ok(Self::Sparse(Sparse::from_entries(shape, entries)))
     }
 }

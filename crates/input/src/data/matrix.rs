@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use crate::error::{Parsed, Remark};
+use crate::error::Parsed;
 use crate::limits;
 use crate::overrides::{Overrides, refuse_if};
 use awaystep_core::linalg::sparse::Sparse;
@@ -67,7 +67,7 @@ impl Matrix {
             }
         };
         let Some((i, j, value)) = invalid else { return Ok(self) };
-        Err(Remark::new(format!("row {}, column {} is {value}; replace it with a finite number", i + 1, j + 1)))
+        Err(remark!("row {}, column {} is {value}; replace it with a finite number", i + 1, j + 1))
     }
 
     pub(crate) fn into_dense(self) -> Parsed<Array2<f64>> {

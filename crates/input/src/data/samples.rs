@@ -1,6 +1,6 @@
 //! Samples, and their targets.
 
-use crate::error::{Parsed, Remark, quoted};
+use crate::error::{Parsed, quoted};
 use crate::notes::Notes;
 use awaystep_core::linalg::sparse::Sparse;
 
@@ -29,16 +29,15 @@ pub fn signs<T: PartialOrd + ToString>(labels: &[(usize, T)], notes: &mut Notes)
     let shown = |label: &T| quoted(&label.to_string());
     let (_, first) = &labels[0];
     let Some((_, second)) = labels.iter().find(|(_, label)| label != first) else {
-        return Err(Remark::new(format!("every sample has the label {}; give samples of two classes", shown(first))));
+        bail!("every sample has the label {}; give samples of two classes", shown(first));
     };
     if let Some((line, third)) = labels.iter().find(|(_, label)| label != first && label != second) {
         let (first, second, third) = (shown(first), shown(second), shown(third));
-        let text = format!("{third} is a third label after {first} and {second}; keep two classes, or use regression");
-        return Err(Remark::at(*line, text));
+        bail!(*line, "{third} is a third label after {first} and {second}; keep two classes, or use regression");
     }
     let (low, high) = if first < second { (first, second) } else { (second, first) };
     if low.to_string() != "-1" || high.to_string() != "1" {
-        notes.notice(Remark::new(format!("the label {} was read as -1 and {} as +1", shown(low), shown(high))));
+        notes.notice(remark!("the label {} was read as -1 and {} as +1", shown(low), shown(high)));
     }
     Ok(labels.iter().map(|(_, label)| if label == low { -1.0 } else { 1.0 }).collect())
 }

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use ndarray::{Array2, ShapeBuilder};
 
-use crate::error::{Parsed, Remark};
+use crate::error::Parsed;
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -64,11 +64,11 @@ fn half(bits: u64) -> f64 {
 /// The rows and columns of an array with these sides. One side makes a column.
 pub fn matrix_shape(sides: &[u64]) -> Parsed<(u64, u64)> {
     match *sides {
-        _ if sides.contains(&0) => Err(Remark::new("the array is empty; save one with entries")),
+        _ if sides.contains(&0) => Err(remark!("the array is empty; save one with entries")),
         [] => Ok((1, 1)),
         [rows] => Ok((rows, 1)),
         [rows, columns] => Ok((rows, columns)),
-        _ => Err(Remark::new(format!("the array has {} dimensions; save one with 1 or 2", sides.len()))),
+        _ => Err(remark!("the array has {} dimensions; save one with 1 or 2", sides.len())),
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use ndarray::Array2;
 
 use crate::data::matrix::{Labelled, Matrix};
-use crate::error::{Parsed, Remark, quoted};
+use crate::error::{Parsed, quoted};
 use crate::limits;
 use crate::notes::Notes;
 use crate::overrides::Overrides;
@@ -32,7 +32,7 @@ pub fn read(text: &Text, gaps: Gaps, overrides: &Overrides, notes: &mut Notes) -
     let choice = Choice::of(&layout, overrides, notes)?;
     let (labels, columns) = labels_and_columns(&layout, &choice, notes);
     if columns.is_empty() {
-        return Err(Remark::new("no column of numbers is left; check `index`, `columns` and `drop`"));
+        bail!("no column of numbers is left; check `index`, `columns` and `drop`");
     }
     labels.inspect(|&labels| notes.fact(format!("row labels in {}", layout.describe(labels))));
     let matched = labels.map(|labels| matched_rows(&layout, labels, &columns, notes)).transpose()?.flatten();
@@ -53,7 +53,7 @@ pub fn read(text: &Text, gaps: Gaps, overrides: &Overrides, notes: &mut Notes) -
             filled |= is_gap;
         }
     }
-    filled.then(|| notes.notice(Remark::new("cells with no value were read as 0")));
+    filled.then(|| notes.notice(remark!("cells with no value were read as 0")));
     Ok(Labelled {
         matrix: Matrix::Dense(Array2::from_shape_vec(shape, values).expect("every row was checked to be full")),
         columns: layout.header.as_ref().map(|header| columns.iter().map(|&column| name(header[column])).collect()),
@@ -103,7 +103,7 @@ fn matched_rows<'a>(
     let misplaced = names().zip(layout.body).find(|(name, row)| rows.get(name).is_some_and(|own| own.line != row.line));
     if names().all(|name| rows.contains_key(name)) {
         misplaced.inspect(|(_, row)| {
-            notes.notice(Remark::at(row.line, "the rows were put in the order of the columns, by name"))
+            notes.notice(remark!(row.line, "the rows were put in the order of the columns, by name"))
         });
         return Ok(Some(columns.iter().map(|&column| rows[header[column]]).collect()));
     }
@@ -111,10 +111,7 @@ fn matched_rows<'a>(
     match misplaced.filter(|_| !counts_up(layout.column(labels))) {
         Some((name, row)) => {
             let (label, name) = (quoted(layout.table.cell(*row, labels)), quoted(name));
-            Err(Remark::at(
-                row.line,
-                format!("row {label} stands where the columns have {name}; give both the same labels"),
-            ))
+            Err(remark!(row.line, "row {label} stands where the columns have {name}; give both the same labels"))
         }
         None => Ok(None),
     }

@@ -1,7 +1,7 @@
 //! DIMACS `.clq` and `.col` files: `p edge vertices edges`, then a line `e i j` for each edge.
 
 use crate::data::graph::Graph;
-use crate::error::{Parsed, Remark, counted};
+use crate::error::{Parsed, counted};
 use crate::limits;
 use crate::notes::Notes;
 use crate::text::number::{self, is_digits};
@@ -41,7 +41,7 @@ pub fn problem(text: &str) -> Parsed<(usize, usize, usize)> {
     let n = limits::variables(number::whole(n, line)?, "vertices").map_err(|fault| fault.on(line))?;
     let promised = limits::entries(number::whole(promised, line)?, "edges").map_err(|fault| fault.on(line))?;
     if n == 0 {
-        return Err(Remark::at(line, "the graph has no vertices; correct their number"));
+        bail!(line, "the graph has no vertices; correct their number");
     }
     Ok((n, promised, line))
 }
@@ -70,17 +70,16 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
     let mismatch = format!("the header counts {promised} edges, but the file lists {listed}");
     // Some published files count each edge in both directions and list it once.
     if listed < promised && 2 * listed != promised {
-        let text = format!("{mismatch}; get the whole file if it was cut short, or correct the count");
-        return Err(Remark::at(problem_line, text));
+        bail!(problem_line, "{mismatch}; get the whole file if it was cut short, or correct the count");
     }
     for (count, weight) in [(vertex_weights, "vertex weight"), (edge_weights, "edge weight")] {
         if count > 0 {
-            notes.skip(&counted(count, weight), Remark::new(format!("ignored {}", counted(count, weight))));
+            notes.skip(&counted(count, weight), remark!("ignored {}", counted(count, weight)));
         }
     }
     let graph = Graph::simple(numbered(1, n), edges, notes);
     if listed != promised && graph.edges.len() != promised {
-        notes.notice(Remark::at(problem_line, format!("{mismatch}; check that it is complete")));
+        notes.notice(remark!(problem_line, "{mismatch}; check that it is complete"));
     }
     Ok(graph)
 }

@@ -24,11 +24,11 @@ pub fn is(bytes: &[u8]) -> bool {
 
 /// The fault of giving a DIMACS file, of either kind, for other data.
 pub fn is_a_graph() -> Remark {
-    Remark::new("this is a DIMACS graph; use the family `clique`")
+    remark!("this is a DIMACS graph; use the family `clique`")
 }
 
 pub fn read(bytes: &[u8], notes: &mut Notes) -> Parsed<Graph> {
-    let cut = |what: &str| Remark::new(format!("the binary DIMACS graph {what}; get the file again, in binary mode"));
+    let cut = |what: &str| remark!("the binary DIMACS graph {what}; get the file again, in binary mode");
     let (preamble, mut bits) =
         split(bytes).and_then(|(length, rest)| rest.split_at_checked(length)).ok_or_else(|| cut("is cut short"))?;
     // The line of the length comes first.

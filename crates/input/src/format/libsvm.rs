@@ -1,7 +1,7 @@
 //! LIBSVM and SVMlight files: a line `label index:value index:value …` for each sample.
 
 use crate::data::samples::{Response, Samples};
-use crate::error::{Parsed, Remark, quoted};
+use crate::error::{Parsed, quoted};
 use crate::limits;
 use crate::notes::Notes;
 use crate::text::counting::are_distinct;
@@ -37,13 +37,13 @@ pub fn read(text: &str, response: Response, notes: &mut Notes) -> Parsed<Samples
         let mut words = row.text.split_whitespace();
         let label = words.next().unwrap_or("");
         if label.contains([',', ':']) {
-            return Err(Remark::at(line, format!("{} is not one label; begin each line with one", quoted(label))));
+            bail!(line, "{} is not one label; begin each line with one", quoted(label));
         }
         labels.push((line, number::real(label, line)?));
         for word in words.filter(|word| !word.starts_with("qid:")) {
             let Some((index, value)) = word.split_once(':').filter(|(_, value)| !value.is_empty()) else {
                 let fix = "write `index:value`, or get the whole file if it was cut short";
-                return Err(Remark::at(line, format!("{} is not a feature; {fix}", quoted(word))));
+                bail!(line, "{} is not a feature; {fix}", quoted(word));
             };
             let index = limits::dimension(number::whole(index, line)?, "features").map_err(|fault| fault.on(line))?;
             entries.push((sample, index as u32, number::real(value, line)?));
@@ -51,18 +51,18 @@ pub fn read(text: &str, response: Response, notes: &mut Notes) -> Parsed<Samples
         let own = &mut entries[start..];
         own.sort_by_key(|entry| entry.1);
         if let Some([twice, _]) = own.array_windows().find(|[a, b]| a.1 == b.1) {
-            return Err(Remark::at(line, format!("feature {} is given twice; keep one value", twice.1)));
+            bail!(line, "feature {} is given twice; keep one value", twice.1);
         }
         if own.first().is_some_and(|entry| entry.1 == 0) {
             line_with_zero.get_or_insert(line);
         }
     }
     let Some(last) = entries.iter().map(|entry| entry.1).max() else {
-        return Err(Remark::new("no sample has a feature; write lines like `1 1:0.5 3:2`"));
+        bail!("no sample has a feature; write lines like `1 1:0.5 3:2`");
     };
     let first = u32::from(line_with_zero.is_none());
     if let Some(line) = line_with_zero {
-        notes.notice(Remark::at(line, "there is a feature 0, so features are numbered from 0"));
+        notes.notice(remark!(line, "there is a feature 0, so features are numbered from 0"));
     }
     entries.iter_mut().for_each(|entry| entry.1 -= first);
     let count = limits::variables(u64::from(last + 1 - first), "features")?;
@@ -86,7 +86,7 @@ pub fn refuse_kernel(Samples { features, names, .. }: &Samples) -> Parsed<()> {
         names[0] == "0" && count > 1 && numbers.iter().all(is_number) && (1..count).all(|b| is_symmetric(0, b));
     if is_kernel && are_distinct(&numbers) {
         let fix = "give the samples' own features, or set `format` to libsvm if these are features";
-        return Err(Remark::new(format!("this is a precomputed kernel, whose feature 0 is the row's number; {fix}")));
+        bail!("this is a precomputed kernel, whose feature 0 is the row's number; {fix}");
     }
     Ok(())
 }

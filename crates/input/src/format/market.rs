@@ -87,10 +87,7 @@ pub fn refuse_without_banner(text: &str, has_ending: bool) -> Parsed<()> {
     };
     if fits {
         let fix = "begin the file with a line like `%%MatrixMarket matrix coordinate real symmetric`, or set `format`";
-        return Err(Remark::at(
-            size.line,
-            format!("this is the size of a Matrix Market file, but the banner is missing; {fix}"),
-        ));
+        bail!(size.line, "this is the size of a Matrix Market file, but the banner is missing; {fix}");
     }
     Ok(())
 }
@@ -118,7 +115,7 @@ fn sparse_size(rows: u64, columns: u64, count: u64) -> Parsed<(usize, usize, usi
 }
 
 pub fn read(text: &str, notes: &mut Notes) -> Parsed<Matrix> {
-    let banner = banner(text).ok_or_else(|| Remark::new("the Matrix Market banner is missing; add it"))?;
+    let banner = banner(text).ok_or_else(|| remark!("the Matrix Market banner is missing; add it"))?;
     let words = Row { text: banner.text.trim_start_matches('%'), ..banner };
     let [_, _, format, field, symmetry] = words.words("%%MatrixMarket matrix coordinate real general")?;
     let (format, field) = (keyword(format, banner)?, keyword(field, banner)?);
@@ -133,14 +130,14 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Matrix> {
         .filter(|_| format == Format::Coordinate)
     {
         Some(size) => {
-            notes.notice(Remark::at(size.line, "this comment was read as the size"));
+            notes.notice(remark!(size.line, "this comment was read as the size"));
             size
         }
-        None => rows.next().ok_or_else(|| Remark::at(banner.line, "no size follows the banner; get the whole file"))?,
+        None => rows.next().ok_or_else(|| remark!(banner.line, "no size follows the banner; get the whole file"))?,
     };
     match (format, field) {
         (Format::Array, Field::Pattern) => {
-            Err(Remark::at(banner.line, "an array cannot be a pattern; write `coordinate` or `real`"))
+            Err(remark!(banner.line, "an array cannot be a pattern; write `coordinate` or `real`"))
         }
         (Format::Array, _) => array(size, rows, symmetry).map(Matrix::Dense),
         (Format::Coordinate, _) => coordinate(size, rows, field, symmetry, notes).map(Matrix::Sparse),
@@ -163,10 +160,10 @@ fn keyword<T: FromStr + VariantNames>(word: &str, banner: Row) -> Parsed<T> {
 fn shape(rows: &str, columns: &str, symmetry: Symmetry, line: usize) -> Parsed<(u64, u64)> {
     let (rows, columns) = (number::whole(rows, line)?, number::whole(columns, line)?);
     if rows == 0 || columns == 0 {
-        return Err(Remark::at(line, format!("a {rows} x {columns} matrix is empty; correct the size")));
+        bail!(line, "a {rows} x {columns} matrix is empty; correct the size");
     }
     if rows != columns && symmetry != Symmetry::General {
-        return Err(Remark::at(line, format!("a {rows} x {columns} matrix has no symmetry; write `general`")));
+        bail!(line, "a {rows} x {columns} matrix has no symmetry; write `general`");
     }
     Ok((rows, columns))
 }
@@ -177,7 +174,7 @@ fn check_count(found: usize, promised: usize, size: Row) -> Parsed<()> {
         std::cmp::Ordering::Less => "get the whole file if it was cut short, or correct the size",
         std::cmp::Ordering::Greater => "correct the size, or the symmetry in the banner",
     };
-    Err(Remark::at(size.line, format!("the size calls for {promised} entries, but the file has {found}; {fix}")))
+    Err(remark!(size.line, "the size calls for {promised} entries, but the file has {found}; {fix}"))
 }
 
 /// Values come by columns. With a symmetry, only the lower triangle does.
@@ -228,7 +225,7 @@ fn coordinate<'a>(
         let (i, j) = (number::index(i, rows, "row", row.line)?, number::index(j, columns, "column", row.line)?);
         let value = number::real(value, row.line)?;
         if symmetry == Symmetry::SkewSymmetric && i == j && value != 0.0 {
-            return Err(Remark::at(row.line, "a skew-symmetric matrix has a zero diagonal; write `general`"));
+            bail!(row.line, "a skew-symmetric matrix has a zero diagonal; write `general`");
         }
         found += 1;
         if found <= count {
@@ -255,10 +252,10 @@ fn merge_repeats(entries: &mut Vec<(u32, u32, f64)>, field: Field, notes: &mut N
         same
     });
     if let Some((i, j)) = repeated {
-        notes.notice(Remark::new(format!("entries listed more than once were added up, first ({i}, {j})")));
+        notes.notice(remark!("entries listed more than once were added up, first ({i}, {j})"));
     }
     match entries.iter().find(|entry| !entry.2.is_finite()) {
-        Some((i, j, _)) => Err(Remark::new(format!("the sum at ({}, {}) overflows; scale the matrix", i + 1, j + 1))),
+        Some((i, j, _)) => Err(remark!("the sum at ({}, {}) overflows; scale the matrix", i + 1, j + 1)),
         None => Ok(()),
     }
 }
@@ -273,10 +270,10 @@ fn mirrored(entries: &[(u32, u32, f64)], symmetry: Symmetry) -> Parsed<Vec<(u32,
             Ok(listed) if listed == mirror => {}
             Ok(listed) => {
                 let (i, j) = (i + 1, j + 1);
-                return Err(Remark::new(format!(
+                bail!(
                     "entry ({i}, {j}) is {value} and ({j}, {i}) is {listed}, against the banner's symmetry; \
                      list one triangle, or write `general`"
-                )));
+                );
             }
         }
     }

@@ -40,7 +40,7 @@ pub fn is(bytes: &[u8]) -> bool {
 /// Refuses the HDF5 kind, from its first bytes.
 pub fn inspect(head: &[u8], _size: Option<u64>) -> Parsed<()> {
     if head[HEADER - 4..HEADER - 2].contains(&2) {
-        return Err(Remark::new("this is a MATLAB v7.3 file, which is HDF5; save it again with save(file, '-v7')"));
+        bail!("this is a MATLAB v7.3 file, which is HDF5; save it again with save(file, '-v7')");
     }
     Ok(())
 }
@@ -51,7 +51,7 @@ pub fn open(bytes: Vec<u8>) -> Parsed<Arrays> {
         let has_numbers = (array.class() == SPARSE || NUMERIC.contains(&array.class())) && !array.sides.contains(&0);
         listed.push(Listed { name: array.name.clone(), shape: has_numbers.then(|| array.sides.clone()) });
         if listed.len() > ARRAYS {
-            return Err(Remark::new(format!("the file holds over {ARRAYS} arrays; save the one that is meant alone")));
+            bail!("the file holds over {ARRAYS} arrays; save the one that is meant alone");
         }
         Ok(None)
     })?;
@@ -65,7 +65,7 @@ pub fn open(bytes: Vec<u8>) -> Parsed<Arrays> {
 }
 
 fn damaged() -> Remark {
-    Remark::new("the .mat file is damaged or cut short; get it again, or save it with save(file, '-v7')")
+    remark!("the .mat file is damaged or cut short; get it again, or save it with save(file, '-v7')")
 }
 
 /// Sees an array whose values are next in the stream, and ends the walk by giving a matrix.
@@ -220,7 +220,7 @@ impl Array {
 
     fn read(&self, stream: &mut Stream) -> Parsed<Matrix> {
         if self.flags & COMPLEX != 0 {
-            return Err(Remark::new(format!("{} is complex; save its real part", quoted(&self.name))));
+            bail!("{} is complex; save its real part", quoted(&self.name));
         }
         let (rows, columns) = binary::matrix_shape(&self.sides)?;
         if self.class() == SPARSE {

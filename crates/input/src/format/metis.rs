@@ -89,16 +89,16 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
     if arcs.len() != 2 * promised {
         let counts = format!("counts {promised} edges, each listed twice, but there are {} neighbours", arcs.len());
         let fix = "get the whole file if it was cut short, or correct the count";
-        return Err(Remark::at(header.line, format!("the METIS header {counts}; {fix}")));
+        bail!(header.line, "the METIS header {counts}; {fix}");
     }
     arcs.sort_unstable();
     if let Some(&(i, j)) = arcs.iter().find(|&&(i, j)| i == j || arcs.binary_search(&(j, i)).is_err()) {
         let (line, i, j) = (line_of[i as usize], i + 1, j + 1);
         let fix = "list each edge of a METIS graph at both its ends, and no loop";
-        return Err(Remark::at(line, format!("vertex {i} lists {j}, but not the other way round; {fix}")));
+        bail!(line, "vertex {i} lists {j}, but not the other way round; {fix}");
     }
     if header.leading > 0 || header.stride > 1 {
-        notes.skip("the weights", Remark::new("weights were ignored"));
+        notes.skip("the weights", remark!("weights were ignored"));
     }
     notes.format("a METIS graph");
     Ok(Graph::simple(numbered(1, n), arcs, notes))

@@ -49,7 +49,7 @@ pub fn read(stream: &mut dyn Read, size: u64) -> Parsed<Matrix> {
 
 impl Header {
     pub fn read(stream: &mut dyn Read) -> Parsed<Self> {
-        let damaged = || Remark::new("the .npy header is damaged or cut short; save the array again with numpy.save");
+        let damaged = || remark!("the .npy header is damaged or cut short; save the array again with numpy.save");
         Self::parse(stream).ok_or_else(damaged)
     }
 
@@ -95,8 +95,7 @@ impl Header {
             [b'u', size @ (b'1' | b'2' | b'4' | b'8')] => (Kind::Unsigned, size),
             [b'b', size @ b'1'] => (Kind::Bool, size),
             _ => {
-                let text = format!("elements of type {} are not read; save the array as float64", quoted(&self.descr));
-                return Err(Remark::new(text));
+                bail!("elements of type {} are not read; save the array as float64", quoted(&self.descr));
             }
         };
         Ok(Element { kind, bytes: usize::from(size - b'0'), big_endian: self.descr.starts_with('>') })
@@ -117,27 +116,25 @@ impl Header {
                 let fix =
                     if found < expected { "get the whole file, as it was cut short" } else { "save one array a file" };
                 let text = format!("a {rows} x {columns} array takes {expected} bytes, but {found} follow the header");
-                Err(Remark::new(format!("{text}; {fix}")))
+                Err(remark!("{text}; {fix}"))
             }
         }
     }
 
     /// The `count` values that follow the header, and end the stream.
     pub fn values(&self, stream: &mut dyn Read, count: usize) -> Parsed<Vec<f64>> {
-        let damaged = |error| Remark::new(format!("the array is damaged or cut short ({error}); get the file again"));
+        let damaged = |error| remark!("the array is damaged or cut short ({error}); get the file again");
         let values = self.element()?.read(stream, count).map_err(damaged)?;
         // An archive verifies its checksum at the end.
         match stream.read(&mut [0]).map_err(damaged)? {
             0 => Ok(values),
-            _ => Err(Remark::new("more follows the array than its header states; save it again")),
+            _ => Err(remark!("more follows the array than its header states; save it again")),
         }
     }
 }
 
 pub fn wrong_width(columns: u64, width: usize) -> Remark {
-    Remark::new(format!(
-        "row 1: it has {columns} numbers, and the problem has {width} variables; write one iterate a row"
-    ))
+    remark!("row 1: it has {columns} numbers, and the problem has {width} variables; write one iterate a row")
 }
 
 /// The rows of a file of `size` bytes, which must have this `width`. They are read in blocks, in bounded memory.
@@ -166,7 +163,7 @@ pub fn rows(mut stream: impl Read + Seek, size: u64, width: usize) -> Parsed<imp
     };
     Ok((0..rows).step_by(height as usize).flat_map(move |first| match block(first, height.min(rows - first)) {
         Ok(block) => block.into_iter().map(Ok).collect(),
-        Err(error) => vec![Err(Remark::new(format!("row {}: cannot read it: {error}", first + 1)))],
+        Err(error) => vec![Err(remark!("row {}: cannot read it: {error}", first + 1))],
     }))
 }
 

@@ -33,7 +33,7 @@ pub fn open(mut archive: Archive) -> Parsed<Arrays> {
 }
 
 fn damaged() -> Remark {
-    Remark::new("the parts of the sparse matrix do not fit together; save it again with scipy.sparse.save_npz")
+    remark!("the parts of the sparse matrix do not fit together; save it again with scipy.sparse.save_npz")
 }
 
 /// The arrays of `scipy.sparse.save_npz`.
@@ -80,7 +80,7 @@ impl Parts {
             ("dia", [_, _], &[_, length]) => self.diagonals(shape, length as usize, &values)?,
             ("csr" | "csc" | "bsr" | "coo" | "dia", ..) => return Err(damaged()),
             _ => {
-                return Err(Remark::new(format!("the layout {} is not read; save the matrix as csr", quoted(&layout))));
+                bail!("the layout {} is not read; save the matrix as csr", quoted(&layout));
             }
         };
         Ok(Sparse::from_entries(shape, entries))

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use crate::data::assets::Assets;
-use crate::error::{Parsed, Remark};
+use crate::error::Parsed;
 use crate::limits;
 use crate::text::number::{self, is_digits};
 use crate::text::rows::{Row, lines, numbered};
@@ -25,10 +25,10 @@ pub fn refuse_frontier(text: &str) -> Parsed<()> {
     let is_frontier =
         || (0..2).all(|at| column(at).is_sorted()) || (0..2).all(|at| column(at).is_sorted_by(|a, b| a >= b));
     match lines(text).next() {
-        Some(first) if lines(text).all(is_pair) && is_frontier() => Err(Remark::at(
+        Some(first) if lines(text).all(is_pair) && is_frontier() => Err(remark!(
             first.line,
             "two unnamed columns look like an OR-Library efficient frontier (return, variance), which is an answer \
-             and not a problem; use the matching port file, or set `header` to false if these are two assets",
+             and not a problem; use the matching port file, or set `header` to false if these are two assets"
         )),
         _ => Ok(()),
     }
@@ -40,9 +40,9 @@ pub fn read(text: &str) -> Parsed<Assets> {
     let n = number::whole(size.text, size.line)?;
     let (n, _) = limits::dense(n, n, 4.0).map_err(|fault| fault.on(size.line))?;
     if n == 0 {
-        return Err(Remark::at(size.line, "there are no assets; correct their number"));
+        bail!(size.line, "there are no assets; correct their number");
     }
-    let cut_short = |what: String| Remark::new(format!("{what} is missing; get the whole file if it was cut short"));
+    let cut_short = |what: String| remark!("{what} is missing; get the whole file if it was cut short");
 
     let (mut mean, mut deviation) = (Vec::new(), Vec::new());
     for asset in 1..=n {
@@ -51,7 +51,7 @@ pub fn read(text: &str) -> Parsed<Assets> {
         mean.push(number::real(first, row.line)?);
         deviation.push(number::real(second, row.line)?);
         if deviation[asset - 1] < 0.0 {
-            return Err(Remark::at(row.line, format!("the standard deviation {second} is negative; correct it")));
+            bail!(row.line, "the standard deviation {second} is negative; correct it");
         }
     }
 
@@ -59,8 +59,7 @@ pub fn read(text: &str) -> Parsed<Assets> {
     pairs.sort_by_key(|pair| pair.assets);
     pairs.dedup_by_key(|pair| (pair.assets, pair.value));
     if let Some([first, second]) = pairs.array_windows().find(|[a, b]| a.assets == b.assets) {
-        let text = format!("line {} gives these assets another correlation; keep one of the two", first.line);
-        return Err(Remark::at(second.line, text));
+        bail!(second.line, "line {} gives these assets another correlation; keep one of the two", first.line);
     }
     pairs.retain(|pair| pair.assets.0 != pair.assets.1);
     let mut listed = pairs.iter().map(|pair| pair.assets);
@@ -89,7 +88,7 @@ fn correlation(row: Row, n: usize) -> Parsed<Correlation> {
     let value = number::real(word, line)?;
     if value.abs() > 1.0 || i == j && value != 1.0 {
         let fix = "write one from -1 to 1, and 1 for an asset with itself";
-        return Err(Remark::at(line, format!("{word} cannot be this correlation; {fix}")));
+        bail!(line, "{word} cannot be this correlation; {fix}");
     }
     Ok(Correlation { assets: (i.min(j), i.max(j)), value, line })
 }

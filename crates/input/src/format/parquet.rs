@@ -27,7 +27,7 @@ pub fn is(bytes: &[u8]) -> bool {
 }
 
 fn damaged(error: impl Display) -> Remark {
-    Remark::new(format!("the Parquet file is damaged or cut short ({}); get it again", quoted(&error.to_string())))
+    remark!("the Parquet file is damaged or cut short ({}); get it again", quoted(&error.to_string()))
 }
 
 pub fn read(bytes: &[u8], notes: &mut Notes) -> Parsed<Text> {
@@ -39,7 +39,7 @@ fn text(bytes: &[u8]) -> Parsed<Text> {
     let metadata = read_metadata(&mut Cursor::new(bytes)).map_err(damaged)?;
     let mut fields: Vec<Field> = parquet_to_arrow_schema(metadata.schema().fields()).iter_values().cloned().collect();
     if fields.len() != metadata.schema().fields().len() {
-        return Err(Remark::new("two columns have one name, or one has a type that is not read; save plain columns"));
+        bail!("two columns have one name, or one has a type that is not read; save plain columns");
     }
     // pandas stores its index last.
     let index = pandas_index(&metadata);
@@ -88,7 +88,7 @@ fn pandas_index(metadata: &FileMetadata) -> Vec<Value> {
 fn column(bytes: &[u8], group: &RowGroupMetadata, field: &Field) -> Parsed<Text> {
     let chunks: Vec<_> = group.columns_under_root_iter(&field.name).into_iter().flatten().collect();
     let ([chunk], false) = (&chunks[..], field.dtype.is_nested()) else {
-        return Err(Remark::new(format!("column {} holds lists or records; save plain columns", quoted(&field.name))));
+        bail!("column {} holds lists or records; save plain columns", quoted(&field.name));
     };
     let span = chunk.byte_range();
     let stored =
@@ -110,7 +110,7 @@ fn write(text: &mut Text, array: &dyn Array) -> Parsed<()> {
     match *array.dtype() {
         ArrowDataType::Float64 => each(text, array, |text, value: f64| text.number(value)),
         ArrowDataType::Float32 => each(text, array, |text, value: f32| text.number(value.into())),
-        ArrowDataType::Float16 => Err(Remark::new("a column holds 16-bit floats; save it as float64")),
+        ArrowDataType::Float16 => Err(remark!("a column holds 16-bit floats; save it as float64")),
         ArrowDataType::Decimal(_, scale) => {
             each(text, array, |text, units: i128| text.plain(format_args!("{units}e-{scale}")))
         }

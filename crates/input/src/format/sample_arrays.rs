@@ -4,7 +4,7 @@ use crate::data::arrays::Arrays;
 use crate::data::held::Column;
 use crate::data::matrix::{Labelled, Matrix};
 use crate::data::samples::{Response, Samples, signs};
-use crate::error::{Parsed, Remark};
+use crate::error::Parsed;
 use crate::notes::Notes;
 use crate::overrides::{Overrides, Selector, refuse_if};
 use crate::text::columns::Choice;
@@ -36,10 +36,7 @@ pub fn read(arrays: Arrays, response: Response, overrides: &Overrides, notes: &m
 
 fn one_each(samples: usize, (rows, columns): (usize, usize)) -> Parsed<()> {
     if rows * columns != samples || rows.min(columns) != 1 {
-        let text = format!(
-            "the features have {samples} rows and the targets are {rows} x {columns}; give one target for each row"
-        );
-        return Err(Remark::new(text));
+        bail!("the features have {samples} rows and the targets are {rows} x {columns}; give one target for each row");
     }
     Ok(())
 }
@@ -55,15 +52,14 @@ pub fn of_pair(
     refuse_if(overrides.target.is_some(), "target", "features that come with their targets")?;
     let Labelled { matrix, columns, .. } = features.finite(overrides)?;
     one_each(matrix.size().0, (targets.count(), 1))?;
-    let missing =
-        |row: usize| Remark::new(format!("target {} is missing or not finite; fill it in, or delete the row", row + 1));
+    let missing = |row: usize| remark!("target {} is missing or not finite; fill it in, or delete the row", row + 1);
     let targets = match targets {
         Column::Numbers(numbers) => match numbers.iter().position(|number| !number.is_finite()) {
             Some(row) => return Err(missing(row)),
             None => response.targets(&(1..).zip(numbers).collect::<Vec<_>>(), notes)?,
         },
         Column::Words(_) if response == Response::Real => {
-            return Err(Remark::new("the targets are words; give numbers, or use the family `logistic`"));
+            bail!("the targets are words; give numbers, or use the family `logistic`");
         }
         Column::Words(words) => match words.iter().position(String::is_empty) {
             Some(row) => return Err(missing(row)),
@@ -100,7 +96,7 @@ fn chosen(
     let kept: Vec<usize> =
         choice.kept.iter().copied().filter(|&c| ![target, choice.index.flatten()].contains(&Some(c))).collect();
     if kept.is_empty() {
-        return Err(Remark::new("there is no column beside the target; add the features"));
+        bail!("there is no column beside the target; add the features");
     }
     let renumbered = |(i, j, value): (u32, u32, f64)| Some((i, kept.binary_search(&(j as usize)).ok()? as u32, value));
     let features = match kept.len() == names.len() {

@@ -1,7 +1,7 @@
 //! A table of samples: a row a sample, a column a feature, and one column of targets.
 
 use crate::data::samples::{Response, Samples, signs};
-use crate::error::{Parsed, Remark};
+use crate::error::Parsed;
 use crate::limits;
 use crate::notes::Notes;
 use crate::overrides::{Overrides, Selector};
@@ -30,7 +30,7 @@ pub fn read(text: &Text, response: Response, overrides: &Overrides, notes: &mut 
     if let Some(labels) = labels {
         notes.fact(format!("row labels in {}", layout.describe(labels)));
         if choice.index.is_none() && !is_blank_corner(layout.name(labels)) && layout.is_text(labels) {
-            notes.notice(Remark::new(format!("{} was read as the names of the samples", layout.describe(labels))));
+            notes.notice(remark!("{} was read as the names of the samples", layout.describe(labels)));
         }
     }
     let mut columns: Vec<usize> = choice.kept.iter().copied().filter(|&c| c != target && Some(c) != labels).collect();
@@ -39,7 +39,7 @@ pub fn read(text: &Text, response: Response, overrides: &Overrides, notes: &mut 
     let top: Vec<Vec<&str>> = layout.body.iter().take(5).map(|&row| table.full_row(row)).collect::<Parsed<_>>()?;
     columns.retain(|&column| is_stated(column) || is_feature(&layout, column, &top, notes));
     if columns.is_empty() {
-        return Err(Remark::new("there is no column beside the target; add the features"));
+        bail!("there is no column beside the target; add the features");
     }
     let (names, count) = (columns::names(&layout, &columns)?, limits::dimension(layout.body.len() as u64, "samples")?);
 
@@ -85,7 +85,7 @@ fn is_feature(layout: &Layout, column: usize, top: &[Vec<&str>], notes: &mut Not
     let described = layout.describe(column);
     notes.skip(
         &described,
-        Remark::new(format!("{described} holds {counting}, and was left out; name it in `columns` if it is a feature")),
+        remark!("{described} holds {counting}, and was left out; name it in `columns` if it is a feature"),
     );
     false
 }

@@ -27,10 +27,7 @@ pub fn is(archive: &Archive) -> bool {
 }
 
 fn damaged(error: impl Display) -> Remark {
-    Remark::new(format!(
-        "the workbook is damaged ({}); save it again, or save the sheet as CSV",
-        quoted(&error.to_string())
-    ))
+    remark!("the workbook is damaged ({}); save it again, or save the sheet as CSV", quoted(&error.to_string()))
 }
 
 /// The sheet that is `wanted`, or else the only one that is shown and not empty.
@@ -66,11 +63,11 @@ pub fn read(archive: Archive, wanted: Option<&Selector>, notes: &mut Notes) -> P
 
 fn only(filled: &[usize], names: &[&str]) -> Parsed<usize> {
     match filled {
-        [] => Err(Remark::new("every sheet that is shown is empty; fill one in, or name a hidden one with `sheet`")),
+        [] => Err(remark!("every sheet that is shown is empty; fill one in, or name a hidden one with `sheet`")),
         &[place] => Ok(place),
         _ => {
             let names = listed(filled.iter().map(|&place| quoted(names[place])));
-            Err(Remark::new(format!("the workbook has the sheets {names}; choose one with `sheet`")))
+            Err(remark!("the workbook has the sheets {names}; choose one with `sheet`"))
         }
     }
 }

@@ -124,11 +124,9 @@ pub fn names(layout: &Layout, columns: &[usize]) -> Parsed<Vec<String>> {
 pub fn distinct(names: impl Iterator<Item = (usize, String)>) -> Parsed<Vec<String>> {
     let mut seen = HashSet::new();
     let checked = names.map(|(column, name)| match name.as_str() {
-        "" => Err(Remark::new(format!("column {} has no name; name it in a header row", column + 1))),
+        "" => Err(remark!("column {} has no name; name it in a header row", column + 1)),
         _ if seen.insert(name.clone()) => Ok(name),
-        _ => {
-            Err(Remark::new(format!("two columns are named {}; keep one header row of distinct names", quoted(&name))))
-        }
+        _ => Err(remark!("two columns are named {}; keep one header row of distinct names", quoted(&name))),
     });
     checked.collect()
 }

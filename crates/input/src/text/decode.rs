@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Parsed, Remark};
+use crate::error::Parsed;
 use crate::limits;
 use crate::notes::Notes;
 
@@ -28,7 +28,7 @@ const SIGNATURES: [(usize, &[u8], &str); 14] = [
 pub fn refuse_binary(bytes: &[u8]) -> Parsed<()> {
     let signed = |at: usize, signature| bytes.get(at..).is_some_and(|rest| rest.starts_with(signature));
     match SIGNATURES.iter().find(|(at, signature, _)| signed(*at, signature)) {
-        Some((.., what)) => Err(Remark::new(format!("this is {what}"))),
+        Some((.., what)) => Err(remark!("this is {what}")),
         None => Ok(()),
     }
 }
@@ -53,7 +53,7 @@ pub fn refuse_other_text(text: &str, ending: &str) -> Parsed<()> {
         _ if begins(&["# created by octave"]) && is_octave() => ("Octave's text format", "save it with save -v7"),
         _ => return Ok(()),
     };
-    Err(Remark::new(format!("this is {what}, which is not read; {fix}")))
+    Err(remark!("this is {what}, which is not read; {fix}"))
 }
 
 /// Decodes text, drops its byte-order mark and turns every line end into `\n`.
@@ -65,7 +65,7 @@ pub fn text(bytes: Vec<u8>, notes: &mut Notes) -> Parsed<String> {
     let mut text = match utf16(&bytes) {
         Some(encoding) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes)
-            .ok_or_else(|| Remark::new("the UTF-16 text is damaged or cut short; save the file again as UTF-8"))?
+            .ok_or_else(|| remark!("the UTF-16 text is damaged or cut short; save the file again as UTF-8"))?
             .into_owned(),
         None => String::from_utf8(bytes).unwrap_or_else(|error| legacy(error.as_bytes(), notes)),
     };
@@ -77,7 +77,7 @@ pub fn text(bytes: Vec<u8>, notes: &mut Notes) -> Parsed<String> {
     }
     if let Some(at) = text.find('\0') {
         let line = text[..at].matches('\n').count() + 1;
-        return Err(Remark::at(line, "a NUL byte shows that this is binary or damaged; save the data as text"));
+        bail!(line, "a NUL byte shows that this is binary or damaged; save the data as text");
     }
     Ok(unfenced(text))
 }
@@ -106,9 +106,9 @@ fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 /// Digits and separators are the same in every code page, so a wrong guess garbles names only.
 fn legacy(bytes: &[u8], notes: &mut Notes) -> String {
     let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-    notes.notice(Remark::at(
+    notes.notice(remark!(
         valid.matches('\n').count() + 1,
-        "bytes that are not UTF-8 were read as Windows-1252; if names look wrong, save the file as UTF-8",
+        "bytes that are not UTF-8 were read as Windows-1252; if names look wrong, save the file as UTF-8"
     ));
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {

@@ -97,7 +97,7 @@ impl<'t, 'a> Layout<'t, 'a> {
         if body.is_empty() {
             let first = table.rows[0];
             let fix = "check that the file is complete and in a format that is read here";
-            return Err(Remark::at(first.line, format!("no data follows {}; {fix}", quoted(first.text))));
+            bail!(first.line, "no data follows {}; {fix}", quoted(first.text));
         }
         let titles: Vec<Row> = (0..start).filter(|&at| Some(at) != header).map(|at| above[at]).collect();
         note_skipped(&titles, "above the data", notes);
@@ -123,7 +123,7 @@ impl<'t, 'a> Layout<'t, 'a> {
         if cells.len() + 1 != self.table.width() || !(is_quoted || self.is_text(0) || are_labels && !may_be_decimals) {
             let (names, width) = (counted(cells.len(), "name"), self.table.width());
             let fix = "name every column or delete the line, and write numbers without commas";
-            return Err(Remark::at(header.line, format!("the header has {names} for {width} columns; {fix}")));
+            bail!(header.line, "the header has {names} for {width} columns; {fix}");
         }
         cells.insert(0, "");
         Ok(cells)
@@ -155,7 +155,7 @@ impl<'t, 'a> Layout<'t, 'a> {
     /// Says that a column of words was left out.
     pub fn skip_text(&self, column: usize, notes: &mut Notes) {
         let described = self.describe(column);
-        notes.skip(&described, Remark::new(format!("{described} holds no number and was left out")));
+        notes.skip(&described, remark!("{described} holds no number and was left out"));
     }
 
     /// The finite number in a cell. True is 1 and false is 0.
@@ -172,7 +172,7 @@ impl<'t, 'a> Layout<'t, 'a> {
     pub fn fault(&self, row: Row, column: usize, fault: &str) -> Remark {
         let name = Some(self.name(column)).filter(|name| !name.is_empty());
         let name = name.map_or(String::new(), |name| format!(" ({})", quoted(name)));
-        Remark::at(row.line, format!("column {}{name}: {fault}", column + 1))
+        remark!(row.line, "column {}{name}: {fault}", column + 1)
     }
 }
 
@@ -180,7 +180,7 @@ impl<'t, 'a> Layout<'t, 'a> {
 pub fn note_skipped(rows: &[Row], place: &str, notes: &mut Notes) {
     if let Some(first) = rows.first() {
         let skipped = format!("{} {place}", counted(rows.len(), "line"));
-        notes.skip(&skipped, Remark::at(first.line, format!("skipped {skipped}: {}", quoted(first.text))));
+        notes.skip(&skipped, remark!(first.line, "skipped {skipped}: {}", quoted(first.text)));
     }
 }
 

@@ -125,7 +125,7 @@ pub fn is_digits(text: &str) -> bool {
 /// A number in a format that prescribes the decimal point.
 pub fn real(word: &str, line: usize) -> Parsed<f64> {
     if word.contains(',') {
-        return Err(Remark::at(line, format!("{} has a comma; write numbers like -1234.5", quoted(word))));
+        bail!(line, "{} has a comma; write numbers like -1234.5", quoted(word));
     }
     Mark::Point.finite(word).map_err(|fault| Remark::at(line, fault))
 }
@@ -137,7 +137,7 @@ pub fn whole(word: &str, line: usize) -> Parsed<u64> {
     }
     match word.parse::<f64>() {
         Ok(value) if value >= 0.0 && value == value as u64 as f64 => Ok(value as u64),
-        _ => Err(Remark::at(line, format!("{} is not a size or an index; write a whole number", quoted(word)))),
+        _ => Err(remark!(line, "{} is not a size or an index; write a whole number", quoted(word))),
     }
 }
 
@@ -147,5 +147,5 @@ pub fn index(word: &str, count: usize, thing: &str, line: usize) -> Parsed<u32> 
     if (1..=count as u64).contains(&number) {
         return Ok((number - 1) as u32);
     }
-    Err(Remark::at(line, format!("{thing} {number} is outside 1 to {count}; count from 1, and check the stated size")))
+    Err(remark!(line, "{thing} {number} is outside 1 to {count}; count from 1, and check the stated size"))
 }

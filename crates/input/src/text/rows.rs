@@ -29,7 +29,7 @@ impl<'a> Row<'a> {
 
     /// A remark on this row. It quotes the row, and then says `what` of it.
     pub fn remark(self, what: &str) -> Remark {
-        Remark::at(self.line, format!("{} {what}", quoted(self.text)))
+        remark!(self.line, "{} {what}", quoted(self.text))
     }
 
     /// A comment as a header. `numpy.savetxt` puts `# ` before the names, but the % of `%fat` is part of one.
@@ -87,7 +87,7 @@ pub fn split<'a>(text: &'a Text, overrides: &Overrides, notes: &mut Notes) -> Pa
             if header == Some(line) { rows.data.push(row.as_header()) } else { rows.comments.push(row) }
         } else {
             if start.contains('"') {
-                let unclosed = || Remark::at(line, "a quote is never closed; close it, or get the whole file");
+                let unclosed = || remark!(line, "a quote is never closed; close it, or get the whole file");
                 end = quoted_row_end(rest).ok_or_else(unclosed)?;
                 spanned += rest[..end].matches('\n').count();
             }
@@ -100,10 +100,7 @@ pub fn split<'a>(text: &'a Text, overrides: &Overrides, notes: &mut Notes) -> Pa
     }
     if let Some(header) = header {
         if rows.data.first().is_none_or(|first| first.line != header) {
-            return Err(Remark::at(
-                header,
-                "this line is empty or past the end; set `header` to the line of the names",
-            ));
+            bail!(header, "this line is empty or past the end; set `header` to the line of the names");
         }
         (header > 1).then(|| notes.leave_out(format!("{} above the header", counted(header - 1, "line"))));
     }

@@ -109,7 +109,7 @@ impl<'a> Table<'a> {
         if let among @ [first, ..] = &self.comments[self.comments.partition_point(|row| row.line < self.rows[0].line)..]
         {
             let (skipped, fix) = (counted(among.len(), "comment"), "set `comments` to false if # or % begins a name");
-            notes.skip(&skipped, Remark::at(first.line, format!("skipped {skipped} among the rows; {fix}")));
+            notes.skip(&skipped, remark!(first.line, "skipped {skipped} among the rows; {fix}"));
         }
     }
 
@@ -196,14 +196,14 @@ impl<'a> Table<'a> {
             (None, None, doubtful) if semicolons => (Mark::Comma, doubtful),
             (None, _, Some((line, cell))) => {
                 let fix = "save the file with decimal points and no thousands separators";
-                return Err(Remark::at(line, format!("the comma in `{cell}` may mark decimals or thousands; {fix}")));
+                bail!(line, "the comma in `{cell}` may mark decimals or thousands; {fix}");
             }
         };
         if let Some((line, cell)) = doubtful
             && let Ok(value) = mark.finite(cell)
         {
             let fix = "if that is wrong, save the file with decimal points and no thousands separators";
-            notes.notice(Remark::at(line, format!("`{cell}` and its like were read as {value}; {fix}")));
+            notes.notice(remark!(line, "`{cell}` and its like were read as {value}; {fix}"));
         }
         Ok(mark)
     }

@@ -110,10 +110,7 @@ pub fn order(
         [sorted, rescued, unsorted, unusual].into_iter().find(|group| !group.is_empty()).unwrap_or_default();
     if let Some(other) = likely.iter().find(|other| other.order != likely[0].order) {
         let (one, other) = (likely[0].reading, other.reading);
-        return Err(Remark::at(
-            line,
-            format!("dates like {sample} give one order as {one} and another as {other}; {FIX}"),
-        ));
+        bail!(line, "dates like {sample} give one order as {one} and another as {other}; {FIX}");
     }
     let read_as = likely.iter().map(Timeline::describe).collect::<Vec<_>>().join(" or ");
     let timeline = likely.swap_remove(0);
@@ -121,19 +118,15 @@ pub fn order(
         timeline.order.array_windows().find(|&&[a, b]| timeline.times[a] == timeline.times[b])
     {
         let (date, earlier) = (quoted(dates[second]), lines[first]);
-        let text = format!("{date} is also on line {earlier}; keep one row a date and one column an asset");
-        return Err(Remark::at(lines[second], text));
+        bail!(lines[second], "{date} is also on line {earlier}; keep one row a date and one column an asset");
     }
     if stated.is_none() && !timeline.is_believable() {
-        return Err(Remark::at(line, format!("dates like {sample} are out of order as plain numbers; {FIX}")));
+        bail!(line, "dates like {sample} are out of order as plain numbers; {FIX}");
     }
     if !timeline.is_sorted() {
-        notes.notice(Remark::at(
-            line,
-            format!("the rows were out of order, and were sorted by dates read as {read_as}"),
-        ));
+        notes.notice(remark!(line, "the rows were out of order, and were sorted by dates read as {read_as}"));
     } else if is_in_doubt {
-        notes.notice(Remark::at(line, format!("dates like {sample} were read {read_as}, which puts them in order")));
+        notes.notice(remark!(line, "dates like {sample} were read {read_as}, which puts them in order"));
     }
     Ok((timeline.order, read_as))
 }

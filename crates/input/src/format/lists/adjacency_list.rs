@@ -3,7 +3,7 @@
 use super::networkx::{self, LoneTuple};
 use super::vertices::{self, Labels};
 use crate::data::graph::Graph;
-use crate::error::{Parsed, Remark};
+use crate::error::Parsed;
 use crate::limits;
 use crate::notes::Notes;
 use crate::text::rows::{Row, Separator, lines};
@@ -19,9 +19,7 @@ pub fn is(text: &str) -> bool {
 pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
     let plain = networkx::plain(text, LoneTuple::Vertex)?;
     if plain.as_ref().is_some_and(|plain| plain.has_attributes) {
-        return Err(Remark::new(
-            "this is a multiline adjacency list, which is not read; save the graph as an edge list",
-        ));
+        bail!("this is a multiline adjacency list, which is not read; save the graph as an edge list");
     }
     let is_comment =
         |row: &Row| row.text.starts_with('#') && (row.line <= 3 || !row.text[1..].starts_with(char::is_alphanumeric));
@@ -41,13 +39,10 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
     // A label with a space in it would begin several lines with its first word.
     let mut seen = std::collections::HashSet::new();
     if let Some(&(line, _)) = heads.iter().find(|(_, head)| !seen.insert(*head)) {
-        return Err(Remark::at(
-            line,
-            "a vertex begins two lines of the adjacency list; join them, and quote labels with spaces",
-        ));
+        bail!(line, "a vertex begins two lines of the adjacency list; join them, and quote labels with spaces");
     }
     if heads.is_empty() {
-        return Err(Remark::new("the file holds no data; check that it was saved in full"));
+        bail!("the file holds no data; check that it was saved in full");
     }
     notes.format("an adjacency list");
     vertices::graph(&listed, &heads, Labels::Any, notes)

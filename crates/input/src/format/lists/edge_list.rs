@@ -46,7 +46,7 @@ pub fn read(text: &Text, overrides: &Overrides, notes: &mut Notes) -> Parsed<Edg
         }
     }
     if listed.is_empty() {
-        return Err(Remark::new("there is a header but no edge; check that the file is complete"));
+        bail!("there is a header but no edge; check that the file is complete");
     }
     if has_attributes && table.width() > 2 && !is_named {
         return Err(more_than_an_edge(layout.body[0]));
@@ -61,7 +61,7 @@ pub fn read(text: &Text, overrides: &Overrides, notes: &mut Notes) -> Parsed<Edg
         notes.leave_out(if has_attributes { "the attributes" } else { "the other columns" });
     }
     if table.width() > ends[0].max(ends[1]) + 1 {
-        notes.notice(Remark::new("weights and other columns were ignored: every row is an edge, even of weight 0"));
+        notes.notice(remark!("weights and other columns were ignored: every row is an edge, even of weight 0"));
     }
     let labels = if has_attributes || overrides.format.is_some() { Labels::Any } else { Labels::Plausible };
     Ok(EdgeList { graph: vertices::graph(&listed, &[], labels, notes)?, is_declared: is_named || has_attributes })

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::vertices::{Listed, key};
-use crate::error::{Parsed, Remark, quoted};
+use crate::error::{Parsed, quoted};
 use crate::notes::Notes;
 use crate::overrides::{Header, Overrides};
 use crate::text::cells::Origin;
@@ -49,7 +49,7 @@ pub fn find<'t, 'a>(table: &'t Table<'a>, overrides: &Overrides, notes: &mut Not
     let names: Vec<&str> = kept.iter().map(|&column| layout.name(column)).collect();
     let named = named_ends(&names, &ENDS).or_else(|| named_ends(&names, &DOUBTFUL_ENDS));
     if kept.len() < 2 || overrides.columns.is_some() && kept.len() > 2 {
-        return Err(Remark::new("an edge has two ends; leave two columns for them with `index`, `columns` and `drop`"));
+        bail!("an edge has two ends; leave two columns for them with `index`, `columns` and `drop`");
     }
     let mut ends = named.unwrap_or([0, 1]).map(|end| kept[end]);
     ends.sort_unstable();

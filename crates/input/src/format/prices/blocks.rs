@@ -1,6 +1,6 @@
 //! Several tables in one file, as Kenneth French's data library has them: each under a title, with blank lines between.
 
-use crate::error::{Remark, counted, listed, quoted};
+use crate::error::{counted, listed, quoted};
 use crate::notes::Notes;
 use crate::text::dates;
 use crate::text::layout::note_skipped;
@@ -56,7 +56,7 @@ pub fn keep_first(rows: &mut Vec<Row>, notes: &mut Notes) {
         let text = format!("read the first block, and left out {others} from {} on", quoted(first.text));
         notes.skip(
             &others,
-            Remark::at(first.line, format!("{text}; to read another, set `header` to the line of its names: {lines}")),
+            remark!(first.line, "{text}; to read another, set `header` to the line of its names: {lines}"),
         );
     } else if rows[end..].iter().all(is_prose) {
         note_skipped(&rows[end..], "below the data", notes);

@@ -60,7 +60,7 @@ pub fn read(text: &Text, values: Values, overrides: &Overrides, notes: &mut Note
     let mut columns: Vec<usize> = choice.kept.iter().copied().filter(|column| !is_spoken_for(column)).collect();
     columns.retain(|&column| choice.is_named(column) || holds_numbers(&layout, column, notes));
     if columns.is_empty() {
-        return Err(Remark::new(format!("no column holds {values}; write them as plain numbers, a column an asset")));
+        bail!("no column holds {values}; write them as plain numbers, a column an asset");
     }
     if tickers.is_none() && overrides.columns.is_none() {
         quotes::refuse_one_asset(&headings, &columns)?;
@@ -84,9 +84,7 @@ pub fn read(text: &Text, values: Values, overrides: &Overrides, notes: &mut Note
     if let Some(tickers) = tickers {
         if columns.len() > 1 {
             let names = listed(panel.names.iter().map(|name| quoted(name)));
-            return Err(Remark::new(format!(
-                "each row is one asset on one date, with {names}; choose the {values} with `columns`"
-            )));
+            bail!("each row is one asset on one date, with {names}; choose the {values} with `columns`");
         }
         notes.fact(format!("assets in {}", layout.describe(tickers)));
         panel = panel.pivot(&layout.column(tickers).map(name).collect::<Vec<_>>())?;
@@ -109,9 +107,9 @@ fn layout<'t, 'a>(
 }
 
 fn covariance() -> Remark {
-    Remark::new(
+    remark!(
         "this square table looks like a covariance, and not like prices or returns; solve it with the family \
-         `quadratic`, where `c` is minus the tradeoff times the mean returns",
+         `quadratic`, where `c` is minus the tradeoff times the mean returns"
     )
 }
 
@@ -185,7 +183,7 @@ fn numbers(layout: &Layout, columns: &[usize], missing: &[f64], notes: &mut Note
         }
     }
     if let Some((line, code)) = first_code {
-        notes.notice(Remark::at(line, format!("{code} was read as a gap; `missing` lists the numbers that are gaps")));
+        notes.notice(remark!(line, "{code} was read as a gap; `missing` lists the numbers that are gaps"));
     }
     Ok(numbers)
 }
@@ -219,13 +217,13 @@ fn leave_out_counters(
         };
         notes.skip(
             &described,
-            Remark::new(format!("{described} holds {what}, and was left out; name it in `columns` if it is an asset")),
+            remark!("{described} holds {what}, and was left out; name it in `columns` if it is an asset"),
         );
         false
     };
     let is_kept: Vec<bool> = columns.iter().enumerate().map(&mut is_asset).collect();
     if !is_kept.contains(&true) {
-        return Err(Remark::new("every column counts or dates the rows; add the assets, or name them with `columns`"));
+        bail!("every column counts or dates the rows; add the assets, or name them with `columns`");
     }
     panel.retain(&is_kept);
     *columns = columns.iter().zip(is_kept).filter_map(|(&column, is_kept)| is_kept.then_some(column)).collect();
@@ -251,8 +249,8 @@ fn oldest_first(
 ) -> Parsed<Vec<usize>> {
     if dated.is_empty() {
         if overrides.index.is_none() {
-            notes.notice(Remark::new(
-                "no column holds dates, so the rows are taken oldest first; if one does, name it with `index`",
+            notes.notice(remark!(
+                "no column holds dates, so the rows are taken oldest first; if one does, name it with `index`"
             ));
         }
         notes.fact("no dates");

@@ -43,7 +43,7 @@ impl Panel {
         let mut wide = Self { names: Vec::new(), lines: Vec::new(), dates: Vec::new(), numbers: Vec::new() };
         for ((ticker, date), &line) in tickers.iter().zip(&self.dates).zip(&self.lines) {
             if ticker.is_empty() {
-                return Err(Remark::at(line, "the asset is missing; fill it in, or delete the row"));
+                bail!(line, "the asset is missing; fill it in, or delete the row");
             }
             assets.entry(ticker).or_insert_with(|| (wide.names.len(), wide.names.push(ticker.clone())).0);
             rows.entry(date).or_insert_with(|| {
@@ -58,8 +58,7 @@ impl Panel {
         for (at, (ticker, date)) in tickers.iter().zip(&self.dates).enumerate() {
             let place = rows[date] * assets.len() + assets[ticker];
             if std::mem::replace(&mut is_filled[place], true) {
-                let text = format!("{} has another row for {}; keep one of them", quoted(ticker), quoted(date));
-                return Err(Remark::at(self.lines[at], text));
+                bail!(self.lines[at], "{} has another row for {}; keep one of them", quoted(ticker), quoted(date));
             }
             wide.numbers[place] = self.numbers[at];
         }
@@ -86,15 +85,11 @@ impl Panel {
         if complete < needed {
             let fix = if most > 0 { format!("fill in or drop {worst}, which lacks {most}") } else { "add rows".into() };
             let found = counted(complete, "complete row");
-            return Err(Remark::new(format!(
-                "a covariance needs {needed} rows of {values}, and the file has {found}; {fix}"
-            )));
+            bail!("a covariance needs {needed} rows of {values}, and the file has {found}; {fix}");
         }
         if complete < total {
-            notes.skip(&(counted(total - complete, "row") + " with a gap"), Remark::new(format!(
-                "left out {} of {total} rows in which an asset has no value ({worst} lacks {most}), leaving {complete}",
-                total - complete
-            )));
+            notes.skip(&(counted(total - complete, "row") + " with a gap"), remark!("left out {} of {total} rows in which an asset has no value ({worst} lacks {most}), leaving {complete}",
+                total - complete));
         }
         notes.size(format!("{} x {}", counted(complete, "row"), counted(n, "asset")));
         match values {
@@ -112,6 +107,6 @@ fn doubt_returns(returns: &[f64], notes: &mut Notes) {
         );
         notes.notice(Remark::new(text));
     } else if returns.iter().all(|&value| value > 0.0) && returns.iter().any(|&value| value > 1.0) {
-        notes.notice(Remark::new("these returns look like prices; if they are, set values = \"prices\""));
+        notes.notice(remark!("these returns look like prices; if they are, set values = \"prices\""));
     }
 }

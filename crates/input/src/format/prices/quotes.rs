@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::error::{Parsed, Remark, counted, listed, quoted};
+use crate::error::{Parsed, counted, listed, quoted};
 use crate::notes::Notes;
 use crate::overrides::{Header, Overrides, Selector};
 use crate::text::cells::Origin;
@@ -178,7 +178,7 @@ pub fn keep_prices(
     let is_bare = |word: &str| prices.iter().any(|&column| headings[column].name.eq_ignore_ascii_case(word));
     let is_ranged = |word: &str| words.iter().any(|own| own.eq_ignore_ascii_case(word));
     if prices.is_empty() || ["open", "high", "low"].iter().all(|word| is_ranged(word) && !is_bare(word)) {
-        return Err(Remark::new("no column holds closing prices; add them, or choose the prices with `columns`"));
+        bail!("no column holds closing prices; add them, or choose the prices with `columns`");
     }
     if !others.is_empty() {
         let names = listed(others.iter().map(|&column| quoted(&headings[column].name)));
@@ -186,7 +186,7 @@ pub fn keep_prices(
         let used = if used.is_empty() { used } else { format!("took {used} for the prices, and ") };
         notes.skip(
             &(counted(others.len(), "column") + " of other quotes"),
-            Remark::new(format!("{used}left out {names}; choose others with `columns`")),
+            remark!("{used}left out {names}; choose others with `columns`"),
         );
     }
     *columns = prices;
@@ -201,7 +201,7 @@ pub fn refuse_one_asset(headings: &[Heading], columns: &[usize]) -> Parsed<()> {
     if count(|field| field == Field::OtherPrice) >= 3 || count(|field| field <= Field::Close) > 0 && count(|_| true) > 1
     {
         let fix = "give one column of prices for each asset, or choose the assets with `columns`";
-        return Err(Remark::new(format!("columns like Open, Close and Volume are quotes of one asset; {fix}")));
+        bail!("columns like Open, Close and Volume are quotes of one asset; {fix}");
     }
     Ok(())
 }
