@@ -1,12 +1,10 @@
 //! The moments of asset returns, whatever their format.
 
-use super::data::assets::{Assets, Values};
-use super::error::{Parsed, counted};
-use super::format::{dimacs_binary, market, or_library, prices};
-use super::notes::Notes;
-use super::overrides::{Format, Overrides};
-use super::source::{Content, are_samples};
-use super::text::cells::{Origin, Text};
+use crate::data::{Assets, Values};
+use crate::format::{dimacs_binary, market, or_library, prices};
+use crate::source::{Content, are_samples};
+use crate::text::{Origin, Text};
+use crate::{Format, Notes, Overrides, Parsed, counted};
 
 pub fn read(content: Content, values: Values, overrides: &Overrides, notes: &mut Notes) -> Parsed<Assets> {
     let text = match content {

@@ -1,16 +1,13 @@
 //! Undirected graphs, whatever their format. Each format needs evidence of its own, and none is a fallback.
 
-use super::data::graph::Graph;
-use super::data::matrix::{Labelled, Matrix};
-use super::error::{Parsed, Remark, counted};
-use super::format::adjacency::{self, Evidence};
-use super::format::dense::{self, Gaps};
-use super::format::lists::{adjacency_list, edge_list};
-use super::format::{dimacs, dimacs_binary, market, metis};
-use super::notes::Notes;
-use super::overrides::{Format, Overrides, refuse_if};
-use super::source::{Content, are_samples};
-use super::text::cells::{Origin, Text};
+use crate::data::{Graph, Labelled, Matrix};
+use crate::format::adjacency::Evidence;
+use crate::format::dense::Gaps;
+use crate::format::lists::{adjacency_list, edge_list};
+use crate::format::{adjacency, dense, dimacs, dimacs_binary, market, metis};
+use crate::source::{Content, are_samples};
+use crate::text::{Origin, Text};
+use crate::{Format, Notes, Overrides, Parsed, Remark, counted, refuse_if};
 
 const FORMATS: [Format; 6] =
     [Format::Dimacs, Format::Metis, Format::EdgeList, Format::Adjacency, Format::AdjacencyList, Format::MatrixMarket];

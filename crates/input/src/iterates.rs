@@ -7,10 +7,9 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::data::matrix::{Labelled, Matrix};
-use super::error::{InputError, Parsed, quoted};
-use super::format::npy;
-use super::overrides::{Header, Overrides};
+use crate::data::{Labelled, Matrix};
+use crate::format::npy;
+use crate::{Header, InputError, Overrides, Parsed, quoted};
 
 /// A text file of more bytes than this is streamed.
 const LONG: u64 = 16 << 20;

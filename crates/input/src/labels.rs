@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use ndarray::Array2;
 
-use super::error::quoted;
-use super::text::counting::plain;
-use super::text::header::counts_up;
+use crate::quoted;
+use crate::text::counting::plain;
+use crate::text::counts_up;
 
 /// How the entries of a file belong to the variables of a problem.
 #[derive(Debug, PartialEq)]

@@ -38,15 +38,12 @@ mod tests;
 use std::path::Path;
 
 use container::stream::Guard;
-pub use data::assets::{Assets, Values};
-pub use data::graph::Graph;
-pub use data::held::{Column, Held};
-pub use data::matrix::{Labelled, Matrix, Vector};
-pub use data::samples::{Response, Samples};
-use error::Parsed;
+pub use data::{Assets, Column, Graph, Held, Labelled, Matrix, Response, Samples, Values, Vector};
 pub use error::{InputError, counted, listed};
+use error::{Parsed, Remark, quoted};
 use notes::Notes;
 pub use overrides::{DateFormat, Header, Index, Overrides, Selector};
+use overrides::{Format, refuse_if};
 use source::{Content, DATA};
 pub use source::{Loaded, Place};
 
@@ -73,7 +70,7 @@ fn data<T>(place: Place, overrides: &Overrides, read: impl FnOnce(Content, &mut 
 /// The format that a path's ending speaks for. It may decide how the same bytes are read.
 pub fn named_format(path: &Path) -> Option<String> {
     let ending = source::ending(&path.file_name()?.to_string_lossy());
-    overrides::Format::of_ending(&ending).map(|format| format.to_string())
+    Format::of_ending(&ending).map(|format| format.to_string())
 }
 
 /// Reads a matrix of any shape.

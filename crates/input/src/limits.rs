@@ -1,7 +1,7 @@
 //! The largest inputs that are read. Each check comes before the allocation that it guards.
 
-use super::error::Parsed;
-use crate::memory::{self, size};
+use crate::memory::size;
+use crate::{Parsed, memory};
 
 /// Bytes in a file, once it is unpacked.
 pub const FILE_BYTES: u64 = 4 << 30;

@@ -1,13 +1,11 @@
 //! Matrices and vectors, whatever their format.
 
-use super::data::matrix::{Labelled, Matrix, Vector};
-use super::error::Parsed;
-use super::format::dense::{self, Gaps};
-use super::format::{dimacs, dimacs_binary, market};
-use super::notes::Notes;
-use super::overrides::{Format, Overrides, refuse_if};
-use super::source::{Content, are_samples};
-use super::text::cells::Text;
+use crate::data::{Labelled, Matrix, Vector};
+use crate::format::dense::Gaps;
+use crate::format::{dense, dimacs, dimacs_binary, market};
+use crate::source::{Content, are_samples};
+use crate::text::Text;
+use crate::{Format, Notes, Overrides, Parsed, refuse_if};
 
 pub fn read(content: Content, overrides: &Overrides, notes: &mut Notes) -> Parsed<Labelled> {
     refuse_if(overrides.date_format.is_some(), "date_format", "a matrix")?;

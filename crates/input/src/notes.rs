@@ -1,6 +1,6 @@
 //! What a reader tells of a file that it accepts: one line on how it was read, and notices on what was assumed.
 
-use super::error::Remark;
+use crate::Remark;
 
 #[derive(Clone, Debug, Default)]
 pub struct Notes {

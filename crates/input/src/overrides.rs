@@ -4,7 +4,7 @@ use std::fmt;
 
 use strum::{Display, EnumString, VariantNames};
 
-use super::error::{Parsed, Remark, counted, listed, quoted};
+use crate::{Parsed, Remark, counted, listed, quoted};
 
 /// A format of text. The binary formats have signatures, and are never in doubt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]

@@ -1,13 +1,10 @@
 //! Samples for regression and classification, whatever their format.
 
-use super::data::samples::{Response, Samples};
-use super::error::{Parsed, counted, quoted};
-use super::format::{dimacs_binary, libsvm, market, sample_arrays, sample_table};
-use super::notes::Notes;
-use super::overrides::{Format, Overrides, Selector, refuse_if};
-use super::source::Content;
-use super::text::cells::Text;
-use super::text::counting;
+use crate::data::{Response, Samples};
+use crate::format::{dimacs_binary, libsvm, market, sample_arrays, sample_table};
+use crate::source::Content;
+use crate::text::{Text, counting};
+use crate::{Format, Notes, Overrides, Parsed, Selector, counted, quoted, refuse_if};
 
 /// How many features that count the rows get a notice each.
 const DOUBTS: usize = 3;

@@ -6,19 +6,15 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::container::compressed::Compression;
-use super::container::stream::{Guard, accept};
-use super::container::zip::{self, Archive};
-use super::data::arrays::Arrays;
-use super::data::held::{Column, Held, frame_text};
-use super::data::matrix::Labelled;
-use super::error::{InputError, Parsed, Remark};
-use super::format::{dimacs, dimacs_binary, market, mat, npy, npz, parquet, xlsx};
-use super::limits;
-use super::notes::Notes;
-use super::overrides::{Format, Overrides, refuse_if};
-use super::text::cells::{Origin, Text};
-use super::text::decode;
+use crate::container::compressed::Compression;
+use crate::container::stream::{Guard, accept};
+use crate::container::zip;
+use crate::container::zip::Archive;
+use crate::data::held::frame_text;
+use crate::data::{Arrays, Column, Held, Labelled};
+use crate::format::{dimacs, dimacs_binary, market, mat, npy, npz, parquet, xlsx};
+use crate::text::{Origin, Text, decode};
+use crate::{Format, InputError, Notes, Overrides, Parsed, Remark, limits, refuse_if};
 
 /// How many containers may lie one inside another.
 const DEPTH: usize = 4;

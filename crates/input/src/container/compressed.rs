@@ -7,7 +7,7 @@ use flate2::bufread::GzDecoder;
 use lzma_rust2::XzReader;
 
 use super::stream::Guard;
-use crate::error::Parsed;
+use crate::Parsed;
 
 /// Four times the dictionary of `xz -9`, in KiB. A header may ask for 4 GiB.
 const XZ_MEMORY: u32 = 1 << 18;

@@ -2,8 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::error::{Parsed, Remark};
-use crate::limits;
+use crate::{Parsed, Remark, limits};
 
 /// How much is read to tell a file's format, and the size that its header states.
 pub const HEAD: u64 = 1 << 16;

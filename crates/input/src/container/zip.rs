@@ -6,8 +6,7 @@ use std::io::{Cursor, Read};
 use zip::ZipArchive;
 
 use super::stream::Guard;
-use crate::error::{Parsed, Remark, listed, quoted};
-use crate::notes::Notes;
+use crate::{Notes, Parsed, Remark, listed, quoted};
 
 pub struct Archive {
     zip: ZipArchive<Cursor<Vec<u8>>>,

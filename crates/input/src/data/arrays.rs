@@ -1,8 +1,7 @@
 //! The arrays of a binary file. Only those that are chosen are read.
 
-use super::matrix::Matrix;
-use crate::error::{Parsed, listed, quoted};
-use crate::notes::Notes;
+use super::Matrix;
+use crate::{Notes, Parsed, listed, quoted};
 
 /// What a file's header says of one array.
 #[derive(Clone, Debug)]

@@ -1,9 +1,8 @@
 //! An undirected graph.
 
-use super::matrix::Labelled;
-use crate::error::{Parsed, counted};
-use crate::notes::Notes;
-use crate::text::rows::numbered;
+use super::Labelled;
+use crate::text::numbered;
+use crate::{Notes, Parsed, counted};
 
 /// A simple undirected graph with at least one vertex.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,13 +1,12 @@
 //! Data that a program holds in memory. They go through the readers as a file's content does.
 
+use awaystep_core::linalg::sparse::Sparse;
 use ndarray::Array2;
 use sha2::{Digest, Sha256};
 
-use super::matrix::{Labelled, Matrix};
-use crate::error::Parsed;
-use crate::limits;
-use crate::text::cells::{Origin, Text};
-use awaystep_core::linalg::sparse::Sparse;
+use super::{Labelled, Matrix};
+use crate::text::{Origin, Text};
+use crate::{Parsed, limits};
 
 /// One column of a table.
 #[derive(Clone, Debug)]

@@ -1,11 +1,9 @@
 //! A matrix, with its labels.
 
+use awaystep_core::linalg::sparse::Sparse;
 use ndarray::Array2;
 
-use crate::error::Parsed;
-use crate::limits;
-use crate::overrides::{Overrides, refuse_if};
-use awaystep_core::linalg::sparse::Sparse;
+use crate::{Overrides, Parsed, limits, refuse_if};
 
 /// A matrix, stored as its file stored it.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,3 +6,10 @@ pub mod graph;
 pub mod held;
 pub mod matrix;
 pub mod samples;
+
+pub use arrays::{Arrays, Listed};
+pub use assets::{Assets, Values};
+pub use graph::Graph;
+pub use held::{Column, Held};
+pub use matrix::{Labelled, Matrix, Vector};
+pub use samples::{Response, Samples};

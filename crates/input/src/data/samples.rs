@@ -1,8 +1,8 @@
 //! Samples, and their targets.
 
-use crate::error::{Parsed, quoted};
-use crate::notes::Notes;
 use awaystep_core::linalg::sparse::Sparse;
+
+use crate::{Notes, Parsed, quoted};
 
 /// What the targets are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,12 +2,11 @@
 
 use ndarray::Array2;
 
-use super::dense::{self, Gaps};
-use crate::data::matrix::{Labelled, Matrix};
-use crate::notes::Notes;
-use crate::overrides::{Header, Overrides};
-use crate::text::cells::Text;
-use crate::text::rows;
+use super::dense;
+use super::dense::Gaps;
+use crate::data::{Labelled, Matrix};
+use crate::text::{Text, rows};
+use crate::{Header, Notes, Overrides};
 
 /// How surely a square table is an adjacency matrix.
 #[derive(Clone, Copy, PartialEq)]

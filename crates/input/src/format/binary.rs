@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use ndarray::{Array2, ShapeBuilder};
 
-use crate::error::Parsed;
+use crate::Parsed;
 
 #[derive(Clone, Copy)]
 pub enum Kind {

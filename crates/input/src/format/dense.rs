@@ -4,19 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use ndarray::Array2;
 
-use crate::data::matrix::{Labelled, Matrix};
-use crate::error::{Parsed, quoted};
-use crate::limits;
-use crate::notes::Notes;
-use crate::overrides::Overrides;
-use crate::text::cells::Text;
-use crate::text::columns::Choice;
-use crate::text::header::{are_distinct, counts_up, has_letter};
-use crate::text::layout::{Expected, Layout};
-use crate::text::number::{Cell, truth};
-use crate::text::rows::{self, Row, name};
-use crate::text::table::Table;
-use crate::text::totals;
+use crate::data::{Labelled, Matrix};
+use crate::text::{
+    Cell, Choice, Expected, Layout, Row, Table, Text, are_distinct, counts_up, has_letter, name, rows, totals, truth,
+};
+use crate::{Notes, Overrides, Parsed, limits, quoted};
 
 /// What a cell with no value means.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,11 +1,8 @@
 //! DIMACS `.clq` and `.col` files: `p edge vertices edges`, then a line `e i j` for each edge.
 
-use crate::data::graph::Graph;
-use crate::error::{Parsed, counted};
-use crate::limits;
-use crate::notes::Notes;
-use crate::text::number::{self, is_digits};
-use crate::text::rows::{Row, lines, numbered};
+use crate::data::Graph;
+use crate::text::{Row, is_digits, lines, number, numbered};
+use crate::{Notes, Parsed, counted, limits};
 
 /// The lines that are no comments, each with its first letter in lower case.
 fn statements(text: &str) -> impl Iterator<Item = (u8, Row<'_>)> {

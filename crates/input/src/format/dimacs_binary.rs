@@ -1,12 +1,9 @@
 //! Binary DIMACS graphs (`.clq.b`): the length of a preamble, the preamble, and the lower triangle as rows of bits.
 
 use super::dimacs;
-use crate::data::graph::Graph;
-use crate::error::{Parsed, Remark};
-use crate::limits;
-use crate::notes::Notes;
-use crate::text::number::is_digits;
-use crate::text::rows::numbered;
+use crate::data::Graph;
+use crate::text::{is_digits, numbered};
+use crate::{Notes, Parsed, Remark, limits};
 
 /// The stated length of the preamble, and all that follows it.
 fn split(bytes: &[u8]) -> Option<(usize, &[u8])> {

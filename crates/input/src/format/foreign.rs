@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use crate::error::{Parsed, Remark};
+use crate::{Parsed, Remark};
 
 thread_local!(static IS_PARSING: Cell<bool> = const { Cell::new(false) });
 

@@ -1,13 +1,11 @@
 //! LIBSVM and SVMlight files: a line `label index:value index:value …` for each sample.
 
-use crate::data::samples::{Response, Samples};
-use crate::error::{Parsed, quoted};
-use crate::limits;
-use crate::notes::Notes;
-use crate::text::counting::are_distinct;
-use crate::text::number::{self, is_digits};
-use crate::text::rows::{Row, lines, numbered};
 use awaystep_core::linalg::sparse::Sparse;
+
+use crate::data::{Response, Samples};
+use crate::text::counting::are_distinct;
+use crate::text::{Row, is_digits, lines, number, numbered};
+use crate::{Notes, Parsed, limits, quoted};
 
 /// The lines with their comments cut off.
 fn samples(text: &str) -> impl Iterator<Item = Row<'_>> {

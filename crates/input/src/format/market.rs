@@ -2,16 +2,13 @@
 
 use std::str::FromStr;
 
+use awaystep_core::linalg::sparse::Sparse;
 use ndarray::Array2;
 use strum::{EnumString, VariantNames};
 
-use crate::data::matrix::Matrix;
-use crate::error::{Parsed, Remark, quoted};
-use crate::limits;
-use crate::notes::Notes;
-use crate::text::number;
-use crate::text::rows::{Row, lines};
-use awaystep_core::linalg::sparse::Sparse;
+use crate::data::Matrix;
+use crate::text::{Row, lines, number};
+use crate::{Notes, Parsed, Remark, limits, quoted};
 
 /// An array is read by columns, and then copied into rows.
 const ARRAY_COPIES: f64 = 2.0;

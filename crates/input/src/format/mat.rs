@@ -5,14 +5,13 @@
 
 use std::io::{self, Read};
 
+use awaystep_core::linalg::sparse::Sparse;
 use flate2::bufread::ZlibDecoder;
 
-use super::binary::{self, Element, Kind, Order};
-use crate::data::arrays::{Arrays, Listed};
-use crate::data::matrix::Matrix;
-use crate::error::{Parsed, Remark, quoted};
-use crate::limits;
-use awaystep_core::linalg::sparse::Sparse;
+use super::binary;
+use super::binary::{Element, Kind, Order};
+use crate::data::{Arrays, Listed, Matrix};
+use crate::{Parsed, Remark, limits, quoted};
 
 const HEADER: usize = 128;
 /// Types of elements.

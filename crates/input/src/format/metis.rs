@@ -1,11 +1,8 @@
 //! METIS graphs: `vertices edges [fmt [weights]]`, then a line of neighbours for each vertex.
 
-use crate::data::graph::Graph;
-use crate::error::{Parsed, Remark};
-use crate::limits;
-use crate::notes::Notes;
-use crate::text::number::{self, is_digits};
-use crate::text::rows::{Row, numbered};
+use crate::data::Graph;
+use crate::text::{Row, is_digits, number, numbered};
+use crate::{Notes, Parsed, Remark, limits};
 
 struct Header {
     line: usize,

@@ -2,11 +2,10 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::binary::{self, Element, Kind, Order};
-use crate::data::arrays::Arrays;
-use crate::data::matrix::Matrix;
-use crate::error::{Parsed, Remark, quoted};
-use crate::limits;
+use super::binary;
+use super::binary::{Element, Kind, Order};
+use crate::data::{Arrays, Matrix};
+use crate::{Parsed, Remark, limits, quoted};
 
 const SIGNATURE: &[u8] = b"\x93NUMPY";
 /// Only a record with thousands of fields has a longer header.

@@ -2,14 +2,15 @@
 
 use std::io::Read;
 
-use super::binary::{self, Order, index};
-use super::npy::{self, Header};
-use crate::container::zip::{self, Archive, Member};
-use crate::data::arrays::{Arrays, Listed};
-use crate::data::matrix::Matrix;
-use crate::error::{Parsed, Remark, quoted};
-use crate::limits;
 use awaystep_core::linalg::sparse::Sparse;
+
+use super::binary::{Order, index};
+use super::npy::Header;
+use super::{binary, npy};
+use crate::container::zip;
+use crate::container::zip::{Archive, Member};
+use crate::data::{Arrays, Listed, Matrix};
+use crate::{Parsed, Remark, limits, quoted};
 
 type Entries = Vec<(u32, u32, f64)>;
 

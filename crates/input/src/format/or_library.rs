@@ -2,11 +2,9 @@
 
 use ndarray::Array2;
 
-use crate::data::assets::Assets;
-use crate::error::Parsed;
-use crate::limits;
-use crate::text::number::{self, is_digits};
-use crate::text::rows::{Row, lines, numbered};
+use crate::data::Assets;
+use crate::text::{Row, is_digits, lines, number, numbered};
+use crate::{Parsed, limits};
 
 fn is_pair(row: Row) -> bool {
     row.words::<2>("").is_ok_and(|words| words.iter().all(|word| word.parse::<f64>().is_ok()))

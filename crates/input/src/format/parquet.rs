@@ -14,10 +14,8 @@ use polars_parquet::read::{
 use serde_json::Value;
 
 use super::foreign::contained;
-use crate::error::{Parsed, Remark, quoted};
-use crate::limits;
-use crate::notes::Notes;
-use crate::text::cells::{Origin, Text};
+use crate::text::{Origin, Text};
+use crate::{Notes, Parsed, Remark, limits, quoted};
 
 /// pandas' name for an index that has none.
 const UNNAMED_INDEX: &str = "__index_level_";

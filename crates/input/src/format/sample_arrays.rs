@@ -1,15 +1,11 @@
 //! Samples in arrays: features and targets in two, or one with the targets in a column.
 
-use crate::data::arrays::Arrays;
-use crate::data::held::Column;
-use crate::data::matrix::{Labelled, Matrix};
-use crate::data::samples::{Response, Samples, signs};
-use crate::error::Parsed;
-use crate::notes::Notes;
-use crate::overrides::{Overrides, Selector, refuse_if};
-use crate::text::columns::Choice;
-use crate::text::rows::numbered;
 use awaystep_core::linalg::sparse::Sparse;
+
+use crate::data::samples::signs;
+use crate::data::{Arrays, Column, Labelled, Matrix, Response, Samples};
+use crate::text::{Choice, numbered};
+use crate::{Notes, Overrides, Parsed, Selector, refuse_if};
 
 /// `variable` names the features, and `target` the targets. Neither is needed for one matrix and one vector.
 pub fn read(arrays: Arrays, response: Response, overrides: &Overrides, notes: &mut Notes) -> Parsed<Samples> {

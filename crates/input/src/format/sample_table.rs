@@ -1,20 +1,14 @@
 //! A table of samples: a row a sample, a column a feature, and one column of targets.
 
-use crate::data::samples::{Response, Samples, signs};
-use crate::error::Parsed;
-use crate::limits;
-use crate::notes::Notes;
-use crate::overrides::{Overrides, Selector};
-use crate::text::cells::Text;
-use crate::text::columns::{self, Choice};
-use crate::text::counting::{self, Counting};
-use crate::text::header::is_blank_corner;
-use crate::text::layout::{Expected, Layout};
-use crate::text::number::Cell;
-use crate::text::rows::{self, Row};
-use crate::text::table::Table;
-use crate::text::{dates, totals};
 use awaystep_core::linalg::sparse::Sparse;
+
+use crate::data::samples::signs;
+use crate::data::{Response, Samples};
+use crate::text::counting::Counting;
+use crate::text::{
+    Cell, Choice, Expected, Layout, Row, Table, Text, columns, counting, dates, is_blank_corner, rows, totals,
+};
+use crate::{Notes, Overrides, Parsed, Selector, limits};
 
 pub fn read(text: &Text, response: Response, overrides: &Overrides, notes: &mut Notes) -> Parsed<Samples> {
     let wanted = overrides.target.clone().unwrap_or(Selector::Name("target".into()));

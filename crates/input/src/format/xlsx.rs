@@ -7,12 +7,9 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::foreign::contained;
 use crate::container::zip::Archive;
-use crate::error::{Parsed, Remark, listed, quoted};
-use crate::limits;
-use crate::notes::Notes;
-use crate::overrides::Selector;
-use crate::text::cells::{Origin, Text};
 use crate::text::counting::plain;
+use crate::text::{Origin, Text};
+use crate::{Notes, Parsed, Remark, Selector, limits, listed, quoted};
 
 type Workbook = Xlsx<Cursor<Vec<u8>>>;
 

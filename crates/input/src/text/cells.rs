@@ -4,8 +4,7 @@ use std::fmt::{Display, Write};
 
 use ndarray::Array2;
 
-use crate::error::Parsed;
-use crate::limits;
+use crate::{Parsed, limits};
 
 /// The most that a number takes as text, with room for the text to grow.
 const CELL_BYTES: f64 = 32.0;

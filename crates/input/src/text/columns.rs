@@ -2,15 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::cells::Origin;
-use super::dates;
-use super::header::{are_distinct, has_letter, is_blank_corner};
-use super::layout::Layout;
-use super::number::truth;
-use super::rows::{name, numbered};
-use crate::error::{Parsed, Remark, counted, listed, quoted};
-use crate::notes::Notes;
-use crate::overrides::{Index, Overrides, Selector};
+use super::{Layout, Origin, are_distinct, dates, has_letter, is_blank_corner, name, numbered, truth};
+use crate::{Index, Notes, Overrides, Parsed, Remark, Selector, counted, listed, quoted};
 
 /// Names of a first column that counts the rows.
 const COUNTERS: [&str; 9] = ["index", "id", "row", "iteration", "iter", "it", "k", "t", "step"];

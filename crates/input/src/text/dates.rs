@@ -3,8 +3,8 @@
 use chrono::Month;
 use chrono::format::{self, StrftimeItems};
 
-use super::number::is_digits;
-use crate::overrides::DateFormat;
+use super::is_digits;
+use crate::DateFormat;
 
 /// Every month counts 31 days here, which keeps the order.
 const DAY: f64 = 86_400.0;

@@ -2,9 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::Parsed;
-use crate::limits;
-use crate::notes::Notes;
+use crate::{Notes, Parsed, limits};
 
 /// Binary formats that are mistaken for readable ones: where the signature lies, and what to say.
 const SIGNATURES: [(usize, &[u8], &str); 14] = [

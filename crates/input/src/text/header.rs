@@ -2,10 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::dates;
-use super::number::{Cell, is_digits, truth};
-use super::rows::Row;
-use super::table::Table;
+use super::{Cell, Row, Table, dates, is_digits, truth};
 
 /// How far down a header is looked for.
 pub const TOP: usize = 50;

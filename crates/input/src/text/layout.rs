@@ -1,14 +1,10 @@
 //! Where the rows of a table are: below its titles and its header.
 
-use super::cells::Origin;
-use super::dates;
-use super::header::{self, ColumnNumbers, TOP, are_distinct, counts_up, fits, has_letter};
-use super::number::{Cell, is_digits, truth};
-use super::rows::{Row, Separator};
-use super::table::Table;
-use crate::error::{Parsed, Remark, counted, quoted};
-use crate::notes::Notes;
-use crate::overrides::{Header, Overrides};
+use super::header::{ColumnNumbers, fits};
+use super::{
+    Cell, Origin, Row, Separator, TOP, Table, are_distinct, counts_up, dates, has_letter, header, is_digits, truth,
+};
+use crate::{Header, Notes, Overrides, Parsed, Remark, counted, quoted};
 
 const SAY_WHICH: &str = "set `header` to true if it names the columns, or to false if it is data";
 

@@ -12,3 +12,11 @@ pub mod rows;
 pub mod table;
 pub mod timeline;
 pub mod totals;
+
+pub use cells::{Origin, Text};
+pub use columns::Choice;
+pub use header::{TOP, are_distinct, counts_up, has_letter, is_blank_corner};
+pub use layout::{Expected, Layout};
+pub use number::{Cell, Mark, is_digits, truth};
+pub use rows::{Row, Rows, Separator, lines, name, numbered};
+pub use table::Table;

@@ -1,6 +1,6 @@
 //! Numbers as people write them. `str::parse` rounds correctly, so 17 digits give the same bits back.
 
-use crate::error::{Parsed, Remark, quoted};
+use crate::{Parsed, Remark, quoted};
 
 /// The decimal mark. The other one may separate thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

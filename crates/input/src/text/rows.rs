@@ -2,12 +2,8 @@
 //!
 //! The `csv` crate is not used: it cannot split at runs of spaces, nor see a quote that follows a space.
 
-use super::cells::{Origin, Text};
-use super::number;
-use crate::error::{Parsed, Remark, counted, quoted};
-use crate::limits;
-use crate::notes::Notes;
-use crate::overrides::{Header, Overrides};
+use super::{Origin, Text, number};
+use crate::{Header, Notes, Overrides, Parsed, Remark, counted, limits, quoted};
 
 /// A line, or the lines that a quoted cell spans.
 #[derive(Clone, Copy)]

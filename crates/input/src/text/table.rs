@@ -4,13 +4,8 @@ use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use super::cells::Origin;
-use super::number::Mark;
-use super::rows::{Row, Rows, Separator};
-use crate::error::{Parsed, Remark, counted};
-use crate::limits;
-use crate::notes::Notes;
-use crate::overrides::Overrides;
+use super::{Mark, Origin, Row, Rows, Separator};
+use crate::{Notes, Overrides, Parsed, Remark, counted, limits};
 
 /// Rows that decide the separator and the width.
 const SAMPLE: usize = 64;

@@ -1,10 +1,9 @@
 //! From a column of dates to the order of its rows. Files are nearly always sorted, which tells how to read them.
 
 use super::counting::is_monotone;
-use super::dates::{self, CALENDAR, COMPACT, DAY_NUMBERS, Instant, Reading, UNUSUAL};
-use crate::error::{Parsed, Remark, quoted};
-use crate::notes::Notes;
-use crate::overrides::DateFormat;
+use super::dates;
+use super::dates::{CALENDAR, COMPACT, DAY_NUMBERS, Instant, Reading, UNUSUAL};
+use crate::{DateFormat, Notes, Parsed, Remark, quoted};
 
 const FIX: &str = "write dates like 2024-01-31, or set `date_format`";
 

@@ -1,8 +1,7 @@
 //! Rows that sum or average the others, as pivot tables and `margins=True` add them.
 
-use super::layout::Layout;
-use crate::error::{Parsed, Remark, quoted};
-use crate::notes::Notes;
+use super::Layout;
+use crate::{Notes, Parsed, Remark, quoted};
 
 /// A row with one of these for a label is never data.
 const TOTALS: [&str; 12] = [

@@ -1,12 +1,11 @@
 //! networkx's adjacency lists: a line for each vertex, with its label and then those of its neighbours.
 
-use super::networkx::{self, LoneTuple};
-use super::vertices::{self, Labels};
-use crate::data::graph::Graph;
-use crate::error::Parsed;
-use crate::limits;
-use crate::notes::Notes;
-use crate::text::rows::{Row, Separator, lines};
+use super::networkx::LoneTuple;
+use super::vertices::Labels;
+use super::{networkx, vertices};
+use crate::data::Graph;
+use crate::text::{Row, Separator, lines};
+use crate::{Notes, Parsed, limits};
 
 /// networkx begins such a file with three comments, of which the second is the time. By hand, a colon follows each vertex.
 pub fn is(text: &str) -> bool {

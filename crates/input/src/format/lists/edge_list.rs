@@ -2,19 +2,13 @@
 
 use std::collections::HashSet;
 
-use super::ends::{self, Ends};
-use super::networkx::{self, LoneTuple};
-use super::vertices::{self, Labels, Listed};
-use crate::data::graph::Graph;
-use crate::error::{Parsed, Remark};
-use crate::limits;
-use crate::notes::Notes;
-use crate::overrides::{Header, Overrides};
-use crate::text::cells::{Origin, Text};
-use crate::text::layout::Layout;
-use crate::text::number::{Cell, Mark};
-use crate::text::rows::{self, Row, Rows, Separator};
-use crate::text::table::Table;
+use super::ends::Ends;
+use super::networkx::LoneTuple;
+use super::vertices::{Labels, Listed};
+use super::{ends, networkx, vertices};
+use crate::data::Graph;
+use crate::text::{Cell, Layout, Mark, Origin, Row, Rows, Separator, Table, Text, rows};
+use crate::{Header, Notes, Overrides, Parsed, Remark, limits};
 
 /// An edge list, and whether its header or its attributes say that it is one.
 pub struct EdgeList {

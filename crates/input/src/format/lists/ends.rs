@@ -3,17 +3,11 @@
 use std::collections::HashSet;
 
 use super::vertices::{Listed, key};
-use crate::error::{Parsed, quoted};
-use crate::notes::Notes;
-use crate::overrides::{Header, Overrides};
-use crate::text::cells::Origin;
-use crate::text::columns::Choice;
-use crate::text::dates;
-use crate::text::header::{TOP, are_distinct, counts_up, is_blank_corner};
-use crate::text::layout::Layout;
-use crate::text::number::{Cell, Mark, is_digits, truth};
-use crate::text::rows::Row;
-use crate::text::table::Table;
+use crate::text::{
+    Cell, Choice, Layout, Mark, Origin, Row, TOP, Table, are_distinct, counts_up, dates, is_blank_corner, is_digits,
+    truth,
+};
+use crate::{Header, Notes, Overrides, Parsed, quoted};
 
 /// What the two ends are called in a header, in lower case and without punctuation.
 const ENDS: [[&str; 2]; 5] =

@@ -1,8 +1,7 @@
 //! Python's values in networkx's lists: tuples as labels, and a dictionary of attributes after each edge.
 
-use crate::error::Parsed;
-use crate::limits;
-use crate::text::cells::{Origin, Text};
+use crate::text::{Origin, Text};
+use crate::{Parsed, limits};
 
 /// The same lines as the rows of a plain table.
 pub struct Plain {

@@ -4,12 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::data::graph::Graph;
-use crate::error::{Parsed, Remark, quoted};
-use crate::limits;
-use crate::notes::Notes;
-use crate::text::number::{Cell, Mark};
-use crate::text::rows::name;
+use crate::data::Graph;
+use crate::text::{Cell, Mark, name};
+use crate::{Notes, Parsed, Remark, limits, quoted};
 
 /// An edge as the file has it: its line and the labels of its ends.
 pub type Listed<'a> = (usize, [&'a str; 2]);

@@ -1,11 +1,8 @@
 //! Several tables in one file, as Kenneth French's data library has them: each under a title, with blank lines between.
 
-use crate::error::{counted, listed, quoted};
-use crate::notes::Notes;
-use crate::text::dates;
 use crate::text::layout::note_skipped;
-use crate::text::number::{Mark, is_digits};
-use crate::text::rows::Row;
+use crate::text::{Mark, Row, dates, is_digits};
+use crate::{Notes, counted, listed, quoted};
 
 fn cells<'a>(row: &Row<'a>) -> impl Iterator<Item = &'a str> {
     row.text.split([',', ';', '\t', ' ']).map(|cell| cell.trim_matches('"')).filter(|cell| !cell.is_empty())

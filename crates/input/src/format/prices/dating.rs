@@ -1,11 +1,7 @@
 //! Which columns of a table of assets date its rows.
 
-use crate::text::columns::Choice;
-use crate::text::counting::{self, Counting, Suspect, plain};
-use crate::text::header::TOP;
-use crate::text::layout::Layout;
-use crate::text::rows::Row;
-use crate::text::{dates, timeline};
+use crate::text::counting::{Counting, Suspect, plain};
+use crate::text::{Choice, Layout, Row, TOP, counting, dates, timeline};
 
 const NAMES: [&str; 10] =
     ["date", "dates", "datetime", "time", "timestamp", "period", "week", "month", "year", "datum"];

@@ -11,19 +11,13 @@ use dating::{Dating, is_date_name};
 use panel::Panel;
 use quotes::Heading;
 
-use crate::data::assets::{Assets, Values};
-use crate::error::{Parsed, Remark, listed, quoted};
-use crate::notes::Notes;
-use crate::overrides::{Overrides, refuse_if};
-use crate::text::cells::{Origin, Text};
-use crate::text::columns::{self, Choice};
-use crate::text::counting::{self, plain};
-use crate::text::header::{self, are_distinct};
-use crate::text::layout::{Expected, Layout};
-use crate::text::number::{Cell, is_digits};
-use crate::text::rows::{self, Row, Separator, name};
-use crate::text::table::Table;
-use crate::text::timeline;
+use crate::data::{Assets, Values};
+use crate::text::counting::plain;
+use crate::text::{
+    Cell, Choice, Expected, Layout, Origin, Row, Separator, Table, Text, are_distinct, columns, counting, header,
+    is_digits, name, rows, timeline,
+};
+use crate::{Notes, Overrides, Parsed, Remark, listed, quoted, refuse_if};
 
 /// Kenneth French's numbers for a gap.
 const MISSING: [f64; 2] = [-99.99, -999.0];

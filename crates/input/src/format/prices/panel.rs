@@ -2,10 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::data::assets::{Assets, Values};
-use crate::error::{Parsed, Remark, counted, quoted};
-use crate::limits;
-use crate::notes::Notes;
+use crate::data::{Assets, Values};
+use crate::{Notes, Parsed, Remark, counted, limits, quoted};
 
 /// The copies that are made of the returns, and of the covariance.
 const RETURN_COPIES: f64 = 12.0;

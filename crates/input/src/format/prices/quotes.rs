@@ -2,17 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::error::{Parsed, counted, listed, quoted};
-use crate::notes::Notes;
-use crate::overrides::{Header, Overrides, Selector};
-use crate::text::cells::Origin;
 use crate::text::counting::plain;
-use crate::text::dates;
-use crate::text::header::{TOP, are_distinct, has_letter};
-use crate::text::layout::{Layout, note_skipped};
-use crate::text::number::{Cell, Mark, is_digits};
-use crate::text::rows::name;
-use crate::text::table::Table;
+use crate::text::layout::note_skipped;
+use crate::text::{Cell, Layout, Mark, Origin, TOP, Table, are_distinct, dates, has_letter, is_digits, name};
+use crate::{Header, Notes, Overrides, Parsed, Selector, counted, listed, quoted};
 
 /// What yfinance and pandas-datareader call the two rows.
 const LEVELS: [&str; 4] = ["Price", "Ticker", "Attributes", "Symbols"];
