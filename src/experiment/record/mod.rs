@@ -11,7 +11,7 @@ pub use cell::{in_list, number};
 use columns::{COLUMNS, Finished, Posed, Presence, Type};
 pub use columns::{FAILED, M_MINUS_Q, RESTS_ON};
 use serde::{Deserialize, Serialize};
-use stored::StoredRecord;
+use stored::StoredRow;
 use strum::VariantNames;
 
 use crate::family::{Data, Family, Recipe, RegressionLoss, Structure};
@@ -58,8 +58,18 @@ pub fn words(column: &str) -> Option<Vec<&'static str>> {
 
 /// A row of `checks.csv` without its run: the cells `check`, `verdict`, `observed`, `bound` and `note`. The
 /// finding's cause, which has no column, goes with it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "StoredRow")]
 pub struct CheckRow(pub [String; 5], pub Option<Cause>);
+
+impl From<StoredRow> for CheckRow {
+    fn from(row: StoredRow) -> Self {
+        match row {
+            StoredRow::WithCause(cells, cause) => Self(cells, cause),
+            StoredRow::Released(cells) => Self(cells.clone(), stored::cause_in(&cells[4])),
+        }
+    }
+}
 
 impl CheckRow {
     pub fn new(name: impl ToString, finding: &Finding) -> Self {
@@ -99,25 +109,10 @@ pub type Cells = BTreeMap<String, String>;
 
 /// What the store keeps of a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(from = "StoredRecord", into = "StoredRecord")]
 pub struct Record {
     pub cells: Cells,
     pub checks: Vec<CheckRow>,
     pub seconds: f64,
-}
-
-impl From<StoredRecord> for Record {
-    fn from(stored: StoredRecord) -> Self {
-        let checks = stored.checks.iter().map(|cells| CheckRow(cells.clone(), stored.cause(cells))).collect();
-        Self { cells: stored.cells, checks, seconds: stored.seconds }
-    }
-}
-
-impl From<Record> for StoredRecord {
-    fn from(Record { cells, checks, seconds }: Record) -> Self {
-        let causes = checks.iter().filter_map(|row| Some((row.name().to_owned(), row.1?))).collect();
-        Self { cells, checks: checks.into_iter().map(|row| row.0).collect(), causes: Some(causes), seconds }
-    }
 }
 
 impl Record {
@@ -153,17 +148,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_record_of_an_earlier_release_takes_its_causes_from_its_notes() {
-        let causes = |more: &str| {
-            let checks = r#"[["radius", "not-applicable", "", "", "no step started inside the radius"],
-                ["nonconvex-bound", "holds", "3", "9", "q = 1; q is at least this"], ["gap-rate", "holds", "1", "2", ""]]"#;
-            let json = format!(r#"{{"cells": {{}}, "checks": {checks}, {more} "seconds": 0.5}}"#);
-            let record: Record = serde_json::from_str(&json).unwrap();
-            assert_eq!(serde_json::from_str::<Record>(&serde_json::to_string(&record).unwrap()).unwrap(), record);
-            record.checks.iter().map(|row| row.1).collect::<Vec<_>>()
+    fn only_a_row_of_an_earlier_release_takes_its_cause_from_its_note() {
+        let cause = |json: &str| {
+            let row: CheckRow = serde_json::from_str(json).unwrap();
+            assert_eq!(serde_json::from_str::<CheckRow>(&serde_json::to_string(&row).unwrap()).unwrap(), row);
+            row.1
         };
-        assert_eq!(causes(""), [Some(Cause::NoStep), Some(Cause::OpenQ), None]);
-        assert_eq!(causes(r#""causes": {"gap-rate": "no-step"},"#), [None, None, Some(Cause::NoStep)]);
+        let untested = r#"["radius", "not-applicable", "", "", "no step started inside the radius"]"#;
+        let open = r#"["nonconvex-bound", "holds", "3", "9", "q = 1; q is at least this"]"#;
+        let plain = r#"["gap-rate", "holds", "1", "2", ""]"#;
+        assert_eq!([untested, open, plain].map(cause), [Some(Cause::NoStep), Some(Cause::OpenQ), None]);
+        assert_eq!(cause(&format!("[{untested}, null]")), None);
+        assert_eq!(cause(&format!(r#"[{plain}, "open-q"]"#)), Some(Cause::OpenQ));
     }
 
     #[test]

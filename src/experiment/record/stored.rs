@@ -1,29 +1,20 @@
-//! A record as the store holds it, and the migration of records that earlier releases wrote.
+//! A row of `checks.csv` as the store holds it, and the migration of the rows that earlier releases wrote.
 
-use std::collections::BTreeMap;
-
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use crate::theory::Cause;
 
-#[derive(Serialize, Deserialize)]
-pub struct StoredRecord {
-    pub cells: BTreeMap<String, String>,
-    pub checks: Vec<[String; 5]>,
-    /// The cause of each finding that has one, by the name of its check. Earlier releases did not write this field.
-    pub causes: Option<BTreeMap<String, Cause>>,
-    pub seconds: f64,
+#[derive(Deserialize)]
+#[serde(untagged)]
+pub enum StoredRow {
+    WithCause([String; 5], Option<Cause>),
+    /// Up to algorithm version 7, a row was its five cells alone.
+    Released([String; 5]),
 }
 
-impl StoredRecord {
-    /// The cause of one of this record's `checks`.
-    pub fn cause(&self, [check, .., note]: &[String; 5]) -> Option<Cause> {
-        match &self.causes {
-            Some(causes) => causes.get(check).copied(),
-            // Earlier releases stated the cause only in the note. These are their words, so they stay as they are
-            // even if today's notes are reworded.
-            None if note.starts_with("no step") => Some(Cause::NoStep),
-            None => note.contains("q is at least this").then_some(Cause::OpenQ),
-        }
-    }
+/// The cause that a note of an earlier release stands for. These are those releases' words, so they must stay as they
+/// are even if today's notes are reworded.
+pub fn cause_in(note: &str) -> Option<Cause> {
+    let is_untested = note.starts_with("no step");
+    is_untested.then_some(Cause::NoStep).or(note.contains("q is at least this").then_some(Cause::OpenQ))
 }
