@@ -44,17 +44,11 @@ impl Outcome {
     fn new(row: &Row, awaits: Awaits, reach: &Reach, run: usize) -> Self {
         let (applies, is_cut_off) = (row.verdict != Verdict::NotApplicable, reach.is_cut_off(run));
         let value = |cell: Option<f64>| cell.filter(|value| !value.is_nan() && applies);
-        let outcome = Self {
-            verdict: Some(row.verdict),
-            observed: value(row.observed),
-            bound: value(row.bound),
-            ..Self::default()
-        };
-        let m_at_least = reach.m_at_least(run);
-        if outcome.bound.is_none() {
+        let (verdict, observed, bound) = (Some(row.verdict), value(row.observed), value(row.bound));
+        if bound.is_none() {
             let is_open = is_cut_off && (applies || row.cause == Some(Cause::NoStep));
             let standing = if is_open { Standing::Unknown } else { Standing::Final };
-            return Self { bound_is: standing, slack_is: standing, ..outcome };
+            return Self { verdict, observed, bound, bound_is: standing, slack_is: standing };
         }
         let may_grow = match awaits {
             Awaits::Entry => reach.is_entry_open(run),
@@ -63,7 +57,7 @@ impl Outcome {
             Awaits::Steps | Awaits::End => is_cut_off,
             Awaits::M | Awaits::Nothing => false,
         };
-        let slack_is = match (awaits, may_grow, m_at_least) {
+        let slack_is = match (awaits, may_grow, reach.m_at_least(run)) {
             (Awaits::Nothing, ..) | (Awaits::Steps | Awaits::End, false, _) | (_, false, None) => Standing::Final,
             // A bound of 0 on M may mean that the run was measured against a guess at x*.
             (Awaits::End, ..) | (Awaits::Support, true, _) | (_, _, Some(0.0)) => Standing::Unknown,
@@ -76,7 +70,7 @@ impl Outcome {
             Awaits::Entry | Awaits::Q => Standing::AtLeast,
             _ => Standing::Unknown,
         };
-        Self { bound_is, slack_is, ..outcome }
+        Self { verdict, observed, bound, bound_is, slack_is }
     }
 
     /// What is known of the bound.

@@ -88,11 +88,8 @@ fn medians(courses: &[Course]) -> Vec<Median> {
     let at = |k: u64| {
         let (mut xs, mut ys, mut going_on) = (Vec::new(), Vec::new(), 0);
         for Course { points, is_cut_off, is_measured } in courses {
-            let &(last, (x, y)) = points.last()?;
-            let (x, y) = match k <= last {
-                true => points[points.binary_search_by_key(&k, |point| point.0).ok()?].1,
-                false => (x, y),
-            };
+            let last = points.last()?.0;
+            let (x, y) = points[points.binary_search_by_key(&k.min(last), |point| point.0).ok()?].1;
             let is_open = k > last && *is_cut_off;
             xs.push(if is_open { Interval::at_least(x) } else { Interval::exact(x) });
             ys.push(if is_open || !is_measured { Interval::at_least(0.0) } else { Interval::exact(y) });
@@ -117,10 +114,8 @@ fn at_iteration(medians: &[Median], m: f64) -> Option<Point> {
         return Some(after.at);
     };
     let (share, [(x, y), (to_x, to_y)]) = ((m - before.k as f64) / (after.k - before.k) as f64, [before.at, after.at]);
-    Some((
-        x + share * (to_x - x),
-        if y > 0.0 && to_y > 0.0 { y * libm::pow(to_y / y, share) } else { y + share * (to_y - y) },
-    ))
+    let between = if y > 0.0 && to_y > 0.0 { y * libm::pow(to_y / y, share) } else { y + share * (to_y - y) };
+    Some((x + share * (to_x - x), between))
 }
 
 pub fn draw(canvas: &mut Canvas, selection: &Selection) {
@@ -129,12 +124,9 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let along_y = figure.y.parse().unwrap_or(Progress::Suboptimality);
     let (ids, reach, identified) = (runs.column("run"), Reach::new(runs), Measured::new(runs, IDENTIFIED_AT));
     // A run that is cut off may have been measured against a guess at its limit. Then it has no final suboptimality.
-    let (needs_solution, excess) = (
-        matches!(along_y, Progress::Suboptimality | Progress::Distance | Progress::Stray),
-        runs.column("suboptimality"),
-    );
+    let needs_solution = matches!(along_y, Progress::Suboptimality | Progress::Distance | Progress::Stray);
     let course = |row: usize| {
-        let is_measured = !(needs_solution && excess.text(row).is_empty());
+        let is_measured = !(needs_solution && runs.column("suboptimality").text(row).is_empty());
         if !is_measured && (!reach.is_cut_off(row) || reach.is_counted(row, RunCount::Failed)) {
             return None;
         }
@@ -151,18 +143,12 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     selection.keep_first(&mut groups, CURVE_LIMIT);
     let parts = selection.partition(figure.panels.as_slice());
     let curve = |place: usize, part: &[usize]| {
-        let group @ Group { rows, .. } = &groups[place];
-        let (rows, courses): (Vec<usize>, Vec<Course>) = rows
-            .iter()
-            .filter(|row| part.binary_search(row).is_ok())
-            .filter_map(|&row| Some((row, course(row)?)))
-            .unzip();
+        let group = &groups[place];
+        let rows = group.rows.iter().filter(|row| part.binary_search(row).is_ok());
+        let (rows, courses): (Vec<usize>, Vec<Course>) = rows.filter_map(|&row| Some((row, course(row)?))).unzip();
         let (medians, m) = (medians(&courses), identified.spread(&rows).and_then(|spread| spread.median.range.known()));
-        (!medians.is_empty()).then(|| Curve {
-            mark: m.and_then(|m| Some((m, at_iteration(&medians, m)?))),
-            group,
-            medians,
-        })
+        let mark = m.and_then(|m| Some((m, at_iteration(&medians, m)?)));
+        (!medians.is_empty()).then_some(Curve { group, medians, mark })
     };
     let panels: Vec<Vec<Curve>> =
         parts.iter().map(|part| (0..groups.len()).filter_map(|place| curve(place, part)).collect()).collect();
@@ -187,16 +173,14 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
             canvas.subheading(&selection.setting(key, runs.column(key).text(part[0])));
         }
         let panel = Panel::new(canvas, &x, &y, Placement { labels_x: place + 1 == panels.len(), ..placement });
-        draw_panel(canvas, &panel, curves, groups.len() > FEW);
+        draw_panel(canvas, &panel, curves, &groups);
         for Curve { group, medians, mark } in curves {
             let row = group.rows.iter().copied().find(|row| part.binary_search(row).is_ok()).unwrap_or(part[0]);
             let words = [vec![group.label.as_str()], runs.texts(&keys, row)].concat();
+            let median_m = mark.map_or(f64::NAN, |mark| mark.0);
             for &Median { k, at: (x, y), quartiles: [lower, upper], going_on, is_bound } in medians {
                 let (y, at_least) = if is_bound { (f64::NAN, y) } else { (y, f64::NAN) };
-                canvas.points.add(
-                    &words,
-                    &[k as f64, x, y, lower, upper, going_on as f64, mark.map_or(f64::NAN, |mark| mark.0), at_least],
-                );
+                canvas.points.add(&words, &[k as f64, x, y, lower, upper, going_on as f64, median_m, at_least]);
             }
         }
     }
@@ -213,13 +197,13 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     canvas.note_count(selection.count(&|row| identified.is_only_observed(row)), "run", "M is only observed on {}.");
 }
 
-fn draw_panel(canvas: &mut Canvas, panel: &Panel, curves: &[Curve], is_crowded: bool) {
+fn draw_panel(canvas: &mut Canvas, panel: &Panel, curves: &[Curve], groups: &[Group]) {
+    let is_crowded = groups.len() > FEW;
     if curves.is_empty() {
         return panel.excuse(canvas, NO_DATA);
     }
-    for Curve { group, medians, .. } in
-        curves.iter().filter(|curve| curve.medians.iter().any(|median| median.quartiles[0] < median.quartiles[1]))
-    {
+    let has_band = |curve: &&Curve| curve.medians.iter().any(|median| median.quartiles[0] < median.quartiles[1]);
+    for Curve { group, medians, .. } in curves.iter().filter(has_band) {
         let edge = |side: usize| medians.iter().map(move |median| panel.within((median.at.0, median.quartiles[side])));
         canvas.area(edge(1).chain(edge(0).rev()), group.style.pen.colour, if is_crowded { 0.09 } else { 0.16 });
     }
@@ -248,24 +232,16 @@ fn along(path: &[Point], share: f64) -> Point {
 
 fn legend(groups: &[Group], panels: &[Vec<Curve>]) -> Vec<Entry> {
     let curves = || panels.iter().flatten();
-    let is_bound = |group: &Group| {
-        curves().any(|curve| std::ptr::eq(curve.group, group) && curve.medians.iter().any(|median| median.is_bound))
-    };
     let entry = |group @ Group { style, label, .. }: &Group| {
-        let swatch = if groups.len() > FEW {
-            Swatch::Marked(style.pen, style.marker.sized(2.7).hollow())
-        } else {
-            Swatch::Line(style.pen)
-        };
-        (swatch, if is_bound(group) { format!("{label} (lower bound)").trim_start().to_owned() } else { label.clone() })
+        let own = || curves().filter(|curve| std::ptr::eq(curve.group, group));
+        let is_bound = own().flat_map(|curve| &curve.medians).any(|median| median.is_bound);
+        let text = if is_bound { format!("{label} (lower bound)").trim_start().to_owned() } else { label.clone() };
+        let marked = Swatch::Marked(style.pen, style.marker.sized(2.7).hollow());
+        let swatch = if groups.len() > FEW { marked } else { Swatch::Line(style.pen) };
+        (own().next().is_some() && !text.is_empty()).then_some((swatch, text))
     };
-    let drawn = groups.iter().filter(|&group| {
-        (!group.label.is_empty() || is_bound(group)) && curves().any(|curve| std::ptr::eq(curve.group, group))
-    });
-    let mark = curves()
-        .any(|curve| curve.mark.is_some())
-        .then(|| (Swatch::Marker(Event::Identified.marker(BLACK)), "M".to_owned()));
-    drawn.map(entry).chain(mark).collect()
+    let mark = (Swatch::Marker(Event::Identified.marker(BLACK)), Event::Identified.to_string());
+    groups.iter().filter_map(entry).chain(curves().any(|curve| curve.mark.is_some()).then_some(mark)).collect()
 }
 
 #[cfg(test)]

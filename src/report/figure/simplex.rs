@@ -50,9 +50,9 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let side = side * canvas.width / WIDTH;
     canvas.points.columns(["series", "iteration", "x1", "x2", "x3"]);
     for (run, triangle) in &walks {
-        (0..PATH_LIMIT)
-            .zip(&triangle.path)
-            .for_each(|(k, x)| canvas.points.add(&[&run.label], &[k as f64, x[0], x[1], x[2]]));
+        for (k, x) in (0..PATH_LIMIT).zip(&triangle.path) {
+            canvas.points.add(&[&run.label], &[k as f64, x[0], x[1], x[2]]);
+        }
     }
     for row in problems.chunks(2) {
         for (column, problem) in (0..).map(f64::from).zip(row) {
@@ -111,14 +111,11 @@ fn legend(canvas: &mut Canvas, walks: &[Walk]) {
     let path = |(run, _): &Walk| (Swatch::Marked(run.style.pen, run.style.marker.sized(2.1)), run.caption());
     canvas.legend(&walks.iter().map(path).collect::<Vec<_>>());
     let solved = |(_, triangle): &Walk| triangle.solution.is_some();
+    let has_ball = walks.iter().any(|walk| solved(walk) && walk.0.r_star.is_some());
     let marks = [
         (!walks.is_empty(), Swatch::Marker(START), "x₀"),
         (walks.iter().any(solved), Swatch::Marker(SOLUTION), "x*"),
-        (
-            walks.iter().any(|walk| solved(walk) && walk.0.r_star.is_some()),
-            Swatch::Area(GREY, BALL_OPACITY),
-            "‖x − x*‖₁ < r*",
-        ),
+        (has_ball, Swatch::Area(GREY, BALL_OPACITY), "‖x − x*‖₁ < r*"),
         (!walks.is_empty(), Swatch::Line(CONTOUR), "level sets of f"),
     ];
     let shown = marks.into_iter().filter(|mark| mark.0).map(|(_, swatch, text)| (swatch, text.to_owned()));
