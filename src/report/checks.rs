@@ -4,10 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::Deserialize;
 
-use super::measured::Reach;
 use super::names::Awaits;
-use super::runs::Runs;
-use super::stats::median;
+use super::{Reach, Runs, median};
 use crate::experiment::tables::CheckTable;
 use crate::experiment::{AtPath, Result};
 use crate::linalg::interval::Interval;

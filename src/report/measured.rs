@@ -1,7 +1,7 @@
 //! What each run says of a measured column. One that was cut off gives only a bound.
 
-use super::runs::{Cells, Runs};
-use super::stats::Spread;
+use super::runs::Cells;
+use super::{Runs, Spread};
 use crate::experiment::record::columns::{FAILED, IDENTIFIED_AT, M_MINUS_Q, RADIUS_ENTERED_AT};
 use crate::experiment::record::columns::{RunCount, Settled, at_least_column, settled};
 use crate::linalg::interval::Interval;

@@ -21,9 +21,12 @@ mod text;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use checks::Checks;
+use checks::{Check, Checks, Outcome, Verdict};
+use measured::{Measured, Quantile, Reach};
+use number::{counted, unless_zero};
 use runs::Runs;
-use summary::Summary;
+use stats::{Spread, median, relation, sorted, thin};
+use summary::{GridPoint, Summary};
 
 use crate::experiment::figure::Figure;
 use crate::experiment::history::History;

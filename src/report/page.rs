@@ -4,11 +4,9 @@ use std::cmp::Reverse;
 
 use minijinja::{Environment, UndefinedBehavior, Value, context};
 
-use super::checks::Check;
-use super::summary::Summary;
 use super::table::{CHECKS_CAPTION, Cell, Column, Detail, GRID_CAPTION, Table};
 use super::text::{clean, shorten};
-use super::{Stored, number};
+use super::{Check, Stored, Summary, number};
 
 const ROW_LIMIT: usize = 500;
 const REASONS_PER_CHECK: usize = 3;

@@ -2,13 +2,9 @@
 
 use strum::VariantArray;
 
-use super::Stored;
-use super::checks::{Check, Checks, Tally, Verdict};
-use super::measured::{Measured, Quantile};
+use super::checks::Tally;
 use super::names::Statement;
-use super::number::{counted, unless_zero};
-use super::runs::Runs;
-use super::stats::{Spread, median};
+use super::{Check, Checks, Measured, Quantile, Runs, Spread, Stored, Verdict, counted, median, unless_zero};
 use crate::experiment::record::columns::{IDENTIFIED_AT, M_MINUS_Q, RADIUS_ENTERED_AT, RunCount};
 use crate::linalg::interval::Interval;
 use crate::theory::Route;

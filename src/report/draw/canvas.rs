@@ -1,9 +1,8 @@
 //! A figure as a list of shapes. It has a fixed width and grows downwards, so nothing is squeezed or cut.
 
-use super::font;
 use super::points::Points;
-use super::style::{BLACK, Colour, GREY, Marker, Pen};
-use crate::report::number::unless_zero;
+use super::{BLACK, Colour, GREY, Marker, Pen, font};
+use crate::report::unless_zero;
 
 /// In pixels of 1/96 inch from the top left corner.
 pub type Point = (f64, f64);

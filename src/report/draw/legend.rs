@@ -1,8 +1,7 @@
 //! The legend: below the axes, in as many columns as fit.
 
-use super::canvas::{Align, Canvas, LEADING, Label, MARGIN, Point, SMALL_SIZE};
-use super::font;
-use super::style::{Colour, Marker, Pen};
+use super::canvas::{LEADING, MARGIN, SMALL_SIZE};
+use super::{Align, Canvas, Colour, Label, Marker, Pen, Point, font};
 
 const SWATCH_WIDTH: f64 = 32.0;
 const TEXT_OFFSET: f64 = SWATCH_WIDTH + 5.0;

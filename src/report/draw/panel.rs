@@ -1,10 +1,8 @@
 //! A framed pair of axes with ticks and labels.
 
-use super::axis::{Axis, Scale};
-use super::canvas::{Align, Canvas, LEADING, Label, MARGIN, Point, SMALL_SIZE, TEXT_SIZE, WIDTH};
-use super::font;
-use super::style::{BLACK, Colour, GREY, Pen};
+use super::canvas::{LEADING, MARGIN, SMALL_SIZE, TEXT_SIZE};
 use super::ticks::Tick;
+use super::{Align, Axis, BLACK, Canvas, Colour, GREY, Label, Pen, Point, Scale, WIDTH, font};
 
 const FRAME: Pen = Pen::solid(BLACK, 0.8);
 const GRID: Pen = Pen::solid(Colour(0xe4, 0xe4, 0xe4), 0.6);

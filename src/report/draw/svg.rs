@@ -1,8 +1,9 @@
 //! Writes a canvas as SVG.
 
-use super::canvas::{Align, Canvas, Label, MARGIN, Point, Shape};
+use super::canvas::{MARGIN, Shape};
 use super::font::FAMILY;
-use super::style::{Colour, Dash, Marker, WHITE};
+use super::style::WHITE;
+use super::{Align, Canvas, Colour, Dash, Label, Marker, Point};
 use crate::report::text;
 
 /// Coordinates are written as whole numbers of this fraction of a pixel, and the view box scales them back.

@@ -1,7 +1,8 @@
 //! Chooses the ticks of an axis.
 
-use super::axis::{Axis, Scale};
-use crate::report::number::{self, decimal};
+use super::{Axis, Scale};
+use crate::report::number;
+use crate::report::number::decimal;
 
 /// A minor tick has no label.
 pub struct Tick {

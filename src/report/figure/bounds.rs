@@ -5,10 +5,7 @@ use std::collections::BTreeMap;
 use super::selection::{Group, NO_DATA, Selection};
 use crate::linalg::interval::Interval;
 use crate::report::draw::{Axis, BLACK, Canvas, Dash, Entry, Marker, Panel, Pen, Scale, Style, Swatch};
-use crate::report::measured::Measured;
-use crate::report::names;
-use crate::report::number::{self, counted};
-use crate::report::stats::{Spread, relation, sorted, thin};
+use crate::report::{Measured, Spread, counted, names, number, relation, sorted, thin};
 
 const SERIES_LIMIT: usize = 24;
 const LEVEL_LIMIT: usize = 60;

@@ -13,8 +13,7 @@ use crate::experiment::history::Moment;
 use crate::experiment::record::columns::{IDENTIFIED_AT, RunCount};
 use crate::linalg::interval::Interval;
 use crate::report::draw::{Axis, BLACK, Canvas, Entry, Panel, Pen, Placement, Point, Swatch};
-use crate::report::measured::{Measured, Reach};
-use crate::report::stats::{self, Spread};
+use crate::report::{Measured, Reach, Spread, stats};
 
 const CURVE_LIMIT: usize = 18;
 /// With more curves in a panel than this, each also carries a few markers, and its band is fainter.

@@ -5,7 +5,7 @@ use crate::experiment::record::columns::{IDENTIFIED_AT, RADIUS_ENTERED_AT};
 use crate::experiment::trace::Trace;
 use crate::linalg::interval::Interval;
 use crate::report::draw::{Axis, Canvas, Colour, Dash, Marker, Panel, Pen, Style, Symbol};
-use crate::report::measured::{Measured, Quantile};
+use crate::report::{Measured, Quantile};
 
 const RUN_LIMIT: usize = 4;
 

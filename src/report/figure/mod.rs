@@ -19,10 +19,8 @@ mod trace;
 pub use palette::Palette;
 use selection::Selection;
 
-use super::Stored;
-use super::checks::Checks;
 use super::draw::Canvas;
-use super::runs::Runs;
+use super::{Checks, Runs, Stored};
 use crate::experiment::Result;
 use crate::experiment::figure::{Figure, FigureKind, Progress};
 

@@ -1,10 +1,8 @@
 //! The style of each method and check, which is the same in all the figures of an experiment.
 
 use crate::experiment::figure::FigureKind;
-use crate::report::Stored;
-use crate::report::checks::Checks;
 use crate::report::draw::{Dash, Style};
-use crate::report::runs::Runs;
+use crate::report::{Checks, Runs, Stored};
 
 pub struct Palette {
     /// In the order of their styles: the methods, and then the checks.

@@ -4,10 +4,7 @@
 
 use super::selection::{Group, NO_DATA, Selection};
 use crate::report::draw::{Axis, Canvas, Panel, Point, Swatch};
-use crate::report::measured::Measured;
-use crate::report::names;
-use crate::report::number::{counted, unless_zero};
-use crate::report::stats::{sorted, thin};
+use crate::report::{Measured, counted, names, sorted, thin, unless_zero};
 
 const SOLVER_LIMIT: usize = 16;
 /// Per figure.

@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::selection::{NO_DATA, Selection};
-use crate::report::checks::Outcome;
 use crate::report::draw::{Axis, BLACK, Canvas, Dash, Marker, Panel, Pen, Point, Swatch};
 use crate::report::names::Statement;
-use crate::report::stats::{sorted, thin};
+use crate::report::{Outcome, sorted, thin};
 
 const SERIES_LIMIT: usize = 14;
 const POINT_LIMIT: usize = 600;

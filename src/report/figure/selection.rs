@@ -4,10 +4,8 @@ use std::cell::Cell;
 
 use super::palette::Palette;
 use crate::experiment::figure::{AxisLook, AxisScale, Figure};
-use crate::report::checks::{Check, Checks};
 use crate::report::draw::{Axis, Canvas, Scale, Style};
-use crate::report::runs::Runs;
-use crate::report::{Stored, names};
+use crate::report::{Check, Checks, Runs, Stored, names};
 
 /// What an empty panel says.
 pub const NO_DATA: &str = "no data";

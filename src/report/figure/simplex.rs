@@ -5,7 +5,7 @@ use super::followed::Followed;
 use super::selection::{NO_DATA, Selection};
 use crate::experiment::trace::Triangle;
 use crate::report::draw::{Align, BLACK, Canvas, Colour, Dash, GREY, Label, Marker, Pen, Point, Swatch, Symbol, WIDTH};
-use crate::report::stats::{sorted, thin};
+use crate::report::{sorted, thin};
 
 const LEVELS: usize = 12;
 const PATH_LIMIT: usize = 500;

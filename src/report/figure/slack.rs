@@ -2,9 +2,8 @@
 
 use super::selection::{NO_DATA, Selection};
 use crate::linalg::interval::Interval;
-use crate::report::checks::Outcome;
 use crate::report::draw::{Axis, Canvas, Dash, GREY, Panel, Pen, Style, Swatch, VERMILION};
-use crate::report::stats::{Spread, relation};
+use crate::report::{Outcome, Spread, relation};
 
 const ROW_LIMIT: usize = 32;
 const ROW_HEIGHT: f64 = 28.0;

@@ -6,7 +6,7 @@ use super::followed::{Event, Followed, iteration_axis};
 use super::selection::{NO_DATA, Selection};
 use crate::experiment::trace::Trace;
 use crate::report::draw::{Axis, BLACK, BLUE, Canvas, GREY, ORANGE, Panel, Placement, Swatch};
-use crate::report::stats::thin;
+use crate::report::thin;
 
 const ROW_LIMIT: usize = 200;
 /// Per figure. Beyond it the narrowest gaps between bars are closed.

@@ -4,7 +4,7 @@ use super::followed::{Event, Followed, iteration_axis};
 use super::selection::{NO_DATA, Selection};
 use crate::experiment::trace::Sample;
 use crate::report::draw::{Axis, BLACK, Canvas, Dash, Entry, Panel, Pen, Placement, Point, Swatch};
-use crate::report::stats::thin;
+use crate::report::thin;
 
 const PANEL_HEIGHT: f64 = 108.0;
 const SAMPLE_LIMIT: usize = 600;

@@ -4,9 +4,7 @@ use strum::VariantArray;
 
 use crate::experiment::record::columns::{IDENTIFIED_AT, M_MINUS_Q, RADIUS_ENTERED_AT, RunCount};
 use crate::linalg::interval::Interval;
-use crate::report::checks::Verdict;
-use crate::report::summary::{GridPoint, Summary};
-use crate::report::text;
+use crate::report::{GridPoint, Summary, Verdict, text};
 
 /// A statistic's name, and what is known of it at a grid point.
 type Statistic = (String, Option<Interval>);

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::{Column, Detail, Table};
 use crate::experiment::record::columns::RunCount;
-use crate::report::summary::Summary;
-use crate::report::{number, text};
+use crate::report::{Summary, number, text};
 
 const ROW_LIMIT: usize = 200;
 /// A tabular cannot break across pages.

@@ -1,8 +1,7 @@
 //! `summary.md`: both tables in full.
 
 use super::{CHECKS_CAPTION, Detail, GRID_CAPTION, Table};
-use crate::report::summary::Summary;
-use crate::report::{number, text};
+use crate::report::{Summary, number, text};
 
 const ROW_LIMIT: usize = 1000;
 

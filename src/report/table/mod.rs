@@ -8,12 +8,9 @@ pub mod terminal;
 
 use strum::VariantArray;
 
-use super::checks::{Check, Verdict};
-use super::measured::Quantile;
-use super::names::{self, Name, Statement};
-use super::number;
-use super::stats::Spread;
-use super::summary::{GridPoint, OBSERVED, Summary};
+use super::names::{Name, Statement};
+use super::summary::OBSERVED;
+use super::{Check, GridPoint, Quantile, Spread, Summary, Verdict, names, number};
 use crate::experiment::record::columns::{IDENTIFIED_AT, M_MINUS_Q, RADIUS_ENTERED_AT, RunCount};
 use crate::linalg::interval::Interval;
 

@@ -1,7 +1,7 @@
 //! The short summary on standard output.
 
 use super::{Column, Detail, Table};
-use crate::report::summary::Summary;
+use crate::report::Summary;
 use crate::report::text::{clean, shorten};
 
 const WIDTH: usize = 110;
