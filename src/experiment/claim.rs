@@ -20,7 +20,7 @@ enum Relation {
     Unequal,
 }
 
-/// Each sign, with its relation and whether the sides are swapped. Longer signs come first.
+/// Each sign, with its relation and whether it swaps the two sides. `<=` comes before `<`, which is a part of it.
 const SIGNS: [(&str, Relation, bool); 8] = [
     ("<=", Relation::AtMost, false),
     (">=", Relation::AtMost, true),
@@ -153,7 +153,8 @@ impl Comparison {
                     bound = if bound > 0.0 { bound / tighten } else { bound * tighten };
                 }
                 let order = observed.partial_cmp(&bound).ok_or("a side is not a number")?;
-                // Where a ratio means nothing, the difference guides a search just as well.
+                // `falsify` searches for a low slack. If a side is not positive, the difference stands in for the
+                // ratio.
                 let slack = if observed > 0.0 && bound > 0.0 { bound / observed } else { 1.0 + bound - observed };
                 let mut finding = Finding::compare(observed, bound, "");
                 (finding.verdict, finding.slack) = (verdict(relation.accepts(order)), Some(slack));
@@ -167,11 +168,11 @@ impl Comparison {
 #[derive(Clone, Debug)]
 pub struct Claim {
     pub name: String,
-    /// As the user wrote them.
+    /// `holds` and `when` as the user wrote them.
     pub holds: String,
     pub when: Option<String>,
     statement: Comparison,
-    /// The claim applies if all the comparisons of any one group are true.
+    /// `when` as a disjunction of conjunctions: the claim applies if all the comparisons of some group are true.
     premise: Vec<Vec<Comparison>>,
 }
 
@@ -209,7 +210,7 @@ impl Claim {
         })
     }
 
-    /// Says so if pandas or R would read the name in `checks.csv` as a missing value.
+    /// A notice if pandas or R would read the claim's name in `checks.csv` as a missing value.
     pub fn notice(&self) -> Option<String> {
         const MISSING: [&str; 14] = [
             "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<NA>", "#NA", "#N/A", "#N/A N/A", "1.#IND",
@@ -228,7 +229,8 @@ impl Claim {
         if cells.get("status").is_some_and(|status| status == FAILED) {
             return Finding::inconclusive("the run failed");
         }
-        // False, unknown and true, in that order: "and" is the least, and "or" the greatest.
+        // Three-valued logic with false = 0, unknown = 1 and true = 2, in which "and" is the minimum and "or" the
+        // maximum.
         let truth = |part: &Comparison| {
             part.judge(cells, 1.0).map_or(1, |found| if found.verdict == Verdict::Holds { 2 } else { 0 })
         };

@@ -7,7 +7,7 @@ use super::file_hash;
 use super::output::{Layout, Manifest};
 use super::tables::{CHECKS, RUNS};
 
-/// The page is not committed, so a clone may lack it.
+/// `report.html` is kept out of version control, so a fresh clone may lack it.
 const OPTIONAL: &str = "report.html";
 
 /// One line for each file that differs.

@@ -22,7 +22,7 @@ ops_factory!(
     Operator::make_bin("/", binary(|a, b| a / b, 2)),
     Operator::make_bin_unary("+", binary(|a, b| a + b, 1), |a| a),
     Operator::make_bin_unary("-", binary(|a, b| a - b, 1), |a: f64| -a),
-    // `f64::min` would drop a NaN, and with it the news that a term does not exist.
+    // A NaN means that a term does not exist. `f64::min` and `f64::max` would hide it, so these pass it on.
     Operator::make_bin("min", binary(|a, b| if a <= b || a.is_nan() { a } else { b }, 0)),
     Operator::make_bin("max", binary(|a, b| if a >= b || a.is_nan() { a } else { b }, 0)),
     Operator::make_unary("abs", f64::abs),
@@ -51,7 +51,7 @@ impl Expression {
         self.0.var_names()
     }
 
-    /// Whether it is that column and nothing more.
+    /// Whether the expression is that column and nothing more.
     pub fn is_just(&self, column: &str) -> bool {
         self.0.unparse().trim_matches([' ', '{', '}', '(', ')']) == column
     }
@@ -114,7 +114,8 @@ fn prepare(text: &str, columns: &[String]) -> Result<String, String> {
             _ if token == "log" => return Err("`log` is ambiguous; use `ln`, `log2` or `log10`".into()),
             '-' if !was_operand && (out.is_empty() || out.ends_with('(')) => out += "0-",
             '+' | '-' | '*' | '/' => {
-                // After a sign, a power is ambiguous too.
+                // A power after a unary sign, as in `2 * -n^2`, is as ambiguous as a second power, and is refused in
+                // the same way.
                 open[inner].1 = !was_operand;
                 out.push(first);
             }
@@ -129,7 +130,7 @@ fn prepare(text: &str, columns: &[String]) -> Result<String, String> {
     Ok(out)
 }
 
-/// The bytes of the name, number or sign that the text starts with.
+/// The length in bytes of the name, number or sign that the text starts with.
 fn token_length(text: &str) -> usize {
     let numeric = text.starts_with(|c: char| c.is_ascii_digit() || c == '.');
     let continues = |&(at, c): &(usize, char)| {

@@ -1,7 +1,8 @@
 //! One process at a time for each log of a store.
 //!
-//! Some cluster file systems have no locks, and on others a lock is seen by its own node alone. So a process also
-//! creates a file that names it, which all of them do atomically, and keeps changing that file while it lives.
+//! Some cluster file systems have no locks, and on others a lock is seen only by the node that took it. So a process
+//! also creates an owner file that names it, since creating a file is atomic on all of them. While the process lives,
+//! it writes a heartbeat to that file.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Seek, Write};
@@ -12,15 +13,15 @@ use std::time::{Duration, Instant};
 use super::pending::Pending;
 use super::{AtPath, Error, Result};
 
-/// How often the file changes, and after how long without a change its process counts as dead.
-const BEAT: Duration = Duration::from_secs(2);
-const SILENCE: Duration = Duration::from_secs(20);
+/// The time between heartbeats, and the time without one after which the owner counts as dead.
+const HEARTBEAT: Duration = Duration::from_secs(2);
+const TIMEOUT: Duration = Duration::from_secs(20);
 
 pub struct Lock {
-    /// The first line of the file.
+    /// The first line of the owner file: the machine, the process id and the process's start time.
     owner: String,
     file: Pending,
-    /// The changes stop when this is dropped.
+    /// The heartbeat stops when this is dropped.
     _alive: Sender<()>,
 }
 
@@ -49,8 +50,8 @@ impl Lock {
         writeln!(file, "{owner}")?;
         let line = owner.clone();
         std::thread::Builder::new().spawn(move || {
-            for beat in (1_u64..).take_while(|_| ended.recv_timeout(BEAT) == Err(RecvTimeoutError::Timeout)) {
-                // A beat that is lost is made up for by the next.
+            for beat in (1_u64..).take_while(|_| ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout)) {
+                // A heartbeat that cannot be written is ignored, since the next one serves as well.
                 let _ = file
                     .rewind()
                     .and_then(|()| file.write_all(format!("{line}\n{beat}\n").as_bytes()))
@@ -83,7 +84,8 @@ pub fn busy(path: &Path) -> Error {
     Error(format!("{}: another awaystep process is writing these results; {fix}", path.display()))
 }
 
-/// Whether the process that the file names still runs. One on this machine is looked up, and any other is waited for.
+/// Whether the process that an owner file names still runs. A process on this machine is looked up in `/proc`. For any
+/// other, this waits for a heartbeat. `is_locked` says whether we hold the file system's own lock on the log.
 fn is_alive(name: &Path, is_locked: bool) -> bool {
     let read = || fs::read_to_string(name).ok();
     let (Some(first), began) = (read(), Instant::now()) else { return false };
@@ -91,12 +93,12 @@ fn is_alive(name: &Path, is_locked: bool) -> bool {
         [its_machine, pid, start] if machine().as_deref() == Some(its_machine) => {
             return start_of(pid).as_deref() == Some(start);
         }
-        // It died before it had written its name.
+        // The file is empty, and nobody else holds the system's lock: the owner died before it had written its name.
         [""] if is_locked => return false,
         _ => {}
     }
-    while began.elapsed() < SILENCE {
-        std::thread::sleep(BEAT / 10);
+    while began.elapsed() < TIMEOUT {
+        std::thread::sleep(HEARTBEAT / 10);
         match read() {
             Some(now) if now == first => {}
             now => return now.is_some(),
@@ -105,14 +107,14 @@ fn is_alive(name: &Path, is_locked: bool) -> bool {
     false
 }
 
-/// The same for all processes that share their process numbers: those of one boot and one container.
+/// An identifier of the space of process ids, which is the same for all processes of one boot and one container.
 fn machine() -> Option<String> {
     let (boot, numbering): (_, PathBuf) =
         (fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?, fs::read_link("/proc/self/ns/pid").ok()?);
     Some(format!("{}/{}", boot.trim(), numbering.display()))
 }
 
-/// When a live process started, which tells it from a later one with its number.
+/// The start time of a live process, which tells it from a later process with the same id.
 fn start_of(pid: &str) -> Option<String> {
     let stat = fs::read_to_string(format!("/proc/{}/stat", pid.parse::<u32>().ok()?)).ok()?;
     // After the name come the state, and 19 fields later the start.

@@ -1,4 +1,5 @@
-//! The published files: written beside their places, then renamed into them, the manifest last.
+//! The published files. Each is written under a temporary name, and all are renamed once all are whole, the manifest
+//! last.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -72,7 +73,7 @@ pub struct Manifest {
 impl Manifest {
     pub const FILE: &str = "manifest.json";
 
-    /// The stored manifest, if there is one that can be read. One from a later release is refused.
+    /// The stored manifest, if there is one that can be read. A manifest from a later release is an error.
     pub fn stored(layout: &Layout) -> Result<Option<Self>> {
         let path = layout.path(&layout.result(Self::FILE));
         let Some(value) = fs::read(&path).ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok()) else {
@@ -138,10 +139,10 @@ impl Manifest {
     }
 }
 
-/// Files that replace others only once all are whole. Dropping it removes them.
+/// Files that replace their targets only once all of them are whole. Dropping this value removes them.
 #[derive(Default)]
 pub struct Staging {
-    /// Each file's temporary path, and its place.
+    /// Each file's temporary path, and its target.
     files: Vec<(Pending, PathBuf)>,
 }
 
@@ -189,7 +190,8 @@ impl Staging {
     }
 }
 
-/// Removes what a killed process left half-written. The caller holds the store's main log, so none is being written.
+/// Removes the temporary files that a killed process left. The caller holds the lock of the store's main log, so no
+/// other process is writing one.
 pub fn sweep(layout: &Layout) {
     let files = [layout.result(""), layout.figure("")]
         .into_iter()
@@ -200,7 +202,7 @@ pub fn sweep(layout: &Layout) {
     }
 }
 
-/// Writes one file, all of it or none.
+/// Writes one file atomically: a reader finds either the old content or all of the new.
 pub fn write_whole(target: &Path, bytes: &[u8]) -> Result<()> {
     // A link, a device or a pipe is written through, and never replaced.
     if target.symlink_metadata().is_ok_and(|file| !file.is_file()) {
@@ -221,12 +223,13 @@ pub fn stale(layout: &Layout, old: &Manifest, new: &Manifest) -> Vec<PathBuf> {
     old.outputs.keys().chain(&old.timed).filter(is_dropped).filter(is_unchanged).map(|name| layout.path(name)).collect()
 }
 
-/// Records which file the published results come from, and returns the one before if it is another that still exists.
-/// A path differs between machines, so it lies in the store, and not in the manifest.
+/// Records the path of the spec that the published results come from. Returns the path that was recorded before, if
+/// that is another file that still exists. Paths differ between machines, so this one is kept in the store and not in
+/// the manifest.
 pub fn swap_source(layout: &Layout, spec: &Spec) -> Option<PathBuf> {
     let (record, now) = (layout.store().join(".source"), spec.files.last()?.canonicalize().ok()?);
     let before = fs::read_to_string(&record).map(PathBuf::from).ok();
-    // Only a notice depends on it.
+    // A failure to write is ignored, since only a notice depends on the record.
     let _ = fs::write(record, now.to_string_lossy().as_bytes());
     before.filter(|before| *before != now && before.exists())
 }

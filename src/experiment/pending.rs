@@ -5,7 +5,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// The pending files. Whoever ends the process takes this lock first, so holding it puts off an interrupt.
+/// The pending files. The interrupt handler takes this lock before it ends the process, so holding the lock delays an
+/// interrupt.
 pub fn all() -> MutexGuard<'static, Vec<PathBuf>> {
     PATHS.lock().unwrap_or_else(PoisonError::into_inner)
 }

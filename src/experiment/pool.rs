@@ -1,4 +1,4 @@
-//! Threads that end together with the one that started them.
+//! A pool of threads that all stop when the thread that started them is stopped.
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 
@@ -15,7 +15,8 @@ impl Pool {
         built.map(Self).map_err(|error| Error(format!("cannot start {threads} threads: {error}; lower `--threads`")))
     }
 
-    /// Does parallel work on the pool. The calling thread polls meanwhile, since it alone hears of an interrupt.
+    /// Does parallel work on the pool. Meanwhile the calling thread polls for an interrupt, which no other thread can
+    /// see.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         let (sender, ended) = mpsc::channel();
         let value = self.0.in_place_scope(|scope| {

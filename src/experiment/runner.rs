@@ -33,11 +33,11 @@ pub fn is_missing(planned: &Planned, store: &Store) -> bool {
     !planned.is_reusable || needs.into_iter().any(|(kind, is_needed)| is_needed && !store.has(kind, planned.key))
 }
 
-/// The memory of the program itself, with the fonts of a report, and that of a thread.
+/// The memory of the program itself, including the fonts of a report, and the memory of an idle thread.
 const BASE_BYTES: f64 = 5e7;
 const THREAD_BYTES: f64 = 4e6;
 
-/// The memory that a thread takes. It keeps one instance alive.
+/// The most memory that a working thread takes. A thread holds one instance at a time.
 fn thread_bytes(spec: &Spec) -> f64 {
     THREAD_BYTES + spec.grid.points.iter().map(|point| point.recipe.bytes(spec.data(point))).fold(0.0, f64::max)
 }
@@ -53,12 +53,12 @@ fn report_bytes(spec: &Spec) -> f64 {
     spec.run_count() as f64 * limits::BYTES_PER_RUN + histories as f64 * limits::BYTES_PER_HISTORY
 }
 
-/// How many of the threads have room within so many bytes. There is always one.
+/// How many of the threads fit within so many bytes. The answer is at least 1.
 pub fn threads_within(spec: &Spec, threads: usize, bytes: f64) -> usize {
     threads.min((0.8 * bytes / thread_bytes(spec)) as usize).max(1)
 }
 
-/// The threads to use, and the memory that a run on them takes.
+/// The number of threads to use, and the memory that the experiment then takes.
 fn threads_and_bytes(spec: &Spec, threads: usize) -> (usize, f64) {
     let threads = threads_within(spec, threads.min(spec.run_count()), memory::available());
     (threads, need(spec, threads))
@@ -93,7 +93,7 @@ pub fn forecast(spec: &Spec, threads: usize) -> String {
     format!("{runs} ({points} × {seeds}); about {memory} of memory with --threads {threads}")
 }
 
-/// A rough cost, which only orders the work.
+/// A rough count of a run's operations. It is used only to order the work.
 fn cost(Run { point, .. }: Run) -> f64 {
     let (recipe, limit) = (&point.recipe, point.max_iterations as f64);
     let steps = if point.method.built_in() == Some(Method::Vanilla) || point.step.built_in() == Some(StepRule::OpenLoop)
@@ -105,7 +105,8 @@ fn cost(Run { point, .. }: Run) -> f64 {
     recipe.n as f64 * (recipe.n as f64 + steps.min(limit))
 }
 
-/// Some of the runs on one instance, which is built by the first thread to need it and freed with its last task.
+/// Some of the runs on one instance. The first thread to need the instance builds it, and it is freed with its last
+/// task.
 struct Task<'a> {
     runs: &'a [&'a Planned<'a>],
     instance: Arc<OnceLock<Attempt<Instance>>>,
@@ -116,8 +117,8 @@ type Attempt<T> = std::result::Result<T, String>;
 
 /// Computes `runs` and saves each as it ends. `done` is called after each.
 ///
-/// Those that call a user's functions come last, one at a time on this thread. So the functions need not be safe for
-/// threads, and one that fails costs no other run.
+/// Runs that call a user's functions come last, one at a time on this thread. The functions therefore need not be
+/// thread-safe, and if one of them fails, all the other runs are already saved.
 pub fn compute(spec: &Spec, runs: Vec<&Planned>, store: &Store, threads: usize, done: impl Fn() + Sync) -> Result<()> {
     let (calling, others): (Vec<_>, _) =
         runs.into_iter().partition(|planned| spec.versions(planned.run.point).count() > 0);
@@ -126,7 +127,7 @@ pub fn compute(spec: &Spec, runs: Vec<&Planned>, store: &Store, threads: usize, 
     store.sync()
 }
 
-/// On a pool of so many threads, or else on this one.
+/// Computes `runs` on a pool of so many threads, or on this thread if `pool` is `None`.
 fn compute_on(
     pool: Option<usize>,
     spec: &Spec,
@@ -137,7 +138,7 @@ fn compute_on(
     let threads = pool.unwrap_or(1);
     runs.sort_by_key(|planned| planned.run.instance());
     let mut groups: Vec<&[&Planned]> = runs.chunk_by(|a, b| a.run.instance() == b.run.instance()).collect();
-    // The longest first, so that no thread is left with one at the end.
+    // The costliest instances come first, so that no thread starts a long one when the others are about to finish.
     groups.sort_by_cached_key(|group| {
         std::cmp::Reverse(group.iter().map(|planned| cost(planned.run)).sum::<f64>().to_bits())
     });
@@ -192,7 +193,7 @@ fn save(spec: &Spec, planned: &Planned, instance: &Attempt<Instance>, store: &St
         Ok(Record::of(&outcome, spec.data(planned.run.point), &planned.run.point.recipe, &instance.problem))
     });
     let record = record.unwrap_or_else(|reason| Record::failed(reason, &spec.options.checks));
-    // The run is stored under the hash that its log had at the start.
+    // The run's key contains the hash that its log had when the spec was read, so the log must still have that hash.
     if let Some((written, path)) =
         spec.logged(planned.run.point).map(|method| method.log(&spec.instance_name(planned.run)))
         && path.is_file().then(|| file_hash(&path).ok()).flatten().as_ref() != spec.inputs.get(&written)

@@ -44,8 +44,8 @@ impl Shard {
         format!("shard-{}-of-{}.log", self.index, self.count)
     }
 
-    /// The shard of `count` that a run belongs to. Where they divide evenly enough, problems and seeds are dealt
-    /// round, so that the solvers that share an instance share a shard. Otherwise the runs themselves are.
+    /// The shard of `count` that a run belongs to. If the instances divide evenly enough among the shards, they are
+    /// dealt out in turn, so that an instance is built on one shard only. Otherwise single runs are dealt out.
     fn of(spec: &Spec, planned: &Planned, count: usize) -> Self {
         let groups = spec.grid.problems * spec.seeds.len();
         let group = planned.run.point.problem * spec.seeds.len() + planned.place % spec.seeds.len();
@@ -61,14 +61,14 @@ impl Shard {
 /// Refuses a merge that lacks runs, and names the shards that they belong to.
 pub fn require_all(spec: &Spec, plan: &[Planned], store: &Store, folder: &Path) -> Result<()> {
     let missing: Vec<&Planned> = {
-        // A shard of an earlier release is there, though its runs are then made again.
+        // A run that an earlier release stored does not count as missing, though the merge computes it again.
         let current = plan.iter().zip(spec.outdated(plan, store)).filter(|(_, is_outdated)| !is_outdated);
         current.map(|(planned, _)| planned).filter(|planned| !store.has(Kind::Run, planned.key)).collect()
     };
     if missing.is_empty() {
         return Ok(());
     }
-    // Where logs of several splits lie side by side, the newest tells which is meant.
+    // If the folder has logs for several numbers of shards, the newest log tells which number is meant.
     let modified = |name: &String| folder.join(name).metadata().and_then(|file| file.modified()).ok();
     let total = |name: String| count(name.strip_suffix(".log")?.rsplit_once("-of-")?.1).ok();
     let mut logs = store::logs(folder);

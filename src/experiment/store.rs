@@ -1,8 +1,9 @@
 //! Finished runs, appended to a log as they finish.
 //!
 //! A log starts with the line `awaystep-store VERSION`. Every other line is `CHECKSUM KIND KEY JSON`. A line that a
-//! kill or a full disk cut short fails its checksum, and its run is made again. Each process writes to one log,
-//! which it locks. It reads all the logs in the folder, but a shard leaves out those of its own split.
+//! kill or a full disk cut short fails its checksum, and its run is made again. Each process locks one log and writes
+//! only to that one. It reads all the logs in the folder, except that shard i of N skips the logs of the other shards
+//! of N, whose runs it does not need.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -18,7 +19,7 @@ use super::lock::{self, Lock};
 use super::{AtPath, Error, FORMAT_VERSION, Result, sha256};
 
 const MAGIC: &str = "awaystep-store ";
-/// The log of a whole run, whose lock also guards the published files.
+/// The log of a process that is not a shard. Its lock also guards the published files.
 pub const MAIN_LOG: &str = "runs.log";
 
 /// What a line holds.
@@ -30,11 +31,11 @@ pub enum Kind {
     History,
     /// The time at each moment of a history.
     Seconds,
-    /// The constants of a matrix. Its key is no run's.
+    /// The proved constants of a matrix, under a key of their own that no run has.
     Proof,
 }
 
-/// Where a line is, without its end.
+/// Where a line is. The length excludes the newline.
 #[derive(Clone, Copy)]
 struct Place {
     log: usize,
@@ -53,7 +54,8 @@ struct State {
 
 pub struct Store {
     logs: Vec<PathBuf>,
-    /// Dropped before the log is closed, so that whoever locks it next finds no owner.
+    /// This field comes before `state`, so the lock is dropped before the log is closed, and whoever locks the log next
+    /// finds no owner.
     lock: Lock,
     state: Mutex<State>,
 }
@@ -140,7 +142,8 @@ impl Store {
         Ok(Some((log, found.1.to_owned())))
     }
 
-    /// Copies some runs from the other logs into ours. A shard that is later given one of them then finds it there.
+    /// Copies some runs from the other logs into ours. A shard skips the logs of its siblings but reads the main log,
+    /// so it then finds any run that a changed spec moves to it.
     pub fn gather(&self, keys: impl Iterator<Item = u128>) -> Result<()> {
         let mut elsewhere: Vec<(Place, (Kind, u128))> = {
             let (state, keys) = (
@@ -149,7 +152,7 @@ impl Store {
             );
             keys.filter_map(|key| Some((*state.index.get(&key).filter(|place| place.log > 0)?, key))).collect()
         };
-        // Each log is opened once.
+        // In this order, each log is opened only once.
         elsewhere.sort_by_key(|(place, _)| (place.log, place.offset));
         for (_, (kind, key)) in elsewhere {
             self.json(kind, key)?.map(|(_, json)| self.append(kind, key, &json)).transpose()?;

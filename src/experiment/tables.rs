@@ -39,7 +39,7 @@ impl std::ops::Deref for CheckTable {
     }
 }
 
-/// The staged tables, and what the user should hear of them.
+/// The staged tables, with what the command tells the user about them.
 #[derive(Default)]
 pub struct Tables {
     pub runs: PathBuf,
@@ -50,13 +50,13 @@ pub struct Tables {
     pub violations: usize,
     /// The first violation of each check, with its run.
     pub examples: Vec<(Cells, CheckRow)>,
-    /// Each `reason` that runs give for failing or for having no verdicts: how many do, and the first.
+    /// For each `reason` why runs failed or have no verdicts: how many runs give it, and the first of them.
     pub reasons: BTreeMap<String, (usize, Cells)>,
     /// The claims that some run decided.
     pub decided: BTreeSet<String>,
     /// The run that ended on the largest clique.
     pub best: Option<Cells>,
-    /// Whether some run on features that were not standardized stopped short of converging.
+    /// Whether a run on features that were not standardized failed to converge, so that `standardize` may help.
     pub is_slow: bool,
 }
 
@@ -136,7 +136,8 @@ pub fn stage(spec: &Spec, plan: &[Planned], store: &Store, layout: &Layout, stag
             history.iter_mut().zip(seconds).for_each(|(moment, seconds)| moment.seconds = Some(seconds));
             tables.histories.insert(planned.id.clone(), history);
         }
-        // A run that has its M and its radius lacks only a certificate, which the summary says.
+        // A run that has an M and an r* lacks only a certificate. The summary already says so, so its reason is not
+        // listed.
         let is_measured = ["identified_at", "r_star"].iter().all(|column| cells.contains_key(*column));
         if let Some(reason) = cells.get("reason").filter(|_| !is_measured) {
             tables.reasons.entry(reason.clone()).or_insert_with(|| (0, cells.clone())).0 += 1;

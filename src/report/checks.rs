@@ -12,7 +12,7 @@ use crate::linalg::interval::Interval;
 use crate::theory::Cause;
 pub use crate::theory::Verdict;
 
-/// Per check, so that one check cannot crowd out another.
+/// These limits apply to each check, so that one check cannot crowd out another.
 const VIOLATIONS_KEPT: usize = 25;
 const REASONS_KEPT: usize = 200;
 
@@ -23,14 +23,14 @@ pub struct Outcome {
     pub verdict: Option<Verdict>,
     pub observed: Option<f64>,
     pub bound: Option<f64>,
-    /// What the bound says of the one that a longer run would have, and the same for bound/observed.
-    bound_is: Standing,
-    slack_is: Standing,
+    /// How the bound, and bound/observed, relate to the values that a run without an iteration limit would have.
+    bound_is: Finality,
+    slack_is: Finality,
 }
 
-/// How a number stands to the final one.
+/// How the number of a run that was cut off relates to the final number.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Standing {
+enum Finality {
     #[default]
     Final,
     AtLeast,
@@ -45,38 +45,38 @@ impl Outcome {
         let (verdict, observed, bound) = (Some(row.verdict), value(row.observed), value(row.bound));
         if bound.is_none() {
             let is_open = is_cut_off && (applies || row.cause == Some(Cause::NoStep));
-            let standing = if is_open { Standing::Unknown } else { Standing::Final };
+            let standing = if is_open { Finality::Unknown } else { Finality::Final };
             return Self { verdict, observed, bound, bound_is: standing, slack_is: standing };
         }
         let may_grow = match awaits {
             Awaits::Entry => reach.is_entry_open(run),
-            // The column is the theorem's q. The remark's may be open for longer.
+            // The column `q` holds the q of Theorem 5.3. Remark 5.1 has a q of its own, which may become final later.
             Awaits::Q | Awaits::Support => reach.is_q_open(run) || row.cause == Some(Cause::OpenQ),
             Awaits::Steps | Awaits::End => is_cut_off,
             Awaits::M | Awaits::Nothing => false,
         };
         let slack_is = match (awaits, may_grow, reach.m_at_least(run)) {
-            (Awaits::Nothing, ..) | (Awaits::Steps | Awaits::End, false, _) | (_, false, None) => Standing::Final,
-            // A bound of 0 on M may mean that the run was measured against a guess at x*.
-            (Awaits::End, ..) | (Awaits::Support, true, _) | (_, _, Some(0.0)) => Standing::Unknown,
-            (Awaits::Steps, ..) | (_, false, Some(_)) => Standing::AtMost,
-            (_, true, None) => Standing::AtLeast,
-            (_, true, Some(_)) => Standing::Unknown,
+            (Awaits::Nothing, ..) | (Awaits::Steps | Awaits::End, false, _) | (_, false, None) => Finality::Final,
+            // A lower bound of 0 on M may mean that the run was measured against a guess at x*.
+            (Awaits::End, ..) | (Awaits::Support, true, _) | (_, _, Some(0.0)) => Finality::Unknown,
+            (Awaits::Steps, ..) | (_, false, Some(_)) => Finality::AtMost,
+            (_, true, None) => Finality::AtLeast,
+            (_, true, Some(_)) => Finality::Unknown,
         };
         let bound_is = match awaits {
-            _ if !may_grow => Standing::Final,
-            Awaits::Entry | Awaits::Q => Standing::AtLeast,
-            _ => Standing::Unknown,
+            _ if !may_grow => Finality::Final,
+            Awaits::Entry | Awaits::Q => Finality::AtLeast,
+            _ => Finality::Unknown,
         };
         Self { verdict, observed, bound, bound_is, slack_is }
     }
 
-    /// What is known of the bound.
+    /// The values that the final bound could have.
     pub fn bound_range(&self) -> Option<Interval> {
         match self.bound_is {
-            Standing::Final => self.bound.map(Interval::exact),
-            Standing::AtLeast => self.bound.map(Interval::at_least),
-            Standing::AtMost | Standing::Unknown => Some(Interval::at_least(0.0)),
+            Finality::Final => self.bound.map(Interval::exact),
+            Finality::AtLeast => self.bound.map(Interval::at_least),
+            Finality::AtMost | Finality::Unknown => Some(Interval::at_least(0.0)),
         }
     }
 
@@ -89,19 +89,20 @@ impl Outcome {
         self.observed.zip(self.bound).filter(|_| matches!(self.verdict, Some(Verdict::Holds | Verdict::Violated)))
     }
 
-    /// What is known of bound/observed. It is infinite where nothing was observed, and means nothing for negative values.
+    /// The values that the final bound/observed could have. The ratio is infinite if 0 was observed, and is undefined
+    /// if a side is negative.
     pub fn slack(&self) -> Option<Interval> {
         let ratio = |(observed, bound): (f64, f64)| {
             Some((bound / observed).abs()).filter(|slack| observed >= 0.0 && bound >= 0.0 && !slack.is_nan())
         };
         let decided = self.decided().and_then(ratio);
         match self.slack_is {
-            Standing::Final => decided.map(Interval::exact),
-            Standing::AtLeast => Some(Interval::at_least(decided.unwrap_or(0.0))),
-            Standing::AtMost => {
+            Finality::Final => decided.map(Interval::exact),
+            Finality::AtLeast => Some(Interval::at_least(decided.unwrap_or(0.0))),
+            Finality::AtMost => {
                 Some(Interval { lo: 0.0, hi: self.observed.zip(self.bound).and_then(ratio).unwrap_or(f64::INFINITY) })
             }
-            Standing::Unknown => Some(Interval::at_least(0.0)),
+            Finality::Unknown => Some(Interval::at_least(0.0)),
         }
     }
 }

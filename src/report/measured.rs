@@ -1,4 +1,4 @@
-//! What each run says of a measured column. One that was cut off gives only a bound.
+//! What each run says of a measured column. A run that was cut off gives only a bound on its value.
 
 use super::runs::Cells;
 use super::{Runs, Spread};
@@ -102,7 +102,7 @@ pub struct Measured<'a> {
 #[derive(Clone, Copy)]
 pub struct Quantile {
     pub range: Interval,
-    /// Whether its lower bound is the iteration after a run's last, so that it is best told as "past that one".
+    /// Whether the lower bound is k + 1 for a run that was cut off at iteration k. Such a quantile is printed as "> k".
     pub is_past_end: bool,
 }
 

@@ -55,9 +55,9 @@ pub struct Stored<'a> {
     pub runs_csv: &'a Path,
     /// Where `checks.csv` is, and the causes of its findings.
     pub checks_csv: &'a CheckTable,
-    /// The histories of the runs that figures follow, by run id.
+    /// The traces of the runs that `trace`, `support` and `simplex` follow, by run id.
     pub traces: &'a BTreeMap<String, Trace>,
-    /// The same for the runs of `convergence` figures.
+    /// The histories of the runs of `convergence` figures, by run id.
     pub histories: &'a BTreeMap<String, History>,
     /// What to draw.
     pub figures: &'a [Figure],

@@ -1,4 +1,4 @@
-//! Numbers as text: first as ASCII, such as `1.2e7`, and from that in print.
+//! Numbers as text. A number is first written in ASCII, such as `1.2e7`, and each format then typesets that.
 
 pub use crate::input::counted;
 
@@ -17,7 +17,8 @@ pub fn exact(value: f64) -> String {
     if is_moderate(value) { format!("{}", value + 0.0) } else { format!("{value:e}") }
 }
 
-/// Three significant digits, but counts of iterations stay whole and their medians keep their half.
+/// Three significant digits. From 100 to 1000 one decimal is kept, for a median such as 123.5, and from 1000 to 10⁶ the
+/// whole part is kept.
 pub fn rounded(value: f64) -> String {
     let text = match value.abs() {
         size if (1e3..1e6).contains(&size) => format!("{value:.0}"),
@@ -27,7 +28,7 @@ pub fn rounded(value: f64) -> String {
     exact(text.parse().unwrap_or(value))
 }
 
-/// As `rounded`, but never above the value: a lower bound must stay one.
+/// Like `rounded`, but never above the value, so that a lower bound remains a lower bound.
 pub fn rounded_down(value: f64) -> String {
     let nearest = rounded(value);
     let Some(above) = nearest.parse().ok().filter(|nearest: &f64| *nearest > value) else { return nearest };

@@ -11,7 +11,7 @@ use super::{Check, Stored, Summary, number};
 const ROW_LIMIT: usize = 500;
 const REASONS_PER_CHECK: usize = 3;
 const CELL_LIMIT: usize = 400;
-/// A spec may hold a large matrix.
+/// The most characters of the spec that are shown, since a spec may hold a large matrix.
 const SPEC_LIMIT: usize = 100_000;
 
 /// Each of the `figures` is a name and its SVG, which is trusted markup: the text within it is already escaped.

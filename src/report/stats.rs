@@ -39,7 +39,7 @@ pub fn median(values: impl IntoIterator<Item = Interval>) -> Option<Interval> {
     Spread::of(values).map(|spread| spread.median)
 }
 
-/// What the value that is `drawn` for a quantile says of it.
+/// How the true quantile relates to the value that is `drawn` for it, in the words of a figure's CSV file.
 pub fn relation(range: Interval, drawn: f64) -> &'static str {
     match range.known() {
         Some(_) => "exact",
@@ -58,7 +58,7 @@ fn quantile(sorted: &[f64], level: f64) -> f64 {
     let position = level * (sorted.len() - 1) as f64;
     let (below, above) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
     let weight = position.fract();
-    // The first case keeps 0·∞ out, and returns equal values unrounded.
+    // Equal neighbours are returned as they are, which avoids both rounding error and the product 0·∞.
     if below == above { below } else { (1.0 - weight) * below + weight * above }
 }
 

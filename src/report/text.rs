@@ -1,4 +1,4 @@
-//! Keeps a user's text as text, in each format.
+//! Escapes a user's text for each output format, so that it is never taken for markup.
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -13,7 +13,7 @@ pub fn clean(text: &str) -> String {
     text.chars().map(printable).collect()
 }
 
-/// At most `limit` ≥ 1 characters. The middle goes, since similar names tend to differ at an end.
+/// At most `limit` ≥ 1 characters. The middle is cut out, since similar names tend to differ at an end.
 pub fn shorten(text: &str, limit: usize) -> String {
     let chars: Vec<char> = text.chars().collect();
     if chars.len() <= limit {
@@ -39,10 +39,11 @@ pub fn markdown(text: &str) -> String {
     xml(text).chars().map(escape).collect()
 }
 
-/// Needs no package and no font encoding. A character that pdflatex lacks is spelt as its code point.
+/// LaTeX that needs no package and no font encoding. A character that pdflatex lacks is spelt as its code point.
 pub fn latex(text: &str) -> String {
     let spelt: String = clean(text).nfc().map(latex_char).collect();
-    // Twice, since each match takes two hyphens of a longer run.
+    // LaTeX would join hyphens into a dash. This is done twice, since matches do not overlap within a longer run of
+    // hyphens.
     spelt.replace("--", "-{}-").replace("--", "-{}-")
 }
 
@@ -68,7 +69,8 @@ fn latex_char(c: char) -> String {
         '&' | '%' | '#' | '_' | '$' => format!("\\{c}"),
         '<' => r"\textless{}".to_owned(),
         '>' => r"\textgreater{}".to_owned(),
-        // Braced, or a row that starts with one would be read as an argument of `\\`; and to break ligatures.
+        // Without braces, `[` or `*` at the start of a row would be an argument of the `\\` before it, and a backtick
+        // could form a ligature.
         '[' | '*' | '`' => format!("{{{c}}}"),
         '^' => r"\^{}".to_owned(),
         '"' => r"\texttt{\char34}".to_owned(),

@@ -1,6 +1,6 @@
 //! Maps values to positions along an axis.
 
-/// The share of a logarithmic axis below its least positive value, where it also shows 0.
+/// On a logarithmic axis that also shows 0, the share of the axis that is set aside for 0, below the positive values.
 pub const ZERO_ROOM: f64 = 0.1;
 /// Where 0 lies within that share.
 const ZERO_LEVEL: f64 = 0.035;
@@ -8,12 +8,12 @@ const ZERO_LEVEL: f64 = 0.035;
 const PADDING: f64 = 0.05;
 /// The ratio of greatest to least from which a logarithmic scale is the clearer one.
 const WIDE_RATIO: f64 = 15.0;
-/// Beyond this a range could overflow.
+/// Values are clamped to this size, so that the difference of two cannot overflow.
 const HUGE: f64 = 1e300;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Scale {
-    /// Ticks stay on whole numbers if the data does.
+    /// `whole` says that all the data are whole numbers, and that the ticks should be too.
     Linear { low: f64, high: f64, whole: bool },
     /// `low` and `high` are decimal logarithms.
     Log { low: f64, high: f64, zero: bool },
@@ -38,7 +38,7 @@ impl Axis {
     pub fn log(label: &str, values: &[f64]) -> Option<Self> {
         let (least, greatest) = positive_extent(values)?;
         let (low, high) = (libm::log10(least), libm::log10(greatest));
-        // Under a decade there might be no tick.
+        // The axis is padded to at least a decade, since a shorter one might have no tick.
         let (padding, zero) = ((PADDING * (high - low)).max((1.0 - (high - low)) / 2.0), values.contains(&0.0));
         let scale = Scale::Log { low: low - padding, high: high + padding, zero };
         values.iter().all(|&value| value >= 0.0).then(|| Self { label: label.into(), scale })
@@ -62,7 +62,8 @@ impl Axis {
         Self { label: label.into(), scale: Scale::Named(names) }
     }
 
-    /// Iterations from 0 to `last`. A long run is drawn logarithmically, since it identifies early.
+    /// Iterations from 0 to `last`. A long run gets a logarithmic axis, since identification usually happens early in
+    /// it.
     pub fn iterations(last: f64) -> Self {
         let choose = if last > 150.0 { Self::fitted } else { Self::linear };
         choose("iteration k", &[0.0, 1.0, last])

@@ -7,7 +7,7 @@ use crate::report::unless_zero;
 /// In pixels of 1/96 inch from the top left corner.
 pub type Point = (f64, f64);
 
-/// Unless another is asked for: 127 mm, about a journal's text width, at which text is 8 to 9 pt.
+/// The default width: 127 mm, about a journal's text width, at which text is 8 to 9 pt.
 pub const WIDTH: f64 = 480.0;
 pub const MARGIN: f64 = 6.0;
 pub const TEXT_SIZE: f64 = 11.5;
@@ -31,12 +31,12 @@ pub struct Label {
     pub size: f64,
     pub colour: Colour,
     /// Whether it reads from bottom to top.
-    pub upright: bool,
+    pub is_vertical: bool,
 }
 
 impl Label {
     pub fn new(text: impl Into<String>, at: Point, align: Align) -> Self {
-        Self { text: text.into(), at, align, size: TEXT_SIZE, colour: BLACK, upright: false }
+        Self { text: text.into(), at, align, size: TEXT_SIZE, colour: BLACK, is_vertical: false }
     }
 
     pub fn small(self) -> Self {
@@ -44,7 +44,7 @@ impl Label {
     }
 
     pub fn turned(self) -> Self {
-        Self { upright: true, ..self }
+        Self { is_vertical: true, ..self }
     }
 }
 
@@ -62,7 +62,7 @@ pub struct Canvas {
     pub shapes: Vec<Shape>,
     /// What the shapes show, in the units of the data.
     pub points: Points,
-    /// Where the next part starts.
+    /// The vertical position at which the next panel, legend or note starts.
     pub bottom: f64,
 }
 
@@ -82,7 +82,7 @@ impl Canvas {
     }
 
     pub fn outline(&mut self, corners: &[Point], pen: Pen) {
-        // Going on past the start joins the last corner too.
+        // The line repeats its first segment, so that the first corner is drawn as a join and not as two ends.
         self.line(corners.iter().chain(corners.iter().take(2)).copied(), pen);
     }
 
@@ -105,7 +105,7 @@ impl Canvas {
         self.shapes.push(Shape::Text(label));
     }
 
-    /// The corners of the upright rectangle with opposite corners `a` and `b`.
+    /// The corners of the axis-parallel rectangle with opposite corners `a` and `b`.
     pub fn rectangle(a: Point, b: Point) -> [Point; 4] {
         [a, (b.0, a.1), b, (a.0, b.1)]
     }

@@ -23,14 +23,16 @@ pub fn parse(svg: &str) -> Result<Tree, usvg::Error> {
     Tree::from_str(svg, &options)
 }
 
-/// The sum of the advances. Kerning is left out: it almost only narrows.
+/// The width of a line, as the sum of its characters' advances. Kerning is ignored, since it almost always narrows the
+/// text.
 pub fn width(content: &str, size: f64) -> f64 {
     static ADVANCES: Mutex<BTreeMap<char, f64>> = Mutex::new(BTreeMap::new());
     let mut advances = ADVANCES.lock().unwrap_or_else(PoisonError::into_inner);
     size * content.chars().map(|c| *advances.entry(c).or_insert_with(|| advance(c))).sum::<f64>()
 }
 
-/// In ems. Measured between bars, so that a space is not trimmed and an accent has a base.
+/// A character's advance in ems. It is measured between two bars, so that a space is not trimmed and an accent has a
+/// base.
 fn advance(c: char) -> f64 {
     // The font has no ideographs, and a browser's fallback sets them one em wide.
     if c >= '\u{2e80}' {
@@ -69,7 +71,7 @@ pub fn wrap(content: &str, size: f64, room: f64, limit: usize) -> Vec<String> {
     lines
 }
 
-/// At least one character, so that wrapping ends.
+/// The longest prefix that fits. It has at least one character, so that wrapping always ends.
 fn fitting_prefix(content: &str, size: f64, room: f64) -> &str {
     let mut used = 0.0;
     let overflow = content.char_indices().find(|&(index, c)| {

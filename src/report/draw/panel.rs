@@ -18,13 +18,14 @@ const LINE: f64 = SMALL_SIZE * LEADING;
 pub struct Placement {
     pub left: f64,
     pub height: f64,
-    /// Off for a panel that shares the horizontal axis of the one below it.
+    /// Whether the horizontal axis is labelled. It is not if the panel shares that axis with the panel below.
     pub labels_x: bool,
 }
 
 impl Placement {
-    /// With room on the left for the labels of each of `axes`, so that stacked panels line up.
-    /// The `height` is for the usual width, and changes by half as much as that does, unless it is made of rows of names.
+    /// A placement with room on the left for the labels of each of `axes`, so that stacked panels line up. `height` is
+    /// for the default width. If the figure is wider by some share, the panel is taller by half that share, unless its
+    /// vertical axis lists names.
     pub fn beside(canvas: &Canvas, axes: &[Axis], height: f64) -> Self {
         let has_rows = axes.iter().any(|axis| matches!(axis.scale, Scale::Named(_)));
         let height = if has_rows { height } else { height * (1.0 + canvas.width / WIDTH) / 2.0 };
@@ -76,7 +77,7 @@ impl<'a> Panel<'a> {
         (self.across(self.x.position(x)), self.up(self.y.position(y)))
     }
 
-    /// The same, but no farther out than the frame, where an infinite value lies.
+    /// Like `at`, but an infinite value lies on the frame.
     pub fn within(&self, (x, y): Point) -> Point {
         let position =
             |axis: &Axis, value: f64| if value.is_finite() { axis.position(value) } else { value }.clamp(0.0, 1.0);
@@ -109,7 +110,7 @@ impl<'a> Panel<'a> {
     }
 
     /// Says why the panel is empty.
-    pub fn excuse(&self, canvas: &mut Canvas, text: &str) {
+    pub fn say_empty(&self, canvas: &mut Canvas, text: &str) {
         let centre = (self.across(0.5), self.up(0.5));
         for line in font::wrap(text, TEXT_SIZE, self.right - self.left - 2.0 * MARGIN, 1) {
             canvas.text(Label { colour: GREY, ..Label::new(line, centre, Align::Centre) });

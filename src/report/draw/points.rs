@@ -13,7 +13,7 @@ impl Points {
         self.0.insert(0, names.into_iter().map(str::to_owned).collect());
     }
 
-    /// A number that is not finite, such as an open end, is an empty cell.
+    /// Adds a point. A number that is not finite, such as the open end of a band, becomes an empty cell.
     pub fn add(&mut self, words: &[&str], numbers: &[f64]) {
         // A spreadsheet would take such a text for a formula.
         let is_unsafe = |word: &str| word.starts_with(['=', '+', '-', '@']) && word.parse::<f64>().is_err();

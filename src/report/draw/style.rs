@@ -47,7 +47,7 @@ impl Pen {
         Self { colour, width, dash: Dash::SOLID }
     }
 
-    /// For a line that the data is read against.
+    /// The pen of a reference line, such as the line at r*.
     pub const fn guide(colour: Colour, dash: Dash) -> Self {
         Self { colour, width: 0.9, dash }
     }

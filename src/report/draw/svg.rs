@@ -75,7 +75,7 @@ fn line_of_text(label: &Label) -> String {
     // Released figures have the rounding error of this product and quotient, and `verify` compares their bytes.
     let size = label.size * FINE * 1.24 / 1.24;
     let ((x, y), fill) = (fine(label.at), hex(label.colour));
-    let turn = if label.upright { format!(" transform=\"rotate(270, {x}, {y})\"") } else { String::new() };
+    let turn = if label.is_vertical { format!(" transform=\"rotate(270, {x}, {y})\"") } else { String::new() };
     let content = text::xml(&label.text).replace('"', "&quot;").replace('\'', "&apos;");
     let style = format!("text-anchor=\"{anchor}\" font-size=\"{size}\" fill=\"{fill}\"{turn}");
     format!("<text x=\"{x}\" y=\"{y}\" dy=\"0.5ex\" {style}>{content}</text>\n")
@@ -89,7 +89,7 @@ fn listed(points: &[(i32, i32)]) -> String {
     points.iter().map(|(x, y)| format!("{x},{y} ")).collect()
 }
 
-/// Without the points that lie on the way along a horizontal or vertical stretch.
+/// A path in fine coordinates, without the inner points of horizontal and vertical stretches.
 fn path(points: &[Point]) -> Vec<(i32, i32)> {
     let between = |a: i32, b: i32, c: i32| (a.min(c)..=a.max(c)).contains(&b);
     let mut kept: Vec<(i32, i32)> = Vec::new();

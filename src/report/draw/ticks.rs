@@ -11,7 +11,7 @@ pub struct Tick {
 }
 
 impl Axis {
-    /// Ascending, with about `wanted` labels at most. Every name gets one.
+    /// The ticks in ascending order, with at most about `wanted` labels. On an axis of names, every name gets a label.
     pub fn ticks(&self, wanted: usize) -> Vec<Tick> {
         let values = match self.scale {
             Scale::Linear { low, high, whole } => linear(low, high, whole, wanted),
@@ -38,7 +38,7 @@ fn linear(low: f64, high: f64, whole: bool, wanted: usize) -> Vec<(f64, Option<S
     multiples.map(|multiple| decimal(multiple * digits, exponent)).map(|value| (value, plain(value))).collect()
 }
 
-/// Powers of ten, and their doubles and quintuples where there are too few of those.
+/// Ticks at the powers of ten. If there are too few of those, 2 and 5 times a power are labelled too.
 fn logarithmic(low: f64, high: f64, wanted: usize) -> Vec<(f64, Option<String>)> {
     let decades = (high.floor() - low.ceil()) as i32 + 1;
     let stride = [1, 2, 3, 4, 5, 10, 20, 50, 100].into_iter().find(|stride| decades <= stride * wanted as i32);

@@ -66,7 +66,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let (styles, legends) = styles(selection, &series, &groups, &levels);
     record(canvas, selection, &series, &groups, &levels);
     if series.is_empty() {
-        panel.excuse(canvas, NO_DATA);
+        panel.say_empty(canvas, NO_DATA);
     } else if levels.is_ordered() {
         draw_curves(canvas, &panel, &levels.values, &series, &styles);
     } else {
@@ -146,8 +146,9 @@ impl Levels {
     }
 }
 
-/// Where a group has bounds of its own, they take its colour and marker, and only their dash is the check's. That keeps
-/// the legend a sum and not a product.
+/// The style of each series, and the entries of two legends. With several groups, a bound takes its group's colour and
+/// marker, and its check's dash. The legends then need an entry for each group and for each check, and not one for each
+/// pair.
 fn styles(
     selection: &Selection,
     series: &[Series],
@@ -226,12 +227,12 @@ fn draw_curves(canvas: &mut Canvas, panel: &Panel, xs: &[f64], series: &[Series]
             }
         }
     }
-    // In reverse, so that the measured column is on top.
+    // The curves are drawn in reverse, so that the measured column is on top.
     for (points, style) in stretches.iter().rev().filter(|(points, _)| points.len() > 1) {
         let medians: Vec<_> = points.iter().filter_map(|(x, spread)| Some((*x, place(spread.median)?))).collect();
         panel.curve(canvas, medians.clone(), style.pen);
         thin(&medians, MARKER_LIMIT).into_iter().for_each(|point| canvas.marker(panel.at(point), style.marker));
-        points.iter().for_each(|(x, spread)| point_onwards(canvas, panel, *x, spread.median, style));
+        points.iter().for_each(|(x, spread)| arrow_to_median(canvas, panel, *x, spread.median, style));
     }
 }
 
@@ -253,7 +254,7 @@ fn whisker(canvas: &mut Canvas, panel: &Panel, x: f64, spread: &Spread, style: &
     let pen = if is_open { Pen::guide(style.pen.colour, Dash::DOTTED) } else { Pen::solid(style.pen.colour, 1.5) };
     canvas.line([spread.lower.lo, spread.upper.hi].map(|y| panel.within((x, y))), pen);
     place(spread.median).inspect(|&y| canvas.marker(panel.at((x, y)), style.marker));
-    point_onwards(canvas, panel, x, spread.median, style);
+    arrow_to_median(canvas, panel, x, spread.median, style);
 }
 
 /// Where a quantile is drawn: at its lower bound, or else at its upper one.
@@ -261,13 +262,13 @@ fn place(range: Interval) -> Option<f64> {
     [range.lo, range.hi].into_iter().find(|end| end.is_finite())
 }
 
-fn point_onwards(canvas: &mut Canvas, panel: &Panel, x: f64, median: Interval, style: &Style) {
+fn arrow_to_median(canvas: &mut Canvas, panel: &Panel, x: f64, median: Interval, style: &Style) {
     if let (None, Some(y)) = (median.known(), place(median)) {
         canvas.arrow(panel.at((x, y)), (0.0, if y == median.lo { -1.0 } else { 1.0 }), style.pen.colour);
     }
 }
 
-/// Counts the runs of which `what` is said, if there are any.
+/// Writes a note that counts the runs that pass a test, under the heading `what`, if there are any.
 fn note_runs(canvas: &mut Canvas, groups: &[Group], what: &str, is_so: impl Fn(usize) -> bool) {
     let count = |group: &Group| group.rows.iter().filter(|&&row| is_so(row)).count();
     let affected: Vec<_> = groups.iter().map(|group| (group, count(group))).filter(|(_, count)| *count > 0).collect();

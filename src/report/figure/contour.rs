@@ -35,7 +35,7 @@ pub fn level_set(values: &[Vec<f64>], level: f64) -> Vec<Vec<Weights>> {
 }
 
 fn chains(mut links: BTreeMap<Edge, Vec<Edge>>) -> Vec<Vec<Edge>> {
-    // Open curves are followed from an end; what is left after them is closed.
+    // An edge with one link is the end of an open curve, so those edges are taken first. What remains is closed curves.
     let mut starts: Vec<Edge> = links.keys().copied().collect();
     starts.sort_by_key(|edge| links[edge].len());
     let mut chains = Vec::new();

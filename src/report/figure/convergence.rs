@@ -19,14 +19,16 @@ const CURVE_LIMIT: usize = 18;
 /// With more curves in a panel than this, each also carries a few markers, and its band is fainter.
 const FEW: usize = 4;
 const MARKERS: usize = 4;
-/// An exact last step leaves about ε² of the first error. The axis does not go down that far.
+/// The axis ends at this share of the greatest value. An exact last step leaves about ε² of the first error, which
+/// would flatten the rest of the curve.
 const LEAST_SHARE: f64 = 1e-24;
 
-/// One run's moments, as far as both coordinates are known.
-struct Course {
+/// The points of one run, up to the first iteration at which a coordinate is not known.
+struct Trajectory {
     points: Vec<(u64, Point)>,
     is_cut_off: bool,
-    /// False if y is against a limit that the run did not reach. It is then 0 in `points`, and may be anything.
+    /// False if y is measured against a limit x* that the run did not find. Then y is 0 in `points`, and its true value
+    /// may be anything.
     is_measured: bool,
 }
 
@@ -35,7 +37,7 @@ struct Median {
     k: u64,
     at: Point,
     quartiles: [f64; 2],
-    going_on: usize,
+    running: usize,
     /// Whether y is only a lower bound on the median.
     is_bound: bool,
 }
@@ -79,33 +81,34 @@ fn axis(quantity: Progress, values: &[f64]) -> Axis {
 }
 
 /// The medians at each iteration at which every run that goes on has a moment.
-fn medians(courses: &[Course]) -> Vec<Median> {
+fn medians(trajectories: &[Trajectory]) -> Vec<Median> {
     let mut iterations: Vec<u64> =
-        courses.iter().flat_map(|course| course.points.iter().map(|point| point.0)).collect();
+        trajectories.iter().flat_map(|trajectory| trajectory.points.iter().map(|point| point.0)).collect();
     iterations.sort_unstable();
     iterations.dedup();
     let at = |k: u64| {
-        let (mut xs, mut ys, mut going_on) = (Vec::new(), Vec::new(), 0);
-        for Course { points, is_cut_off, is_measured } in courses {
+        let (mut xs, mut ys, mut running) = (Vec::new(), Vec::new(), 0);
+        for Trajectory { points, is_cut_off, is_measured } in trajectories {
             let last = points.last()?.0;
             let (x, y) = points[points.binary_search_by_key(&k.min(last), |point| point.0).ok()?].1;
             let is_open = k > last && *is_cut_off;
             xs.push(if is_open { Interval::at_least(x) } else { Interval::exact(x) });
             ys.push(if is_open || !is_measured { Interval::at_least(0.0) } else { Interval::exact(y) });
-            going_on += usize::from(k <= last);
+            running += usize::from(k <= last);
         }
         let (x, y) = (stats::median(xs)?.known()?, Spread::of(ys)?);
         let is_bound = y.median.known().is_none();
-        let is_drawn = !is_bound || (y.median.lo > 0.0 && courses.iter().any(|course| !course.is_measured));
-        is_drawn.then_some(Median { k, at: (x, y.median.lo), quartiles: [y.lower.lo, y.upper.hi], going_on, is_bound })
+        let is_drawn =
+            !is_bound || (y.median.lo > 0.0 && trajectories.iter().any(|trajectory| !trajectory.is_measured));
+        is_drawn.then_some(Median { k, at: (x, y.median.lo), quartiles: [y.lower.lo, y.upper.hi], running, is_bound })
     };
-    iterations.into_iter().filter_map(at).take_while(|median| 2 * median.going_on >= courses.len()).collect()
+    iterations.into_iter().filter_map(at).take_while(|median| 2 * median.running >= trajectories.len()).collect()
 }
 
-/// Where a curve is at iteration m: between its two nearest points, on a line in the logarithm of y.
+/// Where a curve is at iteration m, by interpolation between its two nearest points that is linear in x and in log y.
 fn at_iteration(medians: &[Median], m: f64) -> Option<Point> {
     let place = medians.partition_point(|median| (median.k as f64) < m);
-    // Where M ends the runs, the last point of the grid is just before it.
+    // If the runs end at M, the last recorded iteration may be a 32nd before M. The mark is then put on that point.
     let Some(after) = medians.get(place) else {
         return medians.last().filter(|last| m <= 1.04 * last.k as f64 + 1.0).map(|last| last.at);
     };
@@ -122,9 +125,10 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let along_x = figure.x.as_ref().and_then(|x| x.parse().ok()).unwrap_or(Progress::Iteration);
     let along_y = figure.y.parse().unwrap_or(Progress::Suboptimality);
     let (ids, reach, identified) = (runs.column("run"), Reach::new(runs), Measured::new(runs, IDENTIFIED_AT));
-    // A run that is cut off may have been measured against a guess at its limit. Then it has no final suboptimality.
+    // A run that is cut off may have been measured against a guess at its limit. An empty `suboptimality` tells such a
+    // run.
     let needs_solution = matches!(along_y, Progress::Suboptimality | Progress::Distance | Progress::Stray);
-    let course = |row: usize| {
+    let trajectory = |row: usize| {
         let is_measured = !(needs_solution && runs.column("suboptimality").text(row).is_empty());
         if !is_measured && (!reach.is_cut_off(row) || reach.is_counted(row, RunCount::Failed)) {
             return None;
@@ -135,17 +139,19 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
             history.iter().map_while(|moment| Some((moment.k, (value(along_x, moment)?, y(moment)?)))).collect();
         let is_whole =
             history.last().is_some_and(|last| reach.has_ended_by(row, last.k)) && points.len() == history.len();
-        (!points.is_empty()).then_some(Course { points, is_cut_off: !is_whole, is_measured })
+        (!points.is_empty()).then_some(Trajectory { points, is_cut_off: !is_whole, is_measured })
     };
     let mut groups = selection.groups();
-    groups.retain(|group| group.rows.iter().any(|&row| course(row).is_some()));
+    groups.retain(|group| group.rows.iter().any(|&row| trajectory(row).is_some()));
     selection.keep_first(&mut groups, CURVE_LIMIT);
     let parts = selection.partition(figure.panels.as_slice());
     let curve = |place: usize, part: &[usize]| {
         let group = &groups[place];
         let rows = group.rows.iter().filter(|row| part.binary_search(row).is_ok());
-        let (rows, courses): (Vec<usize>, Vec<Course>) = rows.filter_map(|&row| Some((row, course(row)?))).unzip();
-        let (medians, m) = (medians(&courses), identified.spread(&rows).and_then(|spread| spread.median.range.known()));
+        let (rows, trajectories): (Vec<usize>, Vec<Trajectory>) =
+            rows.filter_map(|&row| Some((row, trajectory(row)?))).unzip();
+        let (medians, m) =
+            (medians(&trajectories), identified.spread(&rows).and_then(|spread| spread.median.range.known()));
         let mark = m.and_then(|m| Some((m, at_iteration(&medians, m)?)));
         (!medians.is_empty()).then_some(Curve { group, medians, mark })
     };
@@ -165,7 +171,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let names = ["series"].into_iter().chain(keys.iter().map(String::as_str));
     canvas.points.columns(names.chain(["iteration", "x", "y", "y_q1", "y_q3", "runs", "median_m", "y_at_least"]));
     if panels.is_empty() {
-        Panel::new(canvas, &x, &y, placement).excuse(canvas, NO_DATA);
+        Panel::new(canvas, &x, &y, placement).say_empty(canvas, NO_DATA);
     }
     for (place, (part, curves)) in parts.iter().zip(&panels).enumerate() {
         if let Some(key) = &figure.panels {
@@ -177,20 +183,20 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
             let row = group.rows.iter().copied().find(|row| part.binary_search(row).is_ok()).unwrap_or(part[0]);
             let words = [vec![group.label.as_str()], runs.texts(&keys, row)].concat();
             let median_m = mark.map_or(f64::NAN, |mark| mark.0);
-            for &Median { k, at: (x, y), quartiles: [lower, upper], going_on, is_bound } in medians {
+            for &Median { k, at: (x, y), quartiles: [lower, upper], running, is_bound } in medians {
                 let (y, at_least) = if is_bound { (f64::NAN, y) } else { (y, f64::NAN) };
-                canvas.points.add(&words, &[k as f64, x, y, lower, upper, going_on as f64, median_m, at_least]);
+                canvas.points.add(&words, &[k as f64, x, y, lower, upper, running as f64, median_m, at_least]);
             }
         }
     }
     canvas.legend(&legend(&groups, &panels));
 
-    if all().any(|median| median.going_on > 1) {
+    if all().any(|median| median.running > 1) {
         canvas.note("Medians at each iteration, with bands between the quartiles, while half of the runs go on.");
     }
-    let missing = selection.count(&|row| course(row).is_none());
+    let missing = selection.count(&|row| trajectory(row).is_none());
     canvas.note_count(missing, "run", "Left out: {} that failed, or for which an axis is not known.");
-    let unmeasured = selection.count(&|row| course(row).is_some_and(|course| !course.is_measured));
+    let unmeasured = selection.count(&|row| trajectory(row).is_some_and(|trajectory| !trajectory.is_measured));
     let sentence = "Cut off before x* was known: {}. Their curves are lower bounds, which end where they reach 0.";
     canvas.note_count(unmeasured, "run", sentence);
     canvas.note_count(selection.count(&|row| identified.is_only_observed(row)), "run", "M is only observed on {}.");
@@ -199,7 +205,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
 fn draw_panel(canvas: &mut Canvas, panel: &Panel, curves: &[Curve], groups: &[Group]) {
     let is_crowded = groups.len() > FEW;
     if curves.is_empty() {
-        return panel.excuse(canvas, NO_DATA);
+        return panel.say_empty(canvas, NO_DATA);
     }
     let has_band = |curve: &&Curve| curve.medians.iter().any(|median| median.quartiles[0] < median.quartiles[1]);
     for Curve { group, medians, .. } in curves.iter().filter(has_band) {
@@ -222,7 +228,7 @@ fn draw_panel(canvas: &mut Canvas, panel: &Panel, curves: &[Curve], groups: &[Gr
     }
 }
 
-/// The point of a path that is nearest to a share of the way from its first to its last.
+/// The first point of a path that lies a given share of the way from its start to its end.
 fn along(path: &[Point], share: f64) -> Point {
     let (first, last) = (path[0], path[path.len() - 1]);
     let gone = |point: &Point| (point.0 - first.0).abs() + (point.1 - first.1).abs();
@@ -247,27 +253,27 @@ fn legend(groups: &[Group], panels: &[Vec<Curve>]) -> Vec<Entry> {
 mod tests {
     use super::*;
 
-    fn course(ys: &[f64], is_cut_off: bool) -> Course {
-        Course { points: (0..).zip(ys).map(|(k, &y)| (k, (k as f64, y))).collect(), is_cut_off, is_measured: true }
+    fn trajectory(ys: &[f64], is_cut_off: bool) -> Trajectory {
+        Trajectory { points: (0..).zip(ys).map(|(k, &y)| (k, (k as f64, y))).collect(), is_cut_off, is_measured: true }
     }
 
     #[test]
     fn a_run_that_converged_keeps_its_value_and_one_that_was_cut_off_ends_the_curve() {
         let with = |is_cut_off| {
-            let courses = [
-                course(&[9.0, 1.0], is_cut_off),
-                course(&[8.0, 6.0, 4.0], false),
-                course(&[7.0, 7.0, 5.0, 2.0], false),
+            let trajectories = [
+                trajectory(&[9.0, 1.0], is_cut_off),
+                trajectory(&[8.0, 6.0, 4.0], false),
+                trajectory(&[7.0, 7.0, 5.0, 2.0], false),
             ];
-            medians(&courses).iter().map(|median| median.at.1).collect::<Vec<_>>()
+            medians(&trajectories).iter().map(|median| median.at.1).collect::<Vec<_>>()
         };
         assert_eq!((with(false), with(true)), (vec![8.0, 6.0, 4.0], vec![8.0, 6.0]));
     }
 
     #[test]
     fn a_run_with_no_known_limit_makes_the_median_a_lower_bound() {
-        let unknown = Course { is_measured: false, ..course(&[0.0, 0.0], true) };
-        let medians = medians(&[unknown, course(&[8.0, 6.0], false), course(&[7.0, 5.0], false)]);
+        let unknown = Trajectory { is_measured: false, ..trajectory(&[0.0, 0.0], true) };
+        let medians = medians(&[unknown, trajectory(&[8.0, 6.0], false), trajectory(&[7.0, 5.0], false)]);
         assert_eq!(medians.iter().map(|it| (it.at.1, it.is_bound)).collect::<Vec<_>>(), [(7.0, true), (5.0, true)]);
     }
 }

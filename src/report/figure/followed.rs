@@ -13,7 +13,7 @@ pub struct Followed<'a> {
     pub label: String,
     pub style: Style,
     pub trace: &'a Trace,
-    /// Possibly infinite.
+    /// The radius, which may be infinite.
     pub r_star: Option<f64>,
     /// For each [`Event`], its iteration if that is known, and in words what is known of it.
     events: [(Option<f64>, String); 2],
@@ -96,7 +96,7 @@ pub fn iteration_axis(selection: &Selection, runs: &[Followed], beyond: f64) -> 
 }
 
 impl<'a> Selection<'a> {
-    /// Those of the figure's runs that have a history.
+    /// Those of the figure's runs that have a trace.
     pub fn followed(&self) -> Vec<Followed<'a>> {
         let (ids, seeds) = (self.runs.column("run"), self.runs.column("seed"));
         let (groups, mut followed) = (self.groups(), Vec::<Followed>::new());

@@ -14,7 +14,8 @@ impl Palette {
     pub fn new(stored: &Stored, runs: &Runs, checks: &Checks) -> Self {
         let method_of = |rows: &Vec<usize>| runs.column("method").text(rows[0]).to_owned();
         let methods = runs.groups(&["method".into()]).iter().map(method_of).collect();
-        // A `slack` names each of its rows. So the checks of the other figures get the styles that are easiest to tell apart.
+        // A `slack` figure labels each of its rows and needs no distinct styles. So the checks of the other figures
+        // come first, and get the styles that are easiest to tell apart.
         let (slacks, others): (Vec<_>, Vec<_>) =
             stored.figures.iter().partition(|figure| figure.kind == FigureKind::Slack);
         let mut names: Vec<String> = Vec::new();
@@ -26,14 +27,16 @@ impl Palette {
         Self { methods, checks: names }
     }
 
-    /// Where other keys tell one method's curves apart, each further `variant` keeps the colour alone.
+    /// The style of a method. If other keys split a method into several curves, each further `variant` has the method's
+    /// colour, with another dash and marker.
     pub fn method(&self, name: &str, variant: usize) -> Style {
         let place = self.methods.iter().position(|method| method == name).unwrap_or(0);
         let (own, mut style) = (Style::nth(place), Style::nth(place + variant * self.methods.len()));
         (style.pen.colour, style.marker.colour) = (own.pen.colour, own.pen.colour);
-        // With three, six or nine methods, the cycle of dashes would come round too soon.
-        let turn = if self.methods.len().is_multiple_of(3) { variant } else { 0 };
-        style.pen.dash = Dash::nth(place + variant * self.methods.len() + turn);
+        // There are nine dashes. With three, six or nine methods, a method's variants would repeat a dash, so they are
+        // shifted.
+        let shift = if self.methods.len().is_multiple_of(3) { variant } else { 0 };
+        style.pen.dash = Dash::nth(place + variant * self.methods.len() + shift);
         style
     }
 

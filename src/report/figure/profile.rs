@@ -7,7 +7,7 @@ use crate::report::draw::{Axis, Canvas, Panel, Point, Swatch};
 use crate::report::{Measured, counted, names, sorted, thin, unless_zero};
 
 const SOLVER_LIMIT: usize = 16;
-/// Per figure.
+/// The most steps of all the curves in a figure together.
 const STEP_LIMIT: usize = 2000;
 
 pub fn draw(canvas: &mut Canvas, selection: &Selection) {
@@ -49,7 +49,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     canvas.points.columns(["series", "x", "y"]);
     let panel = Panel::single(canvas, &x, &y, Panel::HEIGHT);
     if solvers.is_empty() {
-        return panel.excuse(canvas, NO_DATA);
+        return panel.say_empty(canvas, NO_DATA);
     }
     let (mut entries, mut has_band) = (Vec::new(), false);
     for (solver, ratios) in solvers.iter().zip(&profiles) {

@@ -43,7 +43,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let mut entries = Vec::new();
     let mut thinned = false;
     if series.is_empty() {
-        panel.excuse(canvas, NO_DATA);
+        panel.say_empty(canvas, NO_DATA);
     } else {
         if x.scale == y.scale {
             panel.diagonal(canvas, DIAGONAL);

@@ -27,7 +27,7 @@ pub struct Selection<'a> {
 
 /// The runs that agree in the figure's `by` columns.
 pub struct Group {
-    /// Empty where there is nothing to tell apart.
+    /// The group's entry in the legend. It is empty if the figure has no `by` columns.
     pub label: String,
     pub rows: Vec<usize>,
     pub style: Style,
@@ -85,7 +85,7 @@ impl<'a> Selection<'a> {
         let group = |(place, rows): (usize, Vec<usize>)| {
             let is_shared = |method: &&str| !method.is_empty() && rows.iter().all(|&row| methods.text(row) == *method);
             let method = Some(methods.text(rows[0])).filter(|_| may_be_method).filter(is_shared);
-            // Only so many curves are ever drawn.
+            // No figure draws more than 64 series, so the search stops there.
             let variant =
                 variants.iter().take(64).position(|variant| variant.binary_search(&rows[0]).is_ok()).unwrap_or(0);
             let style = method.map_or(Style::nth(place), |method| self.palette.method(method, variant));
@@ -114,12 +114,12 @@ impl<'a> Selection<'a> {
         self.figure.look.labels.get(name).cloned()
     }
 
-    /// The `usual` horizontal axis for some values, as the user wants it.
+    /// The horizontal axis for some values: the `usual` one, with any label and scale that the spec gives.
     pub fn x_axis(&self, usual: Axis, values: &[f64]) -> Axis {
         self.axis(&self.figure.look.x, 0, usual, values)
     }
 
-    /// The same for the vertical axis of a panel, counted from the top.
+    /// Like `x_axis`, for the vertical axis of a panel. Panels count from the top.
     pub fn y_axis(&self, panel: usize, usual: Axis, values: &[f64]) -> Axis {
         self.axis(&self.figure.look.y, panel, usual, values)
     }
@@ -138,7 +138,7 @@ impl<'a> Selection<'a> {
 }
 
 impl Group {
-    /// The name of a quantity, for this one among `groups`.
+    /// The name of a quantity, followed by this group's label if there are several `groups`.
     pub fn qualify(&self, quantity: &str, groups: &[Self]) -> String {
         if groups.len() > 1 { format!("{quantity}, {}", self.label) } else { quantity.to_owned() }
     }

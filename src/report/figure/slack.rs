@@ -50,7 +50,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
         canvas.points.add(&[label, relation(*median, middle)], &[least.lo, lower.lo, middle, upper.hi, greatest.hi]);
     }
     if rows.is_empty() {
-        panel.excuse(canvas, NO_DATA);
+        panel.say_empty(canvas, NO_DATA);
     } else {
         panel.vertical(canvas, 1.0, TIGHT);
         for (level, row) in rows.iter().enumerate() {
@@ -68,7 +68,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     canvas.note_count(undefined, "verdict", "Left out: {} inconclusive or with no ratio.");
 }
 
-/// Where a quantile is drawn: at its lower bound if that says anything, or else at its upper one.
+/// Where a quantile is drawn: at its lower bound if that is positive or exact, or else at its upper bound.
 fn place(range: Interval) -> Option<f64> {
     if range.lo > 0.0 || range.known().is_some() { Some(range.lo) } else { Some(range.hi).filter(|hi| hi.is_finite()) }
 }

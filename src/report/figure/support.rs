@@ -9,7 +9,7 @@ use crate::report::draw::{Axis, BLACK, BLUE, Canvas, GREY, ORANGE, Panel, Placem
 use crate::report::thin;
 
 const ROW_LIMIT: usize = 200;
-/// Per figure. Beyond it the narrowest gaps between bars are closed.
+/// The most bars in a figure. If there are more, the narrowest gaps between bars are closed.
 const BAR_LIMIT: usize = 900;
 /// The least height of a row that carries its index.
 const LABELLED_ROW: f64 = 11.0;
@@ -34,7 +34,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     canvas.points.columns(["series", "on_face", "coordinate", "from", "to"]);
 
     if runs.is_empty() {
-        Panel::single(canvas, &x, &coordinate_axis(&[], height), Panel::HEIGHT).excuse(canvas, NO_DATA);
+        Panel::single(canvas, &x, &coordinate_axis(&[], height), Panel::HEIGHT).say_empty(canvas, NO_DATA);
     }
     for (index, run) in runs.iter().enumerate() {
         canvas.subheading(&run.caption());
@@ -59,7 +59,8 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     selection.note_undrawn(canvas, runs.len());
 }
 
-/// The rest of such a run's panel is shaded, or it would read as a zero iterate.
+/// Whether another run goes on for longer. The rest of this run's panel is then shaded, or it would look as if all
+/// coordinates were zero.
 fn ends_early(run: &Followed, runs: &[Followed]) -> bool {
     runs.iter().any(|other| other.last_iteration() > run.last_iteration())
 }
@@ -68,7 +69,8 @@ fn dimension_seen(trace: &Trace) -> usize {
     trace.coordinates.last().map_or(0, |last| last + 1)
 }
 
-/// From the bottom: the face, then the others with the last to leave first, so that the drops form a staircase.
+/// The rows from the bottom up: the face, and then the other coordinates with the last to leave first, so that the drop
+/// steps form a staircase.
 fn rows(trace: &Trace) -> Vec<Row> {
     let mut bars: BTreeMap<usize, Vec<(f64, f64)>> =
         trace.coordinates.iter().map(|&index| (index, Vec::new())).collect();
@@ -82,7 +84,7 @@ fn rows(trace: &Trace) -> Vec<Row> {
     let mut rows: Vec<Row> = bars.into_iter().map(row).collect();
     let end = |row: &Row| row.bars.last().map_or(0.0, |bar| bar.1);
     rows.sort_by(|a, b| b.in_face.cmp(&a.in_face).then(end(b).total_cmp(&end(a))));
-    // Thinned apart, or a small face could vanish.
+    // The face and the rest are thinned separately, or a small face could vanish.
     let (face, rest) = rows.split_at(rows.partition_point(|row| row.in_face));
     let face = thin(face, (ROW_LIMIT / 2).max(ROW_LIMIT.saturating_sub(rest.len())));
     let rest = thin(rest, (ROW_LIMIT - face.len()).max(2));

@@ -76,7 +76,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
 fn draw_panel(canvas: &mut Canvas, panel: &Panel, quantity: Quantity, runs: &[Followed]) {
     if runs.iter().all(|run| quantity.points(run).is_empty()) {
         return panel
-            .excuse(canvas, if runs.is_empty() || quantity == Quantity::Gap { NO_DATA } else { "x* is unknown" });
+            .say_empty(canvas, if runs.is_empty() || quantity == Quantity::Gap { NO_DATA } else { "x* is unknown" });
     }
     let shared_radius = runs.iter().all(|run| run.r_star == runs[0].r_star);
     for run in runs {

@@ -18,7 +18,7 @@ use crate::linalg::interval::Interval;
 pub const GRID_CAPTION: &str = "Medians over the seeds. M is the iteration from which the face stays identified, \
     with its range, and kᵣ the one from which the iterates stay within the radius. Each bound is a bound on M. \
     A value with > or ≥ is what the runs that were cut off allow one to say.";
-/// The same for [`Table::checks`].
+/// What the columns of [`Table::checks`] mean.
 pub const CHECKS_CAPTION: &str = "Runs by verdict. Slack is bound/observed, over the runs that hold, are violated \
     or were cut off.";
 
@@ -52,7 +52,8 @@ impl Cell {
         }
     }
 
-    /// The value, or else whichever bound says something. None is below `least` anyway.
+    /// The value if it is known, or else a bound that is informative. No value is below `least`, so a lower bound of
+    /// `least` is not.
     fn enclosed(range: Interval, least: f64) -> Self {
         match range {
             _ if range.lo > least || range.known().is_some() => Self::at_least(range),

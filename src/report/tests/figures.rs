@@ -78,7 +78,7 @@ fn extent(label: &Label) -> (Point, Point) {
         Align::Centre => length / 2.0,
         Align::Right => length,
     };
-    if label.upright {
+    if label.is_vertical {
         ((x - half, y + before - length), (x + half, y + before))
     } else {
         ((x - before, y - half), (x - before + length, y + half))
