@@ -54,12 +54,12 @@ impl Remark {
         Self { line: Some(line), ..self }
     }
 
-    /// The same remark, with more said after it.
+    /// The same remark, with `more` appended to its text.
     pub fn and(self, more: &str) -> Self {
         Self { text: format!("{}{more}", self.text), ..self }
     }
 
-    /// The remark as part of another.
+    /// The remark with its line in words, for use within another message.
     pub fn in_words(&self) -> String {
         self.line.map_or_else(|| self.text.clone(), |line| format!("on line {line}, {}", self.text))
     }

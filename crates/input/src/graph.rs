@@ -27,9 +27,9 @@ pub fn read(content: Content, overrides: &Overrides, notes: &mut Notes) -> Parse
         Content::Arrays(arrays) => {
             of_array(arrays.one(overrides.variable.as_deref(), notes)?.finite()?, overrides, notes)?
         }
-        Content::Text(text, ending) => match overrides.format.or_else(|| signed(&text, ending)) {
+        Content::Text(text, ending) => match overrides.format.or_else(|| declared_format(&text, ending)) {
             Some(format) => in_format(&text, format, overrides, notes)?,
-            None => weigh(&text, ending, overrides, notes)?,
+            None => metis_or_table(&text, ending, overrides, notes)?,
         },
     };
     let vertices = if graph.names.len() == 1 { "1 vertex".into() } else { format!("{} vertices", graph.names.len()) };
@@ -56,8 +56,8 @@ fn of_array(matrix: Matrix, overrides: &Overrides, notes: &mut Notes) -> Parsed<
     }
 }
 
-/// The format that the text itself names, or that only an ending can tell.
-fn signed(text: &Text, ending: Option<Format>) -> Option<Format> {
+/// The format that the text declares by a banner or by its statements, or that only the file's ending can tell.
+fn declared_format(text: &Text, ending: Option<Format>) -> Option<Format> {
     match () {
         () if market::is(&text.lines) => Some(Format::MatrixMarket),
         () if adjacency_list::is(&text.lines) || ending == Some(Format::AdjacencyList) => Some(Format::AdjacencyList),
@@ -79,7 +79,7 @@ fn in_format(text: &Text, format: Format, overrides: &Overrides, notes: &mut Not
             notes.format("an edge list");
             edge_list::read(text, overrides, notes).map(|list| list.graph)
         }
-        Format::Table => of_cells(text, None, &Overrides { format: None, ..overrides.clone() }, notes),
+        Format::Table => matrix_or_edge_list(text, None, &Overrides { format: None, ..overrides.clone() }, notes),
         Format::Libsvm | Format::OrLibrary => Err(format.holds_no("graph", &FORMATS)),
     }
 }
@@ -95,36 +95,38 @@ fn ambiguous([(one, first), (other, second)]: [(&str, Format); 2]) -> Remark {
 }
 
 /// Tells a METIS graph from a table. Where both fit, the file's ending decides.
-fn weigh(text: &Text, ending: Option<Format>, overrides: &Overrides, notes: &mut Notes) -> Parsed<Graph> {
+fn metis_or_table(text: &Text, ending: Option<Format>, overrides: &Overrides, notes: &mut Notes) -> Parsed<Graph> {
     let is_plain = text.origin == Origin::Typed && !overrides.shape_a_table();
     if is_plain && ending == Some(Format::MatrixMarket) {
         market::refuse_without_banner(&text.lines, true)?;
     }
     let (is_named, resembles) = (ending == Some(Format::Metis), is_plain && metis::resembles(&text.lines));
     if !(resembles || is_named && is_plain) {
-        return of_cells(text, ending, overrides, notes);
+        return matrix_or_edge_list(text, ending, overrides, notes);
     }
     let (mut as_metis, mut as_table) = (notes.clone(), notes.clone());
     let graph;
-    (graph, *notes) = match (metis::read(&text.lines, &mut as_metis), of_cells(text, ending, overrides, &mut as_table))
-    {
-        (_, Ok(graph)) if ending == Some(Format::EdgeList) => (graph, as_table),
-        (Ok(graph), Err(_)) => (graph, as_metis),
-        (Ok(graph), Ok(_)) if is_named => (graph, as_metis),
-        (Ok(_), Ok(_)) => {
-            return Err(ambiguous([("a METIS graph", Format::Metis), ("an edge list", Format::EdgeList)]));
-        }
-        // The ending .graph is also given to edge lists.
-        (Err(_), Ok(graph)) if !resembles && !metis::counts_its_lines(&text.lines) => (graph, as_table),
-        (Err(fault), Ok(_)) => return Err(fault.and(". If this is an edge list, set `format` to `edge-list`")),
-        (Err(fault), Err(_)) if is_named => return Err(fault),
-        (Err(fault), Err(other)) => return Err(other.and(&format!(". Nor is it a METIS graph: {}", fault.in_words()))),
-    };
+    (graph, *notes) =
+        match (metis::read(&text.lines, &mut as_metis), matrix_or_edge_list(text, ending, overrides, &mut as_table)) {
+            (_, Ok(graph)) if ending == Some(Format::EdgeList) => (graph, as_table),
+            (Ok(graph), Err(_)) => (graph, as_metis),
+            (Ok(graph), Ok(_)) if is_named => (graph, as_metis),
+            (Ok(_), Ok(_)) => {
+                return Err(ambiguous([("a METIS graph", Format::Metis), ("an edge list", Format::EdgeList)]));
+            }
+            // Edge lists are also given the ending .graph, so the ending alone does not make a file a damaged METIS graph.
+            (Err(_), Ok(graph)) if !resembles && !metis::counts_its_lines(&text.lines) => (graph, as_table),
+            (Err(fault), Ok(_)) => return Err(fault.and(". If this is an edge list, set `format` to `edge-list`")),
+            (Err(fault), Err(_)) if is_named => return Err(fault),
+            (Err(fault), Err(other)) => {
+                return Err(other.and(&format!(". Nor is it a METIS graph: {}", fault.in_words())));
+            }
+        };
     Ok(graph)
 }
 
 /// Tells an adjacency matrix from an edge list.
-fn of_cells(text: &Text, ending: Option<Format>, overrides: &Overrides, notes: &mut Notes) -> Parsed<Graph> {
+fn matrix_or_edge_list(text: &Text, ending: Option<Format>, overrides: &Overrides, notes: &mut Notes) -> Parsed<Graph> {
     let matrix = adjacency::find(text, overrides, notes)
         .filter(|_| overrides.columns.as_ref().is_none_or(|ends| ends.len() != 2));
     notes.format("an edge list");
@@ -134,11 +136,11 @@ fn of_cells(text: &Text, ending: Option<Format>, overrides: &Overrides, notes: &
     let list = (!is_wide).then(|| edge_list::read(text, overrides, notes));
     match (matrix, list) {
         (Some((_, evidence, _)), Some(Ok(list)))
-            if ending == Some(Format::EdgeList) || list.is_declared && evidence == Evidence::Some =>
+            if ending == Some(Format::EdgeList) || list.is_declared && evidence == Evidence::Doubtful =>
         {
             Ok(list.graph)
         }
-        (Some((_, Evidence::Some, _)), Some(Ok(_))) => {
+        (Some((_, Evidence::Doubtful, _)), Some(Ok(_))) => {
             Err(ambiguous([("an adjacency matrix", Format::Adjacency), ("a list of weighted edges", Format::EdgeList)]))
         }
         (Some((table, _, as_matrix)), _) => {

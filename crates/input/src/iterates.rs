@@ -31,7 +31,7 @@ pub fn open(path: &Path, x0: &[f64]) -> Result<(Rows, Option<Vec<String>>), Inpu
     if size > LONG && head.iter().all(|byte| byte.is_ascii_digit() || b"+-.eE, \t\r\n".contains(byte)) {
         return Ok((Box::new(plain_rows(stream, width)), None));
     }
-    // The start (0, 1) looks like the column numbers that pandas writes.
+    // A first row such as 0, 1 looks like the column numbers that pandas writes. If the row equals x₀, it is data.
     let is_x0 = plain_rows(head, width).next().is_some_and(|row| row.is_ok_and(|row| row == x0));
     let overrides = Overrides { header: is_x0.then_some(Header::Absent), ..Overrides::default() };
     let Labelled { matrix, columns, .. } = super::matrix(path, &overrides)?.value;

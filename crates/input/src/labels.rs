@@ -11,16 +11,16 @@ use crate::text::counts_up;
 /// How the entries of a file belong to the variables of a problem.
 #[derive(Debug, PartialEq)]
 pub enum Matching {
-    /// As they stand.
+    /// The entries are already in the order of the variables.
     InOrder,
     /// For each variable, the place of its entry.
     ByName(Vec<usize>),
-    /// As they stand, though they have names that the variables lack.
+    /// The entries have labels but the variables have no names, so the entries are taken in their order.
     ByPosition,
 }
 
 impl Matching {
-    /// What the user should hear of it, where the labels are those of `what`.
+    /// A notice for the user, unless nothing was assumed. `what` names the labelled entries.
     pub fn notice(&self, what: &str) -> Option<String> {
         match self {
             Self::InOrder => None,
@@ -38,13 +38,14 @@ impl Matching {
         }
     }
 
-    /// The same for the columns of a matrix in standard layout.
+    /// Puts the columns of a matrix in standard layout in the order of the variables.
     pub fn arrange_columns(&self, matrix: &mut Array2<f64>) {
         matrix.rows_mut().into_iter().filter_map(|row| row.into_slice()).for_each(|row| self.arrange(row));
     }
 }
 
-/// Matches `labels` with as many variables, which go by each of the lists in `names`, or by none.
+/// Matches `labels` with the same number of variables. `names` has each list of names by which the variables are known,
+/// and may be empty.
 pub fn matching(labels: &[String], names: &[Vec<String>]) -> Result<Matching, String> {
     let count = labels.len();
     let names: Vec<&[String]> = names.iter().map(Vec::as_slice).filter(|names| names.len() == count).collect();
@@ -58,7 +59,8 @@ pub fn matching(labels: &[String], names: &[Vec<String>]) -> Result<Matching, St
         places(labels, &numbering(0), str::to_owned).or_else(|| places(labels, &numbering(1), str::to_owned))
     };
     let is_named = names.iter().any(|names| !is_numbering(names));
-    // Where some labels are the variables' names, the others are mistakes, unless all are a default index.
+    // If some labels are names of variables, the others are mistakes and not a numbering, unless all the labels are a
+    // default index.
     let is_partly_named = || {
         let known: HashSet<&String> = names.iter().copied().flatten().collect();
         is_named && labels.iter().any(|label| known.contains(label)) && !counts_up(labels.iter().map(String::as_str))
@@ -97,7 +99,7 @@ fn stem(label: &str) -> &str {
     label.trim_end_matches(|c: char| c.is_ascii_digit())
 }
 
-/// Whether names such as 0, 1, 2 or V1, V2, V3 only count.
+/// Whether names are only a numbering, such as 0, 1, 2 or V1, V2, V3.
 fn is_numbering(names: &[String]) -> bool {
     let common = names.first().map_or("", |first| stem(first));
     names.iter().all(|name| stem(name) == common) && counts_up(names.iter().map(|name| &name[common.len()..]))

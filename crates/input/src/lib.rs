@@ -1,7 +1,8 @@
 //! Readers. `docs/formats.md` lists what is tolerated and what is refused.
 //!
-//! `source` unpacks a file. Then the reader of one kind of data weighs the evidence for each format: signatures, the
-//! content and the file's ending. If two fit it refuses, and the user's `Overrides` replace any guess.
+//! `source` unpacks a file, and recognises the formats that have a signature. For text, the reader of one kind of data
+//! then looks for evidence of each format, in the content and in the file's ending. If two formats fit, the reader
+//! refuses the file and names both. The user's `Overrides` replace any guess.
 
 // Each module uses only those above it.
 pub mod memory;
@@ -67,7 +68,8 @@ fn data<T>(place: Place, overrides: &Overrides, read: impl FnOnce(Content, &mut 
     source::load(path, DATA, |bytes, notes| read(source::content(bytes, &name, overrides, notes)?, notes))
 }
 
-/// The format that a path's ending speaks for. It may decide how the same bytes are read.
+/// The format that a path's ending suggests. The ending may decide how the same bytes are read, so a run's key includes
+/// it.
 pub fn named_format(path: &Path) -> Option<String> {
     let ending = source::ending(&path.file_name()?.to_string_lossy());
     Format::of_ending(&ending).map(|format| format.to_string())

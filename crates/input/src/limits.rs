@@ -11,11 +11,11 @@ const ENTRIES: u64 = 200_000_000;
 
 /// The most memory that a sparse entry takes until its problem is built, which sorts, mirrors and transposes it.
 const ENTRY_BYTES: f64 = 120.0;
-/// The same for a vertex or a feature, with its name.
+/// The most memory that a vertex or a feature takes, with its name.
 const VARIABLE_BYTES: f64 = 200.0;
 
 /// Checks that there is memory for `what`.
-pub fn room(bytes: f64, what: &str) -> Parsed<()> {
+pub fn memory_for(bytes: f64, what: &str) -> Parsed<()> {
     let fix = "allow more memory, or use a smaller problem";
     memory::require(bytes).map_err(|shortage| remark!("{what} would need {shortage}; {fix}"))
 }
@@ -26,7 +26,7 @@ pub fn file(bytes: u64, most: u64) -> Parsed<()> {
         let (found, limit) = (size(bytes as f64), size(most as f64));
         bail!("the content is {found} or more, above the limit of {limit}; use a smaller file");
     }
-    room(bytes as f64, "the content")
+    memory_for(bytes as f64, "the content")
 }
 
 /// Checks a number of rows, columns or samples. What passes fits in `u32`.
@@ -37,13 +37,13 @@ pub fn dimension(count: u64, things: &str) -> Parsed<usize> {
 /// Checks a number of vertices or features, and the memory for them.
 pub fn variables(count: u64, things: &str) -> Parsed<usize> {
     let count = dimension(count, things)?;
-    room(count as f64 * VARIABLE_BYTES, &format!("{count} {things}")).map(|()| count)
+    memory_for(count as f64 * VARIABLE_BYTES, &format!("{count} {things}")).map(|()| count)
 }
 
 /// Checks a number of nonzeros or edges, and the memory for them.
 pub fn entries(count: u64, things: &str) -> Parsed<usize> {
     let count = bounded(count, ENTRIES, things, 16.0)?;
-    room(count as f64 * ENTRY_BYTES, &format!("{count} {things}")).map(|()| count)
+    memory_for(count as f64 * ENTRY_BYTES, &format!("{count} {things}")).map(|()| count)
 }
 
 /// Checks the shape of a dense matrix against the fixed limits alone.
@@ -61,7 +61,8 @@ pub fn shape(rows: u64, columns: u64) -> Parsed<(usize, usize)> {
 /// Checks the shape of a dense matrix, and the memory for this many `copies` of it.
 pub fn dense(rows: u64, columns: u64, copies: f64) -> Parsed<(usize, usize)> {
     let shape = shape(rows, columns)?;
-    room(8.0 * copies * rows as f64 * columns as f64, &format!("a dense {rows} x {columns} matrix")).map(|()| shape)
+    memory_for(8.0 * copies * rows as f64 * columns as f64, &format!("a dense {rows} x {columns} matrix"))
+        .map(|()| shape)
 }
 
 fn bounded(count: u64, limit: u64, things: &str, bytes_each: f64) -> Parsed<usize> {

@@ -4,9 +4,9 @@ use std::path::Path;
 
 /// A need below this is never refused, which spares reading `/proc` for every small file.
 const TRIVIAL: f64 = 4e6;
-/// Kept for what no forecast counts: stacks, buffers and small allocations.
+/// The memory that is set aside for what no forecast counts: stacks, buffers and small allocations.
 const RESERVE: f64 = 25e6;
-/// What is assumed where the system does not say.
+/// The free memory that is assumed if the system does not report it.
 const UNKNOWN: f64 = 64e9;
 /// The share of the address space that is left to the allocator's arenas, which reserve more than they use.
 pub const ARENA_SHARE: f64 = 1.0 / 16.0;
@@ -70,7 +70,8 @@ fn number_after(text: &str, label: &str) -> Option<f64> {
     text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
 }
 
-/// Each limit, less what already counts against it, from the files of Linux.
+/// The least memory that any limit leaves, and that limit. `read` gives the text of Linux's files under `/proc` and
+/// `/sys`.
 fn least(read: &dyn Fn(&str) -> String) -> (f64, Limit) {
     let (status, limits) = (read("/proc/self/status"), read("/proc/self/limits"));
     let used = |label| number_after(&status, label).unwrap_or(0.0) * 1024.0;

@@ -1,4 +1,4 @@
-//! What the user says of a file, in place of each guess that a reader would make.
+//! What the user states about a file. Each statement replaces a guess that a reader would make.
 
 use std::fmt;
 
@@ -27,7 +27,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// The format that a file's ending, in lower case, speaks for.
+    /// The format that a file's ending suggests. The ending is in lower case.
     pub fn of_ending(ending: &str) -> Option<Self> {
         Some(match ending {
             "mtx" | "mm" => Self::MatrixMarket,
@@ -80,14 +80,15 @@ impl Selector {
         }
     }
 
-    /// The place that its number stands for among `count`.
+    /// The index from 0 that the selector's number stands for among `count` items.
     pub fn place(&self, count: usize) -> Option<usize> {
         let number = self.number()?;
         let place = usize::try_from(if number < 0 { count as i64 + number } else { number - 1 }).ok();
         place.filter(|&place| place < count)
     }
 
-    /// The places that it selects among some `names`. An exact match comes before one in another letter case.
+    /// The indices of the `names` that the selector matches. An exact match takes precedence over one in another letter
+    /// case.
     pub fn places(&self, names: &[impl AsRef<str>]) -> Vec<usize> {
         let matching = |test: &dyn Fn(&str) -> bool| {
             let places: Vec<usize> = (0..names.len()).filter(|&place| test(names[place].as_ref())).collect();
@@ -103,7 +104,7 @@ impl Selector {
         by_name.unwrap_or_else(|| self.place(names.len()).into_iter().collect())
     }
 
-    /// The one `thing` that it selects, as the value of `key`.
+    /// The index of the one `thing`, such as a column, that the selector matches. Messages call the selector `key`.
     pub fn one(&self, names: &[impl AsRef<str>], thing: &str, key: &str) -> Parsed<usize> {
         match self.places(names)[..] {
             [place] => Ok(place),
@@ -170,12 +171,12 @@ pub struct Overrides {
 }
 
 impl Overrides {
-    /// Whether the rows or columns of a table are chosen.
+    /// Whether any key is given that applies only to a table.
     pub fn shape_a_table(&self) -> bool {
         self.table_keys().iter().any(|key| key.1)
     }
 
-    /// Refuses the keys of a table for a file that is none, but `what`.
+    /// Refuses the keys that apply only to a table, for a file that is no table. `what` says what the file is.
     pub fn refuse_table_keys(&self, what: &str) -> Parsed<()> {
         self.table_keys().iter().try_for_each(|&(key, is_given)| refuse_if(is_given, key, what))
     }
@@ -193,7 +194,7 @@ impl Overrides {
     }
 }
 
-/// A key that would have no effect is a mistake, and is not passed over in silence.
+/// Refuses a `key` that is given and would have no effect on `what`, since that is probably a mistake.
 pub fn refuse_if(is_given: bool, key: &str, what: &str) -> Parsed<()> {
     if is_given { Err(remark!("`{key}` has no effect on {what}; remove it")) } else { Ok(()) }
 }

@@ -6,8 +6,8 @@ use crate::source::Content;
 use crate::text::{Text, counting};
 use crate::{Format, Notes, Overrides, Parsed, Selector, counted, quoted, refuse_if};
 
-/// How many features that count the rows get a notice each.
-const DOUBTS: usize = 3;
+/// The most notices about features that seem to count the rows.
+const NOTICE_LIMIT: usize = 3;
 
 pub fn read(content: Content, response: Response, overrides: &Overrides, notes: &mut Notes) -> Parsed<Samples> {
     refuse_if(overrides.date_format.is_some(), "date_format", "samples")?;
@@ -23,7 +23,7 @@ pub fn read(content: Content, response: Response, overrides: &Overrides, notes: 
         Content::Text(text, ending) => of_text(&text, ending, response, overrides, notes)?,
     };
     if overrides.columns.is_none() {
-        doubt_counters(&samples, notes);
+        note_counters(&samples, notes);
     }
     notes.size(format!("{} x {}", counted(samples.targets.len(), "sample"), counted(samples.names.len(), "feature")));
     Ok(samples)
@@ -66,8 +66,9 @@ fn of_text(
     }
 }
 
-/// Names the features that count or date the rows. Such a feature is not 0 in both of the first two.
-fn doubt_counters(Samples { features, names, .. }: &Samples, notes: &mut Notes) {
+/// Gives a notice for features that seem to count or date the rows. Such a feature is nonzero in one of the first two
+/// rows, so only those are tested.
+fn note_counters(Samples { features, names, .. }: &Samples, notes: &mut Notes) {
     let count = features.shape().0;
     let mut used: Vec<usize> = (0..count.min(2)).flat_map(|row| features.row(row).map(|entry| entry.0)).collect();
     used.sort_unstable();
@@ -75,7 +76,7 @@ fn doubt_counters(Samples { features, names, .. }: &Samples, notes: &mut Notes) 
     let suspect = |feature: usize| {
         Some((feature, counting::suspect(&names[feature], (0..count).map(move |row| features.get(row, feature)))?))
     };
-    for (feature, suspect) in used.into_iter().filter_map(suspect).take(DOUBTS) {
+    for (feature, suspect) in used.into_iter().filter_map(suspect).take(NOTICE_LIMIT) {
         let (name, counting) = (quoted(&names[feature]), suspect.counting);
         notes.notice(remark!("the feature {name} looks like {counting}, and was kept; leave it out if it is none"));
     }

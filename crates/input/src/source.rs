@@ -23,7 +23,7 @@ pub const DATA: Guard = Guard { most: limits::FILE_BYTES, inspect };
 /// A format that its own bytes identify, and whose content any kind of data can take: a table or some arrays.
 struct Signed {
     is: fn(&[u8]) -> bool,
-    /// Refuses a file from its first bytes and its size, before the rest is read.
+    /// Refuses a file from its first bytes, if they state a size that is too large or show a format that is not read.
     inspect: fn(&[u8], Option<u64>) -> Parsed<()>,
     open: fn(Vec<u8>, &mut Notes) -> Parsed<Content>,
 }
@@ -61,7 +61,7 @@ impl<T> Loaded<T> {
 
 /// A file, once it is unpacked.
 pub enum Content {
-    /// With the format that the file's ending speaks for.
+    /// Text, with the format that the file's ending suggests.
     Text(Text, Option<Format>),
     Arrays(Arrays),
     BinaryDimacs(Vec<u8>),
@@ -120,7 +120,7 @@ pub fn load<T>(
     noted(path, sha256, |notes| parse(stored, notes))
 }
 
-/// What a reader gives and notes, with the path in each of its remarks.
+/// Runs a reader, and puts the path before its fault and each of its notices.
 pub fn noted<T>(
     path: &Path,
     sha256: String,
@@ -158,7 +158,7 @@ fn inspect(head: &[u8], size: Option<u64>) -> Parsed<()> {
     market::inspect(&lines).and_then(|()| dimacs::inspect(&lines))
 }
 
-/// The bytes under any compression.
+/// The bytes after any layers of compression are removed.
 pub fn decompressed(mut bytes: Vec<u8>, guard: Guard, notes: &mut Notes) -> Parsed<Vec<u8>> {
     for _ in 0..DEPTH {
         let Some(compression) = Compression::of(&bytes) else { return Ok(bytes) };

@@ -9,7 +9,8 @@ use lzma_rust2::XzReader;
 use super::stream::Guard;
 use crate::Parsed;
 
-/// Four times the dictionary of `xz -9`, in KiB. A header may ask for 4 GiB.
+/// The memory that the xz decoder may take, in KiB: four times the dictionary of `xz -9`. Without a limit, a header
+/// could ask for 4 GiB.
 const XZ_MEMORY: u32 = 1 << 18;
 
 #[derive(Clone, Copy, strum::Display)]
@@ -49,7 +50,7 @@ impl Compression {
     }
 }
 
-/// One stream after another. Zeros after a stream are padding, as a tape or `dd` leaves it.
+/// Reads concatenated streams. Zeros after a stream are padding, which a tape or `dd` leaves.
 struct Streams<'a, D> {
     decoder: D,
     open: fn(&'a [u8]) -> D,

@@ -9,7 +9,7 @@ pub const HEAD: u64 = 1 << 16;
 /// How much is read between two checks of the limits.
 const STEP: u64 = 1 << 25;
 
-/// What is known of a file before the whole of it is read.
+/// The tests that a file must pass before all of it is read.
 #[derive(Clone, Copy)]
 pub struct Guard {
     /// The most bytes that it may have.
@@ -36,13 +36,13 @@ impl Guard {
         (self.inspect)(&bytes, size)?;
         if let Some(size) = size {
             limits::file(size, self.most)?;
-            // One more byte shows the end without growing the buffer.
+            // With one spare byte, the end of the stream is seen without growing the buffer.
             bytes.reserve_exact((size as usize + 1).saturating_sub(bytes.len()));
         }
         loop {
             if bytes.len() == bytes.capacity() {
                 let more = (bytes.len() as u64).clamp(HEAD, STEP);
-                limits::room(more as f64, "more of the content")?;
+                limits::memory_for(more as f64, "more of the content")?;
                 bytes.reserve_exact(more as usize);
             }
             let spare = (bytes.capacity() - bytes.len()) as u64;
@@ -56,8 +56,8 @@ impl Guard {
         }
     }
 
-    /// The bytes of a stream that can be opened again. A large one is measured first, and nothing is kept of it
-    /// unless all of it fits.
+    /// The bytes of a stream that can be opened twice. A large stream is first read only to measure it, so that no
+    /// memory is taken unless all of it fits.
     pub fn measure_and_read<R: Read>(
         self,
         open: impl Fn() -> io::Result<R>,

@@ -17,7 +17,7 @@ pub struct Archive {
 #[derive(Clone)]
 pub struct Member {
     pub name: String,
-    /// Once it is unpacked, as the archive states it.
+    /// The unpacked size, as the archive states it.
     pub size: u64,
     place: usize,
 }

@@ -49,7 +49,8 @@ impl Arrays {
         Self { format, listed, load: Box::new(load) }
     }
 
-    /// The places of the arrays that may be data. A scalar beside them is a parameter.
+    /// The indices of the arrays that may be the data. Scalars are taken for parameters, unless the file holds nothing
+    /// else.
     pub fn candidates(&self) -> Vec<usize> {
         let of_rank = |least: usize| -> Vec<usize> {
             (0..self.listed.len()).filter(|&place| self.listed[place].rank() >= Some(least)).collect()
@@ -57,7 +58,8 @@ impl Arrays {
         Some(of_rank(1)).filter(|places| !places.is_empty()).unwrap_or_else(|| of_rank(0))
     }
 
-    /// The place of the array with this name, which may be a field's without its struct's.
+    /// The index of the array with this name. A field of a MATLAB struct may be named without its struct, if only one
+    /// field has the name.
     pub fn named(&self, wanted: &str) -> Option<usize> {
         let is_field = |array: &Listed| array.name.rsplit_once('.').is_some_and(|(_, field)| field == wanted);
         let mut fields = (0..self.listed.len()).filter(|&place| is_field(&self.listed[place]));

@@ -12,11 +12,11 @@ use crate::{Parsed, limits};
 #[derive(Clone, Debug)]
 pub enum Column {
     Numbers(Vec<f64>),
-    /// An empty one is missing.
+    /// An empty word is a missing value.
     Words(Vec<String>),
 }
 
-/// The numbers may be infinite or NaN.
+/// Data in memory, before they are validated: the numbers may be infinite or NaN.
 #[derive(Clone, Debug)]
 pub enum Held {
     /// A vector is one column.
@@ -59,7 +59,7 @@ fn hash_matrix(Labelled { matrix, rows, columns }: &Labelled, hash: &mut Sha256)
 }
 
 impl Held {
-    /// What stands for a file's hash.
+    /// A hash of the data, which takes the place of a file's hash in the manifest and in a run's key.
     pub fn sha256(&self) -> String {
         let mut hash = Sha256::new();
         match self {
@@ -111,7 +111,8 @@ impl Matrix {
         Ok(values().map(|values| Self::Dense(Array2::from_shape_vec(shape, values).expect("a value for each entry"))))
     }
 
-    /// A sparse one, from the rows, the columns and the values of its entries. Repeated ones are added.
+    /// A sparse matrix within the limits, from the rows, the columns and the values of its entries. Repeated entries
+    /// are added.
     pub fn sparse_within_limits(shape: (u64, u64), rows: &[i64], columns: &[i64], values: &[f64]) -> Parsed<Self> {
         let shape = (limits::dimension(shape.0, "rows")?, limits::variables(shape.1, "columns")?);
         limits::entries(values.len() as u64, "entries")?;

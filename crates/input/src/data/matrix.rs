@@ -31,7 +31,8 @@ impl From<Matrix> for Labelled {
 }
 
 impl Labelled {
-    /// The same, unless an entry is infinite or NaN, or a key that is about text was given.
+    /// The matrix unchanged. It is refused if an entry is infinite or NaN, or if a key that applies only to text was
+    /// given.
     pub(crate) fn finite(self, overrides: &Overrides) -> Parsed<Self> {
         refuse_if(overrides.format.is_some(), "format", "a matrix in memory")?;
         overrides.refuse_table_keys("a matrix in memory")?;
@@ -55,7 +56,7 @@ impl Matrix {
         }
     }
 
-    /// The same matrix, unless an entry is infinite or NaN.
+    /// The matrix unchanged. It is refused if an entry is infinite or NaN.
     pub(crate) fn finite(self) -> Parsed<Self> {
         let is_invalid = |(_, _, value): &(usize, usize, f64)| !value.is_finite();
         let invalid = match &self {

@@ -16,7 +16,7 @@ pub enum Response {
 /// At least one sample, with at least one feature.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Samples {
-    /// A row a sample.
+    /// One row for each sample.
     pub features: Sparse,
     /// The column names, or the feature numbers as the file writes them.
     pub names: Vec<String>,

@@ -12,8 +12,8 @@ use crate::{Header, Notes, Overrides};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Evidence {
     Sure,
-    /// It is so small that it may be a list of weighted edges, and square by chance.
-    Some,
+    /// The table is so small that it may be a list of weighted edges that is square by chance.
+    Doubtful,
 }
 
 /// The matrix, and what was noted of it, if a table looks like one.
@@ -29,7 +29,8 @@ pub fn find(text: &Text, overrides: &Overrides, notes: &Notes) -> Option<(Labell
         dense::read(text, Gaps::ZeroIfLabelled, overrides, &mut notes).ok().map(|table| (table, notes))
     };
     let judged = |(table, notes): (Labelled, Notes)| evidence(&table).map(|evidence| (table, evidence, notes));
-    // Without an index, any numbers may label the columns. They make the table one row too long.
+    // If the rows have no labels, any numbers may label the columns. The table then has one row too many to be square,
+    // so it is read again with its first row as a header.
     let below_numbers = || {
         let found = judged(read(&Overrides { header: Some(Header::Present), ..overrides.clone() })?)?;
         let (Labelled { matrix: Matrix::Dense(a), rows: None, .. }, Evidence::Sure, _) = &found else { return None };
@@ -55,11 +56,12 @@ fn evidence(table: &Labelled) -> Option<Evidence> {
     let (is_symmetric, is_hollow) = (a == a.t(), is_hollow(a));
     let are_ends = || a.columns().into_iter().take(2).flatten().all(|&value| value >= 0.0 && value.fract() == 0.0);
     match a.ncols() {
-        // As an edge list, 0 1 and 1 0 are the same graph.
+        // Without a header, a table of two columns is left to the edge list, where the rows 0 1 and 1 0 give the same
+        // graph.
         ..=2 => (table.columns.is_some() && is_symmetric && is_hollow && a.len() > 1).then_some(Evidence::Sure),
         _ if is_binary || is_symmetric && is_hollow => Some(Evidence::Sure),
         _ if !is_symmetric && !is_hollow => None,
-        3 | 4 if are_ends() => Some(Evidence::Some),
+        3 | 4 if are_ends() => Some(Evidence::Doubtful),
         _ => Some(Evidence::Sure),
     }
 }

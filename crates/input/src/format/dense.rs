@@ -14,7 +14,7 @@ use crate::{Notes, Overrides, Parsed, limits, quoted};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Gaps {
     Refused,
-    /// A 0, where the rows and columns have the same labels: a pivot table leaves such cells empty.
+    /// The cell is 0 if the rows and columns have the same labels, since a pivot table leaves such cells empty.
     ZeroIfLabelled,
 }
 
@@ -29,13 +29,14 @@ pub fn read(text: &Text, gaps: Gaps, overrides: &Overrides, notes: &mut Notes) -
     labels.inspect(|&labels| notes.fact(format!("row labels in {}", layout.describe(labels))));
     let matched = labels.map(|labels| matched_rows(&layout, labels, &columns, notes)).transpose()?.flatten();
     if matched.is_none() && (labels.is_some() || layout.header.is_some()) {
-        // Without labels a row that sums the others is no likelier than any other.
+        // With labels or a header, a row of totals is refused. The notice for a row that merely sums the others is
+        // dropped, since in a matrix that is no sign of a total.
         totals::refuse(&layout, labels, &columns, &mut Notes::default())?;
     }
 
     let (rows, fills) = (matched.as_deref().unwrap_or(layout.body), matched.is_some() && gaps == Gaps::ZeroIfLabelled);
     let shape = limits::dense(rows.len() as u64, columns.len() as u64, 1.0)?;
-    // The text bounds the allocation, since rows may turn out shorter than the width.
+    // The text's length limits the allocation, since the rows may turn out to be shorter than the table's width.
     let (mut values, mut filled) = (Vec::with_capacity((shape.0 * shape.1).min(text.lines.len())), false);
     for &row in rows {
         let cells = table.full_row(row)?;
@@ -57,7 +58,8 @@ pub fn read(text: &Text, gaps: Gaps, overrides: &Overrides, notes: &mut Notes) -
 fn labels_and_columns(layout: &Layout, choice: &Choice, notes: &mut Notes) -> (Option<usize>, Vec<usize>) {
     let mut labels = choice.labels(layout, notes);
     let mut columns: Vec<usize> = choice.kept.iter().copied().filter(|&column| Some(column) != labels).collect();
-    // Columns of words are no part of a matrix that is square without them. One may have its labels.
+    // If the matrix is square without its columns of words, those columns are left out. One of them may hold the row
+    // labels.
     if layout.header.is_some() && (1..=3).contains(&columns.len().saturating_sub(layout.body.len())) {
         let is_words = |&column: &usize| {
             layout.is_text(column) && layout.column(column).any(|cell| has_letter(cell) && truth(cell).is_none())
@@ -99,7 +101,7 @@ fn matched_rows<'a>(
         });
         return Ok(Some(columns.iter().map(|&column| rows[header[column]]).collect()));
     }
-    // Rows from 0 under columns from 1 are merely numbered.
+    // Rows that count from 0 under columns that count from 1 are only numbered, and not misplaced.
     match misplaced.filter(|_| !counts_up(layout.column(labels))) {
         Some((name, row)) => {
             let (label, name) = (quoted(layout.table.cell(*row, labels)), quoted(name));

@@ -17,7 +17,8 @@ pub fn states_a_problem(text: &str) -> bool {
     statements(text).take(20).any(|(_, row)| is_problem(row))
 }
 
-/// A file of `e i j` lines alone counts too, since as an edge list it would have a vertex named e.
+/// Whether a text is a DIMACS graph. A file with only `e i j` lines counts too, since as an edge list it would have a
+/// vertex named e.
 pub fn is(text: &str) -> bool {
     let is_edge = |row: Row| row.words("").is_ok_and(|[e, i, j]| e == "e" && is_digits(i) && is_digits(j));
     let top = || statements(text).take(20).map(|(_, row)| row);

@@ -12,7 +12,7 @@ fn split(bytes: &[u8]) -> Option<(usize, &[u8])> {
     Some((length.parse().ok()?, &bytes[end + 1..]))
 }
 
-/// The first bytes of a file are enough to tell.
+/// Whether a file is a binary DIMACS graph. Its first bytes are enough to tell.
 pub fn is(bytes: &[u8]) -> bool {
     split(bytes).is_some_and(|(length, rest)| {
         dimacs::states_a_problem(&String::from_utf8_lossy(&rest[..length.min(rest.len())]))
@@ -28,7 +28,7 @@ pub fn read(bytes: &[u8], notes: &mut Notes) -> Parsed<Graph> {
     let cut = |what: &str| remark!("the binary DIMACS graph {what}; get the file again, in binary mode");
     let (preamble, mut bits) =
         split(bytes).and_then(|(length, rest)| rest.split_at_checked(length)).ok_or_else(|| cut("is cut short"))?;
-    // The line of the length comes first.
+    // The leading newline stands for the line that gives the length, so that line numbers in messages are right.
     let (n, promised, _) = dimacs::problem(&format!("\n{}", String::from_utf8_lossy(preamble)))?;
     // Row i has the bits of the columns 0 to i, from the high bit of its first byte on.
     let expected: u64 = (0..n as u64).map(|i| i / 8 + 1).sum();

@@ -13,7 +13,8 @@ fn samples(text: &str) -> impl Iterator<Item = Row<'_>> {
     cut.filter(|row| !row.text.is_empty())
 }
 
-/// A sample of zeros is a bare label, so the first line with more decides.
+/// Whether a text is in this format. A sample of zeros is a bare label, so the first lines with more than a label
+/// decide.
 pub fn is(text: &str) -> bool {
     let is_label = |word: &str| word.split(',').all(|label| label.parse::<f64>().is_ok());
     let is_pair = |word: &str| word.split_once(':').is_some_and(|(index, _)| is_digits(index) || index == "qid");

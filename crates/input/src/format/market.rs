@@ -51,7 +51,8 @@ impl Symmetry {
     }
 }
 
-/// A banner below other comments counts too: read as a table, the entries would pass for a matrix.
+/// The banner line. It may stand below other comments, since the file would otherwise be misread as a table of three
+/// columns.
 fn banner(text: &str) -> Option<Row<'_>> {
     lines(text).take(20).find(|row| {
         let word = row.text.trim_start_matches(['%', ' ']).get(.."matrixmarket".len());
@@ -63,8 +64,8 @@ pub fn is(text: &str) -> bool {
     banner(text).is_some()
 }
 
-/// Refuses the entries of a coordinate file that lacks its banner, which would pass for a matrix of three columns.
-/// Without the ending `.mtx`, a square table that is symmetric is given the benefit of the doubt.
+/// Refuses a Matrix Market file that lacks its banner, and would otherwise be misread as a table. Without the ending
+/// `.mtx`, a file with at most two entries is not refused, since it may be a small matrix.
 pub fn refuse_without_banner(text: &str, has_ending: bool) -> Parsed<()> {
     let mut rows = lines(text).filter(|row| !row.text.starts_with('%'));
     let whole = |word: &str| word.parse::<u64>().ok().filter(|_| number::is_digits(word));
@@ -141,7 +142,8 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Matrix> {
     }
 }
 
-/// Some collections put a % before the size. It counts if it fits the entries, and the first of them is no size.
+/// The size, where a collection has put a % before it. The comment is the size if it counts the entries, and the first
+/// entry does not count the rest.
 fn commented_size<'a>(comment: Row<'a>, mut rows: impl Iterator<Item = Row<'a>> + Clone) -> Option<Row<'a>> {
     let size = Row { text: comment.text.trim_start_matches('%'), ..comment };
     let stated = |row: Row| row.words("").ok().and_then(|[_, _, count]| count.parse::<usize>().ok());
@@ -257,7 +259,8 @@ fn merge_repeats(entries: &mut Vec<(u32, u32, f64)>, field: Field, notes: &mut N
     }
 }
 
-/// What the symmetry implies and the sorted `entries` lack. A pair that is listed on both sides counts once.
+/// The entries that the symmetry implies and the sorted `entries` lack. A pair that is listed on both sides of the
+/// diagonal counts once.
 fn mirrored(entries: &[(u32, u32, f64)], symmetry: Symmetry) -> Parsed<Vec<(u32, u32, f64)>> {
     let mut implied = Vec::new();
     for &(i, j, value) in entries {

@@ -67,7 +67,7 @@ fn damaged() -> Remark {
     remark!("the .mat file is damaged or cut short; get it again, or save it with save(file, '-v7')")
 }
 
-/// Sees an array whose values are next in the stream, and ends the walk by giving a matrix.
+/// Is called for each array, whose values are next in the stream. Returning a matrix ends the walk.
 type Visit<'v> = dyn FnMut(&Array, &mut Stream) -> Parsed<Option<Matrix>> + 'v;
 
 /// Visits each variable, and each field of a struct.
@@ -82,7 +82,7 @@ fn walk(bytes: &[u8], visit: &mut Visit) -> Parsed<Option<Matrix>> {
             COMPRESSED => {
                 let mut stream = Stream { bytes: &mut ZlibDecoder::new(body), big_endian };
                 let found = stream.inner_array(None, 0, visit)?;
-                // The checksum is verified at the end.
+                // zlib verifies its checksum only at the end of the stream, so the rest is read.
                 found.is_some().then(|| stream.skip(u64::from(u32::MAX))).transpose()?;
                 found
             }

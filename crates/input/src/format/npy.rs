@@ -104,10 +104,10 @@ impl Header {
     fn shape(&self, size: Option<u64>) -> Parsed<(u64, u64)> {
         let (_, (rows, columns)) = (self.element()?, binary::matrix_shape(&self.sides)?);
         limits::shape(rows, columns)?;
-        self.filling(rows, columns, size)
+        self.check_size(rows, columns, size)
     }
 
-    fn filling(&self, rows: u64, columns: u64, size: Option<u64>) -> Parsed<(u64, u64)> {
+    fn check_size(&self, rows: u64, columns: u64, size: Option<u64>) -> Parsed<(u64, u64)> {
         let expected = rows.saturating_mul(columns).saturating_mul(self.element()?.bytes as u64);
         match size.map(|size| size.saturating_sub(self.length)).filter(|&found| found != expected) {
             None => Ok((rows, columns)),
@@ -124,7 +124,7 @@ impl Header {
     pub fn values(&self, stream: &mut dyn Read, count: usize) -> Parsed<Vec<f64>> {
         let damaged = |error| remark!("the array is damaged or cut short ({error}); get the file again");
         let values = self.element()?.read(stream, count).map_err(damaged)?;
-        // An archive verifies its checksum at the end.
+        // A zip archive verifies its checksum only at the end of the stream, so one more read is made.
         match stream.read(&mut [0]).map_err(damaged)? {
             0 => Ok(values),
             _ => Err(remark!("more follows the array than its header states; save it again")),
@@ -147,7 +147,7 @@ pub fn rows(mut stream: impl Read + Seek, size: u64, width: usize) -> Parsed<imp
     if columns != width as u64 {
         return Err(wrong_width(columns, width));
     }
-    header.filling(rows, columns, Some(size))?;
+    header.check_size(rows, columns, Some(size))?;
     let (element, height) = (header.element()?, (BLOCK_VALUES / columns).max(1));
     let mut block = move |first: u64, count: u64| -> io::Result<Vec<Vec<f64>>> {
         let mut stretch = |at: u64, length: u64| {

@@ -15,7 +15,8 @@ pub fn is(text: &str) -> bool {
     rows.next().is_some_and(|row| is_digits(row.text)) && rows.next().is_none_or(is_pair)
 }
 
-/// The `portef` files lie beside the `port` files, and hold answers.
+/// Refuses OR-Library's `portef` files. They are published beside the `port` files, but hold efficient frontiers and
+/// not problems.
 pub fn refuse_frontier(text: &str) -> Parsed<()> {
     let column =
         |at: usize| lines(text).filter_map(move |row| row.text.split_whitespace().nth(at)?.parse::<f64>().ok());

@@ -44,7 +44,8 @@ fn text(bytes: &[u8]) -> Parsed<Text> {
     let is_index = |field: &Field| index.iter().any(|name| name.as_str() == Some(&field.name));
     fields.sort_by_key(|field| !is_index(field));
     let is_indexed = fields.iter().filter(|field| is_index(field)).count() == 1;
-    // An index that is a range is stored by its ends. Only one that is not 0, 1, 2, … says anything.
+    // pandas stores a range index as its start and step. It becomes a column of labels unless it is the default 0, 1,
+    // 2, …
     let range = index.first().and_then(|index| Some((index["start"].as_i64()?, index["step"].as_i64()?)));
     let range = range.filter(|&range| range != (0, 1));
 
@@ -125,7 +126,8 @@ fn write(text: &mut Text, array: &dyn Array) -> Parsed<()> {
         _ => {
             let (show, mut cell) = (get_value_display::<String>(array, "NA"), String::new());
             for row in 0..array.len() {
-                // A long text may be stored once for every row.
+                // A dictionary stores a long text once for all its rows, so the written text can far exceed the file,
+                // and its size is checked as it grows.
                 if text.lines.len() + cell.len() > text.lines.capacity() {
                     limits::file(4 * text.lines.len() as u64, limits::FILE_BYTES)?;
                 }

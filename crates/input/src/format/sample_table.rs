@@ -1,4 +1,4 @@
-//! A table of samples: a row a sample, a column a feature, and one column of targets.
+//! A table of samples, with a row for each sample, a column for each feature, and one column of targets.
 
 use awaystep_core::linalg::sparse::Sparse;
 
@@ -13,7 +13,7 @@ use crate::{Notes, Overrides, Parsed, Selector, limits};
 pub fn read(text: &Text, response: Response, overrides: &Overrides, notes: &mut Notes) -> Parsed<Samples> {
     let wanted = overrides.target.clone().unwrap_or(Selector::Name("target".into()));
     let table = Table::of_numbers(rows::split(text, overrides, notes)?, overrides, notes)?;
-    // A number that may be a column's is no sign of a header, since any cell may hold it.
+    // The target's name identifies the header, unless that name is a valid column number, which any cell might hold.
     let is_target = |name: &str| wanted.place(table.width()).is_none() && !wanted.places(&[name]).is_empty();
     let layout = Layout::find(&table, overrides, Expected { is_known: Some(&is_target), has_names: true }, notes)?;
     let target = wanted.one(&columns::all_names(&layout), "column", "target")?;
@@ -37,7 +37,7 @@ pub fn read(text: &Text, response: Response, overrides: &Overrides, notes: &mut 
     }
     let (names, count) = (columns::names(&layout, &columns)?, limits::dimension(layout.body.len() as u64, "samples")?);
 
-    // Zeros take no memory, but counting them takes a pass.
+    // Zeros take no memory. Counting them takes a pass, so that is done only if the dense size is refused.
     limits::entries(count as u64 * columns.len() as u64, "entries").or_else(|_| {
         let is_zero =
             |cell: &&str| cell.bytes().all(|byte| byte == b'0' || byte == b'.') || cell.eq_ignore_ascii_case("false");
@@ -60,7 +60,8 @@ pub fn read(text: &Text, response: Response, overrides: &Overrides, notes: &mut 
     Ok(Samples { features: Sparse::from_entries((count, columns.len()), entries), names, targets })
 }
 
-/// Dates and identifiers are left out. A year or a trend may well be meant, and is kept. The `top` rows clear most.
+/// Whether a column is a feature. Dates and identifiers are not. A year or a trend may well be meant as one, and is
+/// kept. The `top` rows settle most columns.
 fn is_feature(layout: &Layout, column: usize, top: &[Vec<&str>], notes: &mut Notes) -> bool {
     let number = |cell: &str| layout.table.mark.number(cell).unwrap_or(f64::NAN);
     let cells = top
@@ -93,7 +94,7 @@ fn targets(
 ) -> Parsed<Vec<f64>> {
     if response == Response::Binary && layout.is_text(column) {
         let word = |&(row, cell): &(Row, &str)| match layout.table.mark.read(cell) {
-            // These two also name classes.
+            // `-` and `none` usually mean a missing value, but are also names of classes.
             Cell::Missing if cell != "-" && !cell.eq_ignore_ascii_case("none") => {
                 Err(layout.fault(row, column, "the label is missing; fill it in, or delete the row"))
             }

@@ -13,7 +13,7 @@ use crate::{Notes, Parsed, Remark, Selector, limits, listed, quoted};
 
 type Workbook = Xlsx<Cursor<Vec<u8>>>;
 
-/// A sheet with one of these names is about the data.
+/// A sheet with one of these names describes the data, and is not chosen by default.
 const REMARKS: [&str; 5] = ["readme", "notes", "info", "about", "metadata"];
 /// Excel's own limits.
 const ROWS: u32 = 1 << 20;

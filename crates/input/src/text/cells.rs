@@ -1,4 +1,5 @@
-//! The text of a table, typed as such or made from a binary file's cells. So one reader serves every table.
+//! The text of a table. A spreadsheet, a Parquet file or an array is written out as text too, so that one reader serves
+//! every table.
 
 use std::fmt::{Display, Write};
 
@@ -53,7 +54,7 @@ impl Text {
         }
     }
 
-    /// With the digits that give the same bits back.
+    /// Writes a number with enough digits to read back to the same bits.
     pub fn number(&mut self, value: f64) {
         if value.fract() == 0.0 && value.abs() < 1e16 {
             self.plain(value)
@@ -62,12 +63,12 @@ impl Text {
         }
     }
 
-    /// A value with no quote, tab or line end in it.
+    /// Writes a value as it is. It must have no quote, tab or line end.
     pub fn plain(&mut self, value: impl Display) {
         write!(self.lines, "{value}").expect("writing to a string cannot fail");
     }
 
-    /// Quoted, so that nothing in it is taken for a comment.
+    /// Writes text in quotes, so that nothing in it is taken for a comment.
     pub fn words(&mut self, words: &str) {
         if !words.is_empty() {
             self.plain(format_args!("\"{}\"", words.replace('"', "\"\"").replace(char::is_control, " ")));

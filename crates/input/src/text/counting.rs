@@ -2,7 +2,7 @@
 
 use super::dates::{COMPACT, DAY_NUMBERS, YEARS};
 
-/// Fewer rows than this may count by chance.
+/// With fewer rows than this, a column may look like a count by chance.
 const CONVINCING: usize = 5;
 
 /// Names in lower case, and without punctuation.
@@ -75,7 +75,8 @@ pub fn names_time(name: &str) -> bool {
     DATES.iter().chain(&CALENDAR).any(|known| plain(name) == *known)
 }
 
-/// Judges a column by its name and its numbers, of which NaN is a gap. Most columns are cleared after a few.
+/// Judges a column by its name and its numbers, in which NaN is a gap. The first few numbers usually show that a column
+/// is data.
 pub fn suspect(name: &str, values: impl Iterator<Item = f64> + Clone) -> Option<Suspect> {
     let values = values.filter(|value| !value.is_nan());
     let (key, top) = (plain(name), values.clone().take(CONVINCING).collect::<Vec<f64>>());
@@ -156,7 +157,7 @@ pub fn is_monotone(values: &[f64]) -> bool {
     values.is_sorted_by(|a, b| a < b) || values.is_sorted_by(|a, b| a > b)
 }
 
-/// To within a fiftieth of a step, since fractions of a year are written rounded.
+/// Whether the steps are equal to within a fiftieth, since fractions of a year are written rounded.
 fn has_even_steps(values: &[f64]) -> bool {
     let step = (values[values.len() - 1] - values[0]) / (values.len() - 1) as f64;
     step != 0.0 && values.array_windows().all(|[a, b]| (b - a - step).abs() <= 0.02 * step.abs())

@@ -6,7 +6,7 @@ use chrono::format::{self, StrftimeItems};
 use super::is_digits;
 use crate::DateFormat;
 
-/// Every month counts 31 days here, which keeps the order.
+/// The seconds in a day and in a year. Every month counts as 31 days, since only the order of dates matters.
 const DAY: f64 = 86_400.0;
 const YEAR: f64 = 372.0 * DAY;
 /// The years that a number may stand for.
@@ -41,7 +41,7 @@ pub enum Reading<'p> {
 pub const COMPACT: [Reading; 4] =
     [Reading::Digits("YYYYMMDD"), Reading::Digits("YYYYMM"), Reading::Digits("DDMMYYYY"), Reading::Digits("MMDDYYYY")];
 pub const CALENDAR: [Reading; 3] = [Reading::YearFirst, Reading::DayFirst, Reading::MonthFirst];
-/// These are taken only if they put the file in order, and no usual one does.
+/// These readings are used only if they put the file in order and no usual reading does.
 pub const UNUSUAL: [Reading; 8] = [
     Reading::ShortYearFirst,
     Reading::NoYear,
@@ -92,7 +92,8 @@ impl Reading<'_> {
     /// The instants of the cells, up to the first that this reading does not fit.
     pub fn instants(self, cells: &[&str]) -> Vec<Instant> {
         let instants: Vec<Instant> = cells.iter().map_while(|cell| self.instant(cell)).collect();
-        // Five digits throughout are day numbers, and not six that all lost a zero.
+        // If every cell has five digits, they are a spreadsheet's day numbers, and not six-digit dates that all lost a
+        // leading zero.
         let is_cut = |layout: &str| layout.len() == 6 && cells.iter().all(|cell| cell.len() == 5);
         if matches!(self, Self::Digits(layout) if is_cut(layout)) { Vec::new() } else { instants }
     }
@@ -140,7 +141,7 @@ impl Instant {
     }
 }
 
-/// The year has four digits, two or none.
+/// The start of a day, if the date is valid. The year has four digits, two or none.
 fn instant(year: &str, month: u32, day: u32) -> Option<Instant> {
     let (year, cycle) = match year.len() {
         0 => (0, Some(YEAR)),
@@ -202,7 +203,7 @@ fn by_pattern(text: &str, pattern: &str) -> Option<Instant> {
     Some(Instant { time: day.time + seconds + fraction - f64::from(read.offset().unwrap_or(0)), ..day })
 }
 
-/// No more digits, or the price 1.001,25 would be a date.
+/// A number of one or two digits. If more were allowed, the price 1.001,25 would be a date.
 fn two_digits(text: &str) -> Option<u32> {
     text.parse().ok().filter(|_| text.len() <= 2)
 }

@@ -22,7 +22,7 @@ const SIGNATURES: [(usize, &[u8], &str); 14] = [
     (0, b"\0\0\0\0", "not text, and perhaps a MATLAB v4 file; save it as text, or with save(file, '-v7')"),
 ];
 
-/// Refuses bytes that are no text. The first of a file are enough to tell.
+/// Refuses bytes that are not text. The first bytes of a file are enough to tell.
 pub fn refuse_binary(bytes: &[u8]) -> Parsed<()> {
     let signed = |at: usize, signature| bytes.get(at..).is_some_and(|rest| rest.starts_with(signature));
     match SIGNATURES.iter().find(|(at, signature, _)| signed(*at, signature)) {
@@ -58,7 +58,7 @@ pub fn refuse_other_text(text: &str, ending: &str) -> Parsed<()> {
 pub fn text(bytes: Vec<u8>, notes: &mut Notes) -> Parsed<String> {
     refuse_binary(&bytes)?;
     if utf16(&bytes).is_some() || str::from_utf8(&bytes).is_err() {
-        limits::room(3.0 * bytes.len() as f64, "decoding the text")?;
+        limits::memory_for(3.0 * bytes.len() as f64, "decoding the text")?;
     }
     let mut text = match utf16(&bytes) {
         Some(encoding) => encoding
@@ -80,7 +80,7 @@ pub fn text(bytes: Vec<u8>, notes: &mut Notes) -> Parsed<String> {
     Ok(unfenced(text))
 }
 
-/// In place, since the text may fill most of the memory.
+/// Turns every line end into `\n`. This is done in place, since the text may fill most of the memory.
 fn with_newlines(text: String) -> String {
     let (mut bytes, mut last) = (text.into_bytes(), 0);
     bytes.retain_mut(|byte| {
@@ -101,7 +101,8 @@ fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Digits and separators are the same in every code page, so a wrong guess garbles names only.
+/// Decodes bytes that are not UTF-8 as Windows-1252. Digits and separators are the same in every code page, so a wrong
+/// guess garbles only names.
 fn legacy(bytes: &[u8], notes: &mut Notes) -> String {
     let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
     notes.notice(remark!(

@@ -7,7 +7,7 @@ use super::{Cell, Row, Table, dates, is_digits, truth};
 /// How far down a header is looked for.
 pub const TOP: usize = 50;
 
-/// The header, if any, and the first row of data.
+/// The index of the header, if there is one, and that of the first row of data.
 pub fn text_above_numbers(table: &Table) -> (Option<usize>, usize) {
     let (mut first_header, mut header) = (None, None);
     for (at, &row) in table.rows.iter().enumerate().take(TOP) {
@@ -19,9 +19,9 @@ pub fn text_above_numbers(table: &Table) -> (Option<usize>, usize) {
             return (header, at);
         }
         let is_short = cells.len() < table.width();
-        let could_be_title = cells.last() == Some(&"") || is_short && stands_alone(table, row, &table.rows[at + 1..]);
+        let could_be_title = cells.last() == Some(&"") || is_short && is_short_title(table, row, &table.rows[at + 1..]);
         let has_value = cells.iter().any(|cell| table.mark.is_number(cell) || dates::is_date(cell));
-        // A row of units repeats itself, and must not replace the names above it.
+        // A row of units has repeated cells, and must not replace the row of names above it.
         let could_be_units = header.is_some() && !are_distinct(cells.iter().copied());
         if fits(table, &cells) && !(has_value || could_be_title || could_be_units) {
             header = Some(at);
@@ -32,8 +32,9 @@ pub fn text_above_numbers(table: &Table) -> (Option<usize>, usize) {
     (first_header, first_header.map_or(0, |at| at + 1))
 }
 
-/// A title may be one cell short, as R's header is. But a gap follows it, or a matrix that is square as it stands.
-fn stands_alone<'a>(table: &Table<'a>, row: Row, below: &[Row<'a>]) -> bool {
+/// Whether a row that is one cell short is a title, and not the header that R writes. It is a title if a blank line
+/// follows it, or if the rows below are a square matrix with no labels.
+fn is_short_title<'a>(table: &Table<'a>, row: Row, below: &[Row<'a>]) -> bool {
     below.first().is_none_or(|&next| {
         let is_unlabelled = !next.text.starts_with('"')
             && table.mark.is_number(table.cell(next, 0))
@@ -42,17 +43,17 @@ fn stands_alone<'a>(table: &Table<'a>, row: Row, below: &[Row<'a>]) -> bool {
     })
 }
 
-/// A title, or a line like `Rows,3`, has few numbers and comes before the header.
+/// Whether a row is data. A title, or a line like `Rows,3`, has few numbers and comes before the header.
 fn is_data(table: &Table, cells: &[&str], below_header: bool) -> bool {
     let truths = cells.iter().filter(|cell| truth(cell).is_some()).count();
     let numbers = cells.iter().filter(|cell| table.mark.is_number(cell)).count();
     let words = cells.iter().filter(|cell| table.mark.read(cell) == Cell::Text).count();
-    // One `true` may be a name.
+    // A single `true` or `false` may be a name, but several are data.
     let (numbers, words) = if truths > 1 { (numbers + truths, words - truths) } else { (numbers, words) };
     if words == 0 || numbers >= words.max(2) {
         return true;
     }
-    // Such as 1/2 or 50%, which must be refused and not taken for names.
+    // Cells such as 1/2 or 50% count as data, so that they are refused and not taken for names.
     let are_odd_numbers = !cells.iter().any(|cell| has_letter(cell)) && cells.concat().contains(char::is_numeric);
     cells.len() == table.width()
         && (table.mark.is_number(cells[0])
@@ -69,7 +70,8 @@ pub fn has_letter(cell: &str) -> bool {
 pub fn of_labelled_square(table: &Table) -> Option<usize> {
     let at = table.rows.len().checked_sub(table.width()).filter(|&at| at < TOP && table.width() > 2)?;
     let (mut columns, below) = (table.cells(table.rows[at]), &table.rows[at + 1..]);
-    // R leaves out the corner. Under a number, the first row and column of a symmetric matrix would agree too.
+    // R leaves out the corner cell. A corner that is present must not be a number, since the first row and column of
+    // any symmetric matrix agree.
     let is_corner = |cell: &str| cell.is_empty() || table.mark.read(cell) == Cell::Text && truth(cell).is_none();
     let corner = if columns.len() == table.width() && columns.last() == Some(&"") { table.width() - 1 } else { 0 };
     if columns.len() == table.width() && !is_corner(columns.remove(corner)) {
@@ -90,7 +92,7 @@ pub fn of_labelled_square(table: &Table) -> Option<usize> {
 pub enum ColumnNumbers {
     Header,
     Doubtful,
-    /// Data, though it may not be.
+    /// The row is read as data, with a notice that it may be a header.
     Data,
 }
 
@@ -114,7 +116,8 @@ pub fn column_numbers<'a>(table: &Table<'a>, first: Row<'a>, below: &[Row<'a>]) 
     }
 }
 
-/// Whole numbers label the columns where the corner cell shows that they are no data.
+/// Whether a row with whole numbers is a header. It is if its corner cell, being blank or a name, shows that the row is
+/// not data.
 fn is_header_of_numbers(table: &Table, cells: &[&str], below: &[Row]) -> bool {
     let [corner, labels @ ..] = cells else { return false };
     let is_label = |cell: &&str| is_digits(cell) || table.mark.read(cell) == Cell::Text;
@@ -125,7 +128,8 @@ fn is_header_of_numbers(table: &Table, cells: &[&str], below: &[Row]) -> bool {
     }
     let is_named_corner = table.mark.read(corner) == Cell::Text && !dates::is_date(corner);
     let counts_columns = labels.len() > 1 && counts_up(labels_in_order()) && first_column().all(is_digits);
-    // Tickers may be numbers. The corner then has no digit, so it is not a date that was mistyped.
+    // Tickers may be numbers, above a first column of dates. The corner must then have no digit, or it could be a
+    // mistyped date.
     let heads_dates =
         || !corner.contains(char::is_numeric) && dates::are_dates(&first_column().take(TOP).collect::<Vec<_>>());
     cells.len() == table.width()

@@ -16,10 +16,10 @@ pub struct Layout<'t, 'a> {
     pub body: &'t [Row<'a>],
 }
 
-/// What a reader knows of a header, beyond its looks.
+/// What a reader expects of a header, from the kind of data that it reads.
 #[derive(Clone, Copy, Default)]
 pub struct Expected<'e> {
-    /// Tells a name that only a header has.
+    /// A test for names that only a header has, such as that of the target column.
     pub is_known: Option<&'e dyn Fn(&str) -> bool>,
     /// Whether the columns are likely to have names. A comment above the rows is then looked at for them.
     pub has_names: bool,
@@ -69,7 +69,8 @@ impl<'t, 'a> Layout<'t, 'a> {
                 notes.notice(remark("was read as column numbers"));
                 true
             }
-            // Samples and prices have no reason to be square, or to begin with 0, 1, 2.
+            // A matrix may be square and begin with the row 0, 1, 2. Samples and prices hardly ever begin so, and the
+            // row is then their header.
             Some(ColumnNumbers::Doubtful) if expected.has_names && table.width() > 2 && table.cell(first, 0) == "0" => {
                 notes.notice(remark("was read as column numbers"));
                 true
@@ -79,7 +80,7 @@ impl<'t, 'a> Layout<'t, 'a> {
                 notes.notice(remark("was read as data"));
                 false
             }
-            None if expected.has_names && stands_out(table, first, below) => {
+            None if expected.has_names && is_unlike_the_rest(table, first, below) => {
                 return Err(remark("may be names or data"));
             }
             None => false,
@@ -105,7 +106,7 @@ impl<'t, 'a> Layout<'t, 'a> {
         Ok(layout)
     }
 
-    /// R leaves out the corner, so its header is one cell short.
+    /// The header's cells, one for each column. R leaves out the corner, so its header is one cell short and is padded.
     fn aligned(&self, header: Row<'a>) -> Parsed<Vec<&'a str>> {
         let mut cells = self.table.cells(header);
         if cells.len() == self.table.width() {
@@ -180,7 +181,8 @@ pub fn note_skipped(rows: &[Row], place: &str, notes: &mut Notes) {
     }
 }
 
-/// The comment above the rows, if it names each column. Between spaces any sentence might, so a name must be known.
+/// The comment above the rows, if it is a header. If spaces separate the cells, any sentence could pass for one, so it
+/// must then have a known name or be in capitals, as tickers are.
 fn commented_header<'a>(table: &Table<'a>, is_known: impl Fn(&[&str]) -> bool, has_names: bool) -> Option<Row<'a>> {
     let comment = table.comments.iter().take_while(|row| row.line < table.rows[0].line).last()?.as_header();
     let names = table.cells(comment);
@@ -191,7 +193,7 @@ fn commented_header<'a>(table: &Table<'a>, is_known: impl Fn(&[&str]) -> bool, h
 }
 
 /// Whether a first row of whole numbers is unlike the rows below it, as years or wavelengths above data are.
-fn stands_out<'a>(table: &Table<'a>, first: Row<'a>, below: &[Row<'a>]) -> bool {
+fn is_unlike_the_rest<'a>(table: &Table<'a>, first: Row<'a>, below: &[Row<'a>]) -> bool {
     let cells = table.cells(first);
     let others: Vec<&str> = below.iter().take(TOP).flat_map(|&row| table.cells(row)).collect();
     let are_labels = cells.iter().all(|cell| is_digits(cell)) && are_distinct(cells.iter().copied());

@@ -15,7 +15,8 @@ pub enum Cell {
     Number(f64),
     /// Empty, or a word for no value.
     Missing,
-    /// An infinity, a spreadsheet's error, or a number with the wrong mark: none may pass for a name.
+    /// An infinity, a spreadsheet's error, or a number with the wrong decimal mark. None of these may be taken for a
+    /// name.
     Invalid,
     Text,
 }
@@ -96,7 +97,8 @@ impl Mark {
         if rest.contains(self.other().symbol()) || rest == "," {
             return None;
         }
-        // On the stack, because with decimal commas every cell comes here.
+        // The rewritten number is built on the stack, because every cell of a file with decimal commas passes through
+        // here.
         let (mut plain, mut length) = ([0; 128], 0);
         let rest = rest.chars().map(|c| match c {
             ',' => '.',

@@ -53,7 +53,7 @@ pub fn name(cell: &str) -> String {
 /// The rows of a table, without the empty ones.
 pub struct Rows<'a> {
     pub data: Vec<Row<'a>>,
-    /// The lines that begin with # or %. Some may yet turn out to be data.
+    /// The lines that begin with # or %. A later test may find that some of them are data.
     pub comments: Vec<Row<'a>>,
     pub origin: Origin,
 }
@@ -63,7 +63,7 @@ const ROW_BYTES: f64 = 100.0;
 
 pub fn split<'a>(text: &'a Text, overrides: &Overrides, notes: &mut Notes) -> Parsed<Rows<'a>> {
     let count = text.lines.bytes().filter(|&byte| byte == b'\n').count() + 1;
-    limits::room(count as f64 * ROW_BYTES, &counted(count, "line"))?;
+    limits::memory_for(count as f64 * ROW_BYTES, &counted(count, "line"))?;
     let mut rows = Rows { data: Vec::with_capacity(count), comments: Vec::new(), origin: text.origin };
     let (mut rest, mut line) = (text.lines.as_str(), 1);
     let header = if let Some(Header::Line(header)) = overrides.header { Some(header) } else { None };
@@ -77,7 +77,7 @@ pub fn split<'a>(text: &'a Text, overrides: &Overrides, notes: &mut Notes) -> Pa
         let is_marked =
             start.starts_with(['#', '%']) && !number::starts_with_spreadsheet_error(start) && !follows_corner();
         if header.is_some_and(|header| line < header) {
-            // Above the header that the user named.
+            // The line is above the header that the user named, and is skipped.
         } else if is_marked && overrides.comments != Some(false) {
             let row = Row { line, text: start };
             if header == Some(line) { rows.data.push(row.as_header()) } else { rows.comments.push(row) }

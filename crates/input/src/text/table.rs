@@ -31,7 +31,7 @@ pub struct Table<'a> {
 impl<'a> Table<'a> {
     /// A table with decimal points.
     pub fn new(Rows { data: mut rows, comments, origin }: Rows<'a>) -> Parsed<Self> {
-        // Excel's hint names a separator that the rows show anyway.
+        // Excel may begin a file with `sep=;`. The line is dropped, since the rows show the separator anyway.
         if rows.first().is_some_and(|row| row.text.trim_matches('"').starts_with("sep=")) {
             rows.remove(0);
         }
@@ -41,7 +41,7 @@ impl<'a> Table<'a> {
                 _ => "the file holds no data but comments; set `comments` to false if # or % begins a name",
             }));
         }
-        // Titles are at the top, so the later rows speak for the table.
+        // Titles are at the top, so the separator and the width are taken from the later rows.
         let later = &rows[rows.len() / 2..];
         let sample = &later[..later.len().min(SAMPLE)];
         let separator = if origin == Origin::Typed { separator(sample, &rows) } else { Separator::Tab };
@@ -69,7 +69,8 @@ impl<'a> Table<'a> {
     pub fn of_numbers(rows: Rows<'a>, overrides: &Overrides, notes: &mut Notes) -> Parsed<Self> {
         let mut table = Self::new(rows)?;
         if overrides.comments.is_none() && !table.comments.is_empty() {
-            // A labelled matrix repeats the names of its columns as those of its rows.
+            // A line that begins with # or % is a row if its first cell is also a column's name, as in a labelled
+            // matrix.
             let top = table.rows.iter().take(SAMPLE).flat_map(|&row| table.cells(row));
             let names: HashSet<&str> = top.filter(|cell| cell.starts_with(['#', '%'])).collect();
             table = table.restored(|table, row| {
@@ -77,7 +78,8 @@ impl<'a> Table<'a> {
             })?;
         }
         table.note_comments(notes);
-        // Text in a binary file's cell may be in doubt, but its numbers never are.
+        // Only typed text can have decimal commas. For a binary file the test still runs, to refuse or note ambiguous
+        // numbers that are stored as text.
         let mark = table.decimal_mark(notes)?;
         Ok(Self { mark: if table.origin == Origin::Typed { mark } else { Mark::Point }, ..table })
     }
@@ -99,7 +101,7 @@ impl<'a> Table<'a> {
         Self::new(Rows { data, comments, origin: self.origin })
     }
 
-    /// Among the rows a comment may be data, such as a name that begins with #.
+    /// Gives a notice for comments among the rows, since such a line may be data whose name begins with #.
     pub fn note_comments(&self, notes: &mut Notes) {
         if let among @ [first, ..] = &self.comments[self.comments.partition_point(|row| row.line < self.rows[0].line)..]
         {
@@ -164,7 +166,8 @@ impl<'a> Table<'a> {
         self.separator.first_cell(rest).map_or("", |(cell, _)| cell)
     }
 
-    /// A number like 1,5 or 0.125 settles the mark. One like 1,234 or 1.234 can be read both ways.
+    /// The table's decimal mark. A number like 1,5 or 0.125 settles it, and one like 1,234 or 1.234 can be read both
+    /// ways.
     fn decimal_mark(&self, notes: &mut Notes) -> Parsed<Mark> {
         let semicolons = self.separator == Separator::Semicolon;
         let sign_of_commas = if self.separator == Separator::Comma { '"' } else { ',' };
@@ -172,7 +175,7 @@ impl<'a> Table<'a> {
             return Ok(Mark::Point);
         }
         let (mut settled, mut with_point, mut with_comma) = (None, None, None);
-        // From the end, so that a version number in a title does not decide.
+        // The rows are read from the end, so that a version number in a title does not decide.
         for row in self.rows.iter().rev() {
             for cell in self.separator.cells(row.text) {
                 if is_ambiguous(cell, Mark::Point) {
@@ -209,7 +212,8 @@ fn is_ambiguous(cell: &str, mark: Mark) -> bool {
     tail.is_some_and(|tail| tail.starts_with(mark.symbol())) && mark.other().is_number(cell) && mark.is_number(cell)
 }
 
-/// Commas come last, because they also stand inside numbers.
+/// The separator that most rows of the `sample` use. Commas are tried after tabs and semicolons, because they also
+/// occur inside numbers.
 fn separator(sample: &[Row], rows: &[Row]) -> Separator {
     let mostly = |test: &dyn Fn(&str) -> bool| 2 * sample.iter().filter(|row| test(row.text)).count() >= sample.len();
     let splits = |separator: Separator| mostly(&|row| separator.splits(row.trim()));

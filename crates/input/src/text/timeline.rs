@@ -7,7 +7,7 @@ use crate::{DateFormat, Notes, Parsed, Remark, quoted};
 
 const FIX: &str = "write dates like 2024-01-31, or set `date_format`";
 
-/// The rows under one reading.
+/// The times and the order of the rows, under one reading of their dates.
 struct Timeline<'p> {
     reading: Reading<'p>,
     times: Vec<f64>,
@@ -17,7 +17,7 @@ struct Timeline<'p> {
 
 impl<'p> Timeline<'p> {
     fn new(reading: Reading<'p>, instants: &[Instant]) -> Self {
-        let times = unwound(instants);
+        let times = unwrapped_times(instants);
         let mut order: Vec<usize> = (0..times.len()).collect();
         order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
         Self { reading, times, order }
@@ -33,28 +33,30 @@ impl<'p> Timeline<'p> {
         is_monotone(&self.times)
     }
 
-    /// Plain numbers out of order may be dates in a layout that was not recognised, such as months that begin again.
-    fn is_believable(&self) -> bool {
+    /// Whether the reading is plausible. Plain numbers that are out of order may really be dates in a layout that was
+    /// not recognised, such as months that start again each year.
+    fn is_plausible(&self) -> bool {
         let falls = self.times.array_windows().filter(|[a, b]| a > b).count();
         let is_plain = |time: &f64| time.fract() == 0.0 && !(1e5..1e8).contains(time) && (falls != 1 || *time >= 1e3);
         self.reading != Reading::Number || falls == 0 || self.is_sorted() || self.times.iter().all(is_plain)
     }
 }
 
-/// Gives dates with no century, or no year, the ones that keep them close together.
-fn unwound(instants: &[Instant]) -> Vec<f64> {
+/// The times of the instants. A date with no century or no year is given the one that keeps the dates close together.
+fn unwrapped_times(instants: &[Instant]) -> Vec<f64> {
     let Some(cycle) = instants.iter().find_map(|instant| instant.cycle) else {
         return instants.iter().map(|instant| instant.time).collect();
     };
     let mut times: Vec<f64> = instants.iter().map(|instant| instant.time.rem_euclid(cycle)).collect();
-    // Each step is taken the short way round. If they all go one way the file is in order, however long it is.
+    // Each step between rows is taken modulo the cycle, at its least size. If all steps have one sign, the file is in
+    // order, however many cycles it spans.
     let short_way = |&[a, b]: &[f64; 2]| (b - a + cycle / 2.0).rem_euclid(cycle) - cycle / 2.0;
     let steps: Vec<f64> = times.array_windows().map(short_way).collect();
     if steps.iter().all(|&step| step >= 0.0) || steps.iter().all(|&step| step <= 0.0) {
         (1..times.len()).for_each(|row| times[row] = times[row - 1] + steps[row - 1]);
         return times;
     }
-    // Otherwise time begins after the longest gap.
+    // Otherwise the earliest date is taken to be the one after the longest gap in the cycle.
     let mut sorted = times.clone();
     sorted.sort_by(f64::total_cmp);
     sorted.push(sorted[0] + cycle);
@@ -104,9 +106,9 @@ pub fn order(
     let is_in_doubt =
         usual.iter().chain(&unusual).any(|other| usual.first().is_some_and(|first| other.order != first.order));
     let (sorted, unsorted): (Vec<Timeline>, Vec<Timeline>) = usual.into_iter().partition(Timeline::is_sorted);
-    let (rescued, unusual): (Vec<Timeline>, Vec<Timeline>) = unusual.into_iter().partition(Timeline::is_sorted);
+    let (sorted_unusual, unusual): (Vec<Timeline>, Vec<Timeline>) = unusual.into_iter().partition(Timeline::is_sorted);
     let mut likely =
-        [sorted, rescued, unsorted, unusual].into_iter().find(|group| !group.is_empty()).unwrap_or_default();
+        [sorted, sorted_unusual, unsorted, unusual].into_iter().find(|group| !group.is_empty()).unwrap_or_default();
     if let Some(other) = likely.iter().find(|other| other.order != likely[0].order) {
         let (one, other) = (likely[0].reading, other.reading);
         bail!(line, "dates like {sample} give one order as {one} and another as {other}; {FIX}");
@@ -119,7 +121,7 @@ pub fn order(
         let (date, earlier) = (quoted(dates[second]), lines[first]);
         bail!(lines[second], "{date} is also on line {earlier}; keep one row a date and one column an asset");
     }
-    if stated.is_none() && !timeline.is_believable() {
+    if stated.is_none() && !timeline.is_plausible() {
         bail!(line, "dates like {sample} are out of order as plain numbers; {FIX}");
     }
     if !timeline.is_sorted() {

@@ -18,7 +18,7 @@ const TOTALS: [&str; 12] = [
     "summe",
     "totale",
 ];
-/// With one of these in its label, a row is no data if its numbers agree.
+/// A row with one of these words in its label is refused if its numbers are the sum or the mean of the other rows.
 const HINTS: [&str; 9] = ["total", "sum", "all", "mean", "average", "avg", "overall", "gesamt", "mittelwert"];
 
 /// Refuses a row of totals. Where only its numbers suggest one, it is kept with a notice.
@@ -55,7 +55,7 @@ pub fn refuse(layout: &Layout, labels: Option<usize>, columns: &[usize], notes: 
 fn sums_up(layout: &Layout, at: usize, columns: &[usize], divisors: &[f64]) -> bool {
     let number = |cell| layout.table.mark.number(cell);
     let cells = layout.table.cells(layout.body[at]);
-    // A few columns tell, and each takes a pass over the rows.
+    // Only a few columns are tested, since each takes a pass over the rows.
     let stated = columns.iter().filter_map(|&column| Some((column, number(cells.get(column)?)?))).take(8);
     let agrees = |(column, stated): (usize, f64)| {
         let others = layout.column(column).enumerate().filter(|(row, _)| *row != at);

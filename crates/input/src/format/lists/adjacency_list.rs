@@ -7,7 +7,8 @@ use crate::data::Graph;
 use crate::text::{Row, Separator, lines};
 use crate::{Notes, Parsed, limits};
 
-/// networkx begins such a file with three comments, of which the second is the time. By hand, a colon follows each vertex.
+/// Whether a text is an adjacency list. networkx begins one with three comments, of which the second is the time. In a
+/// handwritten one, a colon follows each vertex.
 pub fn is(text: &str) -> bool {
     let has_colon =
         |row: Row| row.text.split_whitespace().next().is_some_and(|head| head.len() > 1 && head.ends_with(':'));
@@ -35,7 +36,7 @@ pub fn read(text: &str, notes: &mut Notes) -> Parsed<Graph> {
         heads.push((row.line, head));
         listed.extend(cells.map(|neighbour| (row.line, [head, neighbour])));
     }
-    // A label with a space in it would begin several lines with its first word.
+    // A vertex that begins two lines suggests labels with spaces, of which only the first word was read.
     let mut seen = std::collections::HashSet::new();
     if let Some(&(line, _)) = heads.iter().find(|(_, head)| !seen.insert(*head)) {
         bail!(line, "a vertex begins two lines of the adjacency list; join them, and quote labels with spaces");

@@ -1,4 +1,4 @@
-//! Edge lists: a row an edge, with the numbers or names of its two ends.
+//! Edge lists, in which each row has the numbers or names of an edge's two ends.
 
 use std::collections::HashSet;
 
@@ -46,7 +46,7 @@ pub fn read(text: &Text, overrides: &Overrides, notes: &mut Notes) -> Parsed<Edg
         return Err(more_than_an_edge(layout.body[0]));
     }
     if !is_stated && !has_attributes {
-        ends::doubt(&layout, ends, &listed)?;
+        ends::refuse_unlikely(&layout, ends, &listed)?;
     }
     if layout.header.is_none() && overrides.header.is_none() && text.origin != Origin::Array {
         check_first_row(&mut listed, layout.body[0], notes)?;
@@ -61,7 +61,7 @@ pub fn read(text: &Text, overrides: &Overrides, notes: &mut Notes) -> Parsed<Edg
     Ok(EdgeList { graph: vertices::graph(&listed, &[], labels, notes)?, is_declared: is_named || has_attributes })
 }
 
-/// The table, with the edges from a vertex such as #ai, which look like comments.
+/// The table of edges. It includes the edges from a vertex such as #ai, whose lines look like comments.
 fn table<'a>(mut rows: Rows<'a>, has_attributes: bool, overrides: &Overrides, notes: &mut Notes) -> Parsed<Table<'a>> {
     let is_tag = |text: &str| text.starts_with(['#', '%']) && text[1..].starts_with(char::is_alphanumeric);
     let has_second_tag = |row: &Row| row.text.split([' ', '\t', ',', ';']).nth(1).is_some_and(is_tag);
@@ -136,7 +136,8 @@ fn edge<'a>(
     Ok((row.line, ends.map(|column| cells[column])))
 }
 
-/// The first row may be the numbers of vertices and edges, or a header in other words.
+/// Tests a first row that may not be an edge: it may give the numbers of vertices and edges, or be a header with
+/// unknown names.
 fn check_first_row(listed: &mut Vec<Listed>, first: Row, notes: &mut Notes) -> Parsed<()> {
     let ([a, b], rest) = (listed[0].1, &listed[1..]);
     let others = || rest.iter().flat_map(|(_, ends)| *ends);

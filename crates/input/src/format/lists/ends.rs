@@ -13,7 +13,7 @@ use crate::{Header, Notes, Overrides, Parsed, quoted};
 const ENDS: [[&str; 2]; 5] =
     [["source", "target"], ["source", "destination"], ["from", "to"], ["src", "dst"], ["fromnodeid", "tonodeid"]];
 
-/// These may as well be the names of two vertices.
+/// These pairs name the ends only if neither is also a vertex of the graph.
 const DOUBTFUL_ENDS: [[&str; 2]; 7] = [
     ["node1", "node2"],
     ["vertex1", "vertex2"],
@@ -123,7 +123,7 @@ fn has_index(layout: &Layout) -> bool {
 }
 
 /// Refuses a table whose first two columns could be edges, but that is more likely something else.
-pub fn doubt(layout: &Layout, ends: [usize; 2], listed: &[Listed]) -> Parsed<()> {
+pub fn refuse_unlikely(layout: &Layout, ends: [usize; 2], listed: &[Listed]) -> Parsed<()> {
     let (first, width) = (layout.body[0], layout.table.width());
     let refusal = |what: &str, fix: &str| Err(first.remark(&format!("{what}; {fix}")));
     let name_them = "name the two ends with `columns`, or set `format`";
@@ -137,7 +137,7 @@ pub fn doubt(layout: &Layout, ends: [usize; 2], listed: &[Listed]) -> Parsed<()>
         let fix = "make it square, with the same labels on its rows and columns, or name the two ends of an edge with `columns`";
         return refusal("looks like a row of an adjacency matrix, but the table is none", fix);
     }
-    if let Some(label) = labels().find(|label| is_torn(label)) {
+    if let Some(label) = labels().find(|label| is_fragment(label)) {
         return refusal(
             &format!("would have the vertex {}", quoted(label)),
             "quote each name, or set `format` to edge-list",
@@ -152,7 +152,8 @@ pub fn doubt(layout: &Layout, ends: [usize; 2], listed: &[Listed]) -> Parsed<()>
     };
     let third = ends[1] + 1;
     if third < width && !shares(ends[0], ends[1]) {
-        // With no vertex at both ends the graph would have no triangle.
+        // No vertex is in both columns, so the graph would be bipartite. That is unlikely in a search for cliques, so
+        // the other columns are examined.
         if layout.is_text(third) && ends.iter().any(|&end| shares(end, third)) {
             return refusal("has its vertices in other columns than the first two", name_them);
         }
@@ -177,7 +178,7 @@ pub fn doubt(layout: &Layout, ends: [usize; 2], listed: &[Listed]) -> Parsed<()>
 }
 
 /// Whether a label is half of something in brackets, or a feature such as 3:0.5.
-fn is_torn(label: &str) -> bool {
+fn is_fragment(label: &str) -> bool {
     let is_feature = label
         .split_once(':')
         .is_some_and(|(index, value)| is_digits(index) && value.contains('.') && value.parse::<f64>().is_ok());

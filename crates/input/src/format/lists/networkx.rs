@@ -3,14 +3,14 @@
 use crate::text::{Origin, Text};
 use crate::{Parsed, limits};
 
-/// The same lines as the rows of a plain table.
+/// A networkx list, rewritten as the rows of a plain table.
 pub struct Plain {
     pub text: Text,
     /// Whether a dictionary ends every line, which only networkx writes.
     pub has_attributes: bool,
 }
 
-/// What a tuple is that fills its line.
+/// What a tuple stands for if it is alone on its line.
 #[derive(Clone, Copy, PartialEq)]
 pub enum LoneTuple {
     Edge,
@@ -24,7 +24,7 @@ pub fn plain(text: &str, lone: LoneTuple) -> Parsed<Option<Plain>> {
     if !text.contains(['{', '(']) && !text.contains(" # ") {
         return Ok(None);
     }
-    limits::room(2.0 * text.len() as f64, "a copy of the text")?;
+    limits::memory_for(2.0 * text.len() as f64, "a copy of the text")?;
     let (mut lines, mut with, mut without) = (String::with_capacity(text.len()), 0, 0);
     for line in text.lines() {
         let dictionary = line.match_indices('{').map(|(at, _)| at).find(|&at| line[..at].ends_with(SEPARATORS));

@@ -18,8 +18,8 @@ enum Vertex {
     Named(String),
 }
 
-/// How many doubtful labels get a notice each.
-const DOUBTS: usize = 3;
+/// The most notices about doubtful labels.
+const NOTICE_LIMIT: usize = 3;
 /// The memory for a label while the labels are sorted and compared.
 const LABEL_BYTES: f64 = 500.0;
 
@@ -31,20 +31,20 @@ pub enum Labels {
     Plausible,
 }
 
-/// `alone` has the vertices that may be in no edge, each with its line.
+/// The graph of the `listed` edges. `alone` has further vertices, which may be in no edge, each with its line.
 pub fn graph(listed: &[Listed], alone: &[(usize, &str)], allowed: Labels, notes: &mut Notes) -> Parsed<Graph> {
     let mut first_lines = HashMap::new();
     for (line, label) in
         listed.iter().flat_map(|&(line, ends)| ends.map(|end| (line, end))).chain(alone.iter().copied())
     {
-        // Before the map grows, and again for all that is made of it.
+        // The memory is checked each time that the map is about to grow, and again once all labels are known.
         if first_lines.len() == first_lines.capacity() {
             limits::variables(first_lines.len() as u64, "vertices")?;
         }
         first_lines.entry(label).or_insert(line);
     }
     limits::variables(first_lines.len() as u64, "vertices")?;
-    limits::room(LABEL_BYTES * first_lines.len() as f64, "the labels")?;
+    limits::memory_for(LABEL_BYTES * first_lines.len() as f64, "the labels")?;
     let numbers = first_lines.keys().filter(|label| Mark::Point.is_number(label)).count();
     let (all_numbers, mostly_numbers) = (numbers == first_lines.len(), 2 * numbers > first_lines.len());
     let mut labels = BTreeMap::<Vertex, Vec<(usize, &str)>>::new();
@@ -71,7 +71,7 @@ pub fn graph(listed: &[Listed], alone: &[(usize, &str)], allowed: Labels, notes:
                 if mostly_numbers && allowed == Labels::Plausible {
                     doubts.push((line, format!("{} was read as a vertex, though most are numbers", quoted(label))));
                 }
-                // Punctuation tells (1, 11) from (11, 1).
+                // A label without letters keeps its punctuation, which alone tells (1, 11) from (11, 1).
                 (if label.contains(char::is_alphabetic) { key(label) } else { name.clone() }, name)
             }
         };
@@ -82,7 +82,7 @@ pub fn graph(listed: &[Listed], alone: &[(usize, &str)], allowed: Labels, notes:
         indices.extend(spellings.iter().map(|&(_, label)| (label, names.len() as u32)));
         names.push(name);
     }
-    notes.notices.extend(doubts.into_iter().take(DOUBTS).map(|(line, text)| Remark::at(line, text)));
+    notes.notices.extend(doubts.into_iter().take(NOTICE_LIMIT).map(|(line, text)| Remark::at(line, text)));
     Ok(Graph::simple(names, listed.iter().map(|(_, [a, b])| (indices[a], indices[b])).collect(), notes))
 }
 

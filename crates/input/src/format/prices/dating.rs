@@ -20,7 +20,8 @@ pub enum Dating {
 }
 
 impl Dating {
-    /// Calendar dates come first, then names, then numbers that look like dates, and last the rows' `labels`.
+    /// Finds the dates. In order of preference they are calendar dates, columns with a name such as `date`, numbers
+    /// that look like dates, and the rows' `labels`.
     pub fn find(layout: &Layout, choice: &Choice, labels: Option<usize>) -> Option<Self> {
         if let Some(stated) = choice.index {
             return stated.map(Self::Column);

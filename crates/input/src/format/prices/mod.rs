@@ -1,4 +1,5 @@
-//! A table of prices or returns: a row a date, and a column an asset, or a row for each date and asset.
+//! A table of prices or returns. It has a row for each date and a column for each asset, or a row for each pair of a
+//! date and an asset.
 
 mod blocks;
 mod dating;
@@ -27,7 +28,8 @@ pub fn read(text: &Text, values: Values, overrides: &Overrides, notes: &mut Note
     let mut rows = rows::split(text, overrides, notes)?;
     blocks::keep_first(&mut rows.data, notes);
     let table = Table::of_numbers(rows, overrides, notes)?;
-    // Naming the format says that the table is what it is taken for.
+    // A user who names the format has said that the table holds prices or returns, so it is not tested for being a
+    // covariance.
     let may_be_covariance = overrides.format.is_none();
     if may_be_covariance && header::of_labelled_square(&table).is_some() {
         return Err(covariance());
@@ -50,8 +52,8 @@ pub fn read(text: &Text, values: Values, overrides: &Overrides, notes: &mut Note
     labels
         .filter(|labels| !dated.contains(labels) && Some(*labels) != tickers)
         .inspect(|&labels| notes.leave_out(layout.describe(labels)));
-    let is_spoken_for = |column: &usize| dated.contains(column) || [labels, tickers].contains(&Some(*column));
-    let mut columns: Vec<usize> = choice.kept.iter().copied().filter(|column| !is_spoken_for(column)).collect();
+    let has_other_role = |column: &usize| dated.contains(column) || [labels, tickers].contains(&Some(*column));
+    let mut columns: Vec<usize> = choice.kept.iter().copied().filter(|column| !has_other_role(column)).collect();
     columns.retain(|&column| choice.is_named(column) || holds_numbers(&layout, column, notes));
     if columns.is_empty() {
         bail!("no column holds {values}; write them as plain numbers, a column an asset");
@@ -107,8 +109,8 @@ fn covariance() -> Remark {
     )
 }
 
-/// Without names a volume would pass for a price, so no row that may have them is passed over. Tickers may be numbers,
-/// which only dates tell from a first row of prices.
+/// Refuses a table that was read without a header, if a row may be one. Without names, a volume would be taken for a
+/// price. Tickers may be numbers, so an undated first row of whole numbers may be a header too.
 fn refuse_possible_header(&Layout { table, body, .. }: &Layout, is_dated: bool) -> Parsed<()> {
     let is_wide = |row: &&Row| {
         table.separator != Separator::Spaces && table.cells(**row).iter().filter(|cell| !cell.is_empty()).count() > 2
@@ -137,7 +139,8 @@ fn ticker_column(layout: &Layout, dated: &[usize], dates: &[String]) -> Option<u
     TICKERS.iter().find_map(named).or_else(|| others().filter(|&column| layout.is_text(column)).find(tells_apart))
 }
 
-/// A column of remarks or of further dates is left out. One of $5 or 5% is an asset, and must be refused.
+/// Whether a column may be an asset. A column of remarks or of further dates is left out. A column of cells like $5 or
+/// 5% is kept, so that reading it fails with a message.
 fn holds_numbers(layout: &Layout, column: usize, notes: &mut Notes) -> bool {
     let is_valued = |cell: &str| cell.contains(char::is_numeric) || layout.table.mark.read(cell) == Cell::Missing;
     let is_text =
@@ -164,7 +167,7 @@ fn numbers(layout: &Layout, columns: &[usize], missing: &[f64], notes: &mut Note
         for &column in columns {
             numbers.push(match layout.table.mark.read(cells[column]) {
                 Cell::Missing => f64::NAN,
-                // In single precision too.
+                // A code for a gap is also recognised after it was stored in single precision.
                 Cell::Number(code) if missing.iter().any(|&known| code == known || code == f64::from(known as f32)) => {
                     first_code.get_or_insert((row.line, code));
                     f64::NAN
@@ -182,7 +185,8 @@ fn numbers(layout: &Layout, columns: &[usize], missing: &[f64], notes: &mut Note
     Ok(numbers)
 }
 
-/// A column that counts or dates the rows has next to no variance, and so would take the whole portfolio.
+/// Leaves out the columns that count or date the rows. Such a column has almost no variance, and would take the whole
+/// portfolio.
 fn leave_out_counters(
     panel: &mut Panel,
     columns: &mut Vec<usize>,

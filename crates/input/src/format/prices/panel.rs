@@ -92,13 +92,13 @@ impl Panel {
         notes.size(format!("{} x {}", counted(complete, "row"), counted(n, "asset")));
         match values {
             Values::Prices => numbers = numbers.iter().zip(&numbers[n..]).map(|(a, b)| b / a - 1.0).collect(),
-            Values::Returns => doubt_returns(&numbers, notes),
+            Values::Returns => note_odd_returns(&numbers, notes),
         }
         Ok(Assets::from_returns(self.names, &numbers))
     }
 }
 
-fn doubt_returns(returns: &[f64], notes: &mut Notes) {
+fn note_odd_returns(returns: &[f64], notes: &mut Notes) {
     if let Some(value) = returns.iter().find(|&&value| value < -1.0) {
         let text = format!(
             "the return {value} suggests per cent; the numbers are taken as they stand, which matters to `tradeoff`"

@@ -10,7 +10,7 @@ use crate::{Header, Notes, Overrides, Parsed, Selector, counted, listed, quoted}
 /// What yfinance and pandas-datareader call the two rows.
 const LEVELS: [&str; 4] = ["Price", "Ticker", "Attributes", "Symbols"];
 
-/// What a column quotes, from the best price on.
+/// What a column quotes. The variants are in order of preference as the asset's price.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Field {
     AdjustedClose,
@@ -54,7 +54,7 @@ impl Heading {
             .chain([0])
             .map(|at| name.split_at(at))
             .flat_map(|(left, right)| [(left, right), (right, left)]);
-        // The longest field, so that Adj Close is not the close of an asset named Adj.
+        // The longest field is taken, so that Adj Close is not read as the close of an asset named Adj.
         let known = halves.filter_map(|(ticker, word)| Some((trim(ticker), Field::of(word)?, trim(word))));
         match known.max_by_key(|(.., word)| word.len()) {
             Some((ticker, field, word)) => Self { name, ticker, field: Some((field, word)) },
@@ -131,7 +131,8 @@ pub fn stacked<'t, 'a>(
 fn are_stacked(fields: &[&str], tickers: &[&str]) -> bool {
     let quoted: Vec<usize> = (0..fields.len()).filter(|&column| Field::of(fields[column]).is_some()).collect();
     let others = fields.iter().filter(|word| !word.is_empty()).count() - quoted.len();
-    // A ticker may be a number. Under fields that all differ, it is a price.
+    // A ticker may be a number. But if all the fields differ there is only one asset, and a number below a field is a
+    // price.
     let has_several = fields[1..].contains(&"") || !are_distinct(quoted.iter().map(|&column| fields[column]));
     let is_ticker = |cell: &str| {
         cell.is_empty() || has_letter(cell) && Mark::Point.read(cell) == Cell::Text || has_several && is_digits(cell)
@@ -150,7 +151,7 @@ pub fn keep_prices(
 ) -> Parsed<bool> {
     let mut best: HashMap<&str, Option<Field>> = HashMap::new();
     for heading in columns.iter().map(|&column| &headings[column]) {
-        // A column with no field is a price too, and the least of all.
+        // `None` is the least `Option`, so a column with no field is preferred to every other column of its ticker.
         best.entry(&heading.ticker).and_modify(|best| *best = heading.kind().min(*best)).or_insert(heading.kind());
     }
     let is_closed = |ticker: &str| best[ticker] <= Some(Field::Close);
@@ -186,7 +187,7 @@ pub fn keep_prices(
     Ok(!others.is_empty())
 }
 
-/// Several quotes with no ticker are those of a single asset.
+/// Refuses a table of several quotes with no ticker, since they are the quotes of a single asset.
 pub fn refuse_one_asset(headings: &[Heading], columns: &[usize]) -> Parsed<()> {
     let bare: Vec<&Heading> =
         columns.iter().map(|&column| &headings[column]).filter(|heading| heading.ticker.is_empty()).collect();
