@@ -71,25 +71,20 @@ impl Comparison {
             {
                 let column = left.trim();
                 let known = words(column).ok_or_else(|| format!("`{column}` holds numbers; compare it with one"))?;
-                match known {
-                    known if known.is_empty() || known.iter().any(|known| known == word) => {
-                        Ok(Self::Word(column.into(), word.into(), relation))
-                    }
-                    known => Err(format!("`{column}` is never \"{word}\"; {}", suggest(word, &known))),
+                if !known.is_empty() && !known.iter().any(|known| known == word) {
+                    return Err(format!("`{column}` is never \"{word}\"; {}", suggest(word, &known)));
                 }
+                Ok(Self::Word(column.into(), word.into(), relation))
             }
             Some(_) => Err("a word can only be compared with a column, by `==` or `!=`".into()),
             None => {
                 let right_side = Expression::parse(right, columns)?;
-                if let Some(column) =
-                    left_side.columns().iter().chain(right_side.columns()).find(|column| words(column).is_some())
-                {
+                let mut used = left_side.columns().iter().chain(right_side.columns());
+                if let Some(column) = used.find(|column| words(column).is_some()) {
                     return Err(format!("`{column}` holds words; compare it with one in quotes, by `==` or `!=`"));
                 }
-                Ok(Self::Numbers(
-                    Box::new(if swapped { [right_side, left_side] } else { [left_side, right_side] }),
-                    relation,
-                ))
+                let sides = if swapped { [right_side, left_side] } else { [left_side, right_side] };
+                Ok(Self::Numbers(Box::new(sides), relation))
             }
         }
     }

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::claim::Claim;
 use super::figure::ImageFormat;
 use super::key_column::KeyColumn;
 use super::keys::{LISTED_IF_GIVEN, SWEPT_KEYS, Section};
@@ -109,13 +110,14 @@ impl Manifest {
         }
         let counted = spec.seeds.iter().copied().eq(0..spec.seeds.len() as u64);
         let only: Vec<String> = spec.options.checks.iter().map(ToString::to_string).collect();
+        let claim = |claim: &Claim| json!({ "name": claim.name, "holds": claim.holds, "when": claim.when });
         let mut resolved = json!({
             "title": spec.title,
             "seeds": if counted { json!(spec.seeds.len()) } else { json!(spec.seeds) },
             "problem": tables.get("problem"),
             "solver": tables.get("solver"),
             "checks": { "only": only, "tighten": spec.options.tighten, "enumerate": spec.options.enumerate },
-            "claim": spec.claims.iter().map(|claim| json!({ "name": claim.name, "holds": claim.holds, "when": claim.when })).collect::<Value>(),
+            "claim": spec.claims.iter().map(claim).collect::<Value>(),
             "figure": spec.figures,
         });
         if !spec.methods.is_empty() {
@@ -152,10 +154,7 @@ impl Staging {
         let folder = target.parent().unwrap_or(Path::new(""));
         fs::create_dir_all(folder).at(folder, "create the folder")?;
         // The name is unique, so that no two processes ever write one file.
-        let prefix = format!(
-            ".{}.",
-            target.file_name().unwrap_or_default().to_string_lossy().chars().take(40).collect::<String>()
-        );
+        let prefix = format!(".{:.40}.", target.file_name().unwrap_or_default().to_string_lossy());
         let made = tempfile::Builder::new()
             .prefix(&prefix)
             .suffix(PART)
@@ -176,11 +175,8 @@ impl Staging {
     /// Renames the files into place, in the order that they were made, after removing the `stale` ones.
     pub fn commit(self, stale: &[PathBuf]) -> Result<()> {
         for (temporary, target) in &self.files {
-            File::options()
-                .write(true)
-                .open(temporary.path())
-                .and_then(|file| file.sync_all())
-                .at(target, "write it")?;
+            let file = File::options().write(true).open(temporary.path());
+            file.and_then(|file| file.sync_all()).at(target, "write it")?;
         }
         let _uninterrupted = pending::all();
         stale.iter().try_for_each(|path| fs::remove_file(path).at(path, "remove it"))?;

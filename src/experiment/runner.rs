@@ -96,12 +96,9 @@ pub fn forecast(spec: &Spec, threads: usize) -> String {
 /// A rough count of a run's operations. It is used only to order the work.
 fn cost(Run { point, .. }: Run) -> f64 {
     let (recipe, limit) = (&point.recipe, point.max_iterations as f64);
-    let steps = if point.method.built_in() == Some(Method::Vanilla) || point.step.built_in() == Some(StepRule::OpenLoop)
-    {
-        limit
-    } else {
-        recipe.n as f64 + 20.0 * recipe.condition * recipe.support as f64
-    };
+    let is_sublinear =
+        point.method.built_in() == Some(Method::Vanilla) || point.step.built_in() == Some(StepRule::OpenLoop);
+    let steps = if is_sublinear { limit } else { recipe.n as f64 + 20.0 * recipe.condition * recipe.support as f64 };
     recipe.n as f64 * (recipe.n as f64 + steps.min(limit))
 }
 
@@ -198,16 +195,13 @@ fn save(spec: &Spec, planned: &Planned, instance: &Attempt<Instance>, store: &St
         spec.logged(planned.run.point).map(|method| method.log(&spec.instance_name(planned.run)))
         && path.is_file().then(|| file_hash(&path).ok()).flatten().as_ref() != spec.inputs.get(&written)
     {
-        return Err(Error(format!(
-            "{}: the log changed while it was measured; run again once it is whole",
-            path.display()
-        )));
+        let fix = "run again once it is whole";
+        return Err(Error(format!("{}: the log changed while it was measured; {fix}", path.display())));
     }
     let (seconds, (recorder, historian)) = (began.elapsed().as_secs_f64(), tracers);
     // A run that failed has no history, though it may have begun one.
-    if let Some(history) =
-        historian.map(|historian| if record.cells["status"] == FAILED { Vec::new() } else { historian.finish() })
-    {
+    if let Some(historian) = historian {
+        let history = if record.cells["status"] == FAILED { Vec::new() } else { historian.finish() };
         if planned.timed {
             let wanted: Vec<u64> = history.iter().map(|moment| moment.k).collect();
             let timed = contained(|| outcome::seconds(spec, planned.run, instance.as_ref()?, &wanted));

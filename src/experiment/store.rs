@@ -145,13 +145,9 @@ impl Store {
     /// Copies some runs from the other logs into ours. A shard skips the logs of its siblings but reads the main log,
     /// so it then finds any run that a changed spec moves to it.
     pub fn gather(&self, keys: impl Iterator<Item = u128>) -> Result<()> {
-        let mut elsewhere: Vec<(Place, (Kind, u128))> = {
-            let (state, keys) = (
-                self.state(),
-                keys.flat_map(|key| [Kind::Trace, Kind::History, Kind::Seconds, Kind::Run].map(|kind| (kind, key))),
-            );
-            keys.filter_map(|key| Some((*state.index.get(&key).filter(|place| place.log > 0)?, key))).collect()
-        };
+        let place = |key| Some((*self.state().index.get(&key).filter(|place| place.log > 0)?, key));
+        let kinds = [Kind::Trace, Kind::History, Kind::Seconds, Kind::Run];
+        let mut elsewhere: Vec<_> = keys.flat_map(|key| kinds.map(|kind| (kind, key))).filter_map(place).collect();
         // In this order, each log is opened only once.
         elsewhere.sort_by_key(|(place, _)| (place.log, place.offset));
         for (_, (kind, key)) in elsewhere {

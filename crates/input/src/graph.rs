@@ -98,7 +98,7 @@ fn ambiguous([(one, first), (other, second)]: [(&str, Format); 2]) -> Remark {
 fn metis_or_table(text: &Text, ending: Option<Format>, overrides: &Overrides, notes: &mut Notes) -> Parsed<Graph> {
     let is_plain = text.origin == Origin::Typed && !overrides.shape_a_table();
     if is_plain && ending == Some(Format::MatrixMarket) {
-        market::refuse_without_banner(&text.lines, true)?;
+        market::refuse_without_banner(&text.lines, ending)?;
     }
     let (is_named, resembles) = (ending == Some(Format::Metis), is_plain && metis::resembles(&text.lines));
     if !(resembles || is_named && is_plain) {
@@ -114,7 +114,7 @@ fn metis_or_table(text: &Text, ending: Option<Format>, overrides: &Overrides, no
             (Ok(_), Ok(_)) => {
                 return Err(ambiguous([("a METIS graph", Format::Metis), ("an edge list", Format::EdgeList)]));
             }
-            // Edge lists are also given the ending .graph, so the ending alone does not make a file a damaged METIS graph.
+            // Edge lists are also given the ending .graph, so the ending alone does not show a damaged METIS graph.
             (Err(_), Ok(graph)) if !resembles && !metis::counts_its_lines(&text.lines) => (graph, as_table),
             (Err(fault), Ok(_)) => return Err(fault.and(". If this is an edge list, set `format` to `edge-list`")),
             (Err(fault), Err(_)) if is_named => return Err(fault),

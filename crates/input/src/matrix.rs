@@ -35,9 +35,7 @@ fn of_text(text: &Text, ending: Option<Format>, overrides: &Overrides, notes: &m
         Some(format) => format,
         None if market::is(&text.lines) => Format::MatrixMarket,
         None if dimacs::is(&text.lines) => return Err(dimacs_binary::is_a_graph()),
-        None => {
-            market::refuse_without_banner(&text.lines, ending == Some(Format::MatrixMarket)).map(|()| Format::Table)?
-        }
+        None => market::refuse_without_banner(&text.lines, ending).map(|()| Format::Table)?,
     };
     match format {
         Format::MatrixMarket => {

@@ -100,7 +100,7 @@ pub fn of_held(held: Held, overrides: &Overrides, notes: &mut Notes) -> Parsed<C
         }
         Held::Matrix(labelled) => Content::Labelled(labelled),
         Held::Samples(features, targets) => Content::Samples(features, targets),
-        Held::Frame { columns, is_indexed } => Content::Text(frame_text(&columns, is_indexed)?, None),
+        Held::Frame { columns, is_indexed } => Content::Text(frame_text(&columns, Origin::Frame { is_indexed })?, None),
     })
 }
 

@@ -1,4 +1,4 @@
-//! The columns of `runs.csv`, `checks.csv` and `summary.csv`: their names, their types, and how each is read from a run.
+//! The columns of `runs.csv`, `checks.csv` and `summary.csv`: their names and types, and how each is read from a run.
 //!
 //! To add a column to `runs.csv`, add a row to [`COLUMNS`]. The stored record, the CSV and Parquet files, claims and
 //! Python follow from that row, and a test fails until `docs/results.md` names the column. The columns that hold a

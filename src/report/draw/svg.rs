@@ -14,8 +14,9 @@ pub fn to_svg(canvas: &Canvas, title: &str) -> String {
     let (width, height) = (canvas.width, (canvas.bottom + MARGIN).ceil());
     let (right, bottom) = fine((width, height));
     let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {right} {bottom}\" \
-         role=\"img\" font-family=\"'{FAMILY}', sans-serif\" stroke-linejoin=\"round\">\n<title>{}</title>\n\
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+         viewBox=\"0 0 {right} {bottom}\" role=\"img\" font-family=\"'{FAMILY}', sans-serif\" \
+         stroke-linejoin=\"round\">\n<title>{}</title>\n\
          <rect width=\"{right}\" height=\"{bottom}\" fill=\"#FFFFFF\"/>\n",
         text::xml(&text::shorten(title, 500)),
     );

@@ -14,7 +14,10 @@ impl Axis {
     /// The ticks in ascending order, with at most about `wanted` labels. On an axis of names, every name gets a label.
     pub fn ticks(&self, wanted: usize) -> Vec<Tick> {
         let values = match self.scale {
-            Scale::Linear { low, high, whole } => linear(low, high, whole, wanted),
+            Scale::Linear { low, high, whole } => {
+                let least_step = ((high - low) / wanted as f64).max(if whole { 1.0 } else { 0.0 });
+                linear(low, high, least_step)
+            }
             Scale::Log { low, high, zero } => {
                 zero.then(|| (0.0, plain(0.0))).into_iter().chain(logarithmic(low, high, wanted)).collect()
             }
@@ -28,9 +31,8 @@ fn plain(value: f64) -> Option<String> {
     Some(number::unicode(&number::exact(value)))
 }
 
-/// Multiples of 1, 2 or 5 times a power of ten.
-fn linear(low: f64, high: f64, whole: bool, wanted: usize) -> Vec<(f64, Option<String>)> {
-    let least_step = ((high - low) / wanted as f64).max(if whole { 1.0 } else { 0.0 });
+/// Ticks at the multiples of a step that is 1, 2 or 5 times a power of ten, and at least `least_step`.
+fn linear(low: f64, high: f64, least_step: f64) -> Vec<(f64, Option<String>)> {
     let exponent = libm::log10(least_step).floor() as i32;
     let digits = [1, 2, 5].into_iter().find(|&digits| decimal(digits, exponent) >= least_step).unwrap_or(10);
     let step = decimal(digits, exponent);

@@ -1,7 +1,7 @@
 //! The kinds of figure, one file each.
 //!
-//! A kind is a function `draw(canvas, selection)`. The [`Selection`] gives it the runs, groups, styles and axes that the
-//! spec asks for, and the function draws on the canvas and records what it drew in `canvas.points`.
+//! A kind is a function `draw(canvas, selection)`. The [`Selection`] gives it the runs, groups, styles and axes that
+//! the spec asks for, and the function draws on the canvas and records what it drew in `canvas.points`.
 
 mod bounds;
 mod contour;

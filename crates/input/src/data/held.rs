@@ -80,9 +80,9 @@ impl Held {
 }
 
 /// The text of some named columns of one length.
-pub fn frame_text(columns: &[(String, Column)], is_indexed: bool) -> Parsed<Text> {
+pub fn frame_text(columns: &[(String, Column)], origin: Origin) -> Parsed<Text> {
     let rows = columns.iter().map(|(_, column)| column.count()).min().unwrap_or(0);
-    let mut text = Text::for_cells(Origin::Frame { is_indexed }, rows as u64, columns.len() as u64)?;
+    let mut text = Text::for_cells(origin, rows as u64, columns.len() as u64)?;
     for (place, (name, _)) in columns.iter().enumerate() {
         text.begin_cell(place);
         text.words(name);

@@ -66,7 +66,8 @@ pub fn is(text: &str) -> bool {
 
 /// Refuses a Matrix Market file that lacks its banner, and would otherwise be misread as a table. Without the ending
 /// `.mtx`, a file with at most two entries is not refused, since it may be a small matrix.
-pub fn refuse_without_banner(text: &str, has_ending: bool) -> Parsed<()> {
+pub fn refuse_without_banner(text: &str, ending: Option<crate::Format>) -> Parsed<()> {
+    let has_ending = ending == Some(crate::Format::MatrixMarket);
     let mut rows = lines(text).filter(|row| !row.text.starts_with('%'));
     let whole = |word: &str| word.parse::<u64>().ok().filter(|_| number::is_digits(word));
     let Some(size) = rows.next() else { return Ok(()) };

@@ -134,7 +134,8 @@ pub fn refuse_unlikely(layout: &Layout, ends: [usize; 2], listed: &[Listed]) -> 
     if width > 2 && listed.len() > 1 && labels().all(is_entry)
         || has_labelled_rows && labels().all(|cell| Mark::Point.is_number(cell))
     {
-        let fix = "make it square, with the same labels on its rows and columns, or name the two ends of an edge with `columns`";
+        let fix = "make it square, with the same labels on its rows and columns, \
+                   or name the two ends of an edge with `columns`";
         return refusal("looks like a row of an adjacency matrix, but the table is none", fix);
     }
     if let Some(label) = labels().find(|label| is_fragment(label)) {

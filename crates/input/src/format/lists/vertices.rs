@@ -61,11 +61,8 @@ pub fn graph(listed: &[Listed], alone: &[(usize, &str)], allowed: Labels, notes:
             Vertex::Named(_)
                 if allowed == Labels::Plausible && mostly_numbers && Mark::Point.read(label) != Cell::Text =>
             {
-                let text = format!(
-                    "{} is not a vertex number; put the two ends first in each row, or set `format` to edge-list",
-                    quoted(label)
-                );
-                return Err(Remark::at(line, text));
+                let fix = "put the two ends first in each row, or set `format` to edge-list";
+                bail!(line, "{} is not a vertex number; {fix}", quoted(label));
             }
             Vertex::Named(name) => {
                 if mostly_numbers && allowed == Labels::Plausible {

@@ -13,7 +13,7 @@ use panel::Panel;
 use quotes::Heading;
 
 use crate::data::{Assets, Values};
-use crate::text::counting::plain;
+use crate::text::counting::{Suspect, plain};
 use crate::text::{
     Cell, Choice, Expected, Layout, Origin, Row, Separator, Table, Text, are_distinct, columns, counting, header,
     is_digits, name, rows, timeline,
@@ -42,7 +42,7 @@ pub fn read(text: &Text, values: Values, overrides: &Overrides, notes: &mut Note
     let undated = "a table with no dates (`index` names them)";
     refuse_if(dating.is_none() && overrides.date_format.is_some(), "date_format", undated)?;
     if layout.header.is_none() && overrides.header.is_none() {
-        refuse_possible_header(&layout, dating.is_some())?;
+        refuse_possible_header(&layout, dating.as_ref())?;
     }
 
     let dated = dating.as_ref().map_or(&[][..], Dating::columns);
@@ -111,12 +111,13 @@ fn covariance() -> Remark {
 
 /// Refuses a table that was read without a header, if a row may be one. Without names, a volume would be taken for a
 /// price. Tickers may be numbers, so an undated first row of whole numbers may be a header too.
-fn refuse_possible_header(&Layout { table, body, .. }: &Layout, is_dated: bool) -> Parsed<()> {
+fn refuse_possible_header(&Layout { table, body, .. }: &Layout, dating: Option<&Dating>) -> Parsed<()> {
     let is_wide = |row: &&Row| {
         table.separator != Separator::Spaces && table.cells(**row).iter().filter(|cell| !cell.is_empty()).count() > 2
     };
     let title = table.rows[..table.rows.len() - body.len()].last().filter(is_wide);
-    let are_numbers = !is_dated && table.origin != Origin::Array && table.cells(body[0]).into_iter().all(is_digits);
+    let are_numbers =
+        dating.is_none() && table.origin != Origin::Array && table.cells(body[0]).into_iter().all(is_digits);
     let (row, fix) = match title {
         Some(title) => (title, "set `header` to this line if it names the assets, or delete it"),
         None if are_numbers => (&body[0], "set `header` to true if it names the assets, or to false if it is data"),
@@ -203,12 +204,9 @@ fn leave_out_counters(
             _ if !panel.dates.is_empty() && dating::repeats_part(&panel.dates, panel.column(asset)) => {
                 "a part of the dates".into()
             }
-            Some(suspect) => {
-                let text = format!(
-                    "{described} looks like {}, and was read as an asset; leave it out with `drop`",
-                    suspect.counting
-                );
-                notes.notice(Remark::new(text));
+            Some(Suspect { counting, .. }) => {
+                let fix = "leave it out with `drop`";
+                notes.notice(remark!("{described} looks like {counting}, and was read as an asset; {fix}"));
                 return true;
             }
             None => return true,

@@ -86,8 +86,9 @@ impl Panel {
             bail!("a covariance needs {needed} rows of {values}, and the file has {found}; {fix}");
         }
         if complete < total {
-            notes.skip(&(counted(total - complete, "row") + " with a gap"), remark!("left out {} of {total} rows in which an asset has no value ({worst} lacks {most}), leaving {complete}",
-                total - complete));
+            let dropped = total - complete;
+            let rows = format!("{dropped} of {total} rows in which an asset has no value ({worst} lacks {most})");
+            notes.skip(&(counted(dropped, "row") + " with a gap"), remark!("left out {rows}, leaving {complete}"));
         }
         notes.size(format!("{} x {}", counted(complete, "row"), counted(n, "asset")));
         match values {
@@ -100,10 +101,8 @@ impl Panel {
 
 fn note_odd_returns(returns: &[f64], notes: &mut Notes) {
     if let Some(value) = returns.iter().find(|&&value| value < -1.0) {
-        let text = format!(
-            "the return {value} suggests per cent; the numbers are taken as they stand, which matters to `tradeoff`"
-        );
-        notes.notice(Remark::new(text));
+        let caution = "the numbers are taken as they stand, which matters to `tradeoff`";
+        notes.notice(remark!("the return {value} suggests per cent; {caution}"));
     } else if returns.iter().all(|&value| value > 0.0) && returns.iter().any(|&value| value > 1.0) {
         notes.notice(remark!("these returns look like prices; if they are, set values = \"prices\""));
     }
