@@ -6,6 +6,7 @@ use strum::VariantNames;
 
 use super::document::{Entry, Table};
 use super::expression::Expression;
+use super::key_column::FORMULA_STARTS;
 use super::record::Cells;
 use super::record::columns::{FAILED, IDENTIFIED_AT, RADIUS_ENTERED_AT, RESTS_ON, Settled, at_least_column, settled};
 use super::{Result, suggest};
@@ -177,15 +178,10 @@ impl Claim {
         if Check::VARIANTS.contains(&name) || earlier.iter().any(|claim| claim.name == name) {
             return Err(table.error("name", "a check or another claim has this name; pick another"));
         }
-        // A spreadsheet would take a cell that starts with one of these for a formula.
-        if name.trim().is_empty()
-            || name.len() > 200
-            || name.starts_with(['=', '+', '-', '@'])
-            || name.contains(char::is_control)
-        {
-            return Err(
-                table.error("name", "give a name of 1 to 200 characters on one line, not starting with =, +, - or @")
-            );
+        let is_one_line = !name.trim().is_empty() && name.len() <= 200 && !name.contains(char::is_control);
+        if !is_one_line || name.starts_with(FORMULA_STARTS) {
+            let fix = "give a name of 1 to 200 characters on one line, not starting with =, +, - or @";
+            return Err(table.error("name", fix));
         }
         let (holds, when) =
             (table.require("holds", "\"identified_at <= 3 * n\"")?.text()?, table.read("when", Entry::text)?);

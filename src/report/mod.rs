@@ -30,7 +30,7 @@ use summary::{GridPoint, Summary};
 
 use crate::experiment::figure::Figure;
 use crate::experiment::history::History;
-use crate::experiment::record::column_type;
+use crate::experiment::key_column::column_type;
 use crate::experiment::record::columns::{CHECK_COLUMNS, Type};
 use crate::experiment::tables::CheckTable;
 use crate::experiment::trace::Trace;

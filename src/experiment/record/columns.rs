@@ -228,7 +228,6 @@ pub fn at_least_column(column: &str) -> String {
 }
 
 /// Whether `runs.csv` or `summary.csv` may use a name, so that a user's own family cannot have a key of that name.
-#[allow(dead_code)]
 pub fn is_reserved(name: &str) -> bool {
     let counts = RunCount::VARIANTS.iter().map(RunCount::to_string);
     let verdicts = Verdict::VARIANTS.iter().map(|verdict| verdict.to_string().replace('-', "_"));

@@ -8,53 +8,19 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 pub use cell::{in_list, number};
-use columns::{COLUMNS, Finished, Posed, Presence, Type};
-pub use columns::{FAILED, M_MINUS_Q, RESTS_ON};
+use columns::{COLUMNS, Finished, Posed, Presence};
+pub use columns::{FAILED, M_MINUS_Q, RESTS_ON, measured as family_columns, type_of as words};
 use serde::{Deserialize, Serialize};
 use stored::StoredRow;
-use strum::VariantNames;
 
-use crate::family::{Data, Family, Recipe, RegressionLoss, Structure};
-use crate::polytope::Shape;
+use crate::family::{Data, Recipe};
 use crate::problem::Problem;
-use crate::solver::{Method, StepRule};
-use crate::theory::{Cause, Check, Evidence, Finding, Outcome, Start, Verdict};
+use crate::theory::{Cause, Check, Evidence, Finding, Outcome, Verdict};
 
-/// The names of the columns that every spec has. `columns::measured` replaces this and `family_columns`.
+/// The names of the columns that every spec has.
 pub static OUTCOME_COLUMNS: LazyLock<Vec<(&str,)>> = LazyLock::new(|| {
     COLUMNS.iter().filter(|column| column.presence == Presence::Always).map(|column| (column.name,)).collect()
 });
-
-/// The names of a family's further columns.
-pub fn family_columns(family: Family) -> &'static [&'static str] {
-    static NAMES: LazyLock<Vec<Vec<&str>>> = LazyLock::new(|| {
-        let own = |family: &Family| columns::measured(*family).skip(OUTCOME_COLUMNS.len()).collect();
-        <Family as strum::VariantArray>::VARIANTS.iter().map(own).collect()
-    });
-    &NAMES[family as usize]
-}
-
-/// The type of any column of `runs.csv` but a key of a user's own family.
-pub fn column_type(column: &str) -> Type {
-    columns::type_of(column).unwrap_or(match column {
-        "method" => Type::Word(&[Method::VARIANTS]),
-        "step" => Type::Word(&[StepRule::VARIANTS]),
-        "start" => Type::Word(&[Start::VARIANTS, &["x0"]]),
-        "structure" => Type::Word(&[Structure::VARIANTS]),
-        "loss" => Type::Word(&[RegressionLoss::VARIANTS]),
-        "domain" => Type::Word(&[Shape::VARIANTS]),
-        "lazy" | "flat" | "planted" | "standardize" | "intercept" => Type::Flag,
-        "data" | "atoms" => Type::Text,
-        "samples" | "blocks" | "k" | "n" | "support" | "degenerate" | "negative" | "terms" | "rank" => Type::Whole,
-        "max_iterations" => Type::Whole,
-        _ => Type::Real,
-    })
-}
-
-/// The words that a column can hold, if it holds words. The list is empty for free text.
-pub fn words(column: &str) -> Option<Vec<&'static str>> {
-    column_type(column).words()
-}
 
 /// A row of `checks.csv` without its run: the cells `check`, `verdict`, `observed`, `bound` and `note`. The
 /// finding's cause, which has no column, goes with it.

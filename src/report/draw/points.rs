@@ -1,5 +1,6 @@
 //! The points that a figure draws, as a table from which it can be drawn again.
 
+use crate::experiment::key_column::FORMULA_STARTS;
 use crate::experiment::record::number;
 use crate::report::text;
 
@@ -16,7 +17,7 @@ impl Points {
     /// Adds a point. A number that is not finite, such as the open end of a band, becomes an empty cell.
     pub fn add(&mut self, words: &[&str], numbers: &[f64]) {
         // A spreadsheet would take such a text for a formula.
-        let is_unsafe = |word: &str| word.starts_with(['=', '+', '-', '@']) && word.parse::<f64>().is_err();
+        let is_unsafe = |word: &str| word.starts_with(FORMULA_STARTS) && word.parse::<f64>().is_err();
         let words = words.iter().map(|word| format!("{}{}", if is_unsafe(word) { "'" } else { "" }, text::clean(word)));
         let numbers = numbers.iter().map(|&value| if value.is_finite() { number(value) } else { String::new() });
         self.0.push(words.chain(numbers).collect());

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::data::{Assets, Values};
-use crate::{Notes, Parsed, Remark, counted, limits, quoted};
+use crate::{Notes, Parsed, counted, limits, quoted};
 
 /// The copies that are made of the returns, and of the covariance.
 const RETURN_COPIES: f64 = 12.0;
