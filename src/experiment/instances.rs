@@ -14,7 +14,6 @@ use super::spec::Spec;
 use super::{AtPath, Error, FORMAT_VERSION, Result};
 use crate::linalg::sparse::Sparse;
 use crate::linalg::symmetric::{Symmetric, row};
-use crate::objective::function::Function;
 use crate::objective::loss::Loss;
 use crate::objective::model::Model;
 use crate::objective::quadratic::Quadratic;
@@ -142,10 +141,10 @@ fn write_one(spec: &Spec, run: Run, instance: &Instance, start: &Combination, pa
     if let Some(atoms) = &problem.hull {
         folder.array("atoms", atoms.shape(), (0..atoms.nrows()).flat_map(|a| row(atoms, a).iter().copied()))?;
     }
-    match (problem.as_written(), problem.inner.clone()) {
-        (Function::Quadratic(f), _) => folder.quadratic(&f)?,
-        (Function::Model(f), _) | (_, Some(Function::Model(f))) => folder.model(&f)?,
-        _ => return Err(Error("the objective has no arrays".into())),
+    match (problem.as_written().quadratic(), problem.model()) {
+        (Some(f), _) => folder.quadratic(f)?,
+        (None, Some(f)) => folder.model(f)?,
+        (None, None) => return Err(Error("the objective has no arrays".into())),
     }
     let text = serde_json::to_string_pretty(&folder.facts).at(path, "encode instance.json")? + "\n";
     folder.staging.write(&path.join("instance.json"), text.as_bytes())?;

@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::polytope::Link;
 use crate::problem::Problem;
 use crate::problem::oracle::Direction;
 use crate::theory::{Snapshot, Tracer};
@@ -100,7 +99,7 @@ impl<'a> Recorder<'a> {
             [spread(&others, (COORDINATES - self.trace.face.len()).max(1)), self.trace.face.clone()].concat();
         self.trace.coordinates.sort_unstable();
         self.since = vec![None; self.trace.coordinates.len()];
-        if n == 3 && bounds.link == Link::Sum {
+        if n == 3 && bounds.is_simplex() {
             let (function, share) = (&self.problem.function, |i: usize| i as f64 / LATTICE as f64);
             let value =
                 |i: usize, j: usize| function.value(&function.imaged(vec![share(i), share(j), share(LATTICE - i - j)]));

@@ -3,7 +3,7 @@
 use super::{Made, Recipe};
 use crate::linalg::gamma;
 use crate::objective::function::Function;
-use crate::polytope::{Bounds, Link, Planting};
+use crate::polytope::{Bounds, Planting};
 use crate::problem::constants::Constants;
 use crate::theory::solution::{Flat, Stationary};
 
@@ -55,7 +55,7 @@ impl Plant {
     pub fn into_function(self, mut function: Function, constants: Constants) -> Made {
         self.tilt(&mut function);
         let Self { bounds, point, gradient, flat } = self;
-        if bounds.link == Link::Oracle {
+        if bounds.is_by_oracle() {
             // No rounded gradient is exactly level on such a face, so x* is found and proved as for a user's data.
             return Made { function, constants: Some(constants), solution: None };
         }

@@ -31,12 +31,8 @@ pub fn from_assets(Assets { names, mean, covariance, returns }: Assets) -> (Quad
 pub fn function(risk: &Quadratic, mean: &[f64], tradeoff: f64) -> Function {
     let definition = risk.definition.as_deref().map(|squares| Model { tilt: -tradeoff, ..squares.clone() }.into());
     let formed = definition.is_some().then(|| risk.magnitude.largest.sqrt() * (max_abs(mean) + tradeoff.abs()));
-    Function::Quadratic(Quadratic {
-        c: mean.iter().map(|m| -tradeoff * m).collect(),
-        formed,
-        definition,
-        ..risk.clone()
-    })
+    let c = mean.iter().map(|m| -tradeoff * m).collect();
+    Quadratic { formed, definition, ..risk.clone() }.with_linear_term(c).into()
 }
 
 /// mᵀx and xᵀΣx, which is never negative.

@@ -11,7 +11,7 @@ use crate::linalg::kernel::dot;
 use crate::linalg::real::{Real, approx};
 use crate::linalg::sparse::{Sparse, combine_rows};
 use crate::linalg::symmetric::Symmetric;
-use crate::objective::function::{Defined, Function};
+use crate::objective::function::Function;
 use crate::objective::loss::Loss;
 use crate::objective::model::Model;
 use crate::objective::quadratic::Quadratic;
@@ -73,8 +73,8 @@ impl Regression {
     /// The fit at x, which is a point of the `problem` that the recipe gave.
     pub fn fitted(&self, recipe: &Recipe, problem: &Problem, x: &[f64]) -> Fitted {
         let y = problem.hull.as_ref().map_or_else(|| x.to_vec(), |atoms| hull::combine(atoms, x));
-        let mut intercept = match problem.defined() {
-            Defined::Model(f) if recipe.intercept => match f.loss {
+        let mut intercept = match problem.model() {
+            Some(f) if recipe.intercept => match f.loss {
                 Loss::Squared => f.fit::<Double>(&f.a.times(&y), 0.0).intercept,
                 _ => Double::of(f.fit(&approx(&f.a.times::<Double>(&y)), 0.0).intercept),
             },
@@ -118,7 +118,7 @@ pub fn as_quadratic(definition: Model) -> Function {
     let q = if n * n <= stored.max(1 << 16) { Symmetric::Dense(gram.to_dense()) } else { gram };
     // By Cauchy–Schwarz the terms of an entry of Aᵀb sum to at most this.
     let (formed, definition) = (Some((magnitude.largest * square).sqrt()), Some(definition.into()));
-    Function::Quadratic(Quadratic { q: q.into(), c, constant: square / 2.0, magnitude, formed, definition })
+    Quadratic { constant: square / 2.0, formed, definition, ..Quadratic::with_magnitude(q, c, magnitude) }.into()
 }
 
 /// The mean of ln(1 + exp(−bᵢ·aᵢᵀx)), for labels bᵢ = ±1.

@@ -6,9 +6,8 @@ use crate::linalg::kernel::dot;
 use crate::linalg::random::Stream;
 use crate::linalg::symmetric::{Symmetric, row};
 use crate::linalg::{argmin, max_abs};
-use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::{Bounds, Domain, Link};
+use crate::polytope::{Bounds, Domain};
 use crate::problem::Problem;
 
 #[derive(Clone, Debug)]
@@ -23,7 +22,7 @@ pub struct Candidate {
 impl Candidate {
     /// Some n coordinates of a larger problem, with a random start. A polytope that is known by its oracle keeps all.
     pub fn sample(f: &Quadratic, domain: Domain, n: usize, stream: &mut Stream) -> Self {
-        let is_whole = domain.polytope(f.c.len()).bounds().link == Link::Oracle;
+        let is_whole = domain.polytope(f.c.len()).bounds().is_by_oracle();
         let n = if is_whole { f.c.len() } else { n };
         let kept = &stream.permutation(f.c.len())[..n];
         let q = Array2::from_shape_fn((n, n), |(a, b)| f.q.entry(kept[a.max(b)], kept[a.min(b)]));
@@ -42,25 +41,23 @@ impl Candidate {
     }
 
     pub fn can_shrink(&self) -> bool {
-        self.size() > 1 && self.bounds().link != Link::Oracle
+        self.size() > 1 && !self.bounds().is_by_oracle()
     }
 
     pub fn problem(&self) -> Problem {
-        Problem::assemble(
-            Function::Quadratic(Quadratic::new(Symmetric::Dense(self.q.clone()), self.c.clone())),
-            self.domain,
-        )
+        Problem::assemble(Quadratic::new(Symmetric::Dense(self.q.clone()), self.c.clone()).into(), self.domain)
     }
 
     /// Brings x₀ back into the domain.
     fn feasible(mut self) -> Self {
-        let (radius, size) = (self.bounds().radius, crate::linalg::norm_1(&self.x0));
-        match self.bounds().link {
-            Link::None => self.x0.iter_mut().for_each(|x| *x = x.clamp(-radius, radius)),
-            Link::Oracle => self.x0 = self.domain.polytope(self.size()).project(&self.x0).unwrap_or(self.x0),
-            Link::Norm if size <= radius => {}
-            _ if size == 0.0 => self.x0[0] = radius,
-            _ => self.x0.iter_mut().for_each(|x| *x *= radius / size),
+        let (bounds, size) = (self.bounds(), crate::linalg::norm_1(&self.x0));
+        if bounds.listed().is_none() {
+            self.x0 = self.domain.polytope(self.size()).project(&self.x0).unwrap_or(self.x0);
+        } else if size > bounds.radius || (size > 0.0 && !bounds.has_slack()) {
+            // Scaling keeps the small entries that a projection would set to zero.
+            self.x0.iter_mut().for_each(|x| *x *= bounds.radius / size);
+        } else if !bounds.has_slack() {
+            self.x0[0] = bounds.radius;
         }
         self
     }

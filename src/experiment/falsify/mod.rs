@@ -20,7 +20,7 @@ use super::{Error, Result, export, suggest};
 use crate::linalg::random::Stream;
 use crate::linalg::wide::Wide;
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::{Domain, Link};
+use crate::polytope::Domain;
 use crate::theory::study::{study, study_in};
 use crate::theory::{Check, Finding, Instance, Options, Outcome, Verdict};
 
@@ -149,7 +149,7 @@ impl<'a> Search<'a> {
             let problem = built.map_err(Error)?.problem;
             let unfit = || Error(format!("`falsify` searches Q and c, and family `{}` is not quadratic", spec.family));
             let f = problem.function.quadratic().ok_or_else(unfit)?.clone();
-            if problem.bounds.link == Link::Oracle && f.c.len() > WHOLE_LIMIT {
+            if problem.bounds.is_by_oracle() && f.c.len() > WHOLE_LIMIT {
                 let (polytope, n) = (&problem.polytope, f.c.len());
                 return Err(Error(format!(
                     "on the {polytope} `falsify` keeps every variable; make n at most {WHOLE_LIMIT}, not {n}"

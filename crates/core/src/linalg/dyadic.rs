@@ -9,6 +9,9 @@ use dashu_int::IBig;
 use super::double::Double;
 use crate::stop;
 
+/// The most variables that are eliminated in exact arithmetic, whose cost grows about as their fifth power.
+pub const EXACT_LIMIT: usize = 80;
+
 /// `mantissa`·2^`exponent`, with an odd mantissa unless it is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Dyadic {

@@ -1,10 +1,19 @@
-//! A library user's objective.
+//! A black box: a user's objective, of which only values, gradients and declared constants are known.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Objective;
-use crate::linalg::real::{Real, approx};
+use super::constants::{Constants, Origin};
+use super::line::{Fit, Imaged, Ray};
+use super::probe::Probe;
+use super::sizes::Sizes;
+use super::smooth::{Argument, Evaluation, Smooth, SmoothIn};
+use crate::linalg::real::{Real, approx, widen};
+use crate::linalg::symmetric::Space;
+
+/// The share of a direction by which a difference of gradients moves a point. It is also about its relative error.
+pub const DIFFERENCE: f64 = 1e-7;
 
 /// A user's objective, and whether it has ever returned something that is not a number.
 #[derive(Clone)]
@@ -30,12 +39,14 @@ impl Custom {
         Ok(())
     }
 
-    pub fn is_convex(&self) -> bool {
-        self.objective.strong_convexity().is_some()
+    /// The same values and constants, with each gradient changed afterwards.
+    pub fn with_gradient_changed(&self, change: impl Fn(&mut [f64]) + Send + Sync + 'static) -> Self {
+        Self::new(Watched(self.clone(), change))
     }
 
-    pub fn is_sound(&self) -> bool {
-        !self.poisoned.load(Ordering::Relaxed)
+    /// The function as a probe calls it.
+    pub fn watched(&self) -> impl Objective {
+        Watched(self.clone(), |_: &mut [f64]| {})
     }
 
     fn watch<R: Real>(&self, value: f64) -> R {
@@ -53,5 +64,109 @@ impl Custom {
         let mut gradient = vec![0.0; y.len()];
         self.objective.gradient(&approx(y), &mut gradient);
         gradient.into_iter().map(|g| self.watch(g)).collect()
+    }
+}
+
+/// A user's objective whose results are tested for being finite, with a change to each gradient.
+struct Watched<F>(Custom, F);
+
+impl<F: Fn(&mut [f64]) + Send + Sync + 'static> Objective for Watched<F> {
+    fn dimension(&self) -> usize {
+        self.0.dimension()
+    }
+
+    fn value(&self, x: &[f64]) -> f64 {
+        self.0.value(x)
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64]) {
+        out.copy_from_slice(&self.0.gradient(x));
+        self.1(out);
+    }
+
+    fn lipschitz(&self) -> f64 {
+        self.0.objective.lipschitz()
+    }
+
+    fn strong_convexity(&self) -> Option<f64> {
+        self.0.modulus()
+    }
+}
+
+impl Smooth for Custom {
+    fn dimension(&self) -> usize {
+        self.objective.dimension()
+    }
+
+    fn constants(&self, _: Space, _: Option<f64>) -> Constants {
+        let lipschitz = self.objective.lipschitz();
+        Constants::new(Origin::Declared, lipschitz, self.modulus().unwrap_or(-lipschitz))
+    }
+
+    fn modulus(&self) -> Option<f64> {
+        self.objective.strong_convexity()
+    }
+
+    fn is_black_box(&self) -> bool {
+        true
+    }
+
+    fn is_sound(&self) -> bool {
+        !self.poisoned.load(Ordering::Relaxed)
+    }
+}
+
+impl<R: Real> SmoothIn<R> for Custom {
+    /// The errors are those that a probe sees near the point.
+    fn enclose(&self, at: &Argument<R>) -> Evaluation<R> {
+        let y = approx(&at.y);
+        let (value, gradient) = (self.value(&y), self.gradient(&y));
+        let probe = Probe::at(&self.watched(), &y, value, &gradient, at.room);
+        let (rounding, Sizes { roots, offsets }) =
+            (Probe::rounding(y.len() + at.terms), Sizes::probed(probe, &gradient));
+        Evaluation {
+            value: R::of(value),
+            value_error: rounding * probe.value_terms,
+            gradient: widen(&gradient),
+            errors: offsets.iter().map(|terms| rounding * terms).collect(),
+            sizes: roots,
+            peaks: None,
+        }
+    }
+
+    fn hessian_times(&self, ray: &Ray<R>) -> Vec<R> {
+        let (share, along_line) = (R::of(DIFFERENCE), Ray { end: None, ..*ray });
+        self.gradient(&along_line.at(share)).iter().zip(ray.gradient).map(|(&to, &from)| (to - from) / share).collect()
+    }
+
+    fn value_at(&self, at: &Imaged<R>) -> R {
+        self.value(&at.y)
+    }
+
+    fn gradient_from(&self, at: &Imaged<R>, _: &Fit<R>) -> Vec<R> {
+        self.gradient(&at.y)
+    }
+
+    fn slope_change(&self, ray: &Ray<R>, alpha: R) -> R {
+        let there = self.gradient(&ray.at(alpha));
+        R::total((0..there.len()).map(|j| (there[j] - ray.gradient[j]) * ray.along.y[j]))
+    }
+
+    fn rise_along(&self, ray: &Ray<R>, alpha: R) -> (R, f64) {
+        // A difference of values is the better estimate, unless its rounding error hides it. The trapezoid rule on
+        // the slopes is then used. L has no say in that choice.
+        let (y, there) = (&ray.from.y, ray.at(alpha));
+        let parts = (0..y.len()).map(|j| ray.gradient[j] * (there[j] - y[j]));
+        let (after, terms) = (self.value(&there), parts.clone().map(|part| part.approx().abs()).sum::<f64>());
+        let difference = after - self.value(y) - R::total(parts);
+        let error = Probe::rounding(y.len()) * (2.0 * ray.probe.value_terms + after.approx().abs() + terms);
+        if difference.approx().abs() > 64.0 * error {
+            return (difference, error);
+        }
+        // A convex f rises by 0 to twice the trapezoid, and any f by at most Lα²‖d‖²/2 either way.
+        let estimate = alpha * self.slope_change(ray, alpha) * R::of(0.5);
+        let by_lipschitz = self.objective.lipschitz() * (alpha * alpha * ray.norm()).approx();
+        let by_convexity = if self.modulus().is_some() { estimate.approx().abs() } else { f64::INFINITY };
+        (estimate, ((difference - estimate).approx().abs() + error).min(by_lipschitz).min(by_convexity))
     }
 }

@@ -1,13 +1,17 @@
-//! The functions to minimise: the trait, and a file for each kind.
+//! The functions to minimise: the public trait, the capabilities in `smooth.rs`, and a module for each kind.
 
+pub mod constants;
 pub mod custom;
 pub mod function;
+pub mod line;
 pub mod loss;
 pub mod model;
 pub mod probe;
 pub mod quadratic;
+pub mod sizes;
+pub mod smooth;
 
-/// A smooth function to minimise. The built-in ones implement this trait too.
+/// A smooth function to minimise.
 ///
 /// The two constants are tested and cannot be proved, so every verdict that rests on them says so. A run that
 /// contradicts one makes the checks not applicable, and an answer that does is local. Values and gradients must be

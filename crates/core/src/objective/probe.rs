@@ -3,7 +3,7 @@
 //! L says nothing of that: it is an upper bound, and may be too large by any factor. So the function is called at a few
 //! points beside y. "A user's function" in `docs/theory/checks.md` says what is then assumed of it.
 
-use super::custom::Custom;
+use super::Objective;
 use crate::linalg::{UNIT, gamma, norm_1};
 
 /// The shares of the point by which the probes move it. The near one stays on the simplex as well as rounding does.
@@ -42,9 +42,14 @@ impl Probe {
     }
 
     /// At y, where f has this value and this gradient.
-    pub fn at(f: &Custom, y: &[f64], value: f64, gradient: &[f64], room: Room) -> Self {
+    pub fn at(f: &dyn Objective, y: &[f64], value: f64, gradient: &[f64], room: Room) -> Self {
         let length = norm_1(y).max(if let Room::Around(least) = room { least } else { 0.0 });
         let direction = direction(y, length);
+        let gradient_at = |point: &[f64]| {
+            let mut gradient = vec![0.0; point.len()];
+            f.gradient(point, &mut gradient);
+            gradient
+        };
         let moved = |t: f64| -> Vec<f64> { y.iter().zip(&direction).map(|(y, d)| y + t * d).collect() };
         let within = |t: f64| {
             let point = moved(t);
@@ -52,7 +57,7 @@ impl Probe {
             point.into_iter().map(|y| y / sum).collect::<Vec<f64>>()
         };
         let far = [FAR, 2.0 * FAR].map(within);
-        let [near, once, twice] = [&moved(NEAR), &far[0], &far[1]].map(|point| f.gradient(point));
+        let [near, once, twice] = [&moved(NEAR), &far[0], &far[1]].map(|point| gradient_at(point));
         // The last bits of a large entry, such as a forbidden pair's cost, say nothing of the others.
         let greatest = |change: &dyn Fn(usize) -> f64| {
             (0..y.len()).map(|j| change(j).abs() - 8.0 * UNIT * gradient[j].abs()).fold(0.0, f64::max)
@@ -70,7 +75,7 @@ impl Probe {
         for t in LONGER {
             if samples.iter().filter(|(_, has_moved)| *has_moved).count() < 2 {
                 let point = within(t);
-                samples.push(missed(&point, &f.gradient(&point)));
+                samples.push(missed(&point, &gradient_at(&point)));
             }
         }
         let value_noise = samples.iter().map(|sample| sample.0).fold(0.0, f64::max);
@@ -99,7 +104,6 @@ fn direction(y: &[f64], length: f64) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::objective::Objective;
 
     /// 3‖y‖²/2 + y₁·`cost`, whose gradient is computed through a sum with `offset`.
     struct Bowl {
@@ -127,8 +131,9 @@ mod tests {
     }
 
     fn hidden_terms(offset: f64, cost: f64) -> f64 {
-        let (f, y) = (Custom::new(Bowl { offset, cost }), [0.0, 0.1, 0.15, 0.2, 0.25, 0.3]);
-        Probe::at(&f, &y, f.value(&y), &f.gradient(&y), Room::Simplex).hidden_terms
+        let (f, y, mut gradient) = (Bowl { offset, cost }, [0.0, 0.1, 0.15, 0.2, 0.25, 0.3], [0.0; 6]);
+        f.gradient(&y, &mut gradient);
+        Probe::at(&f, &y, f.value(&y), &gradient, Room::Simplex).hidden_terms
     }
 
     #[test]

@@ -48,6 +48,10 @@ impl Bounds {
         self.link == Link::Norm
     }
 
+    pub fn is_simplex(self) -> bool {
+        self.link == Link::Sum
+    }
+
     /// Whether each coordinate can move alone, as in the cube.
     pub fn is_separable(self) -> bool {
         self.link == Link::None

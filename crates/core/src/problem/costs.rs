@@ -8,10 +8,6 @@ use std::sync::Arc;
 
 use super::Problem;
 use crate::linalg::max_abs;
-use crate::objective::Objective;
-use crate::objective::custom::Custom;
-use crate::objective::function::Function;
-use crate::objective::quadratic::Quadratic;
 
 /// Costs are cut only if the greatest is this many times the cap. Smaller ones do no harm.
 pub const HUGE: f64 = 1e3;
@@ -21,42 +17,6 @@ pub const HUGE: f64 = 1e3;
 pub struct HugeCosts {
     pub coordinates: Vec<usize>,
     pub cap: f64,
-}
-
-/// A user's function with some entries of its gradient cut. It agrees with f wherever those coordinates stay on
-/// their bounds.
-struct Capped {
-    function: Custom,
-    costs: HugeCosts,
-}
-
-impl Objective for Capped {
-    fn dimension(&self) -> usize {
-        self.function.objective.dimension()
-    }
-
-    fn value(&self, x: &[f64]) -> f64 {
-        self.function.value(x)
-    }
-
-    fn gradient(&self, x: &[f64], out: &mut [f64]) {
-        out.copy_from_slice(&self.function.gradient(x));
-        self.costs.cut(out);
-    }
-
-    fn lipschitz(&self) -> f64 {
-        self.function.objective.lipschitz()
-    }
-
-    fn strong_convexity(&self) -> Option<f64> {
-        self.function.objective.strong_convexity()
-    }
-}
-
-impl HugeCosts {
-    pub fn cut(&self, costs: &mut [f64]) {
-        self.coordinates.iter().for_each(|&j| costs[j] = costs[j].clamp(-self.cap, self.cap));
-    }
 }
 
 impl Problem {
@@ -98,17 +58,12 @@ impl Problem {
         self.huge_costs(&vertex, &gradient, &changes).map(|costs| (vertex, costs))
     }
 
-    /// The same problem with these costs cut. A regression has no costs of its own to cut.
+    /// The same problem with these costs cut. It agrees with this one while their coordinates stay on their bounds.
+    /// A regression has no costs of its own to cut.
     pub(crate) fn with_costs_cut(&self, costs: HugeCosts) -> Option<Self> {
-        let function = match &self.function {
-            Function::Quadratic(f) if f.formed.is_none() => {
-                let mut c = f.c.clone();
-                costs.cut(&mut c);
-                Function::Quadratic(Quadratic { c, ..f.clone() })
-            }
-            Function::Custom(f) => Function::Custom(Custom::new(Capped { function: f.clone(), costs })),
-            _ => return None,
-        };
+        let HugeCosts { coordinates, cap } = costs;
+        let cut = move |costs: &mut [f64]| coordinates.iter().for_each(|&j| costs[j] = costs[j].clamp(-cap, cap));
+        let function = self.function.with_costs_cut(cut)?;
         Some(Self { domain: self.domain, ..Self::over(function, Arc::clone(&self.polytope)) })
     }
 }

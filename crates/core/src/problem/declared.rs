@@ -4,7 +4,6 @@ use super::Problem;
 use super::evaluation::Iterate;
 use crate::linalg::kernel::dot;
 use crate::linalg::random::Stream;
-use crate::objective::function::Defined;
 
 /// How many random vertices are tried, and the shares of the way to each.
 const VERTICES: usize = 3;
@@ -14,14 +13,10 @@ const SHARES: [f64; 4] = [0.05, 0.35, 0.65, 1.0];
 const LENIENCE: f64 = 1e-6;
 
 impl Problem {
-    fn has_declared_constants(&self) -> bool {
-        matches!(self.defined(), Defined::Custom(_))
-    }
-
     /// What the user gave that was not proved, as a verdict's note has it.
     #[doc(hidden)]
     pub fn declared(&self) -> Option<String> {
-        let constants = self.has_declared_constants().then_some("L and mu as declared");
+        let constants = self.is_black_box().then_some("L and mu as declared");
         let parts: Vec<&str> =
             constants.into_iter().chain(self.domain.is_none().then_some("the polytope as declared")).collect();
         (!parts.is_empty()).then(|| parts.join("; "))
@@ -30,7 +25,7 @@ impl Problem {
     /// What contradicts the constants that a user declared, now that a solve has ended at x. The curvature of f is
     /// taken to be at least `least` too, which is 0 where the user has said that f is convex.
     pub(crate) fn contradiction_near(&self, x: &[f64], least: f64) -> Option<String> {
-        let on_chords = self.has_declared_constants().then(|| self.contradiction_on_chords(x, least)).flatten();
+        let on_chords = self.is_black_box().then(|| self.contradiction_on_chords(x, least)).flatten();
         on_chords.or_else(|| self.polytope.contradiction())
     }
 

@@ -1,17 +1,15 @@
 //! The Hessian on a few coordinates, in any precision.
 
 use super::Problem;
-use super::evaluation::{Iterate, score};
+use super::evaluation::Iterate;
 use crate::linalg::real::{Real, approx, narrow, widen};
-use crate::linalg::sparse::{combine_rows, scatter};
 use crate::linalg::symmetric::{Symmetric, row};
 use crate::linalg::{UNIT, gamma, max_abs};
-use crate::objective::function::Defined;
-use crate::objective::loss::Loss;
+use crate::objective::custom::DIFFERENCE;
 use crate::objective::probe::Probe;
+use crate::objective::quadratic::Quadratic;
 
-/// The share of the point's size by which a difference of gradients moves it, and the most that this is shortened.
-const DIFFERENCE: f64 = 1e-7;
+/// The most by which the step of a difference of gradients is shortened.
 const SHORTEST: f64 = 1e-18;
 
 /// Some rows and columns of ∇²f. On the simplex only its form on {Σz = 0} is meant.
@@ -25,65 +23,44 @@ pub struct Hessian<R> {
 impl Problem {
     /// Whether a Hessian on k coordinates, and its factors, can be had in twice the digits within seconds.
     pub(crate) fn affords_precise_hessian(&self, k: usize) -> bool {
-        let rows = if let Defined::Model(f) = self.defined() { f.b.len() } else { 0 };
-        (k * k) as f64 * (k + rows) as f64 <= 3e8
+        (k * k) as f64 * (k + self.defined_in::<f64>().hessian_cost()) as f64 <= 3e8
     }
 
-    /// For a user's own function it is only an estimate.
+    /// The Hessian at a point, on some coordinates. For a black box it is only an estimate.
     pub(crate) fn hessian<R: Real, S: Real>(&self, at: &Iterate<S>, coordinates: &[usize]) -> Hessian<R> {
-        let x: &Vec<R> = &at.y.iter().map(|&y| narrow(y)).collect();
-        let (k, point) = (coordinates.len(), self.own_point(x));
+        let x: Vec<R> = at.y.iter().map(|&y| narrow(y)).collect();
+        let (f, argument, k) = (self.defined_in(), self.argument(&x), coordinates.len());
         let mut sizes: Vec<f64> = coordinates.iter().map(|&j| at.at.sizes[j]).collect();
-        let atom = |a: usize| self.hull.as_ref().map(|atoms| row(atoms, coordinates[a]));
-        // The entries of row a up to the diagonal, from H times its atom.
-        let against = |a: usize, image: Vec<R>| -> Vec<R> {
-            (0..=a).map(|b| atom(b).map_or_else(|| image[coordinates[b]], |atom| R::data_dot(atom, &image))).collect()
-        };
-        let extra = self.hull.as_ref().map_or(0, |atoms| 2 * atoms.ncols());
-        let stored = self.function.quadratic().filter(|f| {
-            let is_formed_well = R::unit() >= UNIT && matches!(*f.q, Symmetric::Dense(_));
-            self.hull.is_none() && (f.definition.is_none() || is_formed_well)
-        });
-        let (lower, precision): (Vec<Vec<R>>, f64) = match (stored, self.defined()) {
-            (Some(f), _) => {
-                let part = f.q.principal(coordinates);
-                let is_exact = f.definition.is_none() && matches!(*f.q, Symmetric::Dense(_) | Symmetric::Sparse(_));
-                let precision = if is_exact { 0.0 } else { gamma(f.magnitude.terms + 4) };
-                sizes = coordinates.iter().map(|&j| self.sizes().roots[j]).collect();
-                ((0..k).map(|a| widen(&row(&part, a)[..=a])).collect(), precision)
+        let (lower, precision): (Vec<Vec<R>>, f64) = if let Some(f) = self.stored_hessian::<R>() {
+            let part = f.q.principal(coordinates);
+            let is_exact = f.definition.is_none() && matches!(*f.q, Symmetric::Dense(_) | Symmetric::Sparse(_));
+            sizes = coordinates.iter().map(|&j| self.sizes().roots[j]).collect();
+            let lower = (0..k).map(|a| widen(&row(&part, a)[..=a])).collect();
+            (lower, if is_exact { 0.0 } else { gamma(f.magnitude.terms + 4) })
+        } else if let Some(precision) = f.hessian_precision(&argument) {
+            match &self.hull {
+                None => (f.hessian(&argument.y, coordinates), precision),
+                Some(atoms) => {
+                    let atom = |a: usize| row(atoms, coordinates[a]);
+                    let columns = f.hessian_columns(&argument.y, &mut (0..k).map(|a| widen(atom(a))));
+                    let line = |a: usize| (0..=a).map(|b| R::data_dot(atom(b), &columns[a])).collect();
+                    ((0..k).map(line).collect(), precision + 4.0 * R::gamma(2 * atoms.ncols()))
+                }
             }
-            (None, Defined::Quadratic(f)) => {
-                let line = |a: usize| against(a, f.q.times(&widen(atom(a).unwrap_or_default())));
-                ((0..k).map(line).collect(), R::gamma(f.magnitude.terms + extra))
-            }
-            (None, Defined::Model(f)) => {
-                let scored = score(f, &point);
-                let line = |a: usize| {
-                    let mut image = vec![R::zero(); f.b.len()];
-                    match atom(a) {
-                        Some(atom) => image = combine_rows(f.a.columns(), &widen(atom)),
-                        None => scatter(f.a.columns(), coordinates[a], R::one(), &mut image),
-                    }
-                    f.bend(&scored.bends, &mut image);
-                    let entry = |j: usize, own: f64| {
-                        f.share::<R>() * f.a.columns().row_dot(j, &image) + R::of(f.ridge) * R::of(own)
-                    };
-                    match atom(a) {
-                        Some(atom) => against(a, atom.iter().enumerate().map(|(j, &own)| entry(j, own)).collect()),
-                        None => (0..=a).map(|b| entry(coordinates[b], f64::from(a == b))).collect(),
-                    }
-                };
-                let varied = if f.loss == Loss::Squared { 0.0 } else { libm::expm1(4.0 * scored.drift) };
-                ((0..k).map(line).collect(), 4.0 * R::gamma(f.b.len() + extra + 8) + varied)
-            }
-            (None, Defined::Custom(_)) => {
-                let lower = self.differences(&approx(x), coordinates, &at.at.errors);
-                sizes = (0..k).map(|a| lower[a][a].abs().sqrt().max(1e-6 * sizes[a])).collect();
-                (lower.iter().map(|line| widen(line)).collect(), DIFFERENCE)
-            }
+        } else {
+            let lower = self.differences(&approx(&x), coordinates, &at.at.errors);
+            sizes = (0..k).map(|a| lower[a][a].abs().sqrt().max(1e-6 * sizes[a])).collect();
+            (lower.iter().map(|line| widen(line)).collect(), DIFFERENCE)
         };
         let rows = (0..k).map(|a| (0..k).map(|b| lower[a.max(b)][a.min(b)]).collect()).collect();
         Hessian { rows, sizes, precision }
+    }
+
+    /// The fast path: the quadratic whose stored Q can be read off. A Q that was summed from samples has only the
+    /// digits of a double.
+    fn stored_hessian<R: Real>(&self) -> Option<&Quadratic> {
+        let f = self.function.quadratic().filter(|_| self.hull.is_none())?;
+        (f.definition.is_none() || (R::unit() >= UNIT && matches!(*f.q, Symmetric::Dense(_)))).then_some(f)
     }
 
     /// The lower triangle, from differences of a gradient with these `errors`. On the simplex they are taken toward its

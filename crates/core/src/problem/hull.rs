@@ -3,7 +3,6 @@
 use ndarray::Array2;
 
 use super::Problem;
-use super::constants::{Constants, Origin};
 use crate::linalg::design::Design;
 use crate::linalg::interval::Interval;
 use crate::linalg::kernel::{axpy, dot};
@@ -12,6 +11,7 @@ use crate::linalg::sparse::Sparse;
 use crate::linalg::spectrum::Spectrum;
 use crate::linalg::symmetric::{Magnitude, Space, Symmetric, row};
 use crate::objective::Objective;
+use crate::objective::constants::Constants;
 use crate::objective::custom::Custom;
 use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
@@ -58,8 +58,7 @@ impl Objective for Composed {
     }
 
     fn strong_convexity(&self) -> Option<f64> {
-        let is_convex = !matches!(&self.function, Function::Custom(f) if !f.is_convex());
-        is_convex.then_some(self.constants.convexity.max(0.0))
+        self.function.modulus().map(|_| self.constants.convexity.max(0.0))
     }
 }
 
@@ -76,31 +75,27 @@ fn quadratic_on_weights(function: &Function, f: &Quadratic, atoms: &Array2<f64>)
         }
     }
     let longest = (0..m).map(|a| norm_1(row(&edges, a))).fold(0.0, f64::max);
+    let largest = f.magnitude.largest * longest * longest;
+    let magnitude = Magnitude { largest, terms: f.magnitude.terms + 2 * slope.len() + 2 };
+    let c = (0..m).map(|a| dot(row(&edges, a), &slope)).collect();
     Quadratic {
-        q: Symmetric::Dense(q).into(),
-        c: (0..m).map(|a| dot(row(&edges, a), &slope)).collect(),
         constant: function.value(&origin),
-        magnitude: Magnitude {
-            largest: f.magnitude.largest * longest * longest,
-            terms: f.magnitude.terms + 2 * slope.len() + 2,
-        },
         formed: Some(f.gradient_scale(norm_1(&origin.y)) * longest),
-        definition: None,
+        ..Quadratic::with_magnitude(Symmetric::Dense(q), c, magnitude)
     }
 }
 
 /// The problem on the weights of `atoms`, one a row.
 pub fn on_weights(function: Function, atoms: Array2<f64>) -> Problem {
     let mut problem = if let Some(f) = function.quadratic() {
-        Problem::assemble(Function::Quadratic(quadratic_on_weights(&function, f, &atoms)), Domain::Simplex)
+        Problem::assemble(quadratic_on_weights(&function, f, &atoms).into(), Domain::Simplex)
     } else {
-        let own = Constants::of(&function, Space::Full, None);
+        let own = function.constants(Space::Full, None);
         let Interval { lo: least, hi: most } = stretch(&atoms);
         let convexity = own.convexity * if own.convexity > 0.0 { least } else { most };
-        let origin = if own.origin == Origin::Declared { own.origin } else { Origin::Verified };
-        let constants = Constants { origin, ..Constants::constructed(own.lipschitz * most, convexity, 0.0) };
+        let constants = Constants::new(own.origin, own.lipschitz * most, convexity);
         let composed = Custom::new(Composed { function: function.clone(), atoms: atoms.clone(), constants });
-        Problem::assemble(Function::Custom(composed), Domain::Simplex).with_constants(constants)
+        Problem::assemble(composed.into(), Domain::Simplex).with_constants(constants)
     };
     (problem.hull, problem.inner) = (Some(atoms), Some(function));
     problem

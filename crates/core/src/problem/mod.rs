@@ -1,7 +1,5 @@
 //! An objective on a polytope: its constants, and the oracles at a moving iterate.
 
-pub mod constants;
-pub mod convexity;
 pub mod costs;
 mod declared;
 pub mod evaluation;
@@ -11,25 +9,28 @@ pub mod hull;
 pub mod on_face;
 pub mod oracle;
 pub mod range;
-pub mod sizes;
 pub mod slopes;
 
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use constants::Constants;
-use convexity::Convexity;
 use ndarray::Array2;
-use sizes::Sizes;
+
+pub use crate::objective::constants;
+pub use crate::objective::constants as convexity;
 
 use crate::linalg::double::Double;
 use crate::linalg::max_abs;
+use crate::linalg::real::Real;
 use crate::linalg::symmetric::Space;
+use crate::objective::constants::{Constants, Convexity, Origin};
 use crate::objective::function::{Defined, Function};
 use crate::objective::model::Model;
 use crate::objective::probe::{Probe, Room};
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::{Bounds, Domain, Geometry, Link};
+use crate::objective::sizes::Sizes;
+use crate::objective::smooth::SmoothIn;
+use crate::polytope::{Bounds, Domain, Geometry};
 
 /// Data must lie between this and its inverse in size, so that no product overflows or vanishes.
 pub const SCALE_LIMIT: f64 = 1e100;
@@ -62,7 +63,6 @@ pub struct Problem {
     convexity: OnceLock<Convexity>,
     precision: OnceLock<(f64, usize)>,
     sizes: OnceLock<Sizes>,
-    inner_sizes: OnceLock<Option<Sizes>>,
     landmarks: OnceLock<Vec<(Option<usize>, Double)>>,
 }
 
@@ -77,34 +77,28 @@ impl Problem {
     pub fn over(function: Function, polytope: Arc<dyn Geometry>) -> Self {
         let bounds = polytope.bounds();
         let written = function.quadratic().cloned();
-        let function = match function {
-            Function::Quadratic(f) if bounds.link == Link::Sum => Function::Quadratic(f.levelled()),
-            other => other,
-        };
-        let (constants, convexity, precision, sizes, inner_sizes, landmarks) = Default::default();
-        let (hull, inner, given_lipschitz) = (None, None, None);
+        let function = written.as_ref().filter(|_| bounds.is_simplex()).map_or(function, |f| f.levelled().into());
         Self {
             function,
             written,
             polytope,
             bounds,
             domain: None,
-            hull,
-            inner,
-            given_lipschitz,
-            constants,
-            convexity,
-            precision,
-            sizes,
-            inner_sizes,
-            landmarks,
+            hull: None,
+            inner: None,
+            given_lipschitz: None,
+            constants: OnceLock::new(),
+            convexity: OnceLock::new(),
+            precision: OnceLock::new(),
+            sizes: OnceLock::new(),
+            landmarks: OnceLock::new(),
         }
     }
 
     /// The function as it was given.
     #[doc(hidden)]
     pub fn as_written(&self) -> Function {
-        self.written.clone().map_or_else(|| self.function.clone(), Function::Quadratic)
+        self.written.clone().map_or_else(|| self.function.clone(), Function::from)
     }
 
     /// The function in the user's own data, from which nothing was rounded. On a hull it takes the atoms' combination.
@@ -113,93 +107,102 @@ impl Problem {
         self.inner.as_ref().unwrap_or(&self.function).defined()
     }
 
+    pub(crate) fn defined_in<R: Real>(&self) -> &dyn SmoothIn<R> {
+        self.inner.as_ref().unwrap_or(&self.function).defined_in()
+    }
+
     /// Whether f is a user's function, of which only values, gradients and declared constants are known.
     #[doc(hidden)]
     pub fn is_black_box(&self) -> bool {
-        matches!(self.defined(), Defined::Custom(_))
+        self.defined_in::<f64>().is_black_box()
     }
 
     /// Whether the steps see f as a black box. On a hull they see any f so, unless it is quadratic.
     #[doc(hidden)]
     pub fn steps_are_black_box(&self) -> bool {
-        matches!(self.function, Function::Custom(_))
+        self.function.is_black_box()
     }
 
     /// f in the user's own data, if it is a loss of a linear model. It is for fast paths alone.
     #[doc(hidden)]
     pub fn model(&self) -> Option<&Model> {
-        if let Defined::Model(f) = self.defined() { Some(f) } else { None }
+        self.inner.as_ref().unwrap_or(&self.function).model()
     }
 
     /// The function that the steps evaluate, if it is a regression's loss. It is for fast paths alone.
     #[doc(hidden)]
     pub fn regression(&self) -> Option<&Model> {
-        if let Function::Model(f) = &self.function { Some(f).filter(|f| f.is_nonnegative()) } else { None }
+        self.function.model().filter(|f| self.function.quadratic().is_none() && f.is_nonnegative())
     }
 
     /// Whether f's form proves it convex, with no factorisation and no user's word.
     #[doc(hidden)]
     pub fn is_convex_by_form(&self) -> bool {
-        self.model().is_some()
+        !self.is_black_box() && self.defined_in::<f64>().modulus().is_some()
     }
 
-    /// A modulus μ that needs no factorisation: a ridge, a declared modulus, or 0.
+    /// A modulus μ that needs no factorisation: a ridge, a declared modulus, or 0. The weights of a hull have none.
     #[doc(hidden)]
     pub fn modulus_by_form(&self) -> f64 {
-        match self.defined() {
-            Defined::Model(f) => f.ridge,
-            Defined::Custom(f) => f.objective.strong_convexity().unwrap_or(0.0),
-            Defined::Quadratic(_) => 0.0,
-        }
+        self.defined_in::<f64>().modulus().filter(|_| self.hull.is_none()).unwrap_or(0.0)
     }
 
     /// A lower bound on f that its form shows, such as 0 for a regression's loss.
     #[doc(hidden)]
     pub fn least_by_form(&self) -> Option<f64> {
-        self.model().filter(|f| f.is_nonnegative()).map(|_| 0.0)
+        self.defined_in::<f64>().least()
     }
 
     /// The same problem in some of its variables, with the others at zero, if f is a model on a built-in polytope.
     #[doc(hidden)]
     pub fn restricted(&self, kept: &[usize]) -> Option<Self> {
-        Some(Self::assemble(Function::Model(self.model()?.restricted(kept)), self.domain?))
+        Some(Self::assemble(self.model()?.restricted(kept).into(), self.domain?))
     }
 
     /// For a user's Q this costs a factorisation.
     #[doc(hidden)]
     pub fn convexity(&self) -> Convexity {
-        *self.convexity.get_or_init(|| Convexity::of(self))
+        *self.convexity.get_or_init(|| match (self.constants.get(), self.defined_in::<f64>()) {
+            (Some(Constants { origin: Origin::Constructed, convexity, .. }), _) => {
+                if *convexity >= 0.0 {
+                    Convexity::Proved
+                } else {
+                    Convexity::Refuted
+                }
+            }
+            (Some(constants), _) if constants.convexity > 0.0 => Convexity::Proved,
+            (_, f) if self.hull.is_none() => f.convexity(self.space()),
+            (_, f) if f.convexity(Space::Full) == Convexity::Proved => Convexity::Proved,
+            // The atoms may span a subspace on which f is convex, but the function of their weights is rounded.
+            _ => self.function.convexity(Space::Tangent).max(Convexity::Nearly),
+        })
     }
 
     /// Those of a user's function are the ones near the centre of the polytope.
     pub(crate) fn sizes(&self) -> &Sizes {
-        self.sizes.get_or_init(|| {
-            Sizes::of(&self.function)
-                .unwrap_or_else(|| self.sizes_near(&self.bounds.point(&self.polytope.barycenter())).into_owned())
-        })
+        let centre = || self.bounds.point(&self.polytope.barycenter());
+        self.sizes.get_or_init(|| self.function.sizes().unwrap_or_else(|| self.sizes_near(&centre()).into_owned()))
     }
 
     /// Sizes that hold near y.
     pub(crate) fn sizes_near(&self, y: &[f64]) -> Cow<'_, Sizes> {
-        let Function::Custom(f) = &self.function else { return Cow::Borrowed(self.sizes()) };
-        let gradient = f.gradient(y);
+        if !self.steps_are_black_box() {
+            return Cow::Borrowed(self.sizes());
+        }
+        let gradient = self.function.gradient(&self.function.imaged(y.to_vec()));
         Cow::Owned(Sizes::probed(self.probe(y, &gradient), &gradient))
     }
 
-    /// What a user's function shows of its rounding near y, where it has this gradient. Other functions need no probe.
+    /// What a black box shows of its rounding errors near y, where it has this gradient. Other functions need no probe.
     pub(crate) fn probe(&self, y: &[f64], gradient: &[f64]) -> Probe {
-        let Function::Custom(f) = &self.function else { return Probe::default() };
-        Probe::at(f, y, f.value(y), gradient, self.room())
+        let probe = || {
+            Probe::at(&self.function, y, self.function.value(&self.function.imaged(y.to_vec())), gradient, self.room())
+        };
+        self.steps_are_black_box().then(probe).unwrap_or_default()
     }
 
     fn room(&self) -> Room {
         if self.is_on_simplex() { Room::Simplex } else { Room::Around(self.bounds.radius.min(1.0)) }
-    }
-
-    /// The sizes of the quadratic that `defined` gives.
-    fn own_sizes(&self) -> &Sizes {
-        let inner = self.inner.as_ref().and_then(|inner| self.inner_sizes.get_or_init(|| Sizes::of(inner)).as_ref());
-        inner.unwrap_or_else(|| self.sizes())
     }
 
     fn landmarks(&self) -> &[(Option<usize>, Double)] {
@@ -223,7 +226,7 @@ impl Problem {
 
     #[doc(hidden)]
     pub fn is_on_simplex(&self) -> bool {
-        self.bounds.link == Link::Sum
+        self.bounds.is_simplex()
     }
 
     /// Where f's curvature counts.
@@ -235,7 +238,7 @@ impl Problem {
     /// Computed at first use: an exact line search never needs them.
     #[doc(hidden)]
     pub fn constants(&self) -> &Constants {
-        self.constants.get_or_init(|| Constants::of(&self.function, self.space(), self.given_lipschitz))
+        self.constants.get_or_init(|| self.function.constants(self.space(), self.given_lipschitz))
     }
 
     /// u with h ≥ u·distance²/2, for a strongly convex f: μΦ²/4, which is μ/n on the simplex.
@@ -288,10 +291,10 @@ impl Problem {
         if let Some((_, why)) = self.polytope.fault() {
             return Err(why);
         }
-        match &self.function {
-            Function::Custom(_) => return Ok(()),
-            Function::Model(f) if self.bounds.link == Link::Norm && f.has_ordinary_size() => return Ok(()),
-            _ => {}
+        // The sizes of a regression on the ℓ1 ball come with a pass over its data that `solve` makes anyway.
+        let is_ordinary = || self.bounds.has_slack() && self.regression().is_some_and(Model::has_ordinary_size);
+        if self.steps_are_black_box() || is_ordinary() {
+            return Ok(());
         }
         let scale = self.precision().0;
         if scale != 0.0 && !(1.0 / SCALE_LIMIT..=SCALE_LIMIT).contains(&scale) {

@@ -7,9 +7,7 @@ use crate::linalg::UNIT;
 use crate::linalg::double::Double;
 use crate::linalg::random::Stream;
 use crate::linalg::real::{Real, widen};
-use crate::linalg::sparse::combine_rows;
-use crate::objective::function::Defined;
-use crate::polytope::{Bounds, Link};
+use crate::polytope::Bounds;
 
 /// How many vertices are tried.
 const VERTICES: usize = 3;
@@ -59,18 +57,10 @@ impl Problem {
         Some(vertices)
     }
 
-    /// f(x) in 31 digits. The gradient is spared where it would cost more than the value.
+    /// f(x) in 31 digits.
     fn precise_value(&self, x: &[f64]) -> Double {
-        let x = widen(x);
-        let y = self.own_point(&x).y;
-        match self.defined() {
-            Defined::Quadratic(_) => self.evaluate(&x).value,
-            Defined::Custom(f) => f.value(&y),
-            Defined::Model(f) => {
-                let image = combine_rows(f.a.columns(), &y);
-                f.value(&y, &image, &f.fit(&image, 0.0))
-            }
-        }
+        let f = self.defined_in();
+        f.value_at(&f.imaged(self.argument(&widen(x)).y))
     }
 
     /// The centre, unless it is the simplex's, and a few of the vertices at which f is likely to be low.
@@ -82,7 +72,7 @@ impl Problem {
             point.inspect(|&j| y[j] = radius);
             self.precise_value(&y)
         };
-        if self.bounds.link == Link::Oracle {
+        if self.bounds.is_by_oracle() {
             let points =
                 (0..VERTICES as u64).map(|index| self.polytope.vertex(index)).chain([self.polytope.barycenter()]);
             let points = points.map(|x| self.bounds.point(&x)).chain(self.affordable_vertices().unwrap_or_default());
@@ -124,7 +114,7 @@ impl Problem {
     /// The lowest such point is taken, so that a huge ball or one huge column does not make every error look small.
     /// On the simplex, and by an oracle, the lowest vertex may be nearly optimal, and is passed over.
     pub(crate) fn range(&self, value: Double, error: f64) -> f64 {
-        let landmarks = self.landmarks().iter().skip(usize::from(matches!(self.bounds.link, Link::Sum | Link::Oracle)));
+        let landmarks = self.landmarks().iter().skip(usize::from(self.is_on_simplex() || self.bounds.is_by_oracle()));
         let lowest = landmarks.map(|landmark| (landmark.1 - value).approx()).find(|rise| *rise > error);
         // A local minimum may lie above them all.
         let fall = self.landmarks().first().map(|landmark| (value - landmark.1).approx()).filter(|fall| *fall > error);

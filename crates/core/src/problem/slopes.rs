@@ -8,7 +8,6 @@ use super::Problem;
 use super::evaluation::{Evaluation, Iterate};
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{UNIT, argmin, gamma, norm_1};
-use crate::objective::function::Defined;
 use crate::polytope::{Bounds, Link};
 
 /// A coordinate with the direction in which it moves.
@@ -90,7 +89,7 @@ impl<R: Real> Iterate<R> {
             return self.clone();
         }
         let (y, sizes) = (approx(&self.y), &self.at.sizes);
-        let share = if let Defined::Custom(_) = problem.defined() { 4.0 * UNIT } else { 1e-22 };
+        let share = if problem.is_black_box() { 4.0 * UNIT } else { 1e-22 };
         let (norm, length) = (norm_1(&y), y.iter().zip(sizes).map(|(y, size)| size * y.abs()).sum::<f64>());
         let is_residue = |j: usize| y[j].abs() <= share * norm && sizes[j] * y[j].abs() <= share * length;
         let kept: Vec<R> = (0..y.len()).map(|j| if is_residue(j) { R::zero() } else { self.y[j] }).collect();

@@ -7,13 +7,13 @@ use super::probed::Probed;
 use super::{Chord, Direction, Line, Oracle, Survey, first_least};
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{UNIT, gamma, max_abs, norm_1};
-use crate::objective::function::{Function, Imaged, Ray};
+use crate::objective::custom::DIFFERENCE;
+use crate::objective::line::{Fit, Imaged, Ray};
 use crate::objective::loss::{Loss, rough_softplus};
-use crate::objective::model::Fit;
 use crate::objective::probe::Probe;
+use crate::objective::sizes::Sizes;
 use crate::polytope::{Atom, Bounds, Combination, Domain, Geometry, Link};
 use crate::problem::Problem;
-use crate::problem::sizes::Sizes;
 
 /// The general oracle. The point y and its image follow the weights step by step, and the gradient is
 /// computed from them.
@@ -121,11 +121,11 @@ impl<'a, R: Real> General<'a, R> {
     fn differentiate(&mut self) {
         let function = &self.problem.function;
         self.fit = function.fit(&self.point, self.fit.intercept.approx());
-        self.gradient = match (&self.face, function) {
-            (Some(face), Function::Model(f)) => f.gradient_on(face, &self.point.y, &self.fit),
-            _ => function.gradient_from(&self.point, &self.fit),
+        self.gradient = match self.face.as_ref().and_then(|face| Some((face, function.model()?))) {
+            Some((face, f)) => f.gradient_on(face, &self.point.y, &self.fit),
+            None => function.gradient_from(&self.point, &self.fit),
         };
-        if self.is_users() {
+        if self.is_black_box() {
             let gradient = approx(&self.gradient);
             let probe = self.probed.follow(self.problem, approx(&self.point.y), &gradient);
             self.sizes = Cow::Owned(Sizes::probed(probe, &gradient));
@@ -136,8 +136,8 @@ impl<'a, R: Real> General<'a, R> {
 
     /// Whether f is a user's function. It may be very steep at a bound, so it is only shown points that were summed
     /// afresh from their weights: those have exact zeros, and are never outside the polytope by a rounding.
-    fn is_users(&self) -> bool {
-        matches!(self.problem.function, Function::Custom(_))
+    fn is_black_box(&self) -> bool {
+        self.problem.steps_are_black_box()
     }
 
     /// The point at which the direction that is aimed at meets the boundary.
@@ -178,8 +178,7 @@ impl<'a, R: Real> General<'a, R> {
 
     /// For the logistic loss, f(x) at almost no cost, and a bound on its error.
     pub fn rough_value(&self) -> Option<(f64, f64)> {
-        let Function::Model(f) = &self.problem.function else { return None };
-        (f.loss == Loss::Softplus && f.is_nonnegative()).then(|| {
+        self.problem.function.model().filter(|f| f.loss == Loss::Softplus && f.is_nonnegative()).map(|f| {
             let (Fit { scores, slopes, .. }, y) = (&self.fit, &self.point.y);
             let value = f.share::<f64>() * rough_softplus(scores, slopes) + f.ridge / 2.0 * R::dot(y, y).approx();
             // A slope is at most 1, and the mean error of the scores at most twice `point_rounding`.
@@ -226,7 +225,8 @@ impl<'a, R: Real> General<'a, R> {
         let (problem, sizes, along, direction_size) =
             (self.problem, &self.sizes, &mut self.along, &mut self.direction_size);
         let visit = |i, a: f64| {
-            problem.function.add_unit(i, R::of(sign * a), along);
+            along.y[i] = along.y[i] + R::of(sign * a);
+            problem.function.computed_in().add_to_image(i, R::of(sign * a), &mut along.image);
             *direction_size += sizes.roots[i] * a.abs();
         };
         self.problem.bounds.entries(slot, &self.atoms, visit);
@@ -307,11 +307,12 @@ impl<R: Real> Oracle for General<'_, R> {
                 self.weights[from]
             }
         };
-        self.end = self.is_users().then(|| (cap, self.end_of_line()));
+        self.end = self.is_black_box().then(|| (cap, self.end_of_line()));
         let (norm, n) = (self.ray().norm(), self.gradient.len());
         let error = R::unit() * (self.weight_rounding + self.depth()) * self.problem.polytope.squared_diameter().sqrt();
         let norm_error = error * (2.0 * norm.approx().sqrt() + error) + R::unit() * n as f64 * norm.approx();
-        Line { norm, norm_error, cap, curvature: self.problem.function.curvature(&self.along) }
+        let curvature = self.problem.function.quadratic().map(|_| R::dot(&self.along.y, &self.along.image));
+        Line { norm, norm_error, cap, curvature }
     }
 
     fn rise(&self, alpha: R) -> (R, f64) {
@@ -323,18 +324,18 @@ impl<R: Real> Oracle for General<'_, R> {
     }
 
     fn derivative(&self, alpha: R, slope: R) -> (R, f64) {
-        let Function::Custom(f) = &self.problem.function else {
-            return (self.problem.function.turn(&self.ray(), alpha) - slope, 1.0);
-        };
+        let function = &self.problem.function;
+        if !self.is_black_box() {
+            return (function.computed_in().slope_change(&self.ray(), alpha) - slope, 1.0);
+        }
         // A likelihood's gradient may fall by many orders along one step, and its rounding with it.
-        let there = f.gradient(&self.ray().at(alpha));
+        let there = function.gradient(&function.imaged(self.ray().at(alpha)));
         let share = 16.0 * max_abs(&approx(&there)) / max_abs(&approx(&self.gradient));
         (R::dot(&there, &self.along.y), share.min(1.0))
     }
 
     fn is_convex(&self) -> bool {
-        matches!(&self.problem.function, Function::Custom(f) if f.is_convex())
-            || matches!(self.problem.function, Function::Model(_))
+        self.problem.function.modulus().is_some()
     }
 
     fn advance(&mut self, alpha: R, maximal: bool) {
@@ -362,7 +363,7 @@ impl<R: Real> Oracle for General<'_, R> {
         self.point_rounding += 4.0 * self.size[0] + 2.0 * alpha.approx() * self.depth() * self.direction_size;
         (self.fresh, self.held) = (false, None);
         self.point.add(alpha, &self.along);
-        if self.weight_rounding > 16.0 * self.depth() || self.is_users() {
+        if self.weight_rounding > 16.0 * self.depth() || self.is_black_box() {
             self.refresh();
         } else {
             self.differentiate();
@@ -411,17 +412,9 @@ impl<R: Real> Oracle for General<'_, R> {
     }
 
     fn hessian_times(&self, d: &[f64]) -> (Vec<f64>, f64) {
-        let (function, rounding) = (&self.problem.function, gamma(4 * self.depth() as usize));
-        let Imaged { y: d, image } = function.imaged(widen(d));
-        match function {
-            Function::Quadratic(_) => (approx(&image), rounding),
-            Function::Model(f) => (approx(&f.hessian_times(&self.fit, &d, image)), rounding),
-            Function::Custom(f) => {
-                let share = R::of(1e-7);
-                let gradient = f.gradient(&self.point.y.iter().zip(d).map(|(&y, d)| y + share * d).collect::<Vec<_>>());
-                (gradient.iter().zip(&self.gradient).map(|(&to, &from)| ((to - from) / share).approx()).collect(), 1e-7)
-            }
-        }
+        let function = self.problem.function.computed_in();
+        let product = function.hessian_times(&Ray { along: &function.imaged(widen(d)), ..self.ray() });
+        (approx(&product), if self.is_black_box() { DIFFERENCE } else { gamma(4 * self.depth() as usize) })
     }
 
     fn polytope(&self) -> &dyn Geometry {

@@ -4,12 +4,11 @@
 //! changes the scores as some combination of the basis does.
 
 use super::enclosure::Enclosure;
-use crate::linalg::dyadic::{Dyadic, Elimination, dot};
+use crate::linalg::dyadic::{Dyadic, EXACT_LIMIT, Elimination, dot};
 use crate::linalg::symmetric::{Symmetric, row};
 use crate::objective::function::Defined;
 use crate::objective::loss::Loss;
 use crate::problem::Problem;
-use crate::problem::convexity::EXACT_LIMIT;
 use crate::problem::slopes::Move;
 
 /// The most products of long integers that are spent.

@@ -71,7 +71,7 @@ fn prove(problem: &Problem, point: &Iterate<Double>) -> Located {
         // Whether the face is proved may depend on L, and which face it is may not.
         (Err(_), Defined::Custom(f)) => match prove(HessianBound::Seen) {
             Ok(solution) => return Ok(solution.doubted(LOOSE_L)),
-            Err(NOT_CURVED) if f.is_convex() => NO_MODULUS,
+            Err(NOT_CURVED) if f.objective.strong_convexity().is_some() => NO_MODULUS,
             Err(doubt) => doubt,
         },
         (Err(doubt), _) => doubt,

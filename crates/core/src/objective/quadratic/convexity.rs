@@ -1,60 +1,23 @@
-//! Whether f is convex on the domain. A singular Q is no exception, so a bound on an eigenvalue is not enough.
+//! Whether a quadratic is convex. Its Q may be singular, so a bound on an eigenvalue is not enough.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
 
 use ndarray::Array2;
-use strum::{Display, EnumString};
 
-use super::Problem;
-use super::constants::Origin;
+use super::Quadratic;
 use crate::linalg::cholesky::Cholesky;
-use crate::linalg::dyadic::{Dyadic, Elimination};
+use crate::linalg::dyadic::{Dyadic, EXACT_LIMIT, Elimination};
 use crate::linalg::sparse::Sparse;
 use crate::linalg::sparse_ldl::Pattern;
 use crate::linalg::spectrum::{DENSE_LIMIT, Spectrum};
 use crate::linalg::symmetric::{Space, Symmetric, row};
 use crate::linalg::{argmin, gamma};
-use crate::objective::function::Defined;
-use crate::objective::quadratic::Quadratic;
+use crate::objective::constants::Convexity;
 
-/// The most variables that are eliminated in exact arithmetic, whose cost grows about as their fifth power.
-pub const EXACT_LIMIT: usize = 80;
-
-/// What is known of f's convexity, from the most to the least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumString)]
-#[strum(serialize_all = "lowercase")]
-pub enum Convexity {
-    Proved,
-    /// Q is within rounding of a semidefinite matrix, as a singular one is after it was computed or printed.
-    Nearly,
-    /// Q is too large to factorise, or the function is a user's own.
-    Unknown,
-    Refuted,
-}
-
-impl Convexity {
-    pub(super) fn of(problem: &Problem) -> Self {
-        if let Some(constants) = problem.constants.get().filter(|constants| constants.origin == Origin::Constructed) {
-            return if constants.convexity >= 0.0 { Self::Proved } else { Self::Refuted };
-        }
-        match problem.defined() {
-            _ if problem.constants.get().is_some_and(|constants| constants.convexity > 0.0) => Self::Proved,
-            Defined::Model(_) => Self::Proved,
-            Defined::Custom(f) => f.objective.strong_convexity().map_or(Self::Unknown, |_| Self::Proved),
-            Defined::Quadratic(f) if problem.hull.is_none() => of_quadratic(f, problem.is_on_simplex()),
-            // The atoms may span a subspace on which f is convex, but the Q of their weights is rounded.
-            Defined::Quadratic(f) => match of_quadratic(f, false) {
-                Self::Proved => Self::Proved,
-                _ => problem.function.quadratic().map_or(Self::Unknown, |f| of_quadratic(f, true).max(Self::Nearly)),
-            },
-        }
-    }
-}
-
-/// On {Σz = 0} if `tangent`, and otherwise on the whole space.
-fn of_quadratic(f: &Quadratic, tangent: bool) -> Convexity {
-    let n = f.c.len();
+/// The convexity along the directions of a space. The cheapest proof that applies is tried first.
+pub fn decide(f: &Quadratic, space: Space) -> Convexity {
+    let (n, tangent) = (f.c.len(), space == Space::Tangent);
     let pattern = match &*f.q {
         Symmetric::Sparse(q) if is_dominant(q) => return Convexity::Proved,
         Symmetric::Sparse(q) if n > EXACT_LIMIT => Pattern::of(q),
@@ -71,7 +34,7 @@ fn of_quadratic(f: &Quadratic, tangent: bool) -> Convexity {
     if sparse_factorises(1.0) {
         return Convexity::Proved;
     }
-    let is_refuted = || Spectrum::new(&f.q, if tangent { Space::Tangent } else { Space::Full }).least_at_most() < 0.0;
+    let is_refuted = || Spectrum::new(&f.q, space).least_at_most() < 0.0;
     let q = match &*f.q {
         _ if n > DENSE_LIMIT && sparse_factorises(-4.0) => return Convexity::Nearly,
         _ if n > DENSE_LIMIT => return if is_refuted() { Convexity::Refuted } else { Convexity::Unknown },
@@ -85,17 +48,17 @@ fn of_quadratic(f: &Quadratic, tangent: bool) -> Convexity {
     let is_needed = |&i: &usize| tangent || row(&q, i).iter().any(|v| *v != 0.0);
     let mut kept: Vec<usize> = (0..n).filter(is_needed).collect();
     let entry_error = if f.formed.is_some() || f.magnitude.terms > 1 { f.spectral_error(1) } else { 0.0 };
-    if entry_error == 0.0 && factorises(&q, &kept, tangent, 0.0, 1.0) {
+    if entry_error == 0.0 && factorises(&q, &kept, space, 0.0, 1.0) {
         return Convexity::Proved;
     }
     if n > 200 && matches!(q, Cow::Borrowed(_)) && is_refuted() {
         return Convexity::Refuted;
     }
     kept.retain(|&i| seen.insert(bits(i)));
-    if (kept.len() < n || entry_error > 0.0) && factorises(&q, &kept, tangent, entry_error, 1.0) {
+    if (kept.len() < n || entry_error > 0.0) && factorises(&q, &kept, space, entry_error, 1.0) {
         return Convexity::Proved;
     }
-    if !factorises(&q, &kept, tangent, entry_error, -4.0) {
+    if !factorises(&q, &kept, space, entry_error, -4.0) {
         return Convexity::Refuted;
     }
     let exact = |i: usize, j: usize| Dyadic::of(q[[i, j]]);
@@ -117,8 +80,8 @@ fn is_dominant(q: &Sparse) -> bool {
 }
 
 /// Whether the rows `kept` factorise once scaled to a unit diagonal, and lowered by `margins` times all rounding.
-fn factorises(q: &Array2<f64>, kept: &[usize], tangent: bool, entry_error: f64, margins: f64) -> bool {
-    let pivot = argmin(kept.iter().copied().filter(|_| tangent), |i| q[[i, i]].abs());
+fn factorises(q: &Array2<f64>, kept: &[usize], space: Space, entry_error: f64, margins: f64) -> bool {
+    let pivot = argmin(kept.iter().copied().filter(|_| space == Space::Tangent), |i| q[[i, i]].abs());
     let others: Vec<usize> = kept.iter().copied().filter(|&i| Some(i) != pivot).collect();
     // Entry (i, j) on the tangent space is Qᵢⱼ − Qₚᵢ − Qₚⱼ + Qₚₚ.
     let corner = pivot.map_or(0.0, |p| q[[p, p]]);
@@ -149,26 +112,24 @@ mod tests {
     use ndarray::array;
 
     use super::*;
-    use crate::polytope::Domain;
 
     #[test]
     fn singular_scaled_and_indefinite_matrices_are_told_apart() {
-        let cube = Domain::Cube { radius: 1.0 };
         let cases = [
-            (array![[1e20, 9e9], [9e9, 1.0]], cube, Convexity::Proved),
-            (array![[1e20, 2e10], [2e10, 1.0]], cube, Convexity::Refuted),
-            (array![[1.0, 2.0], [2.0, 4.0]], cube, Convexity::Proved),
-            (array![[1.0, 2.0], [2.0, 4.0 - 1e-15]], cube, Convexity::Nearly),
-            (array![[0.0, 1e-9], [1e-9, 1.0]], cube, Convexity::Refuted),
-            (array![[0.0, 0.0], [0.0, 0.0]], cube, Convexity::Proved),
+            (array![[1e20, 9e9], [9e9, 1.0]], Space::Full, Convexity::Proved),
+            (array![[1e20, 2e10], [2e10, 1.0]], Space::Full, Convexity::Refuted),
+            (array![[1.0, 2.0], [2.0, 4.0]], Space::Full, Convexity::Proved),
+            (array![[1.0, 2.0], [2.0, 4.0 - 1e-15]], Space::Full, Convexity::Nearly),
+            (array![[0.0, 1e-9], [1e-9, 1.0]], Space::Full, Convexity::Refuted),
+            (array![[0.0, 0.0], [0.0, 0.0]], Space::Full, Convexity::Proved),
             // On the simplex only Q₁₁ − 2Q₁₂ + Q₂₂ counts.
-            (array![[-1.0, -2.0], [-2.0, -1.0]], Domain::Simplex, Convexity::Proved),
-            (array![[1.0, 2.0], [2.0, 3.0]], Domain::Simplex, Convexity::Proved),
-            (array![[1.0, 2.0], [2.0, 1.0]], Domain::Simplex, Convexity::Refuted),
+            (array![[-1.0, -2.0], [-2.0, -1.0]], Space::Tangent, Convexity::Proved),
+            (array![[1.0, 2.0], [2.0, 3.0]], Space::Tangent, Convexity::Proved),
+            (array![[1.0, 2.0], [2.0, 1.0]], Space::Tangent, Convexity::Refuted),
         ];
-        for (q, domain, expected) in cases {
-            let problem = Problem::quadratic(q.clone(), vec![0.0; 2]).unwrap().on(domain).unwrap();
-            assert_eq!(problem.convexity(), expected, "{q}");
+        for (q, space, expected) in cases {
+            let f = Quadratic::new(Symmetric::Dense(q.clone()), vec![0.0; 2]);
+            assert_eq!(decide(&f, space), expected, "{q}");
         }
     }
 }

@@ -1,12 +1,18 @@
 //! f(y) = weight·loss(Ay + b) + ½·ridge·‖y‖² + cᵀy: log-sum-exp, regression and the variance of returns.
 
+mod bounds;
+
 use std::sync::Arc;
 
-use super::Objective;
+use super::constants::{Constants, Origin};
+pub use super::line::Fit;
+use super::line::{Imaged, Ray};
 use super::loss::{Loss, shifted};
+use super::sizes::Sizes;
+use super::smooth::{Argument, Evaluation, Smooth, SmoothIn};
 use crate::linalg::design::Design;
 use crate::linalg::real::Real;
-use crate::linalg::sparse::{Sparse, combine_rows};
+use crate::linalg::sparse::{Sparse, combine_rows, scatter};
 use crate::linalg::spectrum::Spectrum;
 use crate::linalg::symmetric::{Space, Symmetric};
 use crate::linalg::{max_abs, norm_1};
@@ -26,20 +32,6 @@ pub struct Model {
     pub c: Vec<f64>,
     /// f also has this times the mean of Ay.
     pub tilt: f64,
-}
-
-/// The scores at a point, with the loss's gradient there.
-#[derive(Clone, Debug)]
-pub struct Fit<R> {
-    pub scores: Vec<R>,
-    pub slopes: Vec<R>,
-    pub intercept: R,
-}
-
-impl<R: Real> Default for Fit<R> {
-    fn default() -> Self {
-        Self { scores: Vec::new(), slopes: Vec::new(), intercept: R::zero() }
-    }
 }
 
 impl Model {
@@ -140,17 +132,9 @@ impl Model {
         shifted(&change, self.rebalance(&mut moved, 0.0), signs)
     }
 
-    /// f(y + αd) − f(y) − α∇f(y)ᵀd, from the fit at y, the image Ad and ‖d‖².
-    pub fn rise<R: Real>(&self, fit: &Fit<R>, along: &[R], norm: R, alpha: R) -> R {
-        let bend = self.loss.rise(&fit.scores, &fit.slopes, &self.change(fit, along, alpha));
-        self.share::<R>() * bend + R::of(self.ridge / 2.0) * alpha * alpha * norm
-    }
-
-    /// (∇f(y + αd) − ∇f(y))ᵀd.
-    pub fn turn<R: Real>(&self, fit: &Fit<R>, along: &[R], norm: R, alpha: R) -> R {
-        let moved: Vec<R> = fit.scores.iter().zip(self.change(fit, along, alpha)).map(|(&s, d)| s + d).collect();
-        let bend = R::dot(&self.loss.slopes(&moved), along) - R::dot(&fit.slopes, along);
-        self.share::<R>() * bend + R::of(self.ridge) * alpha * norm
+    /// Entry j of the Hessian times d, from dⱼ and the change of the loss's gradient along d.
+    fn hessian_entry<R: Real>(&self, j: usize, change: &[R], d: R) -> R {
+        self.share::<R>() * self.a.columns().row_dot(j, change) + R::of(self.ridge) * d
     }
 
     /// Multiplies a change of the scores by the loss's Hessian, less the part that an intercept takes up.
@@ -165,51 +149,120 @@ impl Model {
         }
         change.iter_mut().zip(bends).for_each(|(change, &bend)| *change = *change * bend);
     }
+}
 
-    /// The Hessian at a fit times d, from the image Ad.
-    pub fn hessian_times<R: Real>(&self, fit: &Fit<R>, d: &[R], mut image: Vec<R>) -> Vec<R> {
-        self.bend(&self.loss.bends(&fit.scores, &fit.slopes), &mut image);
-        (0..d.len())
-            .map(|j| self.share::<R>() * self.a.columns().row_dot(j, &image) + R::of(self.ridge) * d[j])
-            .collect()
+impl Smooth for Model {
+    fn dimension(&self) -> usize {
+        self.c.len()
     }
 
-    /// A bound on a gradient entry's terms, and on how far an error in the scores moves it, where ‖y‖₁ ≤ `extent`.
-    pub fn gradient_scale(&self, extent: f64) -> f64 {
+    /// They hold in the whole space, and so along any directions.
+    fn constants(&self, _: Space, _: Option<f64>) -> Constants {
+        let gram = Symmetric::gram(self.a.clone());
+        let greatest = Spectrum::new(&gram, Space::Full).greatest(None).hi;
+        let lipschitz = self.share::<f64>() * self.loss.greatest_bend() * greatest + self.ridge;
+        Constants::new(Origin::Verified, lipschitz * (1.0 + 2.0 * f64::EPSILON), self.ridge)
+    }
+
+    fn modulus(&self) -> Option<f64> {
+        Some(self.ridge)
+    }
+
+    fn least(&self) -> Option<f64> {
+        self.is_nonnegative().then_some(0.0)
+    }
+
+    fn sizes(&self) -> Option<Sizes> {
+        Some(bounds::sizes(self))
+    }
+
+    /// The bound also covers how far an error in the scores moves an entry.
+    fn gradient_scale(&self, extent: f64) -> Option<(f64, usize)> {
         let largest = max_abs(self.a.rows().values());
-        let pull = match self.loss {
+        let column_sum = match self.loss {
             Loss::LogSumExp => largest,
             Loss::Softplus | Loss::Squared => (0..self.c.len())
                 .map(|j| norm_1(&self.a.columns().row(j).map(|entry| entry.1).collect::<Vec<_>>()))
                 .fold(0.0, f64::max),
         };
-        self.share::<f64>() * pull * (1.0 + 2.0 * (largest * extent + max_abs(&self.b)))
+        let scale = self.share::<f64>() * column_sum * (1.0 + 2.0 * (largest * extent + max_abs(&self.b)))
             + self.ridge * extent
-            + max_abs(&self.c)
+            + max_abs(&self.c);
+        Some((scale, self.b.len() + 8))
+    }
+
+    fn greatest_rank(&self) -> usize {
+        if self.ridge == 0.0 { self.b.len() } else { usize::MAX }
+    }
+
+    fn hessian_cost(&self) -> usize {
+        self.b.len()
+    }
+
+    /// A ridge adds yⱼ to entry j, so with one no two entries need be equal.
+    fn coordinate_data(&self, j: usize) -> Option<Vec<(usize, f64)>> {
+        (self.ridge == 0.0).then(|| self.a.columns().row(j).chain([(self.b.len(), self.c[j])]).collect())
     }
 }
 
-impl Objective for Model {
-    fn dimension(&self) -> usize {
-        self.c.len()
+impl<R: Real> SmoothIn<R> for Model {
+    fn enclose(&self, at: &Argument<R>) -> Evaluation<R> {
+        bounds::enclose(self, at)
     }
 
-    fn value(&self, x: &[f64]) -> f64 {
-        let image = combine_rows(self.a.columns(), x);
-        Self::value(self, x, &image, &self.fit(&image, 0.0))
+    fn hessian_precision(&self, at: &Argument<R>) -> Option<f64> {
+        Some(bounds::hessian_precision(self, at))
     }
 
-    fn gradient(&self, x: &[f64], out: &mut [f64]) {
-        out.copy_from_slice(&Self::gradient(self, x, &self.fit(&combine_rows(self.a.columns(), x), 0.0)));
+    fn hessian_times(&self, Ray { fit, along, .. }: &Ray<R>) -> Vec<R> {
+        let mut change = along.image.clone();
+        self.bend(&self.loss.bends(&fit.scores, &fit.slopes), &mut change);
+        along.y.iter().enumerate().map(|(j, &d)| self.hessian_entry(j, &change, d)).collect()
     }
 
-    fn lipschitz(&self) -> f64 {
-        let gram = Symmetric::gram(self.a.clone());
-        let greatest = Spectrum::new(&gram, Space::Full).greatest(None).hi;
-        (self.share::<f64>() * self.loss.greatest_bend() * greatest + self.ridge) * (1.0 + 2.0 * f64::EPSILON)
+    /// It reads only the columns of A that are asked for.
+    fn hessian(&self, y: &[R], coordinates: &[usize]) -> Vec<Vec<R>> {
+        let fit = self.fit(&combine_rows(self.a.columns(), y), 0.0);
+        let bends = self.loss.bends(&fit.scores, &fit.slopes);
+        let line = |a: usize| {
+            let mut change = vec![R::zero(); self.b.len()];
+            self.add_to_image(coordinates[a], R::one(), &mut change);
+            self.bend(&bends, &mut change);
+            (0..=a).map(|b| self.hessian_entry(coordinates[b], &change, R::of(f64::from(a == b)))).collect()
+        };
+        (0..coordinates.len()).map(line).collect()
     }
 
-    fn strong_convexity(&self) -> Option<f64> {
-        Some(self.ridge).filter(|ridge| *ridge > 0.0)
+    fn imaged(&self, y: Vec<R>) -> Imaged<R> {
+        Imaged { image: combine_rows(self.a.columns(), &y), y }
+    }
+
+    fn add_to_image(&self, j: usize, t: R, image: &mut [R]) {
+        scatter(self.a.columns(), j, t, image);
+    }
+
+    fn fit(&self, at: &Imaged<R>, guess: f64) -> Fit<R> {
+        self.fit(&at.image, guess)
+    }
+
+    fn value_at(&self, at: &Imaged<R>) -> R {
+        self.value(&at.y, &at.image, &self.fit(&at.image, 0.0))
+    }
+
+    fn gradient_from(&self, at: &Imaged<R>, fit: &Fit<R>) -> Vec<R> {
+        self.gradient(&at.y, fit)
+    }
+
+    fn slope_change(&self, ray: &Ray<R>, alpha: R) -> R {
+        let (fit, along) = (ray.fit, &ray.along.image);
+        let moved: Vec<R> = fit.scores.iter().zip(self.change(fit, along, alpha)).map(|(&s, d)| s + d).collect();
+        let of_loss = R::dot(&self.loss.slopes(&moved), along) - R::dot(&fit.slopes, along);
+        self.share::<R>() * of_loss + R::of(self.ridge) * alpha * ray.norm()
+    }
+
+    fn rise_along(&self, ray: &Ray<R>, alpha: R) -> (R, f64) {
+        let change = self.change(ray.fit, &ray.along.image, alpha);
+        let of_loss = self.loss.rise(&ray.fit.scores, &ray.fit.slopes, &change);
+        (self.share::<R>() * of_loss + R::of(self.ridge / 2.0) * alpha * alpha * ray.norm(), 0.0)
     }
 }
