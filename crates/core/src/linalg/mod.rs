@@ -8,6 +8,7 @@ pub mod cholesky;
 pub mod design;
 pub mod double;
 pub mod dyadic;
+pub mod eigenvalue;
 pub mod gram;
 pub mod interval;
 pub mod inverse;

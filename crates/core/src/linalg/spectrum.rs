@@ -1,13 +1,12 @@
 //! Verified enclosures of the extreme eigenvalues.
 //!
-//! Lanczos estimates them, and a Cholesky factorisation of the shifted matrix proves a bound: if it
-//! succeeds in floating point, the least eigenvalue is above −γₙ₊₁·trace/(1 − γₙ₊₁) (Demmel; Rump).
+//! Lanczos estimates them, and a factorisation of the shifted matrix proves a bound, in `eigenvalue.rs`.
 
 use std::borrow::Cow;
 
 use super::aligned::Aligned;
-use super::cholesky::Cholesky;
 use super::design::Design;
+use super::eigenvalue::prove_above;
 use super::interval::Interval;
 use super::kernel::dot;
 use super::lanczos::ritz_values;
@@ -120,10 +119,8 @@ impl<'a> Spectrum<'a> {
             let entries = line[i..].iter_mut().zip(&row(&q, i)[i..]).zip(&means[i..]);
             entries.for_each(|((t, entry), mean)| *t = sign * entry + (level - (means[i] + mean)));
         }
-        t.diag_mut().iter_mut().for_each(|d| *d -= shift);
-        let trace: f64 = t.diag().iter().map(|d| d.abs()).sum();
         let forming = n as f64 * gamma(magnitude.terms + 4) * 8.0 * magnitude.largest + 16.0 * UNIT * shift.abs();
-        Cholesky::new(t).map(|_| shift - gamma(n + 2) * trace - forming)
+        prove_above(t, shift, forming).map(|(bound, _)| bound)
     }
 
     /// The better of Gershgorin's bound and Collatz–Wielandt's on |Q|: cheap, but loose where signs cancel.

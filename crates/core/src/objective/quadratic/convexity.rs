@@ -6,13 +6,12 @@ use std::collections::HashSet;
 use ndarray::Array2;
 
 use super::Quadratic;
-use crate::linalg::cholesky::Cholesky;
 use crate::linalg::dyadic::{Dyadic, EXACT_LIMIT, Elimination};
 use crate::linalg::sparse::Sparse;
 use crate::linalg::sparse_ldl::Pattern;
 use crate::linalg::spectrum::{DENSE_LIMIT, Spectrum};
 use crate::linalg::symmetric::{Space, Symmetric, row};
-use crate::linalg::{argmin, gamma};
+use crate::linalg::{argmin, eigenvalue, gamma};
 use crate::objective::constants::Convexity;
 
 /// The convexity along the directions of a space. The cheapest proof that applies is tried first.
@@ -102,9 +101,9 @@ fn factorises(q: &Array2<f64>, kept: &[usize], space: Space, entry_error: f64, m
     }
     let forming = errors.into_iter().fold(0.0, f64::max);
     // A semidefinite matrix has no scaled entry above 1, and the trace is at most k.
-    let margin = forming.min(if margins < 0.0 { 1e-9 } else { f64::INFINITY }) + gamma(k + 2) * (k + 1) as f64;
-    scaled.diag_mut().iter_mut().for_each(|entry| *entry -= margins * margin);
-    Cholesky::new(scaled).is_some()
+    let forming = forming.min(if margins < 0.0 { 1e-9 } else { f64::INFINITY });
+    let shift = margins * (forming + eigenvalue::margin::<f64>(k, k as f64 + 1.0));
+    eigenvalue::prove_above(scaled, shift, forming).is_some_and(|(bound, _)| margins < 0.0 || bound >= 0.0)
 }
 
 #[cfg(test)]

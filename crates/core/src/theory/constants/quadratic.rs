@@ -5,11 +5,10 @@
 use ndarray::Array2;
 
 use super::subsets::Subsets;
-use crate::linalg::cholesky::Cholesky;
 use crate::linalg::inverse::invert;
 use crate::linalg::kernel::dot;
 use crate::linalg::symmetric::row;
-use crate::linalg::{gamma, norm_2};
+use crate::linalg::{eigenvalue, gamma, norm_2};
 use crate::objective::quadratic::Quadratic;
 use crate::problem::Problem;
 use crate::theory::solution::Solution;
@@ -42,13 +41,14 @@ struct InverseRoot {
 
 impl InverseRoot {
     /// For the `last` entries of a matrix whose own are each known to `entry_error`.
-    fn new(mut a: Array2<f64>, entry_error: f64, last: usize) -> Option<Self> {
+    fn new(a: Array2<f64>, entry_error: f64, last: usize) -> Option<Self> {
         // Lowered by more than the errors of its entries and of the factorisation, A is no less than RᵀR. The trailing
         // block of R is then a root of no more than the Schur complement.
         let k = a.nrows();
-        let shift = k as f64 * entry_error + 2.0 * gamma(k + 2) * a.diag().iter().map(|v| v.abs()).sum::<f64>();
-        a.diag_mut().iter_mut().for_each(|entry| *entry -= shift);
-        let inverse = invert(&Cholesky::new(a)?.trailing(last), 0.0)?;
+        let margin = eigenvalue::margin::<f64>(k, a.diag().iter().map(|v| v.abs()).sum());
+        let error = k as f64 * entry_error;
+        let (_, factor) = eigenvalue::prove_above(a, error + 2.0 * margin, error).filter(|proved| proved.0 >= 0.0)?;
+        let inverse = invert(&factor.trailing(last), 0.0)?;
         let rows = inverse.entries.t().as_standard_layout().into_owned();
         let size = norm_2(rows.as_slice()?);
         Some(Self { rows, size, error: (last as f64).sqrt() * inverse.error + gamma(2 * last + 4) * size })
