@@ -25,7 +25,7 @@ pub struct Design {
 struct FirstPass {
     norms: Vec<Norm>,
     r: Vec<f64>,
-    pulled: Vec<f64>,
+    product: Vec<f64>,
 }
 
 /// A column's sum of squares, and how many of its entries are not zero.
@@ -64,7 +64,7 @@ impl Design {
         &self.first_pass(|| vec![0.0; self.shape().0]).norms
     }
 
-    /// The greatest norm of a column. If that takes a pass, it also prepares the answer of `pull` for this r.
+    /// The greatest norm of a column. If that takes a pass, it also prepares the answer of `transpose_times` for this r.
     pub fn longest(&self, r: impl FnOnce() -> Vec<f64>) -> f64 {
         self.first_pass(r);
         self.largest_norm().square.sqrt()
@@ -81,15 +81,15 @@ impl Design {
             let ((m, n), r) = (self.shape(), r());
             if self.given.is_full() {
                 let mut squares = vec![0.0; n];
-                let pulled = self.in_batches(&r, |first, r, sums| {
+                let product = self.in_batches(&r, |first, r, sums| {
                     let rows = &self.given.values()[first * n..];
                     dispatch!(Isa::best(), s => add_rows::<_, true>(s, rows, r, sums, &mut squares));
                 });
                 let norms = squares.into_iter().map(|square| Norm { square, count: m }).collect();
-                return FirstPass { norms, r, pulled };
+                return FirstPass { norms, r, product };
             }
             let mut norms = vec![Norm::default(); n];
-            let pulled = self.in_batches(&r, |first, r, sums| {
+            let product = self.in_batches(&r, |first, r, sums| {
                 for (i, t) in (first..).zip(r) {
                     let (indices, values) = self.given.slices(i);
                     each_entry(indices, values, |j, a| {
@@ -98,7 +98,7 @@ impl Design {
                     });
                 }
             });
-            FirstPass { norms, r, pulled }
+            FirstPass { norms, r, product }
         })
     }
 
@@ -116,14 +116,14 @@ impl Design {
         (0..self.shape().0).map(score).collect()
     }
 
-    /// The rows that `pull` sums before it adds them to the rest: about √m, unless that addition would cost more.
+    /// The rows that `transpose_times` sums before it adds them to the rest: about √m, unless that addition would cost more.
     fn batch(&self) -> usize {
         let (m, n) = self.shape();
         m.isqrt().max(64 * m * n / self.given.values().len().max(1)).next_multiple_of(8).max(8)
     }
 
-    /// The most roundings that a term of `pull` passes through, for a column with so many entries.
-    pub fn pull_depth(&self, count: usize) -> usize {
+    /// The most roundings that a term of `transpose_times` passes through, for a column with so many entries.
+    pub fn transpose_times_depth(&self, count: usize) -> usize {
         count.min(self.batch() + self.shape().0 / self.batch()) + 2
     }
 
@@ -143,9 +143,9 @@ impl Design {
     }
 
     /// Aᵀr, in one pass. Sparse rows at which r is zero are not read.
-    pub fn pull(&self, r: &[f64]) -> Vec<f64> {
+    pub fn transpose_times(&self, r: &[f64]) -> Vec<f64> {
         if let Some(first) = self.first_pass.get().filter(|first| first.r == r) {
-            return first.pulled.clone();
+            return first.product.clone();
         }
         self.in_batches(r, |first, r, sums| {
             if self.given.is_full() {
@@ -204,10 +204,10 @@ mod tests {
             let entry = |(i, j): (usize, usize)| if (i + j + 1) % period == 0 { 0.0 } else { (i * j % 7) as f64 + 1.0 };
             let (a, signs) = (Array2::from_shape_fn((m, n), entry), (0..m).map(|i| [1.0, -1.0, -1.0][i % 3]));
             let design = Design::new(Sparse::from_dense(&a), Some(signs.clone().collect()));
-            let pulled = design.pull(&(0..m).map(|i| i as f64).collect::<Vec<_>>());
+            let product = design.transpose_times(&(0..m).map(|i| i as f64).collect::<Vec<_>>());
             for (j, column) in a.columns().into_iter().enumerate() {
                 let signed: Vec<f64> = column.iter().zip(signs.clone()).map(|(a, sign)| sign * a).collect();
-                assert_eq!(pulled[j], signed.iter().enumerate().map(|(i, a)| i as f64 * a).sum::<f64>());
+                assert_eq!(product[j], signed.iter().enumerate().map(|(i, a)| i as f64 * a).sum::<f64>());
                 assert_eq!(design.norms()[j].square, column.dot(&column));
                 assert_eq!(design.norms()[j].count, design.columns().row(j).len());
                 assert!((0..m).all(|i| design.columns().get(j, i) == signed[i]));

@@ -22,7 +22,7 @@ pub struct Gram {
     pub a: Arc<Design>,
     budget: usize,
     /// Whether a column takes more than a few passes over it to compute.
-    is_dear: bool,
+    is_expensive: bool,
     kept: OnceLock<Vec<Mutex<Option<Arc<Aligned>>>>>,
     computed: AtomicUsize,
     whole: OnceLock<Array2<f64>>,
@@ -37,14 +37,14 @@ impl Gram {
         let (m, n) = a.shape();
         let work: f64 = (0..m).map(|i| a.given.row(i).len() as f64).map(|length| length * length).sum();
         let (kept, computed, whole) = Default::default();
-        Self { is_dear: a.is_dense() || 2.0 * work > n as f64 * n as f64, a, budget, kept, computed, whole }
+        Self { is_expensive: a.is_dense() || 2.0 * work > n as f64 * n as f64, a, budget, kept, computed, whole }
     }
 
     /// Hands column j to `take`, unless it is so sparse that `add_column` is cheaper.
     #[inline]
     pub fn with_column<T>(&self, j: usize, take: impl FnOnce(&[f64]) -> T) -> Option<T> {
         match self.whole.get() {
-            _ if !self.is_dear => None,
+            _ if !self.is_expensive => None,
             Some(whole) => Some(take(whole.row(j).to_slice()?)),
             None => Some(take(&self.fetch(j))),
         }

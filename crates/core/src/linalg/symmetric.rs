@@ -199,9 +199,9 @@ impl Symmetric {
             Self::Dense(q) => Magnitude { largest: max_abs(q), terms: 1 },
             Self::Sparse(q) => Magnitude { largest: max_abs(q.values()), terms: 1 },
             Self::LowRank { diagonal, scales, factors } => {
-                let peaks = scales.iter().enumerate().map(|(k, s)| (s.abs(), max_abs(row(factors, k))));
+                let terms = scales.iter().enumerate().map(|(k, s)| (s.abs(), max_abs(row(factors, k))));
                 Magnitude {
-                    largest: peaks.fold(max_abs(diagonal), |sum, (s, f)| sum + s * f * f),
+                    largest: terms.fold(max_abs(diagonal), |sum, (s, f)| sum + s * f * f),
                     terms: scales.len() + 3,
                 }
             }

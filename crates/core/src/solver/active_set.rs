@@ -59,12 +59,12 @@ struct ActiveSet<'a, R> {
 }
 
 /// What a variable would bring to the basis.
-struct Entry<R> {
+struct Entering<R> {
     border: Border<R>,
     /// It grows by 1, and the basis follows so that its own slopes do not change.
     ray: Vec<(usize, R)>,
     /// The error of the curvature along the ray.
-    doubt: f64,
+    curvature_error: f64,
 }
 
 impl<R: Real> ActiveSet<'_, R> {
@@ -96,13 +96,13 @@ impl<R: Real> ActiveSet<'_, R> {
     }
 
     /// Adds the pivot's part to a move of other variables.
-    fn balanced(&self, mut ray: Vec<(usize, R)>) -> Vec<(usize, R)> {
+    fn with_pivot(&self, mut ray: Vec<(usize, R)>) -> Vec<(usize, R)> {
         let total = R::total(ray.iter().map(|part| part.1));
         ray.extend(self.pivot.map(|p| (p, -total)));
         ray
     }
 
-    fn consider(&self, a: usize) -> Entry<R> {
+    fn entering(&self, a: usize) -> Entering<R> {
         let reduced = |b: usize| match self.pivot {
             Some(p) => (self.entry(a, b) - self.entry(p, b)) - (self.entry(a, p) - self.entry(p, p)),
             None => self.entry(a, b),
@@ -110,9 +110,9 @@ impl<R: Real> ActiveSet<'_, R> {
         let border = self.factor.border(self.basis.iter().map(|&b| reduced(b)).collect(), reduced(a));
         let followers = self.basis.iter().zip(self.factor.coefficients(&border)).map(|(&b, share)| (b, -share));
         let ray: Vec<(usize, R)> = followers.chain([(a, R::one())]).collect();
-        let lead = self.pivot.map_or(0.0, |p| self.size(p));
-        let length: f64 = ray.iter().map(|&(b, share)| share.approx().abs() * (self.size(b) + lead)).sum();
-        Entry { border, ray: self.balanced(ray), doubt: self.precision() * length * length }
+        let pivot_size = self.pivot.map_or(0.0, |p| self.size(p));
+        let length: f64 = ray.iter().map(|&(b, share)| share.approx().abs() * (self.size(b) + pivot_size)).sum();
+        Entering { border, ray: self.with_pivot(ray), curvature_error: self.precision() * length * length }
     }
 
     fn admit(&mut self, a: usize, border: Border<R>) {
@@ -129,8 +129,8 @@ impl<R: Real> ActiveSet<'_, R> {
         (self.basis, self.factor) = Default::default();
         free.retain(|&a| Some(a) != self.pivot);
         for a in free {
-            let Entry { border, doubt, .. } = self.consider(a);
-            if border.pivot.approx() > doubt {
+            let Entering { border, curvature_error, .. } = self.entering(a);
+            if border.pivot.approx() > curvature_error {
                 self.admit(a, border);
             }
         }
@@ -187,16 +187,16 @@ impl<R: Real> ActiveSet<'_, R> {
 
     /// Follows a direction of negative curvature on which there is no slope, if there is one.
     fn leave_saddle(&mut self, errors: &[f64]) -> bool {
-        let level = self.pivot.map_or(0.0, |p| errors[p]);
+        let pivot_error = self.pivot.map_or(0.0, |p| errors[p]);
         for a in self.outside(&vec![false; errors.len()]) {
-            if self.slope(a).approx().abs() > errors[a] + level {
+            if self.slope(a).approx().abs() > errors[a] + pivot_error {
                 continue;
             }
-            let Entry { border, ray, doubt } = self.consider(a);
+            let Entering { border, ray, curvature_error } = self.entering(a);
             let rays = [reversed(&ray), ray];
             let lengths = [0, 1].map(|side| self.reach(&rays[side]).map_or(0.0, |end| end.0.approx()));
             let side = usize::from(lengths[1] >= lengths[0]);
-            if (border.pivot.approx() + doubt) * lengths[side] < -4.0 * (errors[a] + level) {
+            if (border.pivot.approx() + curvature_error) * lengths[side] < -4.0 * (errors[a] + pivot_error) {
                 self.follow(&rays[side], None);
                 return true;
             }
@@ -211,36 +211,37 @@ impl<R: Real> ActiveSet<'_, R> {
         for _ in (0..10 * self.d.len() + 20).take_while(|round| round % 32 != 31 || go_on()) {
             let mut step: Vec<R> = self.basis.iter().map(|&a| -self.slope(a)).collect();
             self.factor.solve(&mut step);
-            let ray = self.balanced(self.basis.iter().copied().zip(step).collect());
+            let ray = self.with_pivot(self.basis.iter().copied().zip(step).collect());
             if let Some(last) = self.follow(&ray, Some(R::one())) {
                 barred[last] |= newest.take() == Some(last);
                 continue;
             }
             let errors = self.errors();
-            let (level, lead) = self.pivot.map_or((0.0, 0.0), |p| (errors[p], self.size(p)));
+            let (pivot_error, pivot_size) = self.pivot.map_or((0.0, 0.0), |p| (errors[p], self.size(p)));
             let descends = |&a: &usize| {
                 let slope = self.slope(a).approx();
-                slope.abs() > errors[a] + level + negligible && self.room(a, slope < 0.0) > R::zero()
+                slope.abs() > errors[a] + pivot_error + negligible && self.room(a, slope < 0.0) > R::zero()
             };
-            let steepness = |a: usize| -self.slope(a).approx().abs() / (self.size(a) + lead).max(1e-150);
+            let steepness = |a: usize| -self.slope(a).approx().abs() / (self.size(a) + pivot_size).max(1e-150);
             let Some(a) = argmin(self.outside(&barred).filter(descends), steepness) else {
                 if leaves_saddles && self.leave_saddle(&errors) {
                     continue;
                 }
                 return;
             };
-            let (Entry { mut border, ray, doubt }, slope) = (self.consider(a), self.slope(a));
+            let (Entering { mut border, ray, curvature_error }, slope) = (self.entering(a), self.slope(a));
             newest = Some(a);
-            if border.pivot.approx() > doubt {
+            if border.pivot.approx() > curvature_error {
                 self.admit(a, border);
             } else if slope.approx().abs() <= ray.iter().map(|&(b, rate)| errors[b] * rate.approx().abs()).sum() {
                 barred[a] = true;
             } else {
                 // Along a flat ray the curvature is taken to be the most that it can be.
-                let length = (doubt > 0.0 && border.pivot.approx() >= -doubt).then(|| slope.abs() / R::of(doubt));
+                let length = (curvature_error > 0.0 && border.pivot.approx() >= -curvature_error)
+                    .then(|| slope.abs() / R::of(curvature_error));
                 let ray = if slope < R::zero() { ray } else { reversed(&ray) };
                 if self.follow(&ray, length).is_none() && length.is_some() {
-                    border.pivot = R::of(doubt);
+                    border.pivot = R::of(curvature_error);
                     self.admit(a, border);
                 }
             }

@@ -135,7 +135,7 @@ mod x86 {
     use super::Lanes;
 
     /// For each four bits: +∞ in the lanes that they select, and −∞ in the others.
-    static CEILINGS: [[f64; 4]; 16] = {
+    static MASKS: [[f64; 4]; 16] = {
         let mut table = [[f64::NEG_INFINITY; 4]; 16];
         let mut at = 0;
         while at < 64 {
@@ -171,8 +171,8 @@ mod x86 {
 
         #[inline(always)]
         fn max_where(self, bits: u8, a: Self::V, b: Self::V) -> Self::V {
-            let ceiling = cast([CEILINGS[usize::from(bits & 15)], CEILINGS[usize::from(bits >> 4)]]);
-            Lanes::max(self, a, Lanes::min(self, b, ceiling))
+            let mask = cast([MASKS[usize::from(bits & 15)], MASKS[usize::from(bits >> 4)]]);
+            Lanes::max(self, a, Lanes::min(self, b, mask))
         }
 
         #[inline(always)]

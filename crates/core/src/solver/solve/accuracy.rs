@@ -10,17 +10,17 @@ use crate::problem::evaluation::{Evaluation, Iterate};
 use crate::problem::range::curvature_scale;
 
 /// The share of f's scale, and of f itself, that a converged answer may be above the minimum.
-pub const SHARE: f64 = 1e-9;
+pub const RELATIVE_TOLERANCE: f64 = 1e-9;
 
 /// The bound on f − f* that a way aims for near this value of f, before it has a point to measure f's scale at.
-pub fn target(problem: &Problem, value: f64) -> f64 {
-    SHARE * problem.range(Double::of(value), 4.0 * UNIT * value.abs()).min(value.abs())
+pub fn estimated_target(problem: &Problem, value: f64) -> f64 {
+    RELATIVE_TOLERANCE * problem.range(Double::of(value), 4.0 * UNIT * value.abs()).min(value.abs())
 }
 
 /// The bound at which a solve stops, for a value of f with this scale. Near zero, f itself counts only as far as
 /// rounding allows.
-pub fn aim(scale: f64, value: f64) -> f64 {
-    SHARE * scale.min(value.abs().max(SHARE * scale))
+pub fn target(scale: f64, value: f64) -> f64 {
+    RELATIVE_TOLERANCE * scale.min(value.abs().max(RELATIVE_TOLERANCE * scale))
 }
 
 /// What is proved of a point x.
@@ -85,16 +85,16 @@ impl Assessment {
         let mut assessment = Self { x, measured, value: value + Double::of(at.value_error) };
         if y != point.y {
             let excess = problem.gap(&point.y, &point.at).1.min(by_modulus(problem, &point.at));
-            assessment.raise_floor(point.at.value - Double::of(excess + point.at.value_error));
+            assessment.take_lower_bound(point.at.value - Double::of(excess + point.at.value_error));
         }
         if let Some(least) = problem.least_by_form() {
-            assessment.raise_floor(Double::of(least));
+            assessment.take_lower_bound(Double::of(least));
         }
         assessment
     }
 
     /// Takes a lower bound on f* into account. One that is not a finite number proves nothing.
-    pub fn raise_floor(&mut self, least: Double) {
+    pub fn take_lower_bound(&mut self, least: Double) {
         let excess = (self.value - least).approx();
         if excess.is_finite() {
             self.measured.bound = self.measured.bound.min(0f64.greater(excess));

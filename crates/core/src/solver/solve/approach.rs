@@ -3,7 +3,7 @@
 use super::direct::{self, System};
 use super::regression::Regression;
 use super::steps::{self, Budget};
-use super::{Finish, Request, Stepped};
+use super::{Candidate, Finish, Request};
 use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::solver::Status;
@@ -37,7 +37,7 @@ impl Warm {
 
 /// The point from which Newton's method starts, if it is needed at all. Away steps come first where they are cheap,
 /// where they choose among local minimisers, or where the Hessian is dear.
-pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Stepped {
+pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Candidate {
     if request.start.is_some() || problem.is_black_box() {
         return steps::take(problem, request, Budget::UntilSlow);
     }
@@ -45,7 +45,7 @@ pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Steppe
         let regression = warm.regression.get_or_insert_with(|| Regression::new(f, warm.length));
         return regression.solve(problem.bounds.radius, request);
     }
-    let unsolved = |y| Stepped::new(y, 0, Status::IterationLimit);
+    let unsolved = |y| Candidate::new(y, 0, Status::IterationLimit);
     let first = match warm.start(problem) {
         Some(y) => unsolved(y),
         None if problem.standard_quadratic().is_some() => steps::take(problem, request, Budget::UntilLarge),
@@ -61,11 +61,11 @@ pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Steppe
     // Where Q is mere rounding beside c, as for riskless assets, a solve on a face may end anywhere.
     if let Some(y) = solved.filter(|y| problem.polytope.contains(y)) {
         let y = if problem.is_on_simplex() { Combination::of(y).normalised().weights } else { y };
-        return Stepped::new(y, first.iterations + 1, Status::Converged);
+        return Candidate::new(y, first.iterations + 1, Status::Converged);
     }
     if !problem.is_on_simplex() {
         return first;
     }
     let last = steps::take(problem, &Request { start: Some(&Combination::of(first.y)), ..*request }, Budget::UntilSlow);
-    Stepped { iterations: first.iterations + last.iterations, ..last }
+    Candidate { iterations: first.iterations + last.iterations, ..last }
 }

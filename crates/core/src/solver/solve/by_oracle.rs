@@ -7,7 +7,7 @@
 use std::cell::Cell;
 
 use super::accelerated::Accelerated;
-use super::accuracy::target;
+use super::accuracy::estimated_target;
 use super::gate::{End, Gate};
 use super::steps::{StopWhen, exact_steps};
 use super::{Finish, Progress, Request};
@@ -33,11 +33,11 @@ struct Corrected(u64);
 
 impl Algorithm for Corrected {
     fn next(&mut self, x: &impl State) -> Next {
-        let is_level = x.slope(Direction::Pair { from: x.away(), to: x.best_in_use() }) <= 2.0 * x.noise();
-        if x.iteration() < self.0 && !is_level {
+        let are_equal = x.slope(Direction::Pair { from: x.away(), to: x.best_in_use() }) <= 2.0 * x.noise();
+        if x.iteration() < self.0 && !are_equal {
             return FrankWolfe::Blended.next(x);
         }
-        self.0 = x.iteration() + if is_level { 1 } else { 4 + x.iteration() / 50 };
+        self.0 = x.iteration() + if are_equal { 1 } else { 4 + x.iteration() / 50 };
         Next::Correct(x.toward())
     }
 }
@@ -71,7 +71,7 @@ fn offer_with_face(gate: &mut Gate, y: &[f64]) {
     gate.offer(y);
     let limit = match gate.end {
         End::Stopped(_) => return,
-        _ if gate.is_closed() => SMALL_FACE,
+        _ if gate.is_satisfied() => SMALL_FACE,
         _ => DENSE_LIMIT,
     };
     if let Some(minimum) = FaceMinimum::near(gate.problem, y, limit) {
@@ -88,7 +88,8 @@ fn is_on_vertices(x: &Combination) -> bool {
 fn project(gate: &mut Gate, request: &Request, mut steps: Accelerated) {
     let (problem, before) = (gate.problem, gate.iterations);
     // Well below the target, so that x is good too, and its face is the solution's.
-    let wanted = |value: f64| request.tolerance.map_or_else(|| 1e-3 * target(problem, value), |gap| gap / 2.0);
+    let wanted =
+        |value: f64| request.tolerance.map_or_else(|| 1e-3 * estimated_target(problem, value), |gap| gap / 2.0);
     for count in std::iter::successors(Some(FIRST_STEPS), |count| Some(2 * count)) {
         let status = steps.run(problem, count, request, wanted);
         gate.end = End::of(status).in_doubles();
@@ -96,7 +97,7 @@ fn project(gate: &mut Gate, request: &Request, mut steps: Accelerated) {
         offer_with_face(gate, &steps.point.y);
         let atoms = || gate.best_weights().filter(is_on_vertices).map(|x| x.atoms.len() as u64);
         let is_last = status != Status::IterationLimit || steps.iterations >= request.limit / 100;
-        if gate.is_closed() || is_last || atoms().is_none_or(|atoms| STEPS_PER_ATOM * atoms <= steps.iterations) {
+        if gate.is_satisfied() || is_last || atoms().is_none_or(|atoms| STEPS_PER_ATOM * atoms <= steps.iterations) {
             return;
         }
     }
@@ -107,7 +108,7 @@ fn descend_from(gate: &mut Gate, request: &Request, start: Combination) {
     let (problem, y, mut weights) = (gate.problem, gate.problem.bounds.point(&start), Some(start));
     if let Some(steps) = Accelerated::new(problem, &y) {
         project(gate, request, steps);
-        if gate.is_closed() {
+        if gate.is_satisfied() {
             return;
         }
         weights = gate.best_weights();
@@ -126,7 +127,7 @@ pub fn solve(problem: &Problem, request: &Request) -> Finish {
         (gate.end, gate.iterations) = (inner.end, inner.iterations);
         offer_with_face(&mut gate, &inner.finish().x);
     }
-    if !gate.is_closed() {
+    if !gate.is_satisfied() {
         descend_from(&mut gate, request, start);
     }
     gate.finish()

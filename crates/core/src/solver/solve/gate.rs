@@ -3,7 +3,7 @@
 //! A way of solving only offers points. It gives no status, and what it says of its own end decides nothing but the
 //! name of a failure.
 
-use super::accuracy::{Assessment, Measured, SHARE, aim};
+use super::accuracy::{Assessment, Measured, RELATIVE_TOLERANCE, target};
 use super::regression::dual;
 use crate::linalg::double::Double;
 use crate::linalg::real::{approx, widen};
@@ -25,7 +25,7 @@ pub struct Finish {
 }
 
 /// A way to bound f* from below near a minimiser, where the gap does not suffice.
-pub type Floor = fn(&Problem, &Iterate<Double>) -> Option<Double>;
+pub type LowerBound = fn(&Problem, &Iterate<Double>) -> Option<Double>;
 
 /// How a way ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,12 +71,12 @@ impl<'a> Gate<'a> {
 
     /// Whether a bound is small enough for `converged`.
     fn is_small(&self, measured: &Measured) -> bool {
-        measured.bound <= self.tolerance.unwrap_or(SHARE * measured.scale + 1e9 * UNDERFLOW)
+        measured.bound <= self.tolerance.unwrap_or(RELATIVE_TOLERANCE * measured.scale + 1e9 * UNDERFLOW)
     }
 
     /// The bound past which no way need go on. It is also a small share of f itself.
-    fn aim(&self, measured: &Measured) -> f64 {
-        self.tolerance.unwrap_or(aim(measured.scale, measured.objective))
+    fn target(&self, measured: &Measured) -> f64 {
+        self.tolerance.unwrap_or(target(measured.scale, measured.objective))
     }
 
     /// The best point so far, as weights on atoms.
@@ -87,11 +87,11 @@ impl<'a> Gate<'a> {
     /// Whether a point with this measurement needs no further work: its bound is at the aim, or it is small and the
     /// last stage has settled.
     fn suffices(&self, measured: &Measured) -> bool {
-        measured.bound <= self.aim(measured) || (self.end == End::Settled && self.is_small(measured))
+        measured.bound <= self.target(measured) || (self.end == End::Settled && self.is_small(measured))
     }
 
     /// Whether there is no call for another way.
-    pub fn is_closed(&self) -> bool {
+    pub fn is_satisfied(&self) -> bool {
         self.best.as_ref().is_some_and(|(_, best)| self.suffices(best)) || matches!(self.end, End::Stopped(_))
     }
 
@@ -117,7 +117,7 @@ impl<'a> Gate<'a> {
     /// from one radius of a path to the next. So there the `known` one serves, which `regression/proof.rs` made at y.
     pub fn offer_in_doubles(&mut self, y: &[f64], known: Option<Measured>) {
         let measure = || Some(Measured::in_doubles(self.problem, self.problem.standard_quadratic()?, y));
-        if let Some(measured) = known.or_else(measure).filter(|measured| measured.bound <= self.aim(measured)) {
+        if let Some(measured) = known.or_else(measure).filter(|measured| measured.bound <= self.target(measured)) {
             self.keep(y.to_vec(), measured, None);
         }
     }
@@ -131,19 +131,19 @@ impl<'a> Gate<'a> {
     }
 
     /// As `offer`, for a point that has 31 digits, and with one more way to bound f* from below.
-    pub fn offer_precise(&mut self, point: &Iterate<Double>, floor: Floor) {
-        let Assessment { x, measured, .. } = self.assess(point, floor);
+    pub fn offer_precise(&mut self, point: &Iterate<Double>, lower_bound: LowerBound) {
+        let Assessment { x, measured, .. } = self.assess(point, lower_bound);
         self.keep(x, measured, None);
     }
 
     /// Measures a point. While its bound does not suffice, the dual of a logistic loss and then the caller's function
     /// are asked for a better lower bound on f*. Both cost a factorisation.
-    fn assess(&self, point: &Iterate<Double>, floor: Floor) -> Assessment {
+    fn assess(&self, point: &Iterate<Double>, lower_bound: LowerBound) -> Assessment {
         let mut assessment = Assessment::of(self.problem, point);
-        let by_dual = |aim: f64| dual::floor(self.problem, &approx(&point.y), aim);
-        for bound in [&by_dual as &dyn Fn(f64) -> Option<Double>, &|_| floor(self.problem, point)] {
+        let by_dual = |target: f64| dual::lower_bound(self.problem, &approx(&point.y), target);
+        for bound in [&by_dual as &dyn Fn(f64) -> Option<Double>, &|_| lower_bound(self.problem, point)] {
             if !self.suffices(&assessment.measured) && !matches!(self.end, End::Stopped(_)) {
-                bound(self.aim(&assessment.measured)).inspect(|&least| assessment.raise_floor(least));
+                bound(self.target(&assessment.measured)).inspect(|&least| assessment.take_lower_bound(least));
             }
         }
         assessment
@@ -193,7 +193,7 @@ mod tests {
             assert_eq!(status(&problem, &y), Status::Stationary, "{y:?}");
             let mut gate = Gate::new(&problem, None);
             gate.offer_in_doubles(&y, Some(Measured { objective: -0.1, gap: 0.0, bound: 0.0, scale: 1.0 }));
-            assert!(!gate.is_closed() && gate.finish().x == [0.5, 0.5]);
+            assert!(!gate.is_satisfied() && gate.finish().x == [0.5, 0.5]);
         }
     }
 

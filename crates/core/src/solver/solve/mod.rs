@@ -15,7 +15,7 @@ use accuracy::Measured;
 pub use approach::Warm;
 use approach::approach;
 use gate::{End, Gate};
-pub use gate::{Finish, Floor};
+pub use gate::{Finish, LowerBound};
 use newton::Newton;
 use steps::Budget;
 
@@ -58,7 +58,7 @@ pub struct Request<'a> {
 }
 
 /// Where the steps ended.
-pub struct Stepped {
+pub struct Candidate {
     pub y: Vec<f64>,
     pub iterations: u64,
     pub status: Status,
@@ -66,7 +66,7 @@ pub struct Stepped {
     pub measured: Option<Measured>,
 }
 
-impl Stepped {
+impl Candidate {
     fn new(y: Vec<f64>, iterations: u64, status: Status) -> Self {
         Self { y, iterations, status, measured: None }
     }
@@ -94,47 +94,47 @@ fn without_empty_columns(problem: &Problem, y: &[f64]) -> Option<(Problem, Vec<u
 }
 
 /// Minimises f until the answer is proved good, or can be made no better.
-pub fn solve(problem: &Problem, request: &Request, floor: Floor, warm: &mut Warm) -> Finish {
+pub fn solve(problem: &Problem, request: &Request, lower_bound: LowerBound, warm: &mut Warm) -> Finish {
     let finish = if problem.bounds.is_by_oracle() {
         let start = warm.start(problem).map(|y| problem.polytope.decompose(&y));
         by_oracle::solve(problem, &Request { start: request.start.or(start.as_ref()), ..*request })
     } else {
-        finish(problem, request, floor, approach(problem, request, warm))
+        finish(problem, request, lower_bound, approach(problem, request, warm))
     };
     warm.keep(problem, &finish);
     finish
 }
 
 /// Goes on from the first steps, unless their end is proved good.
-fn finish(problem: &Problem, request: &Request, floor: Floor, stepped: Stepped) -> Finish {
+fn finish(problem: &Problem, request: &Request, lower_bound: LowerBound, candidate: Candidate) -> Finish {
     let mut gate = Gate::new(problem, request.tolerance);
-    (gate.end, gate.iterations) = (End::of(stepped.status).in_doubles(), stepped.iterations);
+    (gate.end, gate.iterations) = (End::of(candidate.status).in_doubles(), candidate.iterations);
     // A small gap does not tell a saddle from a minimum.
-    if !request.escape && stepped.status == Status::Converged {
-        gate.offer_in_doubles(&stepped.y, stepped.measured);
-        if gate.is_closed() {
+    if !request.escape && candidate.status == Status::Converged {
+        gate.offer_in_doubles(&candidate.y, candidate.measured);
+        if gate.is_satisfied() {
             return gate.finish();
         }
     }
-    if let Some((smaller, kept)) = without_empty_columns(problem, &stepped.y) {
-        let stepped = Stepped { y: kept.iter().map(|&j| stepped.y[j]).collect(), measured: None, ..stepped };
-        let (finish, mut x) = (finish(&smaller, request, floor, stepped), vec![0.0; problem.dimension()]);
+    if let Some((smaller, kept)) = without_empty_columns(problem, &candidate.y) {
+        let candidate = Candidate { y: kept.iter().map(|&j| candidate.y[j]).collect(), measured: None, ..candidate };
+        let (finish, mut x) = (finish(&smaller, request, lower_bound, candidate), vec![0.0; problem.dimension()]);
         kept.into_iter().zip(&finish.x).for_each(|(j, &value)| x[j] = value);
         return Finish { x, ..finish };
     }
-    if matches!(gate.end, End::Stopped(_)) || (is_newton_dear(problem, &stepped) && !request.escape) {
-        gate.offer(&stepped.y);
+    if matches!(gate.end, End::Stopped(_)) || (is_newton_expensive(problem, &candidate) && !request.escape) {
+        gate.offer(&candidate.y);
         // Newton's method cannot take so large a face, and the steps have had all their iterations.
-        let is_spent = support_size(&stepped.y) > DENSE_LIMIT && stepped.iterations >= request.limit;
-        if gate.is_closed() || is_spent {
+        let is_spent = support_size(&candidate.y) > DENSE_LIMIT && candidate.iterations >= request.limit;
+        if gate.is_satisfied() || is_spent {
             return gate.finish();
         }
     }
     let mut newton = Newton::new(problem, request, if request.tolerance.is_some() { 0.0 } else { 1e-3 });
-    let (point, end) = newton.minimise(&stepped.y);
+    let (point, end) = newton.minimise(&candidate.y);
     (gate.end, gate.iterations) = (end, gate.iterations + newton.iterations);
-    gate.offer_precise(&point, floor);
-    if !gate.is_closed() {
+    gate.offer_precise(&point, lower_bound);
+    if !gate.is_satisfied() {
         // Away steps can always go on, unless rounding stops them too.
         let (start, has_settled) = (gate.best_weights(), gate.end == End::Settled);
         let limit = if has_settled { request.limit.min(LAST_STEPS) } else { request.limit };
@@ -150,19 +150,19 @@ fn finish(problem: &Problem, request: &Request, floor: Floor, stepped: Stepped) 
 }
 
 /// Whether Newton's method would cost much more than a look at the point that the steps have reached.
-fn is_newton_dear(problem: &Problem, stepped: &Stepped) -> bool {
+fn is_newton_expensive(problem: &Problem, candidate: &Candidate) -> bool {
     // Where the classes are separated whole, only Newton's method gives f the digits of so small a number.
-    let is_positive = |y: &[f64]| problem.function.objective().value(y) > accuracy::SHARE;
+    let is_positive = |y: &[f64]| problem.function.objective().value(y) > accuracy::RELATIVE_TOLERANCE;
     let is_logistic = problem.model().is_some_and(|f| f.loss == Loss::Softplus);
-    let is_large = support_size(&stepped.y) > SMALL_FACE;
-    (is_logistic && problem.bounds.has_slack() && is_positive(&stepped.y))
-        || (is_large && (problem.is_on_simplex() || stepped.status == Status::Converged))
+    let is_large = support_size(&candidate.y) > SMALL_FACE;
+    (is_logistic && problem.bounds.has_slack() && is_positive(&candidate.y))
+        || (is_large && (problem.is_on_simplex() || candidate.status == Status::Converged))
 }
 
 /// The stationary point that a descent reaches, in twice the digits of a double.
 pub fn refine(problem: &Problem, start: Option<&Combination>) -> Iterate<Double> {
     let request = &Request { start, limit: 1_000_000, ..Request::default() };
-    let Stepped { y, status, .. } = approach(problem, request, &mut Warm::new(1));
+    let Candidate { y, status, .. } = approach(problem, request, &mut Warm::new(1));
     if status == Status::Converged && problem.standard_quadratic().is_some() && support_size(&y) > 4 * SMALL_FACE {
         // On so large a face one direct solve in doubles costs less than Newton's several.
         let (start, tolerance) = (problem.polytope.decompose(&y), Some(8.0 * UNIT * problem.precision().0));

@@ -3,7 +3,7 @@
 //! It starts in doubles, and ends with twice their digits: then the gap bounds f − f* even where the columns differ
 //! by many orders of magnitude.
 
-use super::accuracy::SHARE;
+use super::accuracy::RELATIVE_TOLERANCE;
 use super::gate::End;
 use super::{Progress, Request};
 use crate::linalg::double::Double;
@@ -19,14 +19,14 @@ use crate::solver::active_set::{self, Rules, Variable};
 const NEWCOMERS: usize = 32;
 
 /// A step from an iterate: each move's change and bounds, the last for the slack of the ℓ1 ball if it has no move.
-struct Step {
+struct NewtonStep {
     parts: Vec<(Option<Move>, Double, [f64; 2])>,
     /// The decrease that the quadratic model promises, and its error.
     gain: f64,
     error: f64,
 }
 
-impl Step {
+impl NewtonStep {
     /// The greatest multiple that is feasible.
     fn reach(&self) -> f64 {
         let moving =
@@ -68,7 +68,7 @@ pub struct Newton<'a> {
     request: &'a Request<'a>,
     /// The share of the target that the gap may keep, and the slope that is then not worth a move. Without them a
     /// column that is a rounded sum of others would be followed to the surface of the ball, for a gain of 1e-16.
-    share: f64,
+    target_share: f64,
     negligible: f64,
     /// The bound on the gap that ends the steps.
     enough: f64,
@@ -76,8 +76,8 @@ pub struct Newton<'a> {
 }
 
 impl<'a> Newton<'a> {
-    pub fn new(problem: &'a Problem, request: &'a Request<'a>, share: f64) -> Self {
-        Self { problem, request, share, negligible: 0.0, enough: 0.0, iterations: 0 }
+    pub fn new(problem: &'a Problem, request: &'a Request<'a>, target_share: f64) -> Self {
+        Self { problem, request, target_share, negligible: 0.0, enough: 0.0, iterations: 0 }
     }
 
     /// Descends from a feasible y, in more digits at each stage.
@@ -89,17 +89,19 @@ impl<'a> Newton<'a> {
             return (fine, end);
         }
         let slopes = fine.slopes(self.problem.bounds);
-        let is_affordable = self.problem.affords_precise_hessian((0..y.len()).filter(|&j| slopes.is_free(j)).count());
+        let affords_precise = self.problem.affords_precise_hessian((0..y.len()).filter(|&j| slopes.is_free(j)).count());
         let scale = self.problem.scale(&rough.y, &fine.at).min(fine.at.value.approx().abs());
         // Where huge costs tie on the ℓ1 ball, f's scale is theirs, and the curvature alone shares the radius out.
-        let bend = self.problem.bounds.greatest_sum(&self.problem.sizes().roots);
-        let enough = self.share * SHARE * if bend > 0.0 { scale.min(bend * bend) } else { scale };
+        let curvature_root = self.problem.bounds.greatest_sum(&self.problem.sizes().roots);
+        let enough = self.target_share
+            * RELATIVE_TOLERANCE
+            * if curvature_root > 0.0 { scale.min(curvature_root * curvature_root) } else { scale };
         self.negligible = enough / (8.0 * self.problem.bounds.extent);
         // Far out on a loss's tail each step gains only a constant factor, and rounding would not end them for long.
         self.enough = if fine.at.peaks.is_some() { enough } else { 0.0 };
-        let mut end = self.descend::<Double, f64>(&mut fine, if is_affordable { 6 } else { 50 });
+        let mut end = self.descend::<Double, f64>(&mut fine, if affords_precise { 6 } else { 50 });
         let (gap, bound) = fine.slopes(self.problem.bounds).gap();
-        if is_affordable
+        if affords_precise
             && !matches!(end, End::Stopped(_))
             && gap > enough
             && (end == End::Unsettled || gap > 0.5 * bound)
@@ -139,25 +141,25 @@ impl<'a> Newton<'a> {
 
     /// The coordinates off their bounds, and the steepest of those that would leave theirs.
     fn working_set<R: Real>(&self, slopes: &Slopes<R>) -> Option<Vec<usize>> {
-        let (mut chosen, mut eager) = (Vec::new(), Vec::new());
-        let lead = slopes.pivot.map_or(0.0, |pivot| slopes.at.sizes[pivot.coordinate]);
+        let (mut chosen, mut violators) = (Vec::new(), Vec::new());
+        let pivot_size = slopes.pivot.map_or(0.0, |pivot| slopes.at.sizes[pivot.coordinate]);
         for j in 0..slopes.y.len() {
             let ((slope, error), [back, _]) = (slopes.slope(slopes.way(j)), slopes.room(slopes.way(j)));
             let descent = if back > R::zero() { slope.approx() } else { -slope.approx() };
             if slopes.is_free(j) {
                 chosen.push(j);
             } else if descent > if self.request.escape { -error } else { error + self.negligible } {
-                eager.push((descent / (slopes.at.sizes[j] + lead).max(1e-150), j));
+                violators.push((descent / (slopes.at.sizes[j] + pivot_size).max(1e-150), j));
             }
         }
         let room = DENSE_LIMIT.checked_sub(chosen.len())?.max(1);
-        eager.sort_by(|a, b| b.0.total_cmp(&a.0));
-        chosen.extend(eager.iter().take(chosen.len().max(NEWCOMERS).min(room)).map(|entry| entry.1));
+        violators.sort_by(|a, b| b.0.total_cmp(&a.0));
+        chosen.extend(violators.iter().take(chosen.len().max(NEWCOMERS).min(room)).map(|entry| entry.1));
         Some(chosen)
     }
 
     /// The minimiser of f's quadratic model on the working set.
-    fn direction<R: Real, H: Real>(&self, point: &Iterate<R>, progress: &Progress) -> Option<Step> {
+    fn direction<R: Real, H: Real>(&self, point: &Iterate<R>, progress: &Progress) -> Option<NewtonStep> {
         let (bounds, slopes) = (self.problem.bounds, point.slopes(self.problem.bounds));
         let coordinates = self.working_set(&slopes)?;
         let hessian = self.problem.hessian::<H, R>(point, &coordinates);
@@ -180,18 +182,18 @@ impl<'a> Newton<'a> {
             }
         }
         if variables.is_empty() {
-            return Some(Step { parts: Vec::new(), gain: 0.0, error: 0.0 });
+            return Some(NewtonStep { parts: Vec::new(), gain: 0.0, error: 0.0 });
         }
         let (keeps_sum, leaves_saddles) = (!bounds.is_separable(), self.request.escape);
         let rules = Rules { keeps_sum, leaves_saddles, negligible: self.negligible };
         let (d, gain) = active_set::minimise(&variables, &hessian, rules, || (self.request.watch)(progress).is_none());
         let error = variables.iter().zip(&d).map(|(variable, d)| variable.error * d.approx().abs()).sum::<f64>();
         let part = |a: usize| (moves[a], narrow(d[a]), variables[a].bounds.map(H::approx));
-        gain.is_finite().then(|| Step { parts: (0..moves.len()).map(part).collect(), gain, error: error / 16.0 })
+        gain.is_finite().then(|| NewtonStep { parts: (0..moves.len()).map(part).collect(), gain, error: error / 16.0 })
     }
 
     /// The whole step where the model is good, and otherwise the best point along it.
-    fn search<R: Real>(&self, from: &Iterate<R>, step: &Step) -> Option<Iterate<R>> {
+    fn search<R: Real>(&self, from: &Iterate<R>, step: &NewtonStep) -> Option<Iterate<R>> {
         let take = |t: f64| step.take(self.problem, from, t);
         let decrease = |to: &Iterate<R>| (from.at.value - to.at.value).approx();
         let is_good = |to: &Iterate<R>, t: f64| decrease(to) + 2.0 * from.at.value_error >= t * step.gain / 4.0;

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::accuracy::target;
-use super::{Progress, Request, Stepped};
+use super::accuracy::estimated_target;
+use super::{Candidate, Progress, Request};
 use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::symmetric::{Symmetric, row};
@@ -35,7 +35,7 @@ pub enum Budget {
     Whole,
 }
 
-pub fn take(problem: &Problem, request: &Request, budget: Budget) -> Stepped {
+pub fn take(problem: &Problem, request: &Request, budget: Budget) -> Candidate {
     let low = || problem.polytope.vertex(problem.low_vertex() as u64);
     let start = request.start.cloned().unwrap_or_else(low);
     match problem.standard_quadratic() {
@@ -91,7 +91,7 @@ impl Schedule {
 }
 
 /// Takes steps and, for a quadratic, jumps by turns.
-fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Request, budget: Budget) -> Stepped {
+fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Request, budget: Budget) -> Candidate {
     let (quadratic, step_work) = (problem.function.quadratic(), problem.dimension() as f64 + 500.0);
     let limit = if quadratic.is_some() || budget == Budget::Whole { request.limit } else { STEPS };
     let mut solver = Solver::new(FrankWolfe::Away, exact_steps(problem), limit);
@@ -121,7 +121,7 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
         let is_cheap = solve_work(support(oracle)) < (solver.iterations + 200) as f64 * step_work / 2.0;
         let (gap, mut y) = (oracle.survey().gap, None);
         if budget == Budget::UntilLarge && oracle.support_size() > LARGE && gap > tolerance && stopped.is_none() {
-            return Stepped::new(oracle.point(), solver.iterations, Status::IterationLimit);
+            return Candidate::new(oracle.point(), solver.iterations, Status::IterationLimit);
         }
         if let Some(f) = quadratic.filter(|_| stopped.is_none() && (gap > tolerance || (is_cheap && gap > 0.0))) {
             let mut work = 0.0;
@@ -131,7 +131,7 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
         }
         let (objective, gap) = oracle.value_and_gap();
         if gap <= tolerance && request.tolerance.is_none() {
-            tolerance = tolerance.min(target(problem, objective));
+            tolerance = tolerance.min(estimated_target(problem, objective));
         }
         let is_slow = support(oracle) <= DENSE_LIMIT && (jumps >= JUMPS || solver.iterations == before);
         let status = match stopped {
@@ -149,7 +149,7 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
                 continue;
             }
         };
-        return Stepped::new(y.unwrap_or_else(|| oracle.point()), solver.iterations, status);
+        return Candidate::new(y.unwrap_or_else(|| oracle.point()), solver.iterations, status);
     }
 }
 

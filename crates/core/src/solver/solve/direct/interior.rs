@@ -12,7 +12,7 @@ use crate::linalg::max_abs;
 pub struct PrimalDual {
     pub x: Vec<f64>,
     /// The multiplier of Σx = 1.
-    level: f64,
+    multiplier: f64,
     s: Vec<f64>,
     z: Vec<f64>,
 }
@@ -39,8 +39,8 @@ impl<'a> Interior<'a> {
         let margin = (g.iter().map(|g| (g - least).abs()).sum::<f64>() / n as f64).max(1e-9 * max_abs(&g));
         g.iter_mut().for_each(|g| *g -= least);
         let z: Vec<f64> = on_slacks(&g, count).iter().map(|g| g.max(0.0) + margin).collect();
-        let level = if has_fixed_sum { least - margin } else { 0.0 };
-        Self { program, first_gap: dot(&s, &z), point: PrimalDual { x, level, s, z } }
+        let multiplier = if has_fixed_sum { least - margin } else { 0.0 };
+        Self { program, first_gap: dot(&s, &z), point: PrimalDual { x, multiplier, s, z } }
     }
 
     /// The duality gap sᵀz, which bounds f − f*.
@@ -55,15 +55,15 @@ impl<'a> Interior<'a> {
 
     /// Newton's step toward the point at which each product sₖzₖ has its target, from the gradient g.
     fn direction(&self, equations: &mut Equations, g: &[f64], targets: &[f64]) -> PrimalDual {
-        let PrimalDual { level, s, z, .. } = &self.point;
-        let mut x: Vec<f64> = g.iter().map(|g| level - g).collect();
+        let PrimalDual { multiplier, s, z, .. } = &self.point;
+        let mut x: Vec<f64> = g.iter().map(|g| multiplier - g).collect();
         for ((targets, s), sign) in targets.chunks(g.len()).zip(s.chunks(g.len())).zip([1.0, -1.0]) {
             x.iter_mut().zip(targets).zip(s).for_each(|((sum, target), s)| *sum += sign * target / s);
         }
-        let (level, change) = (equations.step(&mut x, 0.0), on_slacks(&x, s.len()));
+        let (multiplier, change) = (equations.step(&mut x, 0.0), on_slacks(&x, s.len()));
         let parts = targets.iter().zip(&change).zip(s).zip(z);
         let z = parts.map(|(((target, change), s), z)| (target - z * change) / s - z).collect();
-        PrimalDual { x, level, s: change, z }
+        PrimalDual { x, multiplier, s: change, z }
     }
 
     /// The greatest share of a step, up to 2, that keeps all slacks and multipliers positive.
@@ -103,7 +103,7 @@ impl<'a> Interior<'a> {
         axpy(share, &step.x, &mut self.point.x);
         axpy(share, &step.s, &mut self.point.s);
         axpy(share, &step.z, &mut self.point.z);
-        self.point.level += share * step.level;
+        self.point.multiplier += share * step.multiplier;
         self.gap().is_finite().then_some(places)
     }
 }

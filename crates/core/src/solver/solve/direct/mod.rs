@@ -13,7 +13,7 @@ pub use system::System;
 
 use std::cell::OnceCell;
 
-use super::{Progress, Request, Stepped};
+use super::{Candidate, Progress, Request};
 use crate::linalg::UNIT;
 use crate::linalg::kernel::lanes::greater;
 use crate::linalg::kernel::{axpy, dot, sum};
@@ -69,27 +69,27 @@ impl Program<'_> {
     }
 
     /// The multiplier of the sum. At the minimiser on a face it is the slope of any free coordinate.
-    fn level(&self, places: &[Place], g: &[f64]) -> f64 {
+    fn multiplier(&self, places: &[Place], g: &[f64]) -> f64 {
         places.iter().position(|place| *place == Place::Free).filter(|_| self.has_fixed_sum()).map_or(0.0, |j| g[j])
     }
 
     /// Moves x, which has the gradient g, to the minimiser on the affine hull of the face. Then fixes each free
     /// coordinate that has left its bounds, frees each fixed one whose multiplier is negative, and counts both.
     fn exchange(&self, equations: &mut Equations, places: &mut [Place], x: &mut [f64], g: &[f64]) -> (usize, Vec<f64>) {
-        let level = self.level(places, g);
-        let mut step: Vec<f64> = g.iter().map(|g| level - g).collect();
+        let multiplier = self.multiplier(places, g);
+        let mut step: Vec<f64> = g.iter().map(|g| multiplier - g).collect();
         equations.step(&mut step, 1.0 - sum(x));
         axpy(1.0, &step, x);
         let g = self.gradient(x);
-        let level = self.level(places, &g);
+        let multiplier = self.multiplier(places, &g);
         // The free coordinates should all have the same slope, so their spread measures the rounding of any slope.
-        let miss = |(place, g): (&Place, &f64)| if *place == Place::Free { (g - level).abs() } else { 0.0 };
-        let noise = 2.0 * places.iter().zip(&g).map(miss).fold(0.0, greater) + 4.0 * UNIT * level.abs();
+        let miss = |(place, g): (&Place, &f64)| if *place == Place::Free { (g - multiplier).abs() } else { 0.0 };
+        let noise = 2.0 * places.iter().zip(&g).map(miss).fold(0.0, greater) + 4.0 * UNIT * multiplier.abs();
         let mut count = 0;
         for (j, place) in places.iter_mut().enumerate() {
             let new = match *place {
                 Place::Free => self.place(x[j]),
-                Place::Low if g[j] - level < -noise => Place::Free,
+                Place::Low if g[j] - multiplier < -noise => Place::Free,
                 Place::High if g[j] > noise => Place::Free,
                 same => same,
             };
@@ -100,7 +100,7 @@ impl Program<'_> {
 
     /// Solves on a face and exchanges coordinates, for as long as those in the wrong place get fewer.
     fn rounds(&self, system: &mut System, mut places: Vec<Place>, mut x: Vec<f64>) -> Rounds {
-        let (mut fewest, mut lapses) = (usize::MAX, 0);
+        let (mut fewest, mut slow_rounds) = (usize::MAX, 0);
         for _ in 0..ROUNDS {
             let fixed = x.iter_mut().zip(&places).filter(|(_, place)| **place != Place::Free);
             fixed.for_each(|(x, place)| *x = self.limits[usize::from(*place == Place::High)]);
@@ -109,17 +109,17 @@ impl Program<'_> {
                 break;
             }
             let Some(mut equations) = system.on_face(self, &places) else { return Rounds::NotFactorised };
-            let (mut wrong, g) = self.exchange(&mut equations, &mut places, &mut x, &g);
-            if wrong == 0 {
+            let (mut misplaced, g) = self.exchange(&mut equations, &mut places, &mut x, &g);
+            if misplaced == 0 {
                 // A face that looks right is solved on again, which takes off the ridge and most of the rounding.
-                wrong = self.exchange(&mut equations, &mut places, &mut x, &g).0;
+                misplaced = self.exchange(&mut equations, &mut places, &mut x, &g).0;
             }
-            lapses += usize::from(wrong > fewest - fewest / 4 || wrong == fewest);
-            fewest = fewest.min(wrong);
-            match wrong {
+            slow_rounds += usize::from(misplaced > fewest - fewest / 4 || misplaced == fewest);
+            fewest = fewest.min(misplaced);
+            match misplaced {
                 _ if !sum(&x).is_finite() => break,
                 0 => return Rounds::Solved(x),
-                _ if lapses > if wrong < 8 { 4 } else { 1 } => break,
+                _ if slow_rounds > if misplaced < 8 { 4 } else { 1 } => break,
                 _ => {}
             }
         }
@@ -150,7 +150,7 @@ impl Program<'_> {
 pub fn minimise(
     problem: &Problem,
     request: &Request,
-    start: &Stepped,
+    start: &Candidate,
     system: &mut Option<System>,
 ) -> Option<Vec<f64>> {
     let (f, y, progress) = (problem.function.quadratic()?, &start.y, OnceCell::new());

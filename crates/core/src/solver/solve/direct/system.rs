@@ -115,27 +115,27 @@ pub struct Equations<'a> {
     factors: Factors<'a>,
     has_fixed_sum: bool,
     /// The inverse times a vector of ones, and its sum. They are found with the first step.
-    spread: Option<(Vec<f64>, f64)>,
+    inverse_ones: Option<(Vec<f64>, f64)>,
 }
 
 impl<'a> Equations<'a> {
     fn new(factors: Factors<'a>, program: &Program) -> Self {
-        Self { factors, has_fixed_sum: program.has_fixed_sum(), spread: None }
+        Self { factors, has_fixed_sum: program.has_fixed_sum(), inverse_ones: None }
     }
 
     /// Overwrites minus the gradient with the step, and returns the change of the sum's multiplier.
     pub fn step(&mut self, downhill: &mut [f64], growth: f64) -> f64 {
-        if self.has_fixed_sum && self.spread.is_none() {
-            let mut spread = vec![1.0; downhill.len()];
-            self.factors.solve([downhill, &mut spread]);
-            let total = sum(&spread);
-            self.spread = Some((spread, total));
+        if self.has_fixed_sum && self.inverse_ones.is_none() {
+            let mut inverse_ones = vec![1.0; downhill.len()];
+            self.factors.solve([downhill, &mut inverse_ones]);
+            let total = sum(&inverse_ones);
+            self.inverse_ones = Some((inverse_ones, total));
         } else {
             self.factors.solve([downhill]);
         }
-        let Some((spread, total)) = &self.spread else { return 0.0 };
-        let level = (growth - sum(downhill)) / total;
-        axpy(level, spread, downhill);
-        level
+        let Some((inverse_ones, total)) = &self.inverse_ones else { return 0.0 };
+        let multiplier = (growth - sum(downhill)) / total;
+        axpy(multiplier, inverse_ones, downhill);
+        multiplier
     }
 }

@@ -1,6 +1,6 @@
 //! Conjugate gradients on one face of the ℓ1 ball, for a support too large to factorise.
 
-use super::coordinate::Local;
+use super::coordinate::CoordinateModel;
 use super::curvature::Implicit;
 use crate::linalg::kernel::{axpy, dot};
 use crate::linalg::{max_abs, norm_1};
@@ -42,13 +42,13 @@ pub fn descend(model: &mut Implicit, z: &mut [f64], surface: Option<f64>, share:
         direction.iter_mut().zip(&scaled).for_each(|(d, scaled)| *d = size / last * *d - scaled);
         model.clear();
         face.iter().zip(&direction).for_each(|(&j, &d)| model.shift(j, d));
-        let turn: Vec<f64> = face.iter().map(|&j| model.slope(j)).collect();
-        let length = size / dot(&turn, &direction);
+        let image: Vec<f64> = face.iter().map(|&j| model.slope(j)).collect();
+        let length = size / dot(&image, &direction);
         if !(length > 0.0 && length.is_finite()) {
             break;
         }
         axpy(length, &direction, &mut point);
-        axpy(length, &turn, &mut slopes);
+        axpy(length, &image, &mut slopes);
         (last, steps) = (size, steps + 1);
         // Far outside its face the minimiser is of no use.
         if -point.iter().zip(&signs).map(|(p, sign)| (p * sign).min(0.0)).sum::<f64>() > 1e-3 * norm_1(&point) {

@@ -7,7 +7,7 @@ use crate::linalg::norm_1;
 use crate::stop;
 
 /// A quadratic at a point that moves one coordinate at a time.
-pub trait Local {
+pub trait CoordinateModel {
     fn slope(&self, j: usize) -> f64;
     fn diagonal(&self, j: usize) -> f64;
     fn shift(&mut self, j: usize, change: f64);
@@ -17,46 +17,52 @@ pub trait Local {
 pub struct Swept {
     pub sweeps: usize,
     /// λ, which is zero if the point is meant to be inside the ball.
-    pub level: f64,
+    pub multiplier: f64,
     /// Whether the last sweep left every sign as it was.
     pub is_settled: bool,
 }
 
 /// Sweeps from z until its signs settle, or `most` times. The end is near the ball, and may be outside it.
-pub fn descend(model: &mut impl Local, z: &mut [f64], radius: f64, mut level: f64, most: usize) -> Swept {
-    let (mut surplus, mut sweeps, mut calm) = (norm_1(z) - radius, 0, 0);
-    while sweeps < most && calm < 2 {
+pub fn descend(
+    model: &mut impl CoordinateModel,
+    z: &mut [f64],
+    radius: f64,
+    mut multiplier: f64,
+    most: usize,
+) -> Swept {
+    let (mut surplus, mut sweeps, mut steady_sweeps) = (norm_1(z) - radius, 0, 0);
+    while sweeps < most && steady_sweeps < 2 {
         stop::poll();
         let movable = || (0..z.len()).filter(|&j| model.diagonal(j) > 0.0);
-        let give = |j: usize| (if z[j] != 0.0 { 1.0 } else { 1.0 / 8.0 }) / model.diagonal(j);
-        let rho = 1.0 / movable().map(give).sum::<f64>();
-        (sweeps, calm) = (sweeps + 1, calm + 1);
+        let inverse_curvature = |j: usize| (if z[j] != 0.0 { 1.0 } else { 1.0 / 8.0 }) / model.diagonal(j);
+        let rho = 1.0 / movable().map(inverse_curvature).sum::<f64>();
+        (sweeps, steady_sweeps) = (sweeps + 1, steady_sweeps + 1);
         for (j, z) in z.iter_mut().enumerate() {
             let curvature = model.diagonal(j);
             if curvature <= 0.0 {
                 continue;
             }
-            let pull = curvature * *z - model.slope(j);
+            let downhill = curvature * *z - model.slope(j);
             // The penalty never pushes outwards, so the unconstrained minimiser is the most.
-            let held = (pull.abs() - (level + rho * (surplus - z.abs()))) / (curvature + rho);
-            let size = held.min(pull.abs() / curvature).max(0.0);
-            let new = if size > 0.0 { size.copysign(pull) } else { 0.0 };
+            let penalised = (downhill.abs() - (multiplier + rho * (surplus - z.abs()))) / (curvature + rho);
+            let size = penalised.min(downhill.abs() / curvature).max(0.0);
+            let new = if size > 0.0 { size.copysign(downhill) } else { 0.0 };
             if new != *z {
-                calm = if new * *z > 0.0 { calm } else { 0 };
+                steady_sweeps = if new * *z > 0.0 { steady_sweeps } else { 0 };
                 model.shift(j, new - *z);
                 (surplus, *z) = (surplus + size - z.abs(), new);
             }
         }
-        level = (level + rho * surplus).max(0.0);
+        multiplier = (multiplier + rho * surplus).max(0.0);
     }
-    Swept { sweeps, level, is_settled: calm > 0 }
+    Swept { sweeps, multiplier, is_settled: steady_sweeps > 0 }
 }
 
 /// Scales z onto the surface of the ball if it is outside, or if the multiplier λ is positive: by complementary
 /// slackness the minimiser is then on the surface.
-pub fn into_ball(z: &mut [f64], radius: f64, level: f64) {
+pub fn into_ball(z: &mut [f64], radius: f64, multiplier: f64) {
     let size = norm_1(z);
-    if size > radius || (level > 0.0 && size > 0.0) {
+    if size > radius || (multiplier > 0.0 && size > 0.0) {
         z.iter_mut().for_each(|z| *z *= radius / size);
     }
 }

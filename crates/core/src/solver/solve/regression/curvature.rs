@@ -4,7 +4,7 @@
 
 use ndarray::Array2;
 
-use super::coordinate::Local;
+use super::coordinate::CoordinateModel;
 use super::gathered::Column;
 use crate::linalg::gram::mirror;
 use crate::linalg::kernel::product::{DEPTH, Panels};
@@ -80,7 +80,7 @@ pub struct Explicit<'a> {
     pub slopes: Vec<f64>,
 }
 
-impl Local for Explicit<'_> {
+impl CoordinateModel for Explicit<'_> {
     fn slope(&self, j: usize) -> f64 {
         self.slopes[j]
     }
@@ -135,7 +135,7 @@ impl<'a> Implicit<'a> {
     }
 }
 
-impl Local for Implicit<'_> {
+impl CoordinateModel for Implicit<'_> {
     #[inline]
     fn slope(&self, j: usize) -> f64 {
         self.base[j] + self.columns[j].dot(&self.image) - self.couplings[j] * self.coupled

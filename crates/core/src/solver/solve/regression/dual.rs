@@ -22,25 +22,25 @@ const CORRECTIONS: usize = 6;
 /// A pivot is raised to this share of its diagonal entry, so that features that depend on others get no correction.
 const FLAT: f64 = 1e-13;
 
-/// The bound, if f is a logistic loss and y is within about `aim` of its infimum over all of space.
-pub fn floor(problem: &Problem, y: &[f64], aim: f64) -> Option<Double> {
+/// The bound, if f is a logistic loss and y is within about `target` of its infimum over all of space.
+pub fn lower_bound(problem: &Problem, y: &[f64], target: f64) -> Option<Double> {
     let f = problem.model().filter(|_| problem.hull.is_none())?;
     if f.loss != Loss::Softplus || !f.is_nonnegative() || f.ridge > 0.0 || y.len() > FEATURES {
         return None;
     }
     let (fit, share) = (f.fit(&f.a.times::<f64>(y), 0.0), f.share::<f64>());
     // Where the polytope holds y back, the infimum is far below the minimum.
-    if share * max_abs(&f.a.pull(&fit.slopes)) * norm_1(y) > 1e4 * aim {
+    if share * max_abs(&f.a.transpose_times(&fit.slopes)) * norm_1(y) > 1e4 * target {
         return None;
     }
-    let slopes = without_separated(fit.slopes, aim / (4.0 * share));
+    let slopes = without_separated(fit.slopes, target / (4.0 * share));
     let bends: Vec<f64> = slopes.iter().map(|p| p * (1.0 - p)).collect();
     let (hessian, mut theta, mut best) = (factorised_hessian(f, &slopes), widen(&slopes), None);
     for _ in 0..CORRECTIONS {
         correct(f, &bends, &hessian, &mut theta);
-        let (entropy, charge) = dual_value(f, &theta, problem.bounds.extent)?;
-        best = Some(entropy - Double::of(charge));
-        if charge <= aim / 16.0 {
+        let (entropy, penalty) = dual_value(f, &theta, problem.bounds.extent)?;
+        best = Some(entropy - Double::of(penalty));
+        if penalty <= target / 16.0 {
             break;
         }
     }
@@ -101,9 +101,11 @@ fn dual_value(f: &Model, theta: &[Double], extent: f64) -> Option<(Double, f64)>
     let imbalance = (0..f.c.len()).map(|j| f.a.columns().row_dot(j, theta).approx().abs()).fold(0.0, f64::max);
     // The best intercept is within ln m + 2 of the greatest score.
     let intercept = extent * longest + max_abs(&f.b) + libm::log(m as f64) + 2.0;
-    let tilt = f.signs.as_ref().map_or(0.0, |signs| Double::data_dot(signs, theta).approx().abs() + summing * m as f64);
+    let class_imbalance =
+        f.signs.as_ref().map_or(0.0, |signs| Double::data_dot(signs, theta).approx().abs() + summing * m as f64);
     let rounding = gamma(64) * (sum.approx() + norm_1(&rounded));
-    let charge =
-        share * (extent * (imbalance + summing * longest) + intercept * tilt + rounding) * (1.0 + gamma(m + 16));
-    Some((f.share::<Double>() * (sum + Double::data_dot(&f.b, theta)), charge))
+    let penalty = share
+        * (extent * (imbalance + summing * longest) + intercept * class_imbalance + rounding)
+        * (1.0 + gamma(m + 16));
+    Some((f.share::<Double>() * (sum + Double::data_dot(&f.b, theta)), penalty))
 }

@@ -8,7 +8,7 @@ use crate::linalg::norm_2;
 #[derive(Clone)]
 pub struct Pass {
     pub slopes: Vec<f64>,
-    pub pulled: Vec<f64>,
+    pub gradient: Vec<f64>,
     /// How much larger than the slopes the vectors were that it was summed from.
     pub surplus: f64,
 }
@@ -18,16 +18,16 @@ impl Pass {
     pub fn over(set: &WorkingSet, first: Option<&Self>) -> Self {
         let (slopes, share, a) = (set.point.fit.slopes.clone(), set.f.share::<f64>(), &set.f.a);
         if let Some(first) = first.filter(|_| !a.is_dense()) {
-            let (change, mut pulled) = (difference(&slopes, &first.slopes), first.pulled.clone());
+            let (change, mut gradient) = (difference(&slopes, &first.slopes), first.gradient.clone());
             let surplus = 2.0 * norm_2(&change);
             if change.iter().filter(|change| **change != 0.0).count() < change.len() * 3 / 4
                 && surplus < 8.0 * norm_2(&slopes)
             {
-                axpy(share, &a.pull(&change), &mut pulled);
-                return Self { slopes, pulled, surplus };
+                axpy(share, &a.transpose_times(&change), &mut gradient);
+                return Self { slopes, gradient, surplus };
             }
         }
-        Self { pulled: a.pull(&slopes).into_iter().map(|g| share * g).collect(), slopes, surplus: 0.0 }
+        Self { gradient: a.transpose_times(&slopes).into_iter().map(|g| share * g).collect(), slopes, surplus: 0.0 }
     }
 }
 

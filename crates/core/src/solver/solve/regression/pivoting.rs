@@ -48,7 +48,7 @@ fn signs(basis: &Cholesky, z: &[f64], slopes: &[f64]) -> Vec<f64> {
 
 impl Program<'_> {
     /// Moves a feasible z to the minimiser, from a guess at λ. The basis may be that of any earlier point.
-    pub fn minimise(&self, basis: &mut Cholesky, z: &mut [f64], mut level: f64, go_on: impl Fn() -> bool) {
+    pub fn minimise(&self, basis: &mut Cholesky, z: &mut [f64], mut multiplier: f64, go_on: impl Fn() -> bool) {
         basis.renumber(|j| (z[j] != 0.0).then_some(j));
         let mut is_member = vec![false; z.len()];
         basis.members().iter().for_each(|&j| is_member[j] = true);
@@ -56,11 +56,11 @@ impl Program<'_> {
 
         let (mut slopes, mut idle, mut value) = (self.slopes(z), 0, f64::INFINITY);
         for round in (0..4 * z.len() + 8).take_while(|round| round % 16 != 15 || go_on()) {
-            level = self.settle(basis, z, &slopes, level);
+            multiplier = self.minimise_on_face(basis, z, &slopes, multiplier);
             // With more members than the rank the fit is exact, and stays so with fewer.
             if basis.members().len() > self.rank {
-                (self.rank..basis.members().len()).for_each(|_| thin(basis, z, &slopes));
-                level = self.settle(basis, z, &self.slopes(z), level);
+                (self.rank..basis.members().len()).for_each(|_| drop_dependent(basis, z, &slopes));
+                multiplier = self.minimise_on_face(basis, z, &self.slopes(z), multiplier);
             }
             slopes = self.slopes(z);
             // This is twice the objective. A round is idle if it does not lower it.
@@ -71,7 +71,7 @@ impl Program<'_> {
             }
             let size = basis.members().len();
             let count = if idle > 0 { 1 } else { (2 + size / 16).min(self.rank.saturating_sub(size) / 2).max(1) };
-            self.admit(basis, z, &slopes, level, count);
+            self.admit(basis, z, &slopes, multiplier, count);
             if basis.members().len() == size {
                 break;
             }
@@ -91,18 +91,18 @@ impl Program<'_> {
     }
 
     /// Adds up to `count` of the coordinates whose slopes exceed λ, in the order of the decrease that each promises.
-    fn admit(&self, basis: &mut Cholesky, z: &[f64], slopes: &[f64], level: f64, count: usize) {
-        let excess = |j: usize| slopes[j].abs() - level * (1.0 + 1e-14) - self.negligible;
+    fn admit(&self, basis: &mut Cholesky, z: &[f64], slopes: &[f64], multiplier: f64, count: usize) {
+        let excess = |j: usize| slopes[j].abs() - multiplier * (1.0 + 1e-14) - self.negligible;
         let outside = (0..z.len()).filter(|&j| z[j] == 0.0 && excess(j) > 0.0 && self.hessian[[j, j]] > 0.0);
-        let mut eager: Vec<(f64, usize)> = outside.map(|j| (excess(j) / self.hessian[[j, j]].sqrt(), j)).collect();
-        eager.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (admitted, (_, j)) in eager.into_iter().take(count).enumerate() {
+        let mut violators: Vec<(f64, usize)> = outside.map(|j| (excess(j) / self.hessian[[j, j]].sqrt(), j)).collect();
+        violators.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (admitted, (_, j)) in violators.into_iter().take(count).enumerate() {
             let place = basis.members().len();
             self.push(basis, j);
             // A column that depends on the members can only save some of the radius. So it enters only where the
             // radius binds, and then alone.
             if place >= self.rank || basis.pivot(place) < 2.0 * FLAT * self.hessian[[j, j]] {
-                if admitted > 0 || level == 0.0 {
+                if admitted > 0 || multiplier == 0.0 {
                     basis.remove(place);
                 }
                 break;
@@ -112,21 +112,22 @@ impl Program<'_> {
 
     /// Moves z to the minimiser on the face of the basis. A member that reaches zero on the way leaves the basis, and
     /// the move goes on without it. Returns λ at the end.
-    fn settle(&self, basis: &mut Cholesky, z: &mut [f64], slopes: &[f64], mut level: f64) -> f64 {
+    fn minimise_on_face(&self, basis: &mut Cholesky, z: &mut [f64], slopes: &[f64], mut multiplier: f64) -> f64 {
         let mut signs = signs(basis, z, slopes);
         // The residual r = slope + λ·s is small near the end, so the two solves below do not cancel.
-        let mut residual: Vec<f64> = basis.members().iter().zip(&signs).map(|(&j, s)| slopes[j] + level * s).collect();
+        let mut residual: Vec<f64> =
+            basis.members().iter().zip(&signs).map(|(&j, s)| slopes[j] + multiplier * s).collect();
         while !signs.is_empty() {
             stop::poll();
             // The step is −H⁻¹r − Δλ·H⁻¹s, where Δλ makes ‖z‖₁ the radius unless λ would become negative.
             let (mut by_residual, mut by_signs) = (residual.clone(), signs.clone());
             basis.solve_all(&mut [&mut by_residual, &mut by_signs]);
             let slack = self.radius - norm_1(z);
-            let change = (-(dot(&signs, &by_residual) + slack) / dot(&signs, &by_signs)).max(-level);
+            let change = (-(dot(&signs, &by_residual) + slack) / dot(&signs, &by_signs)).max(-multiplier);
             let step: Vec<f64> = by_residual.iter().zip(&by_signs).map(|(r, s)| -r - change * s).collect();
             let shrinking = (0..step.len()).filter(|&a| step[a] * signs[a] < 0.0);
             let share = shrinking.map(|a| (z[basis.members()[a]] / step[a]).abs()).fold(1.0, f64::min);
-            level += change;
+            multiplier += change;
             for a in (0..step.len()).rev() {
                 let j = basis.members()[a];
                 let is_out = step[a] * signs[a] < 0.0 && (z[j] / step[a]).abs() <= share;
@@ -142,13 +143,13 @@ impl Program<'_> {
                 break;
             }
         }
-        level
+        multiplier
     }
 }
 
 /// Follows a direction on which the Hessian is flat and ‖z‖₁ falls, until a member reaches zero and leaves. The factor
 /// has a raised pivot, so H⁻¹s is nearly such a direction, reversed.
-fn thin(basis: &mut Cholesky, z: &mut [f64], slopes: &[f64]) {
+fn drop_dependent(basis: &mut Cholesky, z: &mut [f64], slopes: &[f64]) {
     let (signs, members) = (signs(basis, z, slopes), basis.members());
     let mut outward = signs.clone();
     basis.solve(&mut outward);

@@ -6,7 +6,7 @@ use ndarray::Array2;
 use super::coordinate::into_ball;
 use super::curvature::own_curvature;
 use super::pivoting::Program;
-use super::proof::{Evaluated, Extents};
+use super::proof::{DataNorms, ValueAndErrors};
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::gram::Gram;
 use crate::linalg::kernel::product::roundings;
@@ -20,7 +20,7 @@ const FIRST: usize = 32;
 
 #[derive(Default)]
 pub struct Tall {
-    at_zero: Evaluated,
+    at_zero: ValueAndErrors,
     first_gradient: Vec<f64>,
     /// With an intercept, the sum of each column.
     sums: Option<Vec<f64>>,
@@ -41,8 +41,8 @@ impl Tall {
     }
 
     /// From f and its gradient at zero.
-    pub fn new(f: &Model, at_zero: Evaluated, gradient: Vec<f64>) -> Self {
-        let (sums, x) = (f.signs.as_ref().map(|signs| f.a.pull(signs)), vec![0.0; gradient.len()]);
+    pub fn new(f: &Model, at_zero: ValueAndErrors, gradient: Vec<f64>) -> Self {
+        let (sums, x) = (f.signs.as_ref().map(|signs| f.a.transpose_times(signs)), vec![0.0; gradient.len()]);
         Self { at_zero, first_gradient: gradient.clone(), sums, x, gradient, ..Self::default() }
     }
 
@@ -51,10 +51,10 @@ impl Tall {
         let ((m, n), k) = (f.a.shape(), self.features.len());
         let mut added: Vec<usize> = (0..n).filter(|j| !self.features.contains(j)).collect();
         added.sort_by(|&a, &b| self.gradient[b].abs().total_cmp(&self.gradient[a].abs()));
-        let level = max_abs(self.features.iter().map(|&j| &self.gradient[j]));
-        let eager = added.iter().take_while(|&&j| self.gradient[j].abs() > level).count();
-        let count = if k == 0 { FIRST } else { (eager + 4).min(k / 2).next_multiple_of(8) };
-        let rows = if eager == 0 {
+        let multiplier = max_abs(self.features.iter().map(|&j| &self.gradient[j]));
+        let violators = added.iter().take_while(|&&j| self.gradient[j].abs() > multiplier).count();
+        let count = if k == 0 { FIRST } else { (violators + 4).min(k / 2).next_multiple_of(8) };
+        let rows = if violators == 0 {
             return false;
         } else if 3 * (k + count) > n {
             // By symmetry the whole matrix costs half as much a row.
@@ -81,15 +81,16 @@ impl Tall {
     }
 
     /// Moves to the minimiser, and returns f there.
-    pub fn minimise(&mut self, f: &Model, radius: f64, extents: &Extents, go_on: impl Fn() -> bool) -> Evaluated {
+    pub fn minimise(&mut self, f: &Model, radius: f64, norms: &DataNorms, go_on: impl Fn() -> bool) -> ValueAndErrors {
         into_ball(&mut self.x, radius, 0.0);
         loop {
             let pick = |values: &[f64]| self.features.iter().map(|&j| values[j]).collect::<Vec<f64>>();
             let (g, mut z, zero) = (pick(&self.first_gradient), pick(&self.x), vec![0.0; self.features.len()]);
-            let (level, negligible) = (-dot(&self.gradient, &self.x) / norm_1(&z), 1e-15 * self.at_zero.value / radius);
+            let (multiplier, negligible) =
+                (-dot(&self.gradient, &self.x) / norm_1(&z), 1e-15 * self.at_zero.value / radius);
             let program = Program { hessian: &self.hessian, g: &g, x: &zero, radius, negligible, rank: usize::MAX };
-            program.minimise(&mut self.basis, &mut z, level.max(0.0), &go_on);
-            extents.without_residues(&self.features, &mut z);
+            program.minimise(&mut self.basis, &mut z, multiplier.max(0.0), &go_on);
+            norms.without_residues(&self.features, &mut z);
             into_ball(&mut z, radius, 0.0);
             self.gradient.clone_from(&self.first_gradient);
             for ((&j, &z), row) in self.features.iter().zip(&z).zip(&self.rows) {
@@ -102,6 +103,6 @@ impl Tall {
         }
         let value = self.at_zero.value + (dot(&self.first_gradient, &self.x) + dot(&self.gradient, &self.x)) / 2.0;
         let m = f.b.len();
-        extents.by_gram(self.at_zero, &self.x, value, f.a.pull_depth(m).max(roundings(m)))
+        norms.by_gram(self.at_zero, &self.x, value, f.a.transpose_times_depth(m).max(roundings(m)))
     }
 }

@@ -12,7 +12,7 @@ use super::coordinate::{self, into_ball};
 use super::curvature::{Explicit, Implicit, Weights};
 use super::gathered::{Column, Gathered};
 use super::pivoting::{Program, basis_of};
-use super::proof::{Extents, gap};
+use super::proof::{DataNorms, gap};
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
@@ -27,7 +27,7 @@ const TINY_GAIN: f64 = 5e-12;
 
 /// Coefficients by their place in the working set, with f there.
 #[derive(Clone)]
-pub struct Point {
+pub struct Coefficients {
     pub x: Vec<f64>,
     pub fit: Fit<f64>,
     pub value: f64,
@@ -35,7 +35,7 @@ pub struct Point {
 
 /// The Hessian for some weights, on the features that the set had at the time.
 #[derive(Default)]
-struct Stored {
+struct StoredHessian {
     weights: Weights,
     features: Vec<usize>,
     hessian: Array2<f64>,
@@ -53,17 +53,17 @@ pub enum Effort {
 
 pub struct WorkingSet {
     pub f: Model,
-    pub extents: Extents,
+    pub norms: DataNorms,
     pub gathered: Gathered,
     pub features: Vec<usize>,
-    pub point: Point,
+    pub point: Coefficients,
     pub gradient: Vec<f64>,
     pub steps: u64,
     /// Whether every step is exact. The features in use then stay independent, which sweeps do not see to.
-    pub is_strict: bool,
-    stored: Option<Stored>,
+    pub is_exact_only: bool,
+    stored: Option<StoredHessian>,
     /// The work of the sweeps and conjugate gradients since the Hessian was last written out.
-    spent: f64,
+    iterative_work: f64,
 }
 
 impl WorkingSet {
@@ -71,38 +71,38 @@ impl WorkingSet {
         let point = Self::at(&f, &[], Vec::new(), 0.0);
         let (features, gradient, gathered) = (Vec::new(), Vec::new(), Gathered::new(&f.a));
         Self {
-            extents: Extents::of(&f),
+            norms: DataNorms::of(&f),
             f,
             gathered,
             features,
             point,
             gradient,
             steps: 0,
-            is_strict: false,
+            is_exact_only: false,
             stored: None,
-            spent: 0.0,
+            iterative_work: 0.0,
         }
     }
 
-    fn at(f: &Model, columns: &[Column], x: Vec<f64>, intercept: f64) -> Point {
+    fn at(f: &Model, columns: &[Column], x: Vec<f64>, intercept: f64) -> Coefficients {
         let mut image = vec![0.0; f.b.len()];
         columns.iter().zip(&x).filter(|part| *part.1 != 0.0).for_each(|(column, &x)| column.add(x, None, &mut image));
         let fit = f.fit(&image, intercept);
         // The quick sum errs by some m·u, which would drown a loss near zero.
         let quick = (f.loss == Loss::Softplus).then(|| rough_softplus(&fit.scores, &fit.slopes));
         let loss = quick.filter(|loss| *loss > 1e-3 * f.b.len() as f64).unwrap_or_else(|| f.loss.value(&fit.scores));
-        Point { value: f.share::<f64>() * loss + f.ridge / 2.0 * dot(&x, &x), x, fit }
+        Coefficients { value: f.share::<f64>() * loss + f.ridge / 2.0 * dot(&x, &x), x, fit }
     }
 
     /// The loss's part of a gradient entry, for a feature that was gathered.
-    pub fn pull(&self, feature: usize) -> f64 {
+    pub fn loss_gradient(&self, feature: usize) -> f64 {
         self.f.share::<f64>() * self.gathered.column(feature).dot(&self.point.fit.slopes)
     }
 
-    fn move_to(&mut self, point: Point) {
+    fn move_to(&mut self, point: Coefficients) {
         self.point = point;
         self.gradient =
-            self.features.iter().zip(&self.point.x).map(|(&j, x)| self.pull(j) + self.f.ridge * x).collect();
+            self.features.iter().zip(&self.point.x).map(|(&j, x)| self.loss_gradient(j) + self.f.ridge * x).collect();
     }
 
     /// Jumps to other coefficients of the same features.
@@ -120,7 +120,7 @@ impl WorkingSet {
     }
 
     /// The mean steepness of the features in use, which at a solution is the multiplier λ of the radius.
-    pub fn level(&self) -> f64 {
+    pub fn multiplier(&self) -> f64 {
         (-dot(&self.gradient, &self.point.x) / norm_1(&self.point.x)).max(0.0)
     }
 
@@ -129,14 +129,14 @@ impl WorkingSet {
         self.gathered.gather(&self.f.a, added);
         let kept = (0..self.features.len()).filter(|&a| self.point.x[a] != 0.0 || keep(self.features[a]));
         let kept = kept.map(|a| (self.features[a], (self.point.x[a], self.gradient[a])));
-        let all = kept.chain(added.iter().map(|&j| (j, (0.0, self.pull(j)))));
+        let all = kept.chain(added.iter().map(|&j| (j, (0.0, self.loss_gradient(j)))));
         (self.features, (self.point.x, self.gradient)) = all.collect();
     }
 
     /// Drops the features that are far from joining the support, so that the next Hessian is smaller.
-    fn shed(&mut self) {
-        let level = self.level();
-        let far = self.features.iter().zip(&self.gradient).filter(|(_, g)| g.abs() < level / 2.0);
+    fn drop_far_features(&mut self) {
+        let multiplier = self.multiplier();
+        let far = self.features.iter().zip(&self.gradient).filter(|(_, g)| g.abs() < multiplier / 2.0);
         let far: BTreeSet<usize> = far.map(|(&j, _)| j).collect();
         if 4 * far.len() > self.features.len() {
             self.exchange(|j| !far.contains(&j), &[]);
@@ -156,8 +156,9 @@ impl WorkingSet {
     }
 
     /// Takes the stored Hessian, brought up to the present features. Those that it has come first, in its own order.
-    fn take_stored(&mut self) -> Stored {
-        let fresh = || Stored { weights: Weights::at(&self.f, &self.point.fit.slopes), ..Stored::default() };
+    fn take_stored(&mut self) -> StoredHessian {
+        let fresh =
+            || StoredHessian { weights: Weights::at(&self.f, &self.point.fit.slopes), ..StoredHessian::default() };
         let mut stored = self.stored.take().unwrap_or_else(fresh);
         if stored.features != self.features {
             let (known, columns) = (places(&self.features, &stored.features), self.gathered.columns(&self.features));
@@ -171,22 +172,23 @@ impl WorkingSet {
     /// The model's minimiser, from the stored Hessian.
     fn exact_minimiser(&mut self, radius: f64, wanted: f64, go_on: &impl Fn() -> bool) -> Vec<f64> {
         let mut stored = self.take_stored();
-        let (mut level, k, rank) = (self.level(), self.support_size(), self.rank());
-        let (Stored { hessian, basis, .. }, g, x) = (&mut stored, &self.gradient, &self.point.x);
-        let (mut z, eager) = (x.clone(), (0..x.len()).filter(|&j| x[j] == 0.0 && g[j].abs() > level).count());
-        if basis.members().len().abs_diff(k) + eager > 8 + k / 32 {
+        let (mut multiplier, k, rank) = (self.multiplier(), self.support_size(), self.rank());
+        let (StoredHessian { hessian, basis, .. }, g, x) = (&mut stored, &self.gradient, &self.point.x);
+        let (mut z, violators) = (x.clone(), (0..x.len()).filter(|&j| x[j] == 0.0 && g[j].abs() > multiplier).count());
+        if basis.members().len().abs_diff(k) + violators > 8 + k / 32 {
             // Sweeps change many signs at far less cost than pivots do.
-            let swept = coordinate::descend(&mut Explicit { hessian, slopes: g.clone() }, &mut z, radius, level, 150);
-            into_ball(&mut z, radius, swept.level);
+            let swept =
+                coordinate::descend(&mut Explicit { hessian, slopes: g.clone() }, &mut z, radius, multiplier, 150);
+            into_ball(&mut z, radius, swept.multiplier);
             match (support_size(&z) <= rank).then(|| basis_of(hessian, &z)).flatten() {
-                Some(found) => (*basis, level) = (found, swept.level),
+                Some(found) => (*basis, multiplier) = (found, swept.multiplier),
                 None => z.clone_from(x),
             }
         }
         let program = Program { hessian, g, x, radius, negligible: wanted / (4.0 * radius), rank };
-        program.minimise(basis, &mut z, level, go_on);
+        program.minimise(basis, &mut z, multiplier, go_on);
         into_ball(&mut z, radius, 0.0);
-        (self.stored, self.spent) = (Some(stored), 0.0);
+        (self.stored, self.iterative_work) = (Some(stored), 0.0);
         z
     }
 
@@ -196,8 +198,8 @@ impl WorkingSet {
         let (columns, mut z) = (self.gathered.columns(&self.features), self.point.x.clone());
         let weights = Weights::at(&self.f, &self.point.fit.slopes);
         let mut model = Implicit::new(&self.f, &weights, &self.features, &columns, &self.gradient);
-        let swept = coordinate::descend(&mut model, &mut z, radius, self.level(), sweeps);
-        let (surface, mut passes) = ((swept.level > 0.0).then_some(radius), swept.sweeps + 2);
+        let swept = coordinate::descend(&mut model, &mut z, radius, self.multiplier(), sweeps);
+        let (surface, mut passes) = ((swept.multiplier > 0.0).then_some(radius), swept.sweeps + 2);
         if let Some(wanted) = wanted {
             let share = match (swept.is_settled, self.f.loss) {
                 (false, _) => 0.03,
@@ -206,14 +208,14 @@ impl WorkingSet {
             };
             passes += conjugate::descend(&mut model, &mut z, surface, share, wanted / (4.0 * radius));
         }
-        into_ball(&mut z, radius, swept.level);
+        into_ball(&mut z, radius, swept.multiplier);
         (z, passes)
     }
 
     /// Moves toward z as far as f falls. False if it does not.
     fn search(&mut self, mut z: Vec<f64>) -> bool {
-        self.extents.without_residues(&self.features, &mut z);
-        let (columns, Point { x, fit, value }) = (self.gathered.columns(&self.features), &self.point);
+        self.norms.without_residues(&self.features, &mut z);
+        let (columns, Coefficients { x, fit, value }) = (self.gathered.columns(&self.features), &self.point);
         let rounding = gamma(z.len() + 1000) * (value + max_abs(&self.gradient) * norm_1(x));
         let mut slope: f64 = (0..z.len()).map(|j| self.gradient[j] * (z[j] - x[j])).sum();
         for _ in 0..if slope <= rounding { 12 } else { 0 } {
@@ -231,36 +233,36 @@ impl WorkingSet {
     /// Takes Newton steps. False if they stop short of the effort.
     pub fn minimise(&mut self, radius: f64, effort: Effort, go_on: impl Fn() -> bool) -> bool {
         let wanted = if let Effort::Until(gap) = effort { Some(gap) } else { None };
-        let (mut best, mut last, mut idle, mut sweeps) = (f64::INFINITY, f64::INFINITY, 0, 4);
+        let (mut least_gap, mut last_gap, mut idle, mut sweeps) = (f64::INFINITY, f64::INFINITY, 0, 4);
         let (mut lowest, mut tiny_gains) = (self.point.value, 0);
         for _ in (0..STEPS).take_while(|_| go_on()) {
-            let now = gap(&self.point.x, &self.gradient, max_abs(&self.gradient), radius);
-            if wanted.is_some_and(|wanted| now.min(self.point.value) <= wanted) {
+            let set_gap = gap(&self.point.x, &self.gradient, max_abs(&self.gradient), radius);
+            if wanted.is_some_and(|wanted| set_gap.min(self.point.value) <= wanted) {
                 return true;
             }
-            (best, idle) = if now < 0.7 * best { (now, 0) } else { (best, idle + 1) };
-            if self.f.loss != Loss::Squared && (now > last / 8.0 || effort == Effort::Rough) {
+            (least_gap, idle) = if set_gap < 0.7 * least_gap { (set_gap, 0) } else { (least_gap, idle + 1) };
+            if self.f.loss != Loss::Squared && (set_gap > last_gap / 8.0 || effort == Effort::Rough) {
                 self.stored = None;
-                self.shed();
+                self.drop_far_features();
             }
             let known = self.stored.as_ref().map_or(0, |stored| places(&self.features, &stored.features).len());
-            let [sweep, writing] = self.costs(known);
-            let saved = self.spent + sweep * if wanted.is_some() { 20.0 } else { 6.0 };
+            let [sweep_work, hessian_work] = self.costs(known);
+            let saved_work = self.iterative_work + sweep_work * if wanted.is_some() { 20.0 } else { 6.0 };
             let is_exact = self.features.len() <= DENSE_LIMIT
-                && (self.is_strict || writing <= saved || known == self.features.len() || idle > 6);
+                && (self.is_exact_only || hessian_work <= saved_work || known == self.features.len() || idle > 6);
             let z = if is_exact {
                 self.exact_minimiser(radius, wanted.unwrap_or(0.0), &go_on)
             } else {
                 let (z, passes) = self.near_minimiser(radius, sweeps, wanted.filter(|_| sweeps < 32));
-                self.spent += sweep * passes as f64;
+                self.iterative_work += sweep_work * passes as f64;
                 z
             };
             // In a loose ball the gap stays large long after f has stopped falling. Then `dual.rs` has the proof.
             let gain = -(0..z.len()).map(|j| self.gradient[j] * (z[j] - self.point.x[j])).sum::<f64>();
-            let is_loose = self.f.loss == Loss::Softplus && norm_1(&z) < 0.99 * radius;
-            tiny_gains = if is_loose && is_exact && gain <= TINY_GAIN * self.point.value { tiny_gains + 1 } else { 0 };
+            let is_inside = self.f.loss == Loss::Softplus && norm_1(&z) < 0.99 * radius;
+            tiny_gains = if is_inside && is_exact && gain <= TINY_GAIN * self.point.value { tiny_gains + 1 } else { 0 };
             let has_moved = self.search(z);
-            (last, self.steps) = (now, self.steps + 1);
+            (last_gap, self.steps) = (set_gap, self.steps + 1);
             sweeps = if has_moved { 4 } else { 3 * sweeps };
             if self.point.value < lowest * (1.0 - 1e-7) {
                 (lowest, idle) = (self.point.value, 0);
