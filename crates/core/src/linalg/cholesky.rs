@@ -39,7 +39,7 @@ impl Cholesky {
         &self.entries.as_slice().expect("standard layout")[i * self.entries.ncols()..][i..self.members.len()]
     }
 
-    /// The curvature that is left to variable i once those before it have followed it.
+    /// Rᵢᵢ²: the curvature along the member at place i, once the members before it are minimised out.
     pub fn pivot(&self, i: usize) -> f64 {
         self.entries[[i, i]] * self.entries[[i, i]]
     }
@@ -131,8 +131,8 @@ impl Cholesky {
     }
 }
 
-/// Finishes some rows, from which all earlier ones have been subtracted. Halving them leaves nearly all the work to
-/// the product kernel.
+/// Computes the rows `start..end` of R, from which the contributions of all earlier rows have been subtracted. Halving
+/// the range leaves nearly all the work to the product kernel. Returns false if a pivot is not positive.
 fn factorise(a: &mut [f64], n: usize, Range { start, end }: Range<usize>, panels: &mut Panels) -> bool {
     if end - start <= 8 {
         return dispatch!(Isa::best(), s => few_rows(s, &mut a[start * n..end * n], n, start));
@@ -148,6 +148,7 @@ fn factorise(a: &mut [f64], n: usize, Range { start, end }: Range<usize>, panels
     factorise(a, n, middle..end, panels)
 }
 
+/// As `factorise`, for up to eight rows, one after another.
 #[inline(always)]
 fn few_rows<S: Lanes>(s: S, rows: &mut [f64], n: usize, start: usize) -> bool {
     for done in 0..rows.len() / n.max(1) {

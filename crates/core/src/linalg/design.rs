@@ -64,7 +64,8 @@ impl Design {
         &self.first_pass(|| vec![0.0; self.shape().0]).norms
     }
 
-    /// The greatest norm of a column. If that takes a pass, it also prepares the answer of `transpose_times` for this r.
+    /// The greatest norm of a column. If that takes a pass over the data, the same pass computes Aᵀr, and keeps it for
+    /// `transpose_times`.
     pub fn longest(&self, r: impl FnOnce() -> Vec<f64>) -> f64 {
         self.first_pass(r);
         self.largest_norm().square.sqrt()
@@ -116,13 +117,14 @@ impl Design {
         (0..self.shape().0).map(score).collect()
     }
 
-    /// The rows that `transpose_times` sums before it adds them to the rest: about √m, unless that addition would cost more.
+    /// How many rows `transpose_times` sums before it adds them to the total: about √m, which keeps the rounding error
+    /// small, unless those additions would cost more than the sums.
     fn batch(&self) -> usize {
         let (m, n) = self.shape();
         m.isqrt().max(64 * m * n / self.given.values().len().max(1)).next_multiple_of(8).max(8)
     }
 
-    /// The most roundings that a term of `transpose_times` passes through, for a column with so many entries.
+    /// The most roundings that a term of Aᵀr passes through, for a column with `count` entries.
     pub fn transpose_times_depth(&self, count: usize) -> usize {
         count.min(self.batch() + self.shape().0 / self.batch()) + 2
     }

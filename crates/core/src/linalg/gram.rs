@@ -1,6 +1,7 @@
 //! AᵀA, whose columns are computed at first use and kept within a budget.
 //!
-//! An entry has the same bits however it was come by, so what happens to be kept changes no run.
+//! An entry has the same bits whether it was computed with its column or with the whole matrix, so no run depends on
+//! what happens to be kept.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -21,8 +22,9 @@ const BUDGET: usize = 25_000_000;
 pub struct Gram {
     pub a: Arc<Design>,
     budget: usize,
-    /// Whether a column takes more than a few passes over it to compute.
+    /// Whether computing a column takes more than a few passes over its n entries. Only then are columns kept.
     is_expensive: bool,
+    /// The columns that are kept, how many have been computed so far, and the whole matrix once that has paid off.
     kept: OnceLock<Vec<Mutex<Option<Arc<Aligned>>>>>,
     computed: AtomicUsize,
     whole: OnceLock<Array2<f64>>,
@@ -62,7 +64,7 @@ impl Gram {
         let (n, count) = (self.a.shape().1, self.computed.fetch_add(1, Ordering::Relaxed) + 1);
         // The whole matrix costs about as much as n/12 single columns.
         let is_whole_due = self.a.is_dense() && n * n <= self.budget && count > n / 24;
-        // Once the budget is spent all are forgotten, and those of the atoms in use come back.
+        // Once the budget is spent, all columns are dropped. Those of the atoms in use are soon computed again.
         if is_whole_due || count.is_multiple_of((self.budget / n).max(1)) {
             (0..n).for_each(|j| *self.slot(j) = None);
         }

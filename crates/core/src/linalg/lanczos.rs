@@ -1,4 +1,5 @@
-//! Estimates of the extreme eigenvalues, from inside. They prove nothing: `spectrum` verifies them.
+//! Estimates of the extreme eigenvalues by the Lanczos method. They lie inside the spectrum and prove nothing:
+//! `spectrum` verifies them.
 
 use super::double::Double;
 use super::kernel::{axpy, dot};
@@ -12,6 +13,7 @@ fn cube_root(x: f64) -> f64 {
     polished(libm::cbrt(x), x)
 }
 
+/// One Newton step for the cube root of x, with its residual in 31 digits.
 fn polished(root: f64, x: f64) -> f64 {
     let y = Double::of(root);
     root + (Double::of(x) - y * y * y).approx() / (3.0 * root * root)
@@ -61,7 +63,7 @@ fn product(q: &Symmetric, v: &[f64]) -> Vec<f64> {
     image
 }
 
-/// Of a tridiagonal matrix, by bisection on whether T − tI is positive definite.
+/// The least eigenvalue of a tridiagonal matrix T, by bisection on whether T − tI is positive definite.
 fn least_eigenvalue(diagonal: &[f64], beside: &[f64]) -> f64 {
     let reach = max_abs(diagonal) + 2.0 * max_abs(beside);
     let (mut lo, mut hi) = (-reach, reach);

@@ -1,6 +1,8 @@
 //! A = LDLᵀ for a matrix that gains and loses rows, in any precision.
 //!
-//! Its rounding errors do not depend on a diagonal scaling of A, so badly scaled rows need no care of their own.
+//! Its rounding errors do not depend on a diagonal scaling of A, so badly scaled rows need no care of their own. Unlike
+//! `Cholesky` it takes no square root, and shows a row's pivot before the row is added, even a negative one. `Cholesky`
+//! is much faster on a whole matrix, but has only doubles.
 
 use super::real::Real;
 use crate::stop;

@@ -49,7 +49,7 @@ pub trait Real:
         self.greater(Self::of(-limit)).lesser(Self::of(limit))
     }
 
-    /// This size with the sign of `other`. A zero has no sign.
+    /// This size with the sign of `other`. The result is never −0.
     fn signed_as(self, other: Self) -> Self {
         if other < Self::zero() { Self::zero() - self } else { self }
     }
@@ -160,7 +160,7 @@ pub fn widen<R: Real>(values: &[f64]) -> Vec<R> {
     values.iter().map(|&v| R::of(v)).collect()
 }
 
-/// The same number in another type, to twice the digits of a double if that holds them.
+/// The number in another type, with up to 31 of its digits.
 pub fn narrow<R: Real, H: Real>(value: R) -> H {
     H::of(value.approx()) + H::of((value - R::of(value.approx())).approx())
 }

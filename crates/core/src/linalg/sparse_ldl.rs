@@ -126,7 +126,8 @@ impl Pattern {
 }
 
 impl SparseLdl<'_> {
-    /// Overwrites each b with A⁻¹b. Every row waits for the last, so two vectors take hardly longer than one.
+    /// Overwrites each b with A⁻¹b. Each row depends on the one before, so the CPU mostly waits, and two vectors take
+    /// hardly longer than one.
     pub fn solve<const N: usize>(&self, mut vectors: [&mut [f64]; N]) {
         let Pattern { order, column_starts, column_entries, .. } = self.pattern;
         let column = |j: usize| {

@@ -1,7 +1,13 @@
-//! A small quadratic program, by an active-set method: min gᵀd + ½dᵀHd within bounds, and perhaps with Σd = 0.
+//! A small quadratic program, by a primal active-set method: minimise gᵀd + ½dᵀHd within bounds, and perhaps with Σd =
+//! 0. Newton's method and the corrections of the fully corrective method use it.
 //!
-//! The basis holds variables on which H is positive definite. Every test is relative to the variables' own sizes, so
-//! that their units do not matter.
+//! It works in any precision, and H may be singular or indefinite. The basis is a set of variables on which H is
+//! positive definite, with its LDLᵀ factors. A variable that would bring no curvature to the basis is instead followed
+//! along its flat or concave ray to a bound. Every test is relative to the variables' own sizes, so that their units do
+//! not matter.
+//!
+//! That generality costs time: the factors grow a row at a time, and one variable enters in each round. So the fast
+//! paths in doubles have methods of their own, in `solve/steps.rs`, `solve/direct/` and `solve/regression/pivoting.rs`.
 
 use crate::linalg::argmin;
 use crate::linalg::ldl::{Border, Ldl};
@@ -12,9 +18,11 @@ use crate::problem::hessian::Hessian;
 pub struct Variable<R> {
     /// Its row of H, with the sign that it has there. The slack of the ℓ1 ball has none.
     pub row: Option<(usize, f64)>,
+    /// Its entry of g.
     pub slope: R,
     /// A bound on the error of `slope`.
     pub error: f64,
+    /// Its least and greatest value.
     pub bounds: [R; 2],
 }
 
@@ -49,7 +57,7 @@ pub fn minimise<R: Real>(
 struct ActiveSet<'a, R> {
     variables: &'a [Variable<R>],
     hessian: &'a Hessian<R>,
-    /// With Σd = 0, the variable that pays for the moves of the others.
+    /// If Σd = 0, the variable that is eliminated: it moves by minus the sum of the others' moves.
     pivot: Option<usize>,
     basis: Vec<usize>,
     factor: Ldl<R>,
@@ -61,13 +69,14 @@ struct ActiveSet<'a, R> {
 /// What a variable would bring to the basis.
 struct Entering<R> {
     border: Border<R>,
-    /// It grows by 1, and the basis follows so that its own slopes do not change.
+    /// The direction in which the variable grows by 1, and the basis moves so that its own slopes do not change.
     ray: Vec<(usize, R)>,
-    /// The error of the curvature along the ray.
+    /// A bound on the error of the curvature along the ray, which is the border's pivot.
     curvature_error: f64,
 }
 
 impl<R: Real> ActiveSet<'_, R> {
+    /// The entry of H for two variables, with their signs.
     fn entry(&self, a: usize, b: usize) -> R {
         match (self.variables[a].row, self.variables[b].row) {
             (Some((i, own)), Some((j, other))) if own == other => self.hessian.rows[i][j],
@@ -76,11 +85,12 @@ impl<R: Real> ActiveSet<'_, R> {
         }
     }
 
+    /// A variable's size s, where |H_ab| is at most about s_a·s_b.
     fn size(&self, a: usize) -> f64 {
         self.variables[a].row.map_or(0.0, |(i, _)| self.hessian.sizes[i])
     }
 
-    /// The slope of a variable at the pivot's expense.
+    /// The slope of the quadratic when a variable grows and the pivot shrinks by as much.
     fn slope(&self, a: usize) -> R {
         self.pivot.map_or(self.slopes[a], |p| self.slopes[a] - self.slopes[p])
     }
@@ -90,7 +100,8 @@ impl<R: Real> ActiveSet<'_, R> {
         if upward { hi - self.d[a] } else { self.d[a] - lo }
     }
 
-    /// A Hessian that is not proved good still serves as a model, since each step is tested on f.
+    /// The relative error of the curvatures. It is capped, since even a poor Hessian serves as a model: the caller
+    /// tests each step on f itself.
     fn precision(&self) -> f64 {
         self.hessian.precision.min(1e-4) + R::gamma(self.basis.len() + 4)
     }
@@ -120,7 +131,8 @@ impl<R: Real> ActiveSet<'_, R> {
         self.basis.push(a);
     }
 
-    /// Takes the flattest variable off its bounds for the pivot, and as many of the others as are curved.
+    /// Chooses the pivot and the basis afresh. The pivot is the variable of least size that is off its bounds, so that
+    /// a large column does not swamp the others. The other free variables enter the basis if they add curvature.
     fn factorise(&mut self) {
         let clearance = |a: usize| self.room(a, false).lesser(self.room(a, true)).approx();
         let mut free: Vec<usize> = (0..self.d.len()).filter(|&a| clearance(a) > 0.0).collect();
@@ -178,14 +190,14 @@ impl<R: Real> ActiveSet<'_, R> {
         self.variables.iter().enumerate().map(own).collect()
     }
 
-    /// The variables outside the basis and the pivot.
+    /// The variables that are neither in the basis, nor the pivot, nor `barred`.
     fn outside(&self, barred: &[bool]) -> impl Iterator<Item = usize> + use<R> {
         let mut taken = barred.to_vec();
         self.basis.iter().chain(&self.pivot).for_each(|&a| taken[a] = true);
         (0..taken.len()).filter(move |&a| !taken[a])
     }
 
-    /// Follows a direction of negative curvature on which there is no slope, if there is one.
+    /// Follows a ray with no slope and negative curvature to its bound. Returns whether there was one.
     fn leave_saddle(&mut self, errors: &[f64]) -> bool {
         let pivot_error = self.pivot.map_or(0.0, |p| errors[p]);
         for a in self.outside(&vec![false; errors.len()]) {
@@ -206,7 +218,8 @@ impl<R: Real> ActiveSet<'_, R> {
 
     /// By turns, goes to the minimiser for the basis, and lets the variable with the steepest descent enter.
     fn descend(&mut self, Rules { leaves_saddles, negligible, .. }: Rules, go_on: impl Fn() -> bool) {
-        // A variable is barred when rounding would have it enter again and again.
+        // A variable is barred from entering if its slope is only rounding error, or if it leaves as soon as it has
+        // entered. Otherwise the rounds could cycle.
         let (mut barred, mut newest) = (vec![false; self.d.len()], None);
         for _ in (0..10 * self.d.len() + 20).take_while(|round| round % 32 != 31 || go_on()) {
             let mut step: Vec<R> = self.basis.iter().map(|&a| -self.slope(a)).collect();
@@ -236,7 +249,8 @@ impl<R: Real> ActiveSet<'_, R> {
             } else if slope.approx().abs() <= ray.iter().map(|&(b, rate)| errors[b] * rate.approx().abs()).sum() {
                 barred[a] = true;
             } else {
-                // Along a flat ray the curvature is taken to be the most that it can be.
+                // If the curvature cannot be told from zero, the step assumes the greatest that it can be. If it is
+                // negative, the step goes to a bound.
                 let length = (curvature_error > 0.0 && border.pivot.approx() >= -curvature_error)
                     .then(|| slope.abs() / R::of(curvature_error));
                 let ray = if slope < R::zero() { ray } else { reversed(&ray) };

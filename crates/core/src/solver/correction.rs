@@ -15,7 +15,7 @@ const NEWTON_LIMIT: usize = 1_000;
 const NEWTON_STEPS: usize = 100;
 const PAIRWISE_STEPS_PER_ATOM: usize = 200;
 
-/// How much f fell, with a bound on the error, and the evaluations that it took.
+/// How much f fell, a bound on the error of that amount, and the evaluations of the gradient that it took.
 #[derive(Clone, Copy, Default)]
 pub struct Fall {
     pub amount: f64,
@@ -23,7 +23,8 @@ pub struct Fall {
     pub gradients: u64,
 }
 
-/// Ends once the multipliers of the atoms in use are within twice the `noise` of the least.
+/// Minimises f over the atoms in use and the atom `added`. It ends once the multipliers of the atoms in use are within
+/// twice the `noise` of the least multiplier.
 pub fn correct<O: Oracle>(oracle: &mut O, added: usize, noise: f64, lipschitz: Option<f64>) -> Fall {
     let weights = oracle.slots().weights;
     let held: Vec<usize> = (0..weights.len()).filter(|&slot| weights[slot] > 0.0 || slot == added).collect();
@@ -48,6 +49,7 @@ pub fn correct<O: Oracle>(oracle: &mut O, added: usize, noise: f64, lipschitz: O
     total
 }
 
+/// Moves weight from one atom to another, with an exact line search.
 fn pairwise_step<O: Oracle>(oracle: &mut O, from: usize, to: usize, noise: f64, lipschitz: Option<f64>) -> Fall {
     let direction = Direction::Pair { from, to };
     let (slope, line) = (oracle.slope(direction), oracle.aim(direction));
@@ -58,7 +60,8 @@ fn pairwise_step<O: Oracle>(oracle: &mut O, from: usize, to: usize, noise: f64, 
     Fall { amount: (alpha * slope - rise).approx(), error: error + 2.0 * alpha.approx() * noise, gradients }
 }
 
-/// `None` if the model's minimiser does not lower f.
+/// Moves toward the minimiser of f's quadratic model on the `held` atoms, with backtracking, and adds its evaluations
+/// to `spent`. `None` if no such step lowers f.
 fn newton_step<O: Oracle>(
     oracle: &mut O,
     held: &[usize],

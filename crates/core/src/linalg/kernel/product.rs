@@ -7,9 +7,9 @@ use super::{Isa, dispatch};
 use crate::linalg::aligned::Aligned;
 use crate::stop;
 
-/// The most rows of X at once. Two panels then fit in the first cache.
+/// The most rows of X at once. Two panels then fit in the first-level cache.
 pub const DEPTH: usize = 128;
-/// The panels that are used against all others before the next are. They fit in the second cache.
+/// So many panels are multiplied with all the others before the next ones are. They fit in the second-level cache.
 const BLOCK: usize = 24;
 
 /// The most roundings that a term of XᵀX passes through, for so many rows of X.
@@ -30,7 +30,8 @@ impl Panels {
         Self { entries: Aligned::zeros(depth.min(DEPTH) * width.next_multiple_of(8)), depth: 0, count: 0 }
     }
 
-    /// Takes X from some columns of another matrix. What fills up the last panel is not zero, and is not meant.
+    /// Takes X from some columns of another matrix. The rest of the last panel keeps its old entries, whose products
+    /// are never used.
     pub fn fill_by_choice(&mut self, other: &Self, columns: &[usize]) {
         (self.depth, self.count) = (other.depth, columns.len().div_ceil(8));
         for (lines, group) in self.entries.as_chunks_mut::<8>().0.chunks_mut(other.depth).zip(columns.chunks(8)) {

@@ -34,7 +34,7 @@ pub fn sweep(isa: Isa, v: &mut [f64], update: Update, support: &Support, tie: f6
     }
 }
 
-/// A support that is not listed is `MASKED` in the pass itself.
+/// If the support is not listed, the pass itself finds the greatest entry on it, with the other entries `MASKED`.
 #[inline(always)]
 fn sweep_as<const MASKED: bool>(isa: Isa, v: &mut [f64], update: Update, support: &Support, tie: f64) -> Extremes {
     match update {
@@ -150,7 +150,8 @@ fn pass<S: Lanes, const KIND: u8, const MASKED: bool>(
         least = lesser(least, *v);
         greatest = greater(greatest, if support.contains(i) { *v } else { f64::NEG_INFINITY });
     }
-    // A lane that is beaten points to the last block, which holds the winner if all are.
+    // A lane whose least entry does not tie with the overall least points to the last block. If that holds for all
+    // lanes, the least is in the remainder, which is in the last block too.
     let low_at = s.least(s.if_less(s.splat(least + tie), leaders.low, block, leaders.low_at)) as i32 as usize;
     let (high, greatest) = if MASKED {
         let high_at = s.least(s.if_less(leaders.high, s.splat(greatest - tie), block, leaders.high_at)) as i32 as usize;

@@ -1,5 +1,6 @@
 //! Projected gradient with momentum (Beck and Teboulle, 2009), restarted whenever it turns uphill (O'Donoghue and
-//! Candès, 2015). It estimates L as it goes, from the curvature along its first step, so a projection takes one.
+//! Candès, 2015). It estimates L by backtracking. The first estimate is the curvature toward the best vertex, so a
+//! problem with Q = I, which is a projection, takes one step.
 
 use super::{Progress, Request};
 use crate::linalg::kernel::dot;
@@ -16,8 +17,9 @@ const GAP_PERIOD: u64 = 10;
 pub struct Accelerated {
     pub point: Imaged<f64>,
     pub iterations: u64,
-    /// The point with its momentum, the steps since a restart, and the estimate of L.
+    /// The point plus its momentum, from which the next step starts.
     extrapolated: Imaged<f64>,
+    /// The steps since the last restart, and the estimate of L.
     since_restart: f64,
     lipschitz: f64,
     probed: Probed,
@@ -52,7 +54,7 @@ impl Accelerated {
         Status::IterationLimit
     }
 
-    /// `None` if it cannot move.
+    /// Takes a step, or restarts the momentum. `None` if the point cannot move.
     fn step(&mut self, problem: &Problem) -> Option<()> {
         let (function, from) = (&problem.function, &self.extrapolated);
         let fit = function.fit(from, 0.0);
@@ -67,7 +69,7 @@ impl Accelerated {
         if self.iterations == 0 {
             self.lipschitz = curvature(&problem.polytope.best_vertex(&gradient));
         }
-        // A step of a thousand radii is as good as any longer one.
+        // This keeps the step below a thousand radii. A longer one would project to much the same point.
         self.lipschitz = self.lipschitz.max(1e-3 * max_abs(&gradient) / problem.bounds.radius);
         let next = loop {
             let shifted: Vec<f64> = from.y.iter().zip(&gradient).map(|(y, g)| y - g / self.lipschitz).collect();

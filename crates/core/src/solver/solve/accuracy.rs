@@ -9,16 +9,16 @@ use crate::problem::Problem;
 use crate::problem::evaluation::{Evaluation, Iterate};
 use crate::problem::range::curvature_scale;
 
-/// The share of f's scale, and of f itself, that a converged answer may be above the minimum.
+/// A converged answer is above the minimum by at most this share of f's scale.
 pub const RELATIVE_TOLERANCE: f64 = 1e-9;
 
-/// The bound on f − f* that a way aims for near this value of f, before it has a point to measure f's scale at.
+/// The bound on f − f* that a stage works toward near this value of f, before f's scale has been measured at a point.
 pub fn estimated_target(problem: &Problem, value: f64) -> f64 {
     RELATIVE_TOLERANCE * problem.range(Double::of(value), 4.0 * UNIT * value.abs()).min(value.abs())
 }
 
-/// The bound at which a solve stops, for a value of f with this scale. Near zero, f itself counts only as far as
-/// rounding allows.
+/// The bound at which a solve stops: 10⁻⁹·min(scale, |f|). So that f* = 0 can be reached, |f| counts as at least 10⁻⁹
+/// of the scale.
 pub fn target(scale: f64, value: f64) -> f64 {
     RELATIVE_TOLERANCE * scale.min(value.abs().max(RELATIVE_TOLERANCE * scale))
 }
@@ -30,18 +30,19 @@ pub struct Measured {
     pub gap: f64,
     /// For a convex f, a bound on f(x) − f* that allows for rounding. For any f, one on the gap.
     pub bound: f64,
-    /// The size of f, beside which that bound is small or not.
+    /// The scale of f, against which that bound is judged. `problem/range.rs` defines it.
     pub scale: f64,
 }
 
 impl Measured {
-    /// A quadratic at a point of the simplex, from one product in doubles.
+    /// Measures a quadratic at a point of the simplex, from one product Qx in doubles.
     pub fn in_doubles(problem: &Problem, f: &Quadratic, x: &[f64]) -> Self {
         let (image, used) = (f.q.times(x), support_size(x));
         let gradient: Vec<f64> = image.iter().zip(&f.c).map(|(q, c)| q + c).collect();
         let (least, support) = (problem.polytope.least(&gradient), || (0..x.len()).filter(|&i| x[i] != 0.0));
         let gap = support().map(|i| x[i] * (gradient[i] - least)).sum::<f64>();
-        // An entry of Qx has no more terms than a row of Q, and they weigh no more than the largest weights.
+        // An entry of Qx sums no more terms than a row of Q has entries, so their weights sum to at most that number
+        // times the largest weight.
         let terms = match &*f.q {
             Symmetric::Sparse(q) => (0..x.len()).map(|i| q.row(i).len()).fold(0, usize::max).min(used),
             _ => used,
@@ -52,7 +53,7 @@ impl Measured {
             gamma(terms + f.magnitude.terms) * f.gradient_scale(weight) + surplus * f.magnitude.largest * weight;
         let parts = support().map(|i| Double::of(x[i] * (image[i] / 2.0 + f.c[i])));
         let objective = (Double::total(parts) + Double::of(f.constant)).approx();
-        // At a vertex x is exact, and its cost, however large, excuses no error.
+        // At a vertex x has no rounding error, so its cost, however large, does not count toward the scale.
         let own_terms: f64 = support().filter(|_| used > 1).map(|i| x[i] * (image[i].abs() + f.c[i].abs())).sum();
         let local = own_terms + curvature_scale((0..x.len()).map(|i| f.q.entry(i, i).abs()));
         let scale = problem.range(Double::of(objective), 4.0 * UNIT * objective.abs()).min(local);
@@ -69,14 +70,16 @@ pub struct Assessment {
 }
 
 impl Assessment {
-    /// Rounding a point to doubles may raise its gap by many orders, and f hardly at all. So f* is also bounded from
-    /// the point before it is rounded.
+    /// Rounds a point to doubles, and measures it there.
+    ///
+    /// The rounding may raise the gap by many orders of magnitude, and f hardly at all. So f* is also bounded from
+    /// below at the point before it is rounded.
     pub fn of(problem: &Problem, point: &Iterate<Double>) -> Self {
         let x = approx(&point.without_residues(problem).y);
         let y = widen(&x);
         let at = if y == point.y { point.at.clone() } else { problem.evaluate(&y) };
         let (gap, bound) = problem.gap(&y, &at);
-        // The weights stand for x/Σx. Otherwise a large constant in c would multiply the rounding of their sum.
+        // f is taken at x/Σx, to first order. Otherwise a large constant in c would multiply the rounding error of Σx.
         let surplus =
             if problem.is_on_simplex() { Double::total(y.iter().copied()) - Double::one() } else { Double::zero() };
         let value = at.value - surplus * Double::dot(&y, &at.gradient);
@@ -102,11 +105,12 @@ impl Assessment {
     }
 }
 
-/// f − f* ≤ ‖∇f‖²/(2μ) for a ridge or a declared μ. Unlike the gap, that does not grow with a loose radius.
+/// The bound f − f* ≤ ‖∇f‖²/(2μ), for a ridge or a declared modulus μ, and otherwise ∞. Unlike the gap, it does not
+/// grow with the radius of a ball that is far larger than the solution.
 fn by_modulus(problem: &Problem, at: &Evaluation<Double>) -> f64 {
     // On a hull the modulus is that of the atoms' combination, and not of the weights.
     let modulus = if problem.hull.is_some() { 0.0 } else { problem.modulus_by_form() };
     let length = norm_2(&approx(&at.gradient)) + norm_2(&at.errors);
-    // A square that underflows would prove too much.
+    // The square of a smaller length could underflow to zero, and would then prove too much.
     if modulus > 0.0 && length > 1e-150 { length / modulus * length * 0.500_001 } else { f64::INFINITY }
 }

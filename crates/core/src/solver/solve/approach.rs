@@ -1,4 +1,4 @@
-//! Which fast way a problem takes, and what the problems of a path share.
+//! The choice of the first stage of a solve, and what the problems of a path share.
 
 use super::direct::{self, System};
 use super::regression::Regression;
@@ -10,10 +10,12 @@ use crate::solver::Status;
 
 /// What each solve of a path leaves to the next. The problems differ only in their radius or their linear term.
 pub struct Warm {
+    /// The number of problems in the path.
     length: usize,
+    /// The working set of a regression, and the factors of the direct solves.
     regression: Option<Regression>,
     system: Option<System>,
-    /// The last answer, over its radius.
+    /// The last answer, divided by its radius.
     last: Option<Vec<f64>>,
 }
 
@@ -35,8 +37,11 @@ impl Warm {
     }
 }
 
-/// The point from which Newton's method starts, if it is needed at all. Away steps come first where they are cheap,
-/// where they choose among local minimisers, or where the Hessian is dear.
+/// Runs the first stage. Its candidate is the answer, or else the start of Newton's method.
+///
+/// Away steps are taken from a given start, since they decide which local minimiser is reached; on a black box, whose
+/// Hessian is expensive; and for a quadratic on the simplex, where they are cheap. A convex quadratic whose support
+/// turns out large goes on by direct solves. Any other problem is left to Newton's method.
 pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Candidate {
     if request.start.is_some() || problem.is_black_box() {
         return steps::take(problem, request, Budget::UntilSlow);
@@ -58,7 +63,8 @@ pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Candid
         return first;
     }
     let solved = direct::minimise(problem, request, &first, &mut warm.system);
-    // Where Q is mere rounding beside c, as for riskless assets, a solve on a face may end anywhere.
+    // If Q is no more than rounding error beside c, as for riskless assets, the direct solves may end outside the
+    // polytope.
     if let Some(y) = solved.filter(|y| problem.polytope.contains(y)) {
         let y = if problem.is_on_simplex() { Combination::of(y).normalised().weights } else { y };
         return Candidate::new(y, first.iterations + 1, Status::Converged);

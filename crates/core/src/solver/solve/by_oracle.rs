@@ -1,8 +1,11 @@
-//! The fast path on a polytope that is known by its oracle.
+//! The stages of a solve on a polytope that is known by its oracle.
 //!
-//! Projected steps come first, where there is a projection. Corrections follow where those are slow, since they do not
-//! depend on the data's units. Newton's method on the face then adds digits. Huge costs, which would drown the others
-//! in all of these, are cut first.
+//! 1. Accelerated projected gradient steps, if the polytope has a projection.
+//! 2. Blended pairwise steps with corrections (`solver/correction.rs`), if the projected steps are slow. A correction
+//!    is a Newton step, so it does not depend on the units of the data.
+//!
+//! Newton's method on the face adds digits after each. Huge costs, whose rounding errors would hide the other costs,
+//! are cut down before all of this (`problem/costs.rs`).
 
 use std::cell::Cell;
 
@@ -21,14 +24,15 @@ use crate::solver::algorithm::{Algorithm, Next, State};
 use crate::solver::method::FrankWolfe;
 use crate::solver::{Solver, Status};
 
-/// The projected steps before each look at the answer. They double each time.
+/// The projected steps before the first offer to the gate. Their number doubles after each offer.
 const FIRST_STEPS: u64 = 400;
 /// Up to this many coordinates on the face, a factorisation costs little.
 const SMALL_FACE: usize = 150;
 /// Corrections add one atom at a time. They take over once there have been so many projected steps for each atom.
 const STEPS_PER_ATOM: u64 = 10;
 
-/// Blended pairwise steps, and a correction whenever they have cost about as much.
+/// Blended pairwise steps, with a correction whenever they have cost about as much as one, or the multipliers of the
+/// atoms in use are equal. The field is the iteration at which the next correction is due.
 struct Corrected(u64);
 
 impl Algorithm for Corrected {
@@ -66,7 +70,7 @@ fn correct(gate: &mut Gate, request: &Request, start: &Combination) {
     offer_with_face(gate, &oracle.point());
 }
 
-/// Offers y, and the minimiser on its face unless that is dear and not needed.
+/// Offers y, and then the minimiser on its face. That is skipped if the gate is satisfied and the face is large.
 fn offer_with_face(gate: &mut Gate, y: &[f64]) {
     gate.offer(y);
     let limit = match gate.end {
@@ -87,7 +91,7 @@ fn is_on_vertices(x: &Combination) -> bool {
 /// Projected steps, until the gate is satisfied or they have cost more than corrections would.
 fn project(gate: &mut Gate, request: &Request, mut steps: Accelerated) {
     let (problem, before) = (gate.problem, gate.iterations);
-    // Well below the target, so that x is good too, and its face is the solution's.
+    // The steps go well below the target, so that x is accurate too, and its face is the solution's.
     let wanted =
         |value: f64| request.tolerance.map_or_else(|| 1e-3 * estimated_target(problem, value), |gap| gap / 2.0);
     for count in std::iter::successors(Some(FIRST_STEPS), |count| Some(2 * count)) {
@@ -116,6 +120,7 @@ fn descend_from(gate: &mut Gate, request: &Request, start: Combination) {
     correct(gate, request, &weights.filter(is_on_vertices).unwrap_or_else(|| problem.polytope.barycenter()));
 }
 
+/// Minimises f, first with its huge costs cut if it has any.
 pub fn solve(problem: &Problem, request: &Request) -> Finish {
     let start = request.start.cloned().unwrap_or_else(|| problem.polytope.barycenter());
     let mut gate = Gate::new(problem, request.tolerance);
@@ -137,7 +142,8 @@ pub fn solve(problem: &Problem, request: &Request) -> Finish {
 pub fn descend(problem: &Problem, start: Option<&Combination>) -> Vec<f64> {
     let request = Request { start, limit: 1_000_000, ..Request::default() };
     let first = solve(problem, &request);
-    // A constant in f can make the target loose, and then the face is not yet the solution's.
+    // A constant in f can make the target loose, and the face may then not yet be the solution's. So a second solve
+    // takes the gap down to its rounding error.
     let scale = problem.sizes_near(&first.x).of_multipliers(problem.bounds, &first.x);
     let tolerance = Some(8.0 * gamma(problem.dimension()) * scale).filter(|least| first.gap > *least);
     if tolerance.is_none() || first.status != Status::Converged {

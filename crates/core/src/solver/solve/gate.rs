@@ -1,7 +1,7 @@
 //! The one test that every answer passes: the point is in the polytope, and its proved bound on f − f* is small.
 //!
-//! A way of solving only offers points. It gives no status, and what it says of its own end decides nothing but the
-//! name of a failure.
+//! A stage of the solve only offers points, and gives no status. What it says of its own end decides whether another
+//! stage runs, and which status a point gets that fails the test. It can never make a point `Converged`.
 
 use super::accuracy::{Assessment, Measured, RELATIVE_TOLERANCE, target};
 use super::regression::dual;
@@ -12,7 +12,7 @@ use crate::problem::Problem;
 use crate::problem::evaluation::{Iterate, UNDERFLOW};
 use crate::solver::Status;
 
-/// Where a solve ended.
+/// The result of a solve: the best point, what was measured there, and its status.
 #[derive(Clone, Debug)]
 pub struct Finish {
     pub x: Vec<f64>,
@@ -24,15 +24,16 @@ pub struct Finish {
     pub status: Status,
 }
 
-/// A way to bound f* from below near a minimiser, where the gap does not suffice.
+/// A function that bounds f* from below, given a point near a minimiser. It is asked where the gap is too weak a bound.
 pub type LowerBound = fn(&Problem, &Iterate<Double>) -> Option<Double>;
 
-/// How a way ended.
+/// How a stage ended.
 #[derive(Clone, Copy, PartialEq)]
 pub enum End {
     /// No step can be told from rounding error.
     Settled,
-    /// It met its own target, its iterations ran out, a step failed, or the face is too large to factorise.
+    /// Further steps might still help: the stage met its own target, its iterations ran out, a step failed, or the face
+    /// is too large to factorise.
     Unsettled,
     /// The user or the clock ended the solve, or f was not finite.
     Stopped(Status),
@@ -47,19 +48,20 @@ impl End {
         }
     }
 
-    /// The end of a first way, whose doubles may settle where a later way can still go on.
+    /// The same end, for a stage that works in doubles. If it has settled, a stage with more digits can still go on.
     pub fn in_doubles(self) -> Self {
         if self == Self::Settled { Self::Unsettled } else { self }
     }
 }
 
-/// Judges the points that the ways offer, and keeps the best.
+/// Judges the points that the stages offer, and keeps the best.
 pub struct Gate<'a> {
     pub problem: &'a Problem,
     /// The bound that a user asked for, in place of a share of f's scale.
     tolerance: Option<f64>,
+    /// Only `keep` sets this, so the point is in the polytope.
     best: Option<(Vec<f64>, Measured)>,
-    /// How the last way ended, and the iterations of all so far.
+    /// How the last stage ended, and the iterations of all stages so far.
     pub end: End,
     pub iterations: u64,
 }
@@ -74,7 +76,7 @@ impl<'a> Gate<'a> {
         measured.bound <= self.tolerance.unwrap_or(RELATIVE_TOLERANCE * measured.scale + 1e9 * UNDERFLOW)
     }
 
-    /// The bound past which no way need go on. It is also a small share of f itself.
+    /// The bound at which no stage need go on. It is stricter than `is_small`: it is also a small share of |f|.
     fn target(&self, measured: &Measured) -> f64 {
         self.tolerance.unwrap_or(target(measured.scale, measured.objective))
     }
@@ -84,13 +86,13 @@ impl<'a> Gate<'a> {
         self.best.as_ref().map(|(x, _)| self.problem.polytope.decompose(x))
     }
 
-    /// Whether a point with this measurement needs no further work: its bound is at the aim, or it is small and the
+    /// Whether a point with this measurement needs no further work: its bound meets the target, or it is small and the
     /// last stage has settled.
     fn suffices(&self, measured: &Measured) -> bool {
         measured.bound <= self.target(measured) || (self.end == End::Settled && self.is_small(measured))
     }
 
-    /// Whether there is no call for another way.
+    /// Whether no further stage is to run, because the best point suffices or the solve was stopped.
     pub fn is_satisfied(&self) -> bool {
         self.best.as_ref().is_some_and(|(_, best)| self.suffices(best)) || matches!(self.end, End::Stopped(_))
     }
@@ -111,10 +113,11 @@ impl<'a> Gate<'a> {
         }
     }
 
-    /// Measures a point in doubles, where that can be done, and keeps it if that settles the matter.
+    /// Measures a quadratic on the simplex in doubles, and keeps the point only if its bound meets the target.
     ///
-    /// For a regression on the ℓ1 ball the measurement is a pass over all the data, which would cost more than the step
-    /// from one radius of a path to the next. So there the `known` one serves, which `regression/proof.rs` made at y.
+    /// For a regression on the ℓ1 ball a measurement is a pass over all the data, which would cost more than the step
+    /// from one radius of a path to the next. So there the `known` measurement serves, which `regression/proof.rs` made
+    /// at y.
     pub fn offer_in_doubles(&mut self, y: &[f64], known: Option<Measured>) {
         let measure = || Some(Measured::in_doubles(self.problem, self.problem.standard_quadratic()?, y));
         if let Some(measured) = known.or_else(measure).filter(|measured| measured.bound <= self.target(measured)) {

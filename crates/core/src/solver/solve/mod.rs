@@ -1,5 +1,12 @@
-//! The fast path to an answer. A method in doubles finds the face, and Newton's method finishes on it if need be. Each
-//! such way offers its point to the one `Gate`, and hands on to the next unless that is satisfied.
+//! The fast path to an answer. A solve goes through up to three stages.
+//!
+//! 1. A method in doubles finds the face. `approach.rs` chooses it: away steps (`steps.rs`), a working set for a
+//!    regression on the ℓ1 ball (`regression/`), or direct solves for a quadratic with a large support (`direct/`).
+//! 2. Newton's method (`newton.rs`) finishes on that face, in 31 digits.
+//! 3. Away steps go on from the best point so far.
+//!
+//! Each stage offers its point to the `Gate`, which alone gives a status, and the next stage runs only if the gate is
+//! not satisfied. A polytope that is known only by its oracle has stages of its own, in `by_oracle.rs`.
 
 mod accelerated;
 mod accuracy;
@@ -29,9 +36,9 @@ use crate::problem::Problem;
 use crate::problem::evaluation::Iterate;
 use crate::stop;
 
-/// Up to this many coordinates in use, Newton's method costs little more than a look at the answer.
+/// Up to this many coordinates in use, Newton's method costs little more than measuring the point does.
 const SMALL_FACE: usize = 300;
-/// The most away steps from a point on which Newton's method has settled, and that is not proved good.
+/// The most away steps that follow Newton's method, if that has settled on a point whose bound is still too large.
 const LAST_STEPS: u64 = 2_000;
 
 /// How far a solve has come.
@@ -45,19 +52,19 @@ pub struct Progress {
 /// What is asked of a solve.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
-    /// Without one it is the centre, or a low vertex of the simplex.
+    /// The first point. By default it is the centre of the polytope, or on the simplex a vertex at which f is low.
     pub start: Option<&'a Combination>,
     /// The bound on f − f* to reach, in place of a share of f's scale.
     pub tolerance: Option<f64>,
-    /// Whether to leave a saddle point.
+    /// Whether to leave a saddle point along a direction of negative curvature.
     pub escape: bool,
     /// The most away steps.
     pub limit: u64,
-    /// Is told of the progress every few milliseconds, and may give a reason to stop.
+    /// The watcher, which is told of the progress every few milliseconds, and may give a reason to stop.
     pub watch: &'a (dyn Fn(&Progress) -> Option<Status> + Sync),
 }
 
-/// Where the steps ended.
+/// The point at which a method in doubles ended, with that method's own opinion of it.
 pub struct Candidate {
     pub y: Vec<f64>,
     pub iterations: u64,
@@ -72,7 +79,7 @@ impl Candidate {
     }
 }
 
-/// The watch that gives no reason to stop.
+/// The default watcher. It gives no reason to stop, but lets an interpreter's Ctrl-C unwind.
 pub fn poll(progress: &Progress) -> Option<Status> {
     stop::poll_at(progress.iterations);
     None
@@ -84,7 +91,8 @@ impl Default for Request<'_> {
     }
 }
 
-/// A model's other columns, where most are empty, as a sparse file's often are. In a ball the empty ones get zero.
+/// If most of a model's columns are empty, as a sparse file's often are: the problem on the other columns, and their
+/// indices. The empty ones get the coefficient zero, which is feasible on the ℓ1 ball and the cube.
 fn without_empty_columns(problem: &Problem, y: &[f64]) -> Option<(Problem, Vec<usize>)> {
     let f = problem.model().filter(|_| problem.bounds.is_separable() || problem.bounds.has_slack())?;
     let kept: Vec<usize> =
@@ -93,7 +101,7 @@ fn without_empty_columns(problem: &Problem, y: &[f64]) -> Option<(Problem, Vec<u
     is_worth_it.then(|| problem.restricted(&kept))?.map(|smaller| (smaller, kept))
 }
 
-/// Minimises f until the answer is proved good, or can be made no better.
+/// Minimises f until the answer is proved good, or can be made no better. `warm` carries work along a path of problems.
 pub fn solve(problem: &Problem, request: &Request, lower_bound: LowerBound, warm: &mut Warm) -> Finish {
     let finish = if problem.bounds.is_by_oracle() {
         let start = warm.start(problem).map(|y| problem.polytope.decompose(&y));
@@ -105,7 +113,7 @@ pub fn solve(problem: &Problem, request: &Request, lower_bound: LowerBound, warm
     finish
 }
 
-/// Goes on from the first steps, unless their end is proved good.
+/// Offers the candidate of the first stage to the gate, and runs the later stages as far as they are needed.
 fn finish(problem: &Problem, request: &Request, lower_bound: LowerBound, candidate: Candidate) -> Finish {
     let mut gate = Gate::new(problem, request.tolerance);
     (gate.end, gate.iterations) = (End::of(candidate.status).in_doubles(), candidate.iterations);
@@ -124,7 +132,7 @@ fn finish(problem: &Problem, request: &Request, lower_bound: LowerBound, candida
     }
     if matches!(gate.end, End::Stopped(_)) || (is_newton_expensive(problem, &candidate) && !request.escape) {
         gate.offer(&candidate.y);
-        // Newton's method cannot take so large a face, and the steps have had all their iterations.
+        // Newton's method cannot factorise so large a face, and the away steps have used up their iterations.
         let is_spent = support_size(&candidate.y) > DENSE_LIMIT && candidate.iterations >= request.limit;
         if gate.is_satisfied() || is_spent {
             return gate.finish();
@@ -135,7 +143,7 @@ fn finish(problem: &Problem, request: &Request, lower_bound: LowerBound, candida
     (gate.end, gate.iterations) = (end, gate.iterations + newton.iterations);
     gate.offer_precise(&point, lower_bound);
     if !gate.is_satisfied() {
-        // Away steps can always go on, unless rounding stops them too.
+        // Away steps need no factorisation, so they can go on where Newton's method could not.
         let (start, has_settled) = (gate.best_weights(), gate.end == End::Settled);
         let limit = if has_settled { request.limit.min(LAST_STEPS) } else { request.limit };
         let last = steps::take(problem, &Request { start: start.as_ref(), limit, ..*request }, Budget::Whole);
@@ -149,9 +157,9 @@ fn finish(problem: &Problem, request: &Request, lower_bound: LowerBound, candida
     gate.finish()
 }
 
-/// Whether Newton's method would cost much more than a look at the point that the steps have reached.
+/// Whether Newton's method would cost much more than measuring the candidate in 31 digits, which is then tried first.
 fn is_newton_expensive(problem: &Problem, candidate: &Candidate) -> bool {
-    // Where the classes are separated whole, only Newton's method gives f the digits of so small a number.
+    // If the classes are separated completely, f is tiny, and only Newton's method gets its leading digits right.
     let is_positive = |y: &[f64]| problem.function.objective().value(y) > accuracy::RELATIVE_TOLERANCE;
     let is_logistic = problem.model().is_some_and(|f| f.loss == Loss::Softplus);
     let is_large = support_size(&candidate.y) > SMALL_FACE;
@@ -159,7 +167,7 @@ fn is_newton_expensive(problem: &Problem, candidate: &Candidate) -> bool {
         || (is_large && (problem.is_on_simplex() || candidate.status == Status::Converged))
 }
 
-/// The stationary point that a descent reaches, in twice the digits of a double.
+/// The stationary point that a descent from `start` reaches, in 31 digits. The proof of x* starts from it.
 pub fn refine(problem: &Problem, start: Option<&Combination>) -> Iterate<Double> {
     let request = &Request { start, limit: 1_000_000, ..Request::default() };
     let Candidate { y, status, .. } = approach(problem, request, &mut Warm::new(1));

@@ -1,7 +1,8 @@
-//! Newton's method on the face in use, and on the few coordinates that are most eager to join it.
+//! Newton's method on the face in use, and on the few coordinates whose slopes most favour joining it.
 //!
-//! It starts in doubles, and ends with twice their digits: then the gap bounds f − f* even where the columns differ
-//! by many orders of magnitude.
+//! Each step minimises the quadratic model of f within the bounds, by `solver/active_set.rs`. The method starts in
+//! doubles and ends in 31 digits, where the gap is a good bound on f − f* even if the columns of the data differ by
+//! many orders of magnitude.
 
 use super::accuracy::RELATIVE_TOLERANCE;
 use super::gate::End;
@@ -18,8 +19,9 @@ use crate::solver::active_set::{self, Rules, Variable};
 /// The least number of coordinates that may join the face in one iteration.
 const NEWCOMERS: usize = 32;
 
-/// A step from an iterate: each move's change and bounds, the last for the slack of the ℓ1 ball if it has no move.
+/// A step from an iterate.
 struct NewtonStep {
+    /// Each move, with its change and the bounds on that change. `None` stands for the slack of the ℓ1 ball.
     parts: Vec<(Option<Move>, Double, [f64; 2])>,
     /// The decrease that the quadratic model promises, and its error.
     gain: f64,
@@ -27,19 +29,20 @@ struct NewtonStep {
 }
 
 impl NewtonStep {
-    /// The greatest multiple that is feasible.
+    /// The greatest multiple of the step that is feasible.
     fn reach(&self) -> f64 {
         let moving =
             self.parts.iter().map(|(_, change, bounds)| (change.approx(), bounds)).filter(|part| part.0 != 0.0);
         moving.fold(f64::INFINITY, |least, (change, bounds)| least.min(bounds[usize::from(change > 0.0)] / change))
     }
 
-    /// The slope along the step, for a gradient.
+    /// The derivative of f along the step, at a point with this evaluation.
     fn slope<R: Real>(&self, at: &Evaluation<R>) -> f64 {
         let moves = self.parts.iter().filter_map(|&(way, change, _)| Some((way?, change.approx())));
         R::total(moves.map(|(way, change)| at.gradient[way.coordinate] * R::of(way.sign * change))).approx()
     }
 
+    /// The iterate after t times the step. A coordinate that reaches its bound is put exactly there.
     fn take<R: Real>(&self, problem: &Problem, from: &Iterate<R>, t: f64) -> Iterate<R> {
         let (mut y, bounds, mut on_surface) = (from.y.clone(), problem.bounds, true);
         for &(way, change, [lo, hi]) in &self.parts {
@@ -66,11 +69,12 @@ impl NewtonStep {
 pub struct Newton<'a> {
     problem: &'a Problem,
     request: &'a Request<'a>,
-    /// The share of the target that the gap may keep, and the slope that is then not worth a move. Without them a
-    /// column that is a rounded sum of others would be followed to the surface of the ball, for a gain of 1e-16.
+    /// The share of the gate's target that the gap may keep, and the slope that is then not worth a move. Without this
+    /// allowance, a column that is a rounded sum of others would be followed to the surface of the ball, for a gain of
+    /// 10⁻¹⁶.
     target_share: f64,
     negligible: f64,
-    /// The bound on the gap that ends the steps.
+    /// The steps end once the bound on the gap is below this.
     enough: f64,
     pub iterations: u64,
 }
@@ -80,7 +84,8 @@ impl<'a> Newton<'a> {
         Self { problem, request, target_share, negligible: 0.0, enough: 0.0, iterations: 0 }
     }
 
-    /// Descends from a feasible y, in more digits at each stage.
+    /// Descends from a feasible y: first in doubles, then with the gradient in 31 digits, and last, if that is needed
+    /// and affordable, with the Hessian in 31 digits too. A black box has only doubles.
     pub fn minimise(&mut self, y: &[f64]) -> (Iterate<Double>, End) {
         let mut rough = Iterate::<f64>::near(self.problem, y);
         let end = self.descend::<f64, f64>(&mut rough, 1_000);
@@ -91,13 +96,15 @@ impl<'a> Newton<'a> {
         let slopes = fine.slopes(self.problem.bounds);
         let affords_precise = self.problem.affords_precise_hessian((0..y.len()).filter(|&j| slopes.is_free(j)).count());
         let scale = self.problem.scale(&rough.y, &fine.at).min(fine.at.value.approx().abs());
-        // Where huge costs tie on the ℓ1 ball, f's scale is theirs, and the curvature alone shares the radius out.
+        // If huge costs tie on the ℓ1 ball, they set f's scale, but the curvature alone decides how the radius is
+        // shared among them. So the gap must be small beside the curvature too.
         let curvature_root = self.problem.bounds.greatest_sum(&self.problem.sizes().roots);
         let enough = self.target_share
             * RELATIVE_TOLERANCE
             * if curvature_root > 0.0 { scale.min(curvature_root * curvature_root) } else { scale };
         self.negligible = enough / (8.0 * self.problem.bounds.extent);
-        // Far out on a loss's tail each step gains only a constant factor, and rounding would not end them for long.
+        // Far out on the tail of a loss each step gains only a constant factor, so the steps would go on for long
+        // before rounding ended them.
         self.enough = if fine.at.peaks.is_some() { enough } else { 0.0 };
         let mut end = self.descend::<Double, f64>(&mut fine, if affords_precise { 6 } else { 50 });
         let (gap, bound) = fine.slopes(self.problem.bounds).gap();
@@ -111,7 +118,7 @@ impl<'a> Newton<'a> {
         (fine, end)
     }
 
-    /// With f and its gradient in `R`, and its Hessian in `H`.
+    /// Takes up to `limit` steps, with f and its gradient in the number type `R`, and its Hessian in `H`.
     fn descend<R: Real, H: Real>(&mut self, point: &mut Iterate<R>, limit: usize) -> End {
         let (mut last_gain, mut idle) = (f64::INFINITY, 0);
         for _ in 0..limit {
@@ -127,7 +134,8 @@ impl<'a> Newton<'a> {
                 return End::Settled;
             }
             let Some(step) = self.direction::<R, H>(point, &progress) else { return End::Unsettled };
-            // Once f cannot show the gain, the gain itself must keep falling.
+            // A gain below the rounding error of f cannot be confirmed. Such a step is idle unless it halves the last
+            // gain.
             idle += usize::from(step.gain <= point.at.value_error && step.gain > last_gain / 2.0);
             if step.gain <= step.error || idle > 4 {
                 return End::Settled;
@@ -139,7 +147,8 @@ impl<'a> Newton<'a> {
         End::Unsettled
     }
 
-    /// The coordinates off their bounds, and the steepest of those that would leave theirs.
+    /// The coordinates that are off their bounds, and the steepest of those on a bound whose slopes point inward.
+    /// `None` if there are too many to factorise.
     fn working_set<R: Real>(&self, slopes: &Slopes<R>) -> Option<Vec<usize>> {
         let (mut chosen, mut violators) = (Vec::new(), Vec::new());
         let pivot_size = slopes.pivot.map_or(0.0, |pivot| slopes.at.sizes[pivot.coordinate]);
@@ -158,7 +167,7 @@ impl<'a> Newton<'a> {
         Some(chosen)
     }
 
-    /// The minimiser of f's quadratic model on the working set.
+    /// The step to the minimiser of f's quadratic model on the working set.
     fn direction<R: Real, H: Real>(&self, point: &Iterate<R>, progress: &Progress) -> Option<NewtonStep> {
         let (bounds, slopes) = (self.problem.bounds, point.slopes(self.problem.bounds));
         let coordinates = self.working_set(&slopes)?;
@@ -176,6 +185,7 @@ impl<'a> Newton<'a> {
             add(Some((row, way)), slopes.slope(way).0, [back, if bounds.is_separable() { forth } else { far }]);
         }
         if bounds.has_slack() {
+            // On the ℓ1 ball the slack is a variable too, and each coordinate may also grow with the opposite sign.
             add(None, -slopes.level().0, [slopes.slack, far]);
             for (row, way) in ways().map(|(row, way)| (row, Move { sign: -way.sign, ..way })) {
                 add(Some((row, way)), slopes.slope(way).0, [R::zero(), far]);
@@ -192,7 +202,8 @@ impl<'a> Newton<'a> {
         gain.is_finite().then(|| NewtonStep { parts: (0..moves.len()).map(part).collect(), gain, error: error / 16.0 })
     }
 
-    /// The whole step where the model is good, and otherwise the best point along it.
+    /// The line search: the whole step if f falls by a quarter of the promised gain, and otherwise the best point found
+    /// along it.
     fn search<R: Real>(&self, from: &Iterate<R>, step: &NewtonStep) -> Option<Iterate<R>> {
         let take = |t: f64| step.take(self.problem, from, t);
         let decrease = |to: &Iterate<R>| (from.at.value - to.at.value).approx();
@@ -212,7 +223,8 @@ impl<'a> Newton<'a> {
             t = Some(t / 4.0).filter(|t| *t > 1e-40)?;
             best = take(t);
         }
-        // f bends sharply on the way. The next model sees that bend only from a point on it.
+        // The curvature rises sharply along the step. The next model sees that only from a point where it does, so the
+        // slope is bisected toward zero.
         let (mut ends, first) = ([0.0, 4.0 * t], step.slope(&from.at).abs());
         let mut slope = step.slope(&best.at);
         for _ in 0..60 {

@@ -1,4 +1,8 @@
-//! Exact away steps, with direct solves on the faces that they settle on.
+//! Away steps with an exact line search. On a quadratic they alternate with jumps to the minimiser on the current face.
+//!
+//! A jump solves on that face alone, with one blocked Cholesky factorisation of the Hessian along it, so Q need not be
+//! convex elsewhere. The rounds of `direct/` cannot take its place: they need a convex Q, and each makes products with
+//! all of Q. Nor can `solver/active_set.rs`, which factorises a row at a time.
 
 use std::ops::ControlFlow;
 
@@ -17,7 +21,7 @@ use crate::solver::method::FrankWolfe;
 use crate::solver::step::Stepper;
 use crate::solver::{Observer, Solver, Status};
 
-/// After so many direct solves, or so many steps where there are none, Newton's method is the better way.
+/// Newton's method takes over after so many jumps, or after so many steps if f is not quadratic.
 const JUMPS: u64 = 12;
 const STEPS: u64 = 300;
 /// The most faces that one jump solves on.
@@ -29,12 +33,15 @@ pub const LARGE: usize = 150;
 /// How long the steps go on.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Budget {
-    /// As `UntilSlow`, or until the support is large and the steps have cost as much as a solve on it.
+    /// As `UntilSlow`, or until the support is large and the steps have cost as much as a direct solve on it.
     UntilLarge,
+    /// Until Newton's method is likely to be faster.
     UntilSlow,
+    /// Until the tolerance or the request's limit is reached, or rounding stops them.
     Whole,
 }
 
+/// Takes away steps from the request's start, or else from a vertex at which f is low.
 pub fn take(problem: &Problem, request: &Request, budget: Budget) -> Candidate {
     let low = || problem.polytope.vertex(problem.low_vertex() as u64);
     let start = request.start.cloned().unwrap_or_else(low);
@@ -183,9 +190,9 @@ fn jump(
 /// What to do when a face's own minimiser is not feasible.
 #[derive(Clone, Copy, PartialEq)]
 enum Retreat {
-    /// Fix every coordinate that leaves its bounds. Quick, but it may raise f.
+    /// Put every coordinate that leaves its bounds on that bound. This is quick, but may raise f.
     Clip,
-    /// Stop at the first bound on the way there, which never does.
+    /// Stop at the first bound on the way to the minimiser. This never raises f.
     Stop,
 }
 
@@ -206,7 +213,7 @@ fn face_minimum(
         *work += solve_work(face.free.len());
         let (hessian, mut image) = (face.hessian(&f.q), vec![0.0; y.len()]);
         if let Some(signs) = &face.signs {
-            // y is zero off the face, so the rows already gathered are enough.
+            // y is zero off the face, so the Hessian on the face gives the entries of Qy that are needed.
             let sizes: Vec<f64> = face.free.iter().map(|&i| y[i].abs()).collect();
             face.free.iter().enumerate().for_each(|(a, &i)| image[i] = signs[a] * dot(row(&hessian, a), &sizes));
         } else {

@@ -1,8 +1,11 @@
 //! A convex quadratic on the simplex or the cube, for a support too large to be found one coordinate at a time.
 //!
-//! Each round solves on a face, fixes every coordinate that left its bounds, and frees every one whose multiplier is
-//! negative (Hintermüller, Ito and Kunisch, 2002). That mostly ends in a few rounds. Where it does not, an interior-point
-//! method gives it a better face to start from.
+//! This is the primal–dual active-set method of Hintermüller, Ito and Kunisch (2002). Each round solves on a face,
+//! fixes every coordinate that left its bounds, and frees every one whose multiplier is negative. That mostly ends in a
+//! few rounds. Where it does not, an interior-point method gives it a better face to start from.
+//!
+//! It is kept apart from the primal methods of `solver/active_set.rs` and `regression/pivoting.rs`. They stay feasible,
+//! and so need a round for each coordinate that leaves, and they cannot use a sparse factorisation.
 
 mod interior;
 mod system;
@@ -24,6 +27,7 @@ use crate::problem::Problem;
 const ROUNDS: usize = 30;
 const STEPS: usize = 80;
 
+/// Where a coordinate is held: on its lower bound, nowhere, or on its upper bound.
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
     Low,
@@ -114,6 +118,7 @@ impl Program<'_> {
                 // A face that looks right is solved on again, which takes off the ridge and most of the rounding.
                 misplaced = self.exchange(&mut equations, &mut places, &mut x, &g).0;
             }
+            // A round is slow unless it leaves a quarter fewer misplaced coordinates than the best round so far.
             slow_rounds += usize::from(misplaced > fewest - fewest / 4 || misplaced == fewest);
             fewest = fewest.min(misplaced);
             match misplaced {
@@ -145,7 +150,7 @@ impl Program<'_> {
     }
 }
 
-/// The minimiser of the problem's quadratic f, from the guess `start`. `None` if it is not found, as when Q is not
+/// The minimiser of the problem's quadratic, from the guess `start`. `None` if it is not found, as when Q is not
 /// convex. The `system` may be kept for another problem with the same Q.
 pub fn minimise(
     problem: &Problem,

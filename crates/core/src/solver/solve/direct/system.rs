@@ -123,7 +123,8 @@ impl<'a> Equations<'a> {
         Self { factors, has_fixed_sum: program.has_fixed_sum(), inverse_ones: None }
     }
 
-    /// Overwrites minus the gradient with the step, and returns the change of the sum's multiplier.
+    /// Overwrites minus the gradient with the Newton step, which changes Σx by `growth` if that sum is fixed. Returns
+    /// the change of the sum's multiplier.
     pub fn step(&mut self, downhill: &mut [f64], growth: f64) -> f64 {
         if self.has_fixed_sum && self.inverse_ones.is_none() {
             let mut inverse_ones = vec![1.0; downhill.len()];

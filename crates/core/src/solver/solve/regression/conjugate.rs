@@ -14,7 +14,7 @@ const STEPS: usize = 60;
 /// they were, or are `negligible`. Returns the steps taken, after which the model is no longer at z.
 pub fn descend(model: &mut Implicit, z: &mut [f64], surface: Option<f64>, share: f64, negligible: f64) -> usize {
     let mut face: Vec<usize> = (0..z.len()).filter(|&j| z[j] != 0.0).collect();
-    // Loops over columns of one length are predicted.
+    // With columns of equal length side by side, the CPU predicts where each loop over a column ends.
     face.sort_by_cached_key(|&j| model.length(j));
     let signs: Vec<f64> = face.iter().map(|&j| z[j].signum()).collect();
     let inverses: Vec<f64> = face.iter().map(|&j| 1.0 / model.diagonal(j)).collect();
@@ -50,7 +50,7 @@ pub fn descend(model: &mut Implicit, z: &mut [f64], surface: Option<f64>, share:
         axpy(length, &direction, &mut point);
         axpy(length, &image, &mut slopes);
         (last, steps) = (size, steps + 1);
-        // Far outside its face the minimiser is of no use.
+        // Once the point is far outside its face, further steps toward this face's minimiser are wasted.
         if -point.iter().zip(&signs).map(|(p, sign)| (p * sign).min(0.0)).sum::<f64>() > 1e-3 * norm_1(&point) {
             break;
         }

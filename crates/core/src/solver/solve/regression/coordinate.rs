@@ -1,7 +1,8 @@
 //! Coordinate descent for a quadratic on the ℓ1 ball, which finds most of the face in a few sweeps.
 //!
-//! The radius enters as in the method of multipliers: by λ(‖z‖₁ − radius) + ½ρ(‖z‖₁ − radius)², with λ updated after
-//! each sweep. ρ is what Newton's method for λ would take if the Hessian were diagonal.
+//! The radius enters by the augmented Lagrangian: the sweeps minimise the quadratic plus λ(‖z‖₁ − radius) + ½ρ(‖z‖₁ −
+//! radius)², and λ is updated after each. With the ρ used here, that update would be Newton's step for λ if the Hessian
+//! were diagonal.
 
 use crate::linalg::norm_1;
 use crate::stop;
@@ -22,7 +23,7 @@ pub struct Swept {
     pub is_settled: bool,
 }
 
-/// Sweeps from z until its signs settle, or `most` times. The end is near the ball, and may be outside it.
+/// Sweeps from z until two sweeps in turn change no sign, or `most` times. z ends near the ball, and may be outside it.
 pub fn descend(
     model: &mut impl CoordinateModel,
     z: &mut [f64],
@@ -43,7 +44,8 @@ pub fn descend(
                 continue;
             }
             let downhill = curvature * *z - model.slope(j);
-            // The penalty never pushes outwards, so the unconstrained minimiser is the most.
+            // This is soft thresholding. The penalty may not push outward, so the size is at most that of the
+            // unconstrained minimiser.
             let penalised = (downhill.abs() - (multiplier + rho * (surplus - z.abs()))) / (curvature + rho);
             let size = penalised.min(downhill.abs() / curvature).max(0.0);
             let new = if size > 0.0 { size.copysign(downhill) } else { 0.0 };

@@ -1,6 +1,7 @@
 //! The Hessian on a working set: written out, or applied through the columns.
 //!
-//! It is share·AᵀBA + ridge·I, for the loss's diagonal B. An intercept takes hhᵀ/Σ(share·B) off, with h = share·AᵀB·signs.
+//! It is share·AᵀBA + ridge·I, where the diagonal B holds the loss's second derivatives. An intercept is minimised out,
+//! which subtracts hhᵀ/Σ(share·B), with h = share·AᵀB·signs.
 
 use ndarray::Array2;
 
@@ -13,20 +14,20 @@ use crate::linalg::symmetric::{row, upper_triangle};
 use crate::objective::loss::Loss;
 use crate::objective::model::Model;
 
-/// A feature's own curvature, from its square and the part that an intercept takes. It is zero for a constant feature,
-/// which is then never moved.
+/// A diagonal entry of the Hessian, from the column's weighted `square` and the part of that which is `taken` by an
+/// intercept. It is zero for a constant feature, which is then never moved.
 pub fn own_curvature(square: f64, taken: f64, ridge: f64) -> f64 {
     if square - taken > 1e-12 * square { square - taken + ridge } else { 0.0 }
 }
 
-/// share·B, at some point.
+/// The weight share·Bᵢᵢ of each sample, at some point.
 #[derive(Default)]
 pub struct Weights(Vec<f64>);
 
 impl Weights {
     pub fn at(f: &Model, slopes: &[f64]) -> Self {
         let share = f.share::<f64>();
-        // A floor keeps samples that are far out from leaving no curvature at all.
+        // The lower limit keeps some curvature where a slope p has rounded to 1.
         let bend = |p: &f64| if f.loss == Loss::Squared { share } else { share * (p * (1.0 - p)).max(1e-12 * p) };
         Self(slopes.iter().map(bend).collect())
     }
@@ -74,7 +75,7 @@ impl Weights {
     }
 }
 
-/// The model at a point, with all its slopes kept up to date.
+/// The quadratic model at a point, from the written Hessian. All its slopes are kept up to date.
 pub struct Explicit<'a> {
     pub hessian: &'a Array2<f64>,
     pub slopes: Vec<f64>,
@@ -94,7 +95,7 @@ impl CoordinateModel for Explicit<'_> {
     }
 }
 
-/// The model at x + d, from the image share·BAd. A slope costs a pass over one column.
+/// The quadratic model at x + d, from the image share·BAd. A slope costs a pass over one column.
 pub struct Implicit<'a> {
     columns: &'a [Column<'a>],
     /// `None` where all are 1.

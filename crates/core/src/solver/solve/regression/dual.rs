@@ -1,8 +1,9 @@
 //! A lower bound on the least logistic loss that hardly depends on the radius.
 //!
-//! The gap is the radius times the gradient, so in a loose ball it proves little. But ln(1 + eˢ) ≥ θs + H(θ) for any θ
-//! in [0, 1], with H the entropy of a coin. Summed over the samples, f* ≥ mean(H(θᵢ) + θᵢbᵢ) − radius·‖mean(θᵢaᵢ)‖∞.
-//! The slopes at a near minimiser are such a θ, and they are corrected here until that last mean vanishes in 31 digits.
+//! The gap is about the radius times ‖∇f‖∞, so it proves little in a ball far larger than the solution. But ln(1 + eˢ)
+//! ≥ θs + H(θ) for any θ in [0, 1], where H is the binary entropy. Summed over the samples, this gives f* ≥ mean(H(θᵢ)
+//! + θᵢbᵢ) − radius·‖mean(θᵢaᵢ)‖∞. The loss's slopes at a near minimiser are such a θ. They are corrected here until
+//! the last mean vanishes to 31 digits.
 
 use ndarray::Array2;
 
@@ -29,7 +30,8 @@ pub fn lower_bound(problem: &Problem, y: &[f64], target: f64) -> Option<Double> 
         return None;
     }
     let (fit, share) = (f.fit(&f.a.times::<f64>(y), 0.0), f.share::<f64>());
-    // Where the polytope holds y back, the infimum is far below the minimum.
+    // If the gradient is far from zero, the polytope binds. The infimum over all of space is then far below f*, and of
+    // no use.
     if share * max_abs(&f.a.transpose_times(&fit.slopes)) * norm_1(y) > 1e4 * target {
         return None;
     }
@@ -87,7 +89,8 @@ fn correct(f: &Model, bends: &[f64], hessian: &Cholesky, theta: &mut [Double]) {
     Double::axpy(-Double::one(), &change, theta);
 }
 
-/// The two terms of the bound, with all rounding in the second. ‖y‖₁ is at most `extent`. `None` unless θ is in [0, 1].
+/// The bound's entropy term, and the penalty to subtract from it, which includes all rounding errors. ‖y‖₁ is at most
+/// `extent` on the polytope. `None` unless every θᵢ is in [0, 1].
 fn dual_value(f: &Model, theta: &[Double], extent: f64) -> Option<(Double, f64)> {
     if !theta.iter().all(|&theta| Double::zero() <= theta && theta <= Double::one()) {
         return None;

@@ -79,6 +79,7 @@ struct Batch {
     values: Vec<f64>,
 }
 
+/// The columns that have been copied so far. They are stored with their zeros if A `is_dense`.
 pub struct Gathered {
     pub is_dense: bool,
     batches: Vec<Batch>,
@@ -130,7 +131,7 @@ impl Gathered {
         self.batches.push(batch);
     }
 
-    /// The `missing` features have the places from `first` on.
+    /// Fills a batch from sparse rows, in one pass over them. The `missing` features have the places from `first` on.
     fn search_rows(&self, a: &Design, missing: &[usize], first: usize, batch: &mut Batch) {
         let mut is_wanted = vec![0u8; self.places.len()];
         missing.iter().for_each(|&j| is_wanted[j] = 1);
@@ -156,7 +157,8 @@ impl Gathered {
     }
 }
 
-/// Sixteen rows at once, so that each column is written two cache lines at a time.
+/// Fills the columns from rows that have no zeros. It reads sixteen rows at once, so that each column is written two
+/// cache lines at a time.
 fn from_full_rows(a: &Design, features: &[usize], columns: &mut [f64]) {
     let ((m, n), ones) = (a.shape(), [1.0; 16]);
     for top in (0..m).step_by(16) {

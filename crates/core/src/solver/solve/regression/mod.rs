@@ -1,5 +1,8 @@
-//! Regression on the ℓ1 ball. The support is found early, so nearly all the work is on a small working set, and a pass
-//! over the data only looks for features that the set lacks.
+//! Regression on the ℓ1 ball. The support is found early, so nearly all the work is on a small working set of features,
+//! and a pass over the data only looks for features that the set lacks.
+//!
+//! The steepness of feature j is |∇ⱼf|. At a solution it equals the multiplier λ of the radius on the support, and is
+//! at most λ elsewhere. A violator is a feature outside the support that is steeper than λ.
 
 mod conjugate;
 mod coordinate;
@@ -30,10 +33,11 @@ use crate::solver::Status;
 /// The size of the first working set, and the fewest features outside the support that a later one has.
 const FIRST: usize = 40;
 const SPARE: usize = 12;
-/// With no more entries than this, in the data and in a Hessian, exact steps and the digits of an exact fit cost
-/// little.
+/// With no more entries than this, in the data and in a Hessian, a problem is small. It costs little to solve every
+/// Newton step exactly, and to take an exact fit to 31 digits.
 const SMALL: usize = 20_000;
-/// Rounds beyond these are a sign of rounding error, which the method in 31 digits deals with.
+/// The most renewals of the working set. More would be a sign of rounding error, which Newton's method in 31 digits
+/// deals with.
 const ROUNDS: usize = 200;
 
 fn is_small(f: &Model) -> bool {
@@ -44,6 +48,7 @@ fn is_small(f: &Model) -> bool {
 /// A regression, with all that was learnt of it at earlier radii.
 pub struct Regression {
     set: WorkingSet,
+    /// f at zero, the pass over the data there, and the latest pass.
     at_zero: ValueAndErrors,
     first_pass: Pass,
     pass: Pass,
@@ -53,7 +58,7 @@ pub struct Regression {
 }
 
 impl Regression {
-    /// The function of a problem, if it is a regression on the ball.
+    /// The problem's function, if it is a regression on the ℓ1 ball whose data cannot overflow.
     pub fn model(problem: &Problem) -> Option<&Model> {
         problem.model().filter(|f| problem.bounds.has_slack() && f.has_ordinary_size())
     }
@@ -70,8 +75,9 @@ impl Regression {
 
     /// Brings `steepness` up to date, and returns ‖∇f‖∞.
     ///
-    /// Since the last pass an entry has moved by at most ‖aⱼ‖ times the slopes have. If that leaves few features in
-    /// doubt, only those are looked at.
+    /// Since the last pass, entry j of the gradient has moved by at most ‖aⱼ‖ times the distance that the loss's slopes
+    /// have moved. If by that bound only a few features can be steeper than the working set, only their entries are
+    /// computed. Otherwise a new pass is made.
     fn update_steepness(&mut self) -> f64 {
         let (inside, n, set) = (max_abs(&self.set.gradient), self.steepness.len(), &mut self.set);
         let moved = set.f.share::<f64>() * norm_2(&difference(&set.point.fit.slopes, &self.pass.slopes)) * (1.0 + 1e-6);
@@ -80,7 +86,7 @@ impl Regression {
             self.pass.gradient[j].abs() + set.norms.lengths[j] * moved >= inside && self.steepness[j] >= 0.0
         };
         let undecided: Vec<usize> = (0..n).filter(may_be_steepest).take(n / 8 + 1).collect();
-        // Any column of sparse rows costs a pass to gather.
+        // If the rows are sparse, gathering even one column costs a whole pass.
         let affordable = if set.f.a.given.is_full() { n / 64 } else { 0 };
         if undecided.len() <= n / 8 && undecided.iter().filter(|&&j| !set.gathered.has(j)).count() <= affordable {
             set.gathered.gather(&set.f.a, &undecided);
@@ -95,11 +101,12 @@ impl Regression {
         max_abs(&self.steepness)
     }
 
-    /// Renews the working set with the features nearest to joining the support. Returns how many outside it were
-    /// steeper than the level, and whether all those have a place now.
+    /// Renews the working set with the features nearest to joining the support. Returns the number of violators that
+    /// were outside the set, and whether there was room for all of them.
     ///
-    /// The slopes are within √(2·bend·gap/share) of their limit. A feature that cannot become the steepest within
-    /// that reach is zero in every solution, and is not considered (Fercoq, Gramfort and Salmon, 2015).
+    /// The loss's slopes are within √(2·β·gap/share) of those at a solution, where β bounds the loss's second
+    /// derivative. A feature that cannot become the steepest within that distance is zero in every solution, and is
+    /// screened out (Fercoq, Gramfort and Salmon, 2015).
     fn renew_set(&mut self, gap: f64) -> (usize, bool) {
         let (set, steepness, lengths) = (&self.set, &self.steepness, &self.set.norms.lengths);
         let (multiplier, k, n) = (set.multiplier(), set.support_size(), steepness.len());
@@ -111,17 +118,18 @@ impl Regression {
         set.features.iter().zip(&set.point.x).for_each(|(&j, x)| (is_member[j], is_used[j]) = (true, *x != 0.0));
         let survives_screening =
             |j: usize| steepness[j] + reach(j) >= least_multiplier && lengths[j] > 0.0 && !is_used[j];
-        // Those far below the level matter only if there are few others.
+        // Features far less steep than λ are ranked only if there are few others.
         let is_enough = |low: &f64| steepness.iter().filter(|steepness| *steepness >= low).count() > 3 * k + FIRST;
         let low = [0.5, 0.3, 0.15].into_iter().map(|share| share * multiplier).find(is_enough).unwrap_or(0.0);
         let unscreened = (0..n).filter(|&j| steepness[j] >= low && survives_screening(j));
-        // From zero the steepest come first, and later those that need the least move of the slopes to be level.
+        // At zero the steepest features come first. Later those come first that would reach λ by the least move of the
+        // slopes.
         let rank = |j: usize| if k == 0 { -steepness[j] } else { (multiplier - steepness[j]) / lengths[j] };
         let mut ranked: Vec<(f64, usize)> = unscreened.map(|j| (rank(j), j)).collect();
         let violators = ranked.iter().filter(|entry| entry.0 < 0.0 && !is_member[entry.1]).count();
         let room = match set.gathered.is_dense {
             true => (violators + SPARE + k / 4).min(k.max(FIRST)),
-            // A pass over sparse rows is dear beside a sweep over a few of their columns.
+            // A pass over sparse rows costs far more than a sweep over a few of their columns, so the set grows faster.
             false => (2 * violators + SPARE + k / 4).min((2 * k).max(FIRST).max(n / 24)),
         };
         let mut nearest = |count: usize| {
@@ -137,7 +145,7 @@ impl Regression {
             set.gathered.gather(&set.f.a, &next);
         }
         let mut added: Vec<usize> = chosen.iter().copied().filter(|&j| !is_member[j]).collect();
-        // Loops over columns of one length are predicted.
+        // With columns of equal length side by side, the CPU predicts where each loop over a column ends.
         added.sort_unstable_by_key(|&j| (set.f.a.norms()[j].count, j));
         let is_crowded = set.features.len() + added.len() > k + room + room / 2;
         chosen.iter().for_each(|&j| is_used[j] = true);
@@ -151,13 +159,15 @@ impl Regression {
         Progress { iterations: steps - first, objective: point.value, gap: gap(&point.x, gradient, steepest, radius) }
     }
 
+    /// The coefficients of all features.
     fn point(&self) -> Vec<f64> {
         let mut y = vec![0.0; self.steepness.len()];
         self.set.features.iter().zip(&self.set.point.x).for_each(|(&j, &x)| y[j] = x);
         y
     }
 
-    /// Minimises f on a ball, from where the last solve ended. The answer is `measured` if doubles prove it good.
+    /// Minimises f on the ball of this radius, from where the last solve ended. The candidate has a measurement if the
+    /// bound from doubles meets the target.
     pub fn solve(&mut self, radius: f64, request: &Request) -> Candidate {
         let (first, at_zero, stopped) = (self.set.steps, self.at_zero, Cell::new(None));
         let progress = Cell::new(self.progress(first, max_abs(&self.steepness), radius));
@@ -197,14 +207,15 @@ impl Regression {
             coordinate::into_ball(&mut x, radius, 0.0);
             self.set.restart(x);
         }
-        // No feature is ruled out before the first survey at this radius.
+        // A huge gap screens out no feature before the first round at this radius.
         let (mut full_gap, mut failures, mut found) = (f64::MAX.sqrt(), 0, None);
         for _ in (0..ROUNDS).take_while(|_| go_on()) {
             let (violators, has_room) = self.renew_set(full_gap);
             let wanted = wanted_bound(self.set.point.value) / 4.0;
             let effort = match has_room {
                 false => Effort::Rough,
-                // f itself bounds the excess too, and in a loose ball it is far below the gap.
+                // While many violators remain, the set is solved only roughly. f itself bounds f − f* too, and in a
+                // ball far larger than the solution it is far below the gap.
                 true if violators > 2 + self.set.support_size() / 16 => {
                     Effort::Until(wanted.max(full_gap.min(self.set.point.value) / 30.0))
                 }
@@ -226,7 +237,8 @@ impl Regression {
         }
         let (k, rank) = (self.set.support_size(), self.set.rank());
         if k > rank && 2 * rank <= DENSE_LIMIT && !self.set.is_exact_only && go_on() {
-            // Of the many solutions, a user wants one with few features.
+            // More features are in use than the rank, so there are many solutions. A user wants one with few features,
+            // and exact steps find such a one.
             let (spent, mut exact) = (self.set.steps - first, Self::new(&self.set.f, 1));
             exact.set.is_exact_only = true;
             let candidate = exact.solve(radius, request);

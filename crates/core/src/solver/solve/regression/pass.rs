@@ -4,17 +4,19 @@ use super::working_set::WorkingSet;
 use crate::linalg::kernel::axpy;
 use crate::linalg::norm_2;
 
-/// The loss's gradient on all features, for the slopes of the last pass over the data.
+/// The loss's gradient on all features, with the slopes of the samples that it was computed from.
 #[derive(Clone)]
 pub struct Pass {
     pub slopes: Vec<f64>,
     pub gradient: Vec<f64>,
-    /// How much larger than the slopes the vectors were that it was summed from.
+    /// If the gradient was updated from an earlier one: how far the norms of the two vectors that it was summed from
+    /// can exceed the norm of the slopes. The bound on its rounding error needs this.
     pub surplus: f64,
 }
 
 impl Pass {
-    /// Where a sparse fit leaves most slopes as they were at the `first` pass, only the other rows are read.
+    /// The pass at the set's point. If sparse data leave many slopes as they were at the `first` pass, only the other
+    /// rows are read.
     pub fn over(set: &WorkingSet, first: Option<&Self>) -> Self {
         let (slopes, share, a) = (set.point.fit.slopes.clone(), set.f.share::<f64>(), &set.f.a);
         if let Some(first) = first.filter(|_| !a.is_dense()) {
@@ -31,6 +33,7 @@ impl Pass {
     }
 }
 
+/// `new` − `old`.
 pub fn difference(new: &[f64], old: &[f64]) -> Vec<f64> {
     new.iter().zip(old).map(|(new, old)| new - old).collect()
 }

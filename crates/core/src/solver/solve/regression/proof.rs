@@ -1,7 +1,7 @@
-//! A bound on f − f* from a pass in doubles.
+//! A bound on f − f* from a pass over the data in doubles.
 //!
-//! The computed scores are the exact ones of a problem f̂ whose b is off by their rounding error e. So
-//! f(x) − f* ≤ (the gap of f̂ at x) + |f − f̂| at x and at x*, and e is never multiplied by the radius.
+//! The computed scores Ax + b are the exact scores of a nearby problem f̂, whose b is off by their rounding error e. So
+//! f(x) − f* ≤ (the gap of f̂ at x) + |f − f̂| at x and at x*. In this bound e is never multiplied by the radius.
 
 use super::gathered::Column;
 use crate::linalg::double::Double;
@@ -12,23 +12,25 @@ use crate::objective::loss::Loss;
 use crate::objective::model::{Fit, Model};
 use crate::problem::evaluation::UNDERFLOW;
 
-/// The loss is summed in runs of this length.
+/// The loss is summed in runs of this length, which keeps the bound on its rounding error small.
 const RUN: usize = 1024;
 
-/// gᵀx + radius·‖g‖∞, from the entries of g where x may be nonzero, and in terms that do not cancel.
+/// The Frank–Wolfe gap gᵀx + radius·‖g‖∞, where `steepest` is ‖g‖∞, and x and g need only cover the support. It is
+/// summed from terms that are not negative, so nothing cancels.
 pub fn gap(x: &[f64], g: &[f64], steepest: f64, radius: f64) -> f64 {
     let used = || x.iter().zip(g).filter(|pair| *pair.0 != 0.0);
     let slack = Double::of(radius) - Double::total(used().map(|(x, _)| Double::of(x.abs())));
     (used().map(|(x, g)| x.abs() * (steepest + g * x.signum())).sum::<f64>() + slack.approx() * steepest).max(0.0)
 }
 
-/// The sizes of the data that the errors depend on.
+/// The sizes of the data that the rounding errors depend on.
 pub struct DataNorms {
-    /// ‖aⱼ‖, and the greatest.
+    /// The norm ‖aⱼ‖ of each column, and the greatest of them.
     pub lengths: Vec<f64>,
     greatest: f64,
     /// The greatest error of aⱼᵀr for ‖r‖ = 1, with the rounding of the slopes themselves.
     product_error: f64,
+    /// The most entries that a row has.
     longest_row: usize,
 }
 
@@ -38,7 +40,7 @@ pub struct ValueAndErrors {
     pub value: f64,
     pub value_error: f64,
     pub gradient_error: f64,
-    /// About how far the rounding of the scores moves a gradient entry. It is added to the bound, which then
+    /// An estimate of how far the rounding of the scores moves a gradient entry. It is added to the bound, which then
     /// also covers the error of the gap that is reported.
     pub score_effect: f64,
 }
@@ -66,13 +68,13 @@ impl DataNorms {
         residues.for_each(|(x, _)| *x = 0.0);
     }
 
-    /// At coefficients x of some features, whose fit was computed from them afresh. The gradient may
-    /// have been summed from vectors that are larger than the slopes by a `surplus`.
+    /// f and the errors at the coefficients x of some features, whose `fit` was computed from them afresh. `surplus` is
+    /// that of the `Pass` which gave the gradient.
     pub fn evaluate(&self, f: &Model, features: &[usize], x: &[f64], fit: &Fit<f64>, surplus: f64) -> ValueAndErrors {
         let (m, share, used) = (f.b.len() as f64, f.share::<f64>(), support_size(x));
         let loss: f64 = fit.scores.chunks(RUN).map(|scores| f.loss.value(scores)).sum();
         let value = share * loss + f.ridge / 2.0 * dot(x, x);
-        // ‖e‖. The slopes at x* are bounded through f* ≤ f(x).
+        // `score_error` bounds ‖e‖. `slopes` bounds the norm of the loss's slopes at x and, since f* ≤ f(x), at x* too.
         let terms = self.length(features.iter().copied(), x) + norm_2(&f.b) + fit.intercept.abs() * m.sqrt();
         let score_error = gamma(used.min(self.longest_row) + 4) * terms;
         let slopes = match f.loss {
@@ -85,7 +87,8 @@ impl DataNorms {
         let mut gradient_error =
             share * self.product_error * (norm_2(&fit.slopes) + surplus) + UNDERFLOW * self.greatest;
         if let Some(signs) = &f.signs {
-            // The exact intercept moves every slope the same way, and all together by `imbalance`.
+            // The exact intercept balances the slopes of the two signs. It moves each slope the same way, and all
+            // together by `imbalance`.
             let signed = fit.slopes.iter().zip(signs).map(|(slope, sign)| Double::of(slope * sign));
             let imbalance = Double::total(signed).approx().abs() + 6.0 * UNIT * norm_1(&fit.slopes);
             let bends = |p: &f64| if f.loss == Loss::Squared { 1.0 } else { (p * (1.0 - p - 6.0 * UNIT)).max(0.0) };

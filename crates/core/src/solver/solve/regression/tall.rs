@@ -15,7 +15,7 @@ use crate::linalg::{max_abs, norm_1};
 use crate::objective::loss::Loss;
 use crate::objective::model::Model;
 
-/// The size of the first working set. Its rows cost about two passes.
+/// The size of the first working set. Its rows of AᵀA cost about as much as two passes over the data.
 const FIRST: usize = 32;
 
 #[derive(Default)]
@@ -46,7 +46,7 @@ impl Tall {
         Self { at_zero, first_gradient: gradient.clone(), sums, x, gradient, ..Self::default() }
     }
 
-    /// Adds the steepest features, if any is steeper than all in the set.
+    /// Adds the steepest features to the working set, if any is steeper than all in it. Returns whether it did.
     fn grow(&mut self, f: &Model) -> bool {
         let ((m, n), k) = (f.a.shape(), self.features.len());
         let mut added: Vec<usize> = (0..n).filter(|j| !self.features.contains(j)).collect();

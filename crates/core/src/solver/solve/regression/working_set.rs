@@ -1,7 +1,9 @@
 //! Newton's method for a regression on some of its features.
 //!
-//! Each step minimises a quadratic model on the ball. The Hessian is written out once that costs no more than the
-//! sweeps that it saves, and is then kept for as long as it serves.
+//! Each step minimises a quadratic model of f on the ball, in one of two ways. Sweeps of coordinate descent and
+//! conjugate gradients need only the columns, and come near the minimiser. Pivots need the Hessian written out, and are
+//! exact. The Hessian is written out once that costs no more than the sweeps that it saves, and is then kept for as
+//! long as the steps with it converge fast.
 
 use std::collections::BTreeSet;
 
@@ -22,7 +24,7 @@ use crate::objective::model::{Fit, Model};
 
 /// The most steps on one set. Far out on the logistic loss each gains only a constant factor.
 const STEPS: usize = 200;
-/// A step that lowers f by less than this share of it leaves f well within a solve's aim.
+/// A step that lowers f by less than this share of it leaves f well within a solve's target.
 const TINY_GAIN: f64 = 5e-12;
 
 /// Coefficients by their place in the working set, with f there.
@@ -33,7 +35,7 @@ pub struct Coefficients {
     pub value: f64,
 }
 
-/// The Hessian for some weights, on the features that the set had at the time.
+/// The Hessian for some weights, on the features that the set had at the time, and its factor on the last support.
 #[derive(Default)]
 struct StoredHessian {
     weights: Weights,
@@ -59,7 +61,7 @@ pub struct WorkingSet {
     pub point: Coefficients,
     pub gradient: Vec<f64>,
     pub steps: u64,
-    /// Whether every step is exact. The features in use then stay independent, which sweeps do not see to.
+    /// Whether every step is solved by pivots. These keep the features in use linearly independent, and sweeps do not.
     pub is_exact_only: bool,
     stored: Option<StoredHessian>,
     /// The work of the sweeps and conjugate gradients since the Hessian was last written out.
@@ -84,11 +86,12 @@ impl WorkingSet {
         }
     }
 
+    /// f at the coefficients x of some columns, from a guess at the intercept.
     fn at(f: &Model, columns: &[Column], x: Vec<f64>, intercept: f64) -> Coefficients {
         let mut image = vec![0.0; f.b.len()];
         columns.iter().zip(&x).filter(|part| *part.1 != 0.0).for_each(|(column, &x)| column.add(x, None, &mut image));
         let fit = f.fit(&image, intercept);
-        // The quick sum errs by some m·u, which would drown a loss near zero.
+        // The quick sum over m samples errs by about m roundings of 1, which would hide a loss near zero.
         let quick = (f.loss == Loss::Softplus).then(|| rough_softplus(&fit.scores, &fit.slopes));
         let loss = quick.filter(|loss| *loss > 1e-3 * f.b.len() as f64).unwrap_or_else(|| f.loss.value(&fit.scores));
         Coefficients { value: f.share::<f64>() * loss + f.ridge / 2.0 * dot(&x, &x), x, fit }
@@ -114,7 +117,7 @@ impl WorkingSet {
         support_size(&self.point.x)
     }
 
-    /// No solution needs more features than this.
+    /// A bound on the rank of the Hessian. Some solution has no more features than this.
     pub fn rank(&self) -> usize {
         if self.f.ridge > 0.0 { usize::MAX } else { self.f.b.len() - usize::from(self.f.signs.is_some()) }
     }
@@ -169,7 +172,7 @@ impl WorkingSet {
         stored
     }
 
-    /// The model's minimiser, from the stored Hessian.
+    /// The minimiser of the quadratic model, by pivots on the stored Hessian, to within a gap that is `wanted`.
     fn exact_minimiser(&mut self, radius: f64, wanted: f64, go_on: &impl Fn() -> bool) -> Vec<f64> {
         let mut stored = self.take_stored();
         let (mut multiplier, k, rank) = (self.multiplier(), self.support_size(), self.rank());
@@ -212,7 +215,7 @@ impl WorkingSet {
         (z, passes)
     }
 
-    /// Moves toward z as far as f falls. False if it does not.
+    /// Moves toward z, with backtracking until f falls enough. Returns whether it moved.
     fn search(&mut self, mut z: Vec<f64>) -> bool {
         self.norms.without_residues(&self.features, &mut z);
         let (columns, Coefficients { x, fit, value }) = (self.gathered.columns(&self.features), &self.point);
@@ -230,7 +233,7 @@ impl WorkingSet {
         false
     }
 
-    /// Takes Newton steps. False if they stop short of the effort.
+    /// Takes Newton steps. Returns whether they went as far as the `effort` asks.
     pub fn minimise(&mut self, radius: f64, effort: Effort, go_on: impl Fn() -> bool) -> bool {
         let wanted = if let Effort::Until(gap) = effort { Some(gap) } else { None };
         let (mut least_gap, mut last_gap, mut idle, mut sweeps) = (f64::INFINITY, f64::INFINITY, 0, 4);
@@ -242,6 +245,7 @@ impl WorkingSet {
             }
             (least_gap, idle) = if set_gap < 0.7 * least_gap { (set_gap, 0) } else { (least_gap, idle + 1) };
             if self.f.loss != Loss::Squared && (set_gap > last_gap / 8.0 || effort == Effort::Rough) {
+                // The gap fell slowly, so the stored Hessian is no longer near enough to the present one.
                 self.stored = None;
                 self.drop_far_features();
             }
@@ -257,7 +261,8 @@ impl WorkingSet {
                 self.iterative_work += sweep_work * passes as f64;
                 z
             };
-            // In a loose ball the gap stays large long after f has stopped falling. Then `dual.rs` has the proof.
+            // In a ball far larger than the solution, the gap stays large long after f has stopped falling. The steps
+            // then end on tiny gains, and `dual.rs` proves the answer.
             let gain = -(0..z.len()).map(|j| self.gradient[j] * (z[j] - self.point.x[j])).sum::<f64>();
             let is_inside = self.f.loss == Loss::Softplus && norm_1(&z) < 0.99 * radius;
             tiny_gains = if is_inside && is_exact && gain <= TINY_GAIN * self.point.value { tiny_gains + 1 } else { 0 };
@@ -278,7 +283,7 @@ impl WorkingSet {
     }
 }
 
-/// The places in `old` of the first features, for as long as they are there and ascend.
+/// The places in `old` of the first features, up to the first feature that is not there or is out of order.
 fn places(features: &[usize], old: &[usize]) -> Vec<usize> {
     let mut rest = old.iter().enumerate();
     features.iter().map_while(|j| rest.find(|entry| entry.1 == j).map(|entry| entry.0)).collect()
