@@ -174,10 +174,8 @@ pub fn refine(problem: &Problem, start: Option<&Combination>) -> Iterate<Double>
     if status == Status::Converged && problem.standard_quadratic().is_some() && support_size(&y) > 4 * SMALL_FACE {
         // On so large a face one direct solve in doubles costs less than Newton's several.
         let (start, tolerance) = (problem.polytope.decompose(&y), Some(8.0 * UNIT * problem.precision().0));
-        return Iterate::near(
-            problem,
-            &steps::take(problem, &Request { start: Some(&start), tolerance, ..*request }, Budget::Whole).y,
-        );
+        let last = steps::take(problem, &Request { start: Some(&start), tolerance, ..*request }, Budget::Whole);
+        return Iterate::near(problem, &last.y);
     }
     Newton::new(problem, request, 0.0).minimise(&y).0
 }

@@ -97,22 +97,18 @@ impl<'a> Newton<'a> {
         let affords_precise = self.problem.affords_precise_hessian((0..y.len()).filter(|&j| slopes.is_free(j)).count());
         let scale = self.problem.scale(&rough.y, &fine.at).min(fine.at.value.approx().abs());
         // If huge costs tie on the ℓ1 ball, they set f's scale, but the curvature alone decides how the radius is
-        // shared among them. So the gap must be small beside the curvature too.
-        let curvature_root = self.problem.bounds.greatest_sum(&self.problem.sizes().roots);
-        let enough = self.target_share
-            * RELATIVE_TOLERANCE
-            * if curvature_root > 0.0 { scale.min(curvature_root * curvature_root) } else { scale };
+        // shared among them. So the gap must also be small beside the greatest yᵀHy, which is at most `root`².
+        let root = self.problem.bounds.greatest_sum(&self.problem.sizes().roots);
+        let enough = self.target_share * RELATIVE_TOLERANCE * if root > 0.0 { scale.min(root * root) } else { scale };
         self.negligible = enough / (8.0 * self.problem.bounds.extent);
         // Far out on the tail of a loss each step gains only a constant factor, so the steps would go on for long
         // before rounding ended them.
         self.enough = if fine.at.peaks.is_some() { enough } else { 0.0 };
         let mut end = self.descend::<Double, f64>(&mut fine, if affords_precise { 6 } else { 50 });
         let (gap, bound) = fine.slopes(self.problem.bounds).gap();
-        if affords_precise
-            && !matches!(end, End::Stopped(_))
-            && gap > enough
-            && (end == End::Unsettled || gap > 0.5 * bound)
-        {
+        // The gap is not mere rounding error if it is over half of its own bound.
+        let is_unfinished = end == End::Unsettled || (end == End::Settled && gap > 0.5 * bound);
+        if affords_precise && is_unfinished && gap > enough {
             end = self.descend::<Double, Double>(&mut fine, 200);
         }
         (fine, end)

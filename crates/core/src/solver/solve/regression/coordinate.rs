@@ -24,13 +24,7 @@ pub struct Swept {
 }
 
 /// Sweeps from z until two sweeps in turn change no sign, or `most` times. z ends near the ball, and may be outside it.
-pub fn descend(
-    model: &mut impl CoordinateModel,
-    z: &mut [f64],
-    radius: f64,
-    mut multiplier: f64,
-    most: usize,
-) -> Swept {
+pub fn descend(model: &mut impl CoordinateModel, z: &mut [f64], radius: f64, mut lambda: f64, most: usize) -> Swept {
     let (mut surplus, mut sweeps, mut steady_sweeps) = (norm_1(z) - radius, 0, 0);
     while sweeps < most && steady_sweeps < 2 {
         stop::poll();
@@ -46,7 +40,7 @@ pub fn descend(
             let downhill = curvature * *z - model.slope(j);
             // This is soft thresholding. The penalty may not push outward, so the size is at most that of the
             // unconstrained minimiser.
-            let penalised = (downhill.abs() - (multiplier + rho * (surplus - z.abs()))) / (curvature + rho);
+            let penalised = (downhill.abs() - (lambda + rho * (surplus - z.abs()))) / (curvature + rho);
             let size = penalised.min(downhill.abs() / curvature).max(0.0);
             let new = if size > 0.0 { size.copysign(downhill) } else { 0.0 };
             if new != *z {
@@ -55,9 +49,9 @@ pub fn descend(
                 (surplus, *z) = (surplus + size - z.abs(), new);
             }
         }
-        multiplier = (multiplier + rho * surplus).max(0.0);
+        lambda = (lambda + rho * surplus).max(0.0);
     }
-    Swept { sweeps, multiplier, is_settled: steady_sweeps > 0 }
+    Swept { sweeps, multiplier: lambda, is_settled: steady_sweeps > 0 }
 }
 
 /// Scales z onto the surface of the ball if it is outside, or if the multiplier λ is positive: by complementary

@@ -107,8 +107,7 @@ fn dual_value(f: &Model, theta: &[Double], extent: f64) -> Option<(Double, f64)>
     let class_imbalance =
         f.signs.as_ref().map_or(0.0, |signs| Double::data_dot(signs, theta).approx().abs() + summing * m as f64);
     let rounding = gamma(64) * (sum.approx() + norm_1(&rounded));
-    let penalty = share
-        * (extent * (imbalance + summing * longest) + intercept * class_imbalance + rounding)
-        * (1.0 + gamma(m + 16));
+    let unbalanced = extent * (imbalance + summing * longest) + intercept * class_imbalance;
+    let penalty = share * (unbalanced + rounding) * (1.0 + gamma(m + 16));
     Some((f.share::<Double>() * (sum + Double::data_dot(&f.b, theta)), penalty))
 }

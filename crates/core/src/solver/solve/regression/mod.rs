@@ -18,7 +18,7 @@ mod working_set;
 use std::cell::Cell;
 
 use pass::{Pass, difference};
-use proof::{ValueAndErrors, gap};
+use proof::{Evaluated, gap};
 use tall::Tall;
 use working_set::{Effort, WorkingSet};
 
@@ -49,7 +49,7 @@ fn is_small(f: &Model) -> bool {
 pub struct Regression {
     set: WorkingSet,
     /// f at zero, the pass over the data there, and the latest pass.
-    at_zero: ValueAndErrors,
+    at_zero: Evaluated,
     first_pass: Pass,
     pass: Pass,
     /// |∇ⱼf| for each feature, or a bound on it that is below the greatest in the set.
@@ -81,17 +81,16 @@ impl Regression {
     fn update_steepness(&mut self) -> f64 {
         let (inside, n, set) = (max_abs(&self.set.gradient), self.steepness.len(), &mut self.set);
         let moved = set.f.share::<f64>() * norm_2(&difference(&set.point.fit.slopes, &self.pass.slopes)) * (1.0 + 1e-6);
+        // This marks the features of the set, whose entries are known.
         set.features.iter().for_each(|&j| self.steepness[j] = f64::NEG_INFINITY);
-        let may_be_steepest = |&j: &usize| {
-            self.pass.gradient[j].abs() + set.norms.lengths[j] * moved >= inside && self.steepness[j] >= 0.0
-        };
+        let bound = |j: usize| self.pass.gradient[j].abs() + set.norms.lengths[j] * moved;
+        let may_be_steepest = |&j: &usize| bound(j) >= inside && self.steepness[j] >= 0.0;
         let undecided: Vec<usize> = (0..n).filter(may_be_steepest).take(n / 8 + 1).collect();
         // If the rows are sparse, gathering even one column costs a whole pass.
         let affordable = if set.f.a.given.is_full() { n / 64 } else { 0 };
         if undecided.len() <= n / 8 && undecided.iter().filter(|&&j| !set.gathered.has(j)).count() <= affordable {
             set.gathered.gather(&set.f.a, &undecided);
-            let bounds = self.pass.gradient.iter().zip(&set.norms.lengths).map(|(g, root)| g.abs() + root * moved);
-            self.steepness = bounds.collect();
+            self.steepness = (0..n).map(bound).collect();
             undecided.into_iter().for_each(|j| self.steepness[j] = set.loss_gradient(j).abs());
         } else {
             self.pass = Pass::over(set, Some(&self.first_pass));
@@ -116,12 +115,11 @@ impl Regression {
 
         let (mut is_member, mut is_used) = (vec![false; n], vec![false; n]);
         set.features.iter().zip(&set.point.x).for_each(|(&j, x)| (is_member[j], is_used[j]) = (true, *x != 0.0));
-        let survives_screening =
-            |j: usize| steepness[j] + reach(j) >= least_multiplier && lengths[j] > 0.0 && !is_used[j];
+        let is_possible = |j: usize| steepness[j] + reach(j) >= least_multiplier && lengths[j] > 0.0;
         // Features far less steep than λ are ranked only if there are few others.
         let is_enough = |low: &f64| steepness.iter().filter(|steepness| *steepness >= low).count() > 3 * k + FIRST;
         let low = [0.5, 0.3, 0.15].into_iter().map(|share| share * multiplier).find(is_enough).unwrap_or(0.0);
-        let unscreened = (0..n).filter(|&j| steepness[j] >= low && survives_screening(j));
+        let unscreened = (0..n).filter(|&j| steepness[j] >= low && is_possible(j) && !is_used[j]);
         // At zero the steepest features come first. Later those come first that would reach λ by the least move of the
         // slopes.
         let rank = |j: usize| if k == 0 { -steepness[j] } else { (multiplier - steepness[j]) / lengths[j] };
@@ -179,27 +177,18 @@ impl Regression {
         // The range of f is its rise to the centre of the ball.
         let range = |value: f64| at_zero.value - at_zero.value_error - value;
         let wanted_bound = |value: f64| request.tolerance.unwrap_or(target(range(value), value));
-        let proved = |at: ValueAndErrors, gap: f64, steepest: f64| {
-            // f is never negative, which is the better bound at an exact fit.
-            let bound =
-                at.bound(gap, steepest, radius).min(if is_small { f64::INFINITY } else { at.value + at.value_error });
-            (bound <= wanted_bound(at.value)).then(|| Measured {
-                objective: at.value,
-                gap,
-                bound,
-                scale: range(at.value),
-            })
+        let proved = |at: Evaluated, gap: f64, steepest: f64| {
+            // f is never negative, so f itself bounds f − f*. At an exact fit that is the better bound.
+            let by_value = if is_small { f64::INFINITY } else { at.value + at.value_error };
+            let (objective, bound) = (at.value, at.bound(gap, steepest, radius).min(by_value));
+            (bound <= wanted_bound(objective)).then(|| Measured { objective, gap, bound, scale: range(objective) })
         };
         if let Some(tall) = &mut self.tall {
             let at = tall.minimise(&self.set.f, radius, &self.set.norms, go_on);
             let steepest = max_abs(&tall.gradient);
-            if let Some(proved) = proved(at, gap(&tall.x, &tall.gradient, steepest, radius), steepest) {
-                return Candidate {
-                    y: tall.x.clone(),
-                    iterations: 1,
-                    status: Status::Converged,
-                    measured: Some(proved),
-                };
+            let measured = proved(at, gap(&tall.x, &tall.gradient, steepest, radius), steepest);
+            if measured.is_some() {
+                return Candidate { y: tall.x.clone(), iterations: 1, status: Status::Converged, measured };
             }
         }
         if norm_1(&self.set.point.x) > radius {

@@ -36,7 +36,7 @@ pub struct DataNorms {
 
 /// f at a point, with bounds on the error of that and of any gradient entry.
 #[derive(Clone, Copy, Default)]
-pub struct ValueAndErrors {
+pub struct Evaluated {
     pub value: f64,
     pub value_error: f64,
     pub gradient_error: f64,
@@ -70,7 +70,7 @@ impl DataNorms {
 
     /// f and the errors at the coefficients x of some features, whose `fit` was computed from them afresh. `surplus` is
     /// that of the `Pass` which gave the gradient.
-    pub fn evaluate(&self, f: &Model, features: &[usize], x: &[f64], fit: &Fit<f64>, surplus: f64) -> ValueAndErrors {
+    pub fn evaluate(&self, f: &Model, features: &[usize], x: &[f64], fit: &Fit<f64>, surplus: f64) -> Evaluated {
         let (m, share, used) = (f.b.len() as f64, f.share::<f64>(), support_size(x));
         let loss: f64 = fit.scores.chunks(RUN).map(|scores| f.loss.value(scores)).sum();
         let value = share * loss + f.ridge / 2.0 * dot(x, x);
@@ -99,33 +99,23 @@ impl DataNorms {
                 share * self.greatest * if f.loss == Loss::Squared { imbalance / m.sqrt() } else { imbalance };
         }
         let score_effect = share * self.greatest * UNIT * terms;
-        ValueAndErrors {
-            value,
-            value_error,
-            gradient_error: gradient_error + 4.0 * UNIT * f.ridge * norm_1(x),
-            score_effect,
-        }
+        gradient_error += 4.0 * UNIT * f.ridge * norm_1(x);
+        Evaluated { value, value_error, gradient_error, score_effect }
     }
 
     /// The errors at x, if f and its gradient come from those at zero and from AᵀA, summed to this depth.
-    pub fn by_gram(&self, at_zero: ValueAndErrors, x: &[f64], value: f64, depth: usize) -> ValueAndErrors {
+    pub fn by_gram(&self, at_zero: Evaluated, x: &[f64], value: f64, depth: usize) -> Evaluated {
         let length = self.length(0..x.len(), x);
         // An intercept's part of the Hessian has up to three times the error of AᵀA.
         let rounding = 4.0 * gamma(depth + support_size(x) + 8);
         let added = rounding * (length + (2.0 * at_zero.value).sqrt());
-        ValueAndErrors {
-            value,
-            value_error: at_zero.value_error
-                + at_zero.gradient_error * norm_1(x)
-                + added * length
-                + rounding * at_zero.value,
-            gradient_error: at_zero.gradient_error + added * self.greatest,
-            score_effect: at_zero.score_effect,
-        }
+        let inherited = at_zero.value_error + at_zero.gradient_error * norm_1(x);
+        let value_error = inherited + added * length + rounding * at_zero.value;
+        Evaluated { value, value_error, gradient_error: at_zero.gradient_error + added * self.greatest, ..at_zero }
     }
 }
 
-impl ValueAndErrors {
+impl Evaluated {
     /// The bound on f − f* that the computed gap gives.
     pub fn bound(&self, gap: f64, steepest: f64, radius: f64) -> f64 {
         let error = 2.0 * self.gradient_error + 4.0 * UNIT * steepest + self.score_effect;

@@ -6,7 +6,7 @@ use ndarray::Array2;
 use super::coordinate::into_ball;
 use super::curvature::own_curvature;
 use super::pivoting::Program;
-use super::proof::{DataNorms, ValueAndErrors};
+use super::proof::{DataNorms, Evaluated};
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::gram::Gram;
 use crate::linalg::kernel::product::roundings;
@@ -20,7 +20,7 @@ const FIRST: usize = 32;
 
 #[derive(Default)]
 pub struct Tall {
-    at_zero: ValueAndErrors,
+    at_zero: Evaluated,
     first_gradient: Vec<f64>,
     /// With an intercept, the sum of each column.
     sums: Option<Vec<f64>>,
@@ -41,7 +41,7 @@ impl Tall {
     }
 
     /// From f and its gradient at zero.
-    pub fn new(f: &Model, at_zero: ValueAndErrors, gradient: Vec<f64>) -> Self {
+    pub fn new(f: &Model, at_zero: Evaluated, gradient: Vec<f64>) -> Self {
         let (sums, x) = (f.signs.as_ref().map(|signs| f.a.transpose_times(signs)), vec![0.0; gradient.len()]);
         Self { at_zero, first_gradient: gradient.clone(), sums, x, gradient, ..Self::default() }
     }
@@ -81,7 +81,7 @@ impl Tall {
     }
 
     /// Moves to the minimiser, and returns f there.
-    pub fn minimise(&mut self, f: &Model, radius: f64, norms: &DataNorms, go_on: impl Fn() -> bool) -> ValueAndErrors {
+    pub fn minimise(&mut self, f: &Model, radius: f64, norms: &DataNorms, go_on: impl Fn() -> bool) -> Evaluated {
         into_ball(&mut self.x, radius, 0.0);
         loop {
             let pick = |values: &[f64]| self.features.iter().map(|&j| values[j]).collect::<Vec<f64>>();

@@ -179,7 +179,7 @@ impl WorkingSet {
         let (StoredHessian { hessian, basis, .. }, g, x) = (&mut stored, &self.gradient, &self.point.x);
         let (mut z, violators) = (x.clone(), (0..x.len()).filter(|&j| x[j] == 0.0 && g[j].abs() > multiplier).count());
         if basis.members().len().abs_diff(k) + violators > 8 + k / 32 {
-            // Sweeps change many signs at far less cost than pivots do.
+            // Many signs are about to change, and sweeps change them at far less cost than pivots do.
             let swept =
                 coordinate::descend(&mut Explicit { hessian, slopes: g.clone() }, &mut z, radius, multiplier, 150);
             into_ball(&mut z, radius, swept.multiplier);
