@@ -266,3 +266,79 @@ impl<R: Real> ActiveSet<'_, R> {
 fn reversed<R: Real>(ray: &[(usize, R)]) -> Vec<(usize, R)> {
     ray.iter().map(|&(a, rate)| (a, -rate)).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::double::Double;
+    use crate::linalg::real::widen;
+
+    const PLAIN: Rules = Rules { keeps_sum: false, leaves_saddles: false, negligible: 0.0 };
+
+    /// The minimiser and the gain, for exact data.
+    fn solve<R: Real, const N: usize>(
+        h: [[f64; N]; N],
+        g: [f64; N],
+        bounds: [[f64; 2]; N],
+        rules: Rules,
+    ) -> (Vec<R>, f64) {
+        let sizes = (0..N).map(|a| h[a][a].abs().sqrt()).collect();
+        let hessian = Hessian { rows: h.iter().map(|row| widen(row)).collect(), sizes, precision: 0.0 };
+        let variable =
+            |a: usize| Variable { row: Some((a, 1.0)), slope: R::of(g[a]), error: 0.0, bounds: bounds[a].map(R::of) };
+        minimise(&(0..N).map(variable).collect::<Vec<_>>(), &hessian, rules, || true)
+    }
+
+    fn assert_near((d, gain): (Vec<f64>, f64), expected: &[f64], expected_gain: f64) {
+        let is_near = |found: f64, exact: f64| (found - exact).abs() <= 1e-13 * exact.abs();
+        assert!(
+            d.iter().zip(expected).all(|(&d, &exact)| is_near(d, exact)) && is_near(gain, expected_gain),
+            "{d:?}, {gain}"
+        );
+    }
+
+    #[test]
+    fn a_bound_holds_one_variable_and_the_other_follows_in_any_units() {
+        // The free minimiser is (1, 1). With d₀ ≤ ½ it is (½, 5/4), where the quadratic is −45/16.
+        for unit in [1.0, 1e-12, 1e12] {
+            let (h, g) = ([[2.0, unit], [unit, 2.0 * unit * unit]], [-3.0, -3.0 * unit]);
+            let far = [-9.0 / unit, 9.0 / unit];
+            assert_near(solve(h, g, [[-9.0, 9.0], far], PLAIN), &[1.0, 1.0 / unit], 3.0);
+            assert_near(solve(h, g, [[0.0, 0.5], far], PLAIN), &[0.5, 1.25 / unit], 45.0 / 16.0);
+        }
+    }
+
+    #[test]
+    fn with_a_fixed_sum_it_projects_onto_the_simplex() {
+        // From the vertex e₂ to the projection (⅝, ⅜, 0) of p = (¾, ½, −½). ½‖x‖² − pᵀx falls from 1 to −25/64.
+        let (h, rules) = ([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]], Rules { keeps_sum: true, ..PLAIN });
+        let found = solve(h, [-0.75, -0.5, 1.5], [[0.0, 2.0], [0.0, 2.0], [-1.0, 2.0]], rules);
+        assert_near(found, &[0.625, 0.375, -1.0], 89.0 / 64.0);
+    }
+
+    #[test]
+    fn a_flat_direction_is_followed_to_its_bound() {
+        // ½(d₀ + d₁)² − d₀ falls without end along (1, −1).
+        assert_near(solve([[1.0; 2]; 2], [-1.0, 0.0], [[-9.0, 2.0], [-9.0, 9.0]], PLAIN), &[2.0, -2.0], 2.0);
+    }
+
+    #[test]
+    fn a_saddle_is_left_only_on_request_and_toward_the_farther_bound() {
+        let (h, bounds) = ([[1.0, 0.0], [0.0, -1.0]], [[-1.0, 1.0], [-2.0, 1.0]]);
+        assert_near(solve(h, [0.0; 2], bounds, PLAIN), &[0.0, 0.0], 0.0);
+        assert_near(solve(h, [0.0; 2], bounds, Rules { leaves_saddles: true, ..PLAIN }), &[0.0, -2.0], 2.0);
+    }
+
+    #[test]
+    fn a_negligible_slope_moves_no_variable_off_its_bound() {
+        let found = |negligible: f64| solve([[1.0]], [-0.5], [[0.0, 1.0]], Rules { negligible, ..PLAIN });
+        assert_near(found(0.4), &[0.5], 0.125);
+        assert_near(found(0.6), &[0.0], 0.0);
+    }
+
+    #[test]
+    fn in_twice_the_digits_it_finds_a_third_to_thirty() {
+        let (d, _) = solve::<Double, 2>([[2.0, 1.0], [1.0, 2.0]], [-1.0; 2], [[0.0, 1.0]; 2], PLAIN);
+        assert!(d.iter().all(|&d| (d * Double::of(3.0) - Double::one()).approx().abs() < 1e-30), "{d:?}");
+    }
+}

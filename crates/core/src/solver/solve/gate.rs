@@ -177,6 +177,7 @@ mod tests {
     use ndarray::Array2;
 
     use super::*;
+    use crate::linalg::real::Real;
     use crate::polytope::Domain;
 
     /// The status that a way gets which offers this point alone, and claims to have settled on it.
@@ -186,6 +187,98 @@ mod tests {
         gate.offer_in_doubles(y, None);
         gate.offer(y);
         gate.finish().status
+    }
+
+    /// ½‖x‖² − pᵀx on the simplex, for p = (¾, ½, −½). The projection of p is (⅝, ⅜, 0), where f is −25/64.
+    fn projection() -> Problem {
+        Problem::quadratic(Array2::eye(3), vec![-0.75, -0.5, 0.5]).unwrap()
+    }
+
+    const MINIMUM: f64 = -25.0 / 64.0;
+
+    /// A point of that problem at which f − f* = ε², and the gap is about 5ε/4.
+    fn off_by(epsilon: f64) -> [f64; 3] {
+        [0.625 + epsilon, 0.375 - epsilon, 0.0]
+    }
+
+    #[test]
+    fn the_true_answer_passes_and_a_large_gap_fails_however_the_stage_ended() {
+        let (problem, epsilon) = (projection(), 1.0 / 1024.0);
+        let ends = [
+            (End::Settled, Status::Stationary),
+            (End::Unsettled, Status::IterationLimit),
+            (End::Stopped(Status::TimeLimit), Status::TimeLimit),
+        ];
+        for (end, failure) in ends {
+            let [right, wrong] = [0.0, epsilon].map(|epsilon| {
+                let mut gate = Gate { end, ..Gate::new(&problem, None) };
+                gate.offer_in_doubles(&off_by(epsilon), None);
+                gate.offer(&off_by(epsilon));
+                gate.finish()
+            });
+            assert_eq!((right.status, right.objective), (Status::Converged, MINIMUM));
+            assert_eq!((wrong.status, wrong.objective), (failure, MINIMUM + epsilon * epsilon));
+            assert!((wrong.gap - 2.0 * epsilon * (0.625 + epsilon)).abs() < 1e-15 && wrong.bound >= wrong.gap);
+        }
+    }
+
+    #[test]
+    fn a_tolerance_replaces_the_share_of_the_scale() {
+        // The gap is 0.00122.
+        let problem = projection();
+        for (tolerance, expected) in [(0.0013, Status::Converged), (0.0012, Status::IterationLimit)] {
+            let mut gate = Gate::new(&problem, Some(tolerance));
+            gate.offer(&off_by(1.0 / 1024.0));
+            assert_eq!((gate.is_satisfied(), gate.finish().status), (expected == Status::Converged, expected));
+        }
+    }
+
+    #[test]
+    fn the_best_point_is_kept_in_any_order() {
+        let problem = projection();
+        for order in [[0.25, 0.125, 0.0], [0.0, 0.25, 0.125], [0.25, 0.125, 0.375], [0.125, 0.375, 0.25]] {
+            let mut gate = Gate::new(&problem, None);
+            order.iter().for_each(|&epsilon| gate.offer(&off_by(epsilon)));
+            assert_eq!(gate.finish().x, off_by(order.into_iter().fold(1.0, f64::min)));
+        }
+    }
+
+    #[test]
+    fn a_lower_bound_proves_what_the_gap_cannot_unless_it_is_not_finite() {
+        // The gap is 10⁻⁶, and f − f* is 10⁻¹².
+        let problem = projection();
+        let cases: [(LowerBound, Status); 5] = [
+            (|_, _| Some(Double::of(MINIMUM)), Status::Converged),
+            (|_, _| Some(Double::of(MINIMUM - 1e-8)), Status::IterationLimit),
+            (|_, _| Some(Double::of(f64::NEG_INFINITY)), Status::IterationLimit),
+            (|_, _| Some(Double::of(f64::NAN)), Status::IterationLimit),
+            (|_, _| None, Status::IterationLimit),
+        ];
+        for (lower_bound, expected) in cases {
+            let mut gate = Gate::new(&problem, None);
+            gate.offer_precise(&Iterate::near(&problem, &off_by(1.0 / 1_048_576.0)), lower_bound);
+            assert_eq!(gate.finish().status, expected);
+        }
+    }
+
+    #[test]
+    fn the_free_minimiser_is_refused_by_every_polytope_that_lacks_it() {
+        // f = ½‖x − p‖² + constant has no gradient at p, so only the test of feasibility can refuse it.
+        let p = [1.5, 0.5, 0.5, 0.5];
+        for domain in [
+            Domain::Simplex,
+            Domain::L1Ball { radius: 2.999 },
+            Domain::Cube { radius: 1.499 },
+            Domain::SimplexProduct { blocks: 2 },
+            Domain::KSparse { k: 2, radius: 1.499 },
+            Domain::Birkhoff,
+        ] {
+            let problem = Problem::quadratic(Array2::eye(4), p.map(|p| -p).to_vec()).unwrap().on(domain).unwrap();
+            let mut gate = Gate::new(&problem, None);
+            gate.offer(&p);
+            gate.offer_precise(&Iterate::at(&problem, widen(&p)), |_, _| None);
+            assert!(gate.best.is_none() && gate.finish().status == Status::IterationLimit, "{domain}");
+        }
     }
 
     #[test]

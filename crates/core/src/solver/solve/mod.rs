@@ -17,6 +17,8 @@ mod gate;
 mod newton;
 mod regression;
 mod steps;
+#[cfg(test)]
+mod tests;
 
 use accuracy::Measured;
 pub use approach::Warm;

@@ -178,3 +178,50 @@ pub fn minimise(
         Rounds::Stalled | Rounds::NotFactorised => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::distance_1;
+    use crate::linalg::sparse::Sparse;
+    use crate::linalg::symmetric::Symmetric;
+
+    const N: usize = 60;
+
+    /// The tridiagonal Q with this diagonal and −1 beside it.
+    fn band(diagonal: f64) -> Sparse {
+        let beside = (1..N as u32).flat_map(|i| [(i, i - 1, -1.0), (i - 1, i, -1.0)]);
+        Sparse::from_entries((N, N), beside.chain((0..N as u32).map(|i| (i, i, diagonal))).collect())
+    }
+
+    #[test]
+    fn the_rounds_and_the_interior_steps_each_find_a_planted_minimiser() {
+        // x* and ∇f(x*) repeat every three coordinates, and meet the optimality conditions strictly.
+        let cases = [
+            ([0.0, f64::INFINITY], [0.04, 0.0, 0.01], [1.0, 1.5, 1.0]),
+            ([-2.0, 2.0], [-2.0, 0.5, 2.0], [1.0, 0.0, -1.0]),
+        ];
+        for (limits, solution, gradient) in cases {
+            for q in [Symmetric::Sparse(band(3.0)), Symmetric::Dense(band(3.0).to_dense())] {
+                let solution = solution.repeat(N / 3);
+                let c = q.times(&solution).iter().zip(gradient.iter().cycle()).map(|(image, g)| g - image).collect();
+                let program = Program { f: &Quadratic::new(q, c), limits, go_on: &|_, _| true };
+                let mut system = System::new(&program);
+                let by_interior = program.via_interior(&mut system).unwrap();
+                let Rounds::Solved(by_rounds) = program.rounds(&mut system, vec![Place::Free; N], vec![0.0; N]) else {
+                    panic!("the rounds do not end within {limits:?}");
+                };
+                assert!(distance_1(&by_interior, &solution) < 1e-12 && distance_1(&by_rounds, &solution) < 1e-12);
+            }
+        }
+    }
+
+    #[test]
+    fn an_indefinite_matrix_is_not_factorised() {
+        for q in [Symmetric::Sparse(band(1.0)), Symmetric::Dense(band(1.0).to_dense())] {
+            let program = Program { f: &Quadratic::new(q, vec![0.0; N]), limits: [-1.0, 1.0], go_on: &|_, _| true };
+            let end = program.rounds(&mut System::new(&program), vec![Place::Free; N], vec![0.0; N]);
+            assert!(matches!(end, Rounds::NotFactorised));
+        }
+    }
+}

@@ -162,3 +162,34 @@ fn drop_dependent(basis: &mut Cholesky, z: &mut [f64], slopes: &[f64]) {
     z[members[first]] = 0.0;
     basis.remove(first);
 }
+
+#[cfg(test)]
+mod tests {
+    use ndarray::array;
+
+    use super::*;
+    use crate::linalg::distance_1;
+
+    #[test]
+    fn one_basis_follows_the_soft_thresholds_along_a_path() {
+        // With H = I the minimiser is p = (3, −2, ½) with each entry moved toward zero by λ.
+        let (hessian, g, x, mut basis) = (&Array2::eye(3), &[-3.0, 2.0, -0.5], &[0.0; 3], Cholesky::default());
+        let path =
+            [(0.5, [0.5, 0.0, 0.0]), (9.0, [3.0, -2.0, 0.5]), (3.0, [2.0, -1.0, 0.0]), (4.75, [2.75, -1.75, 0.25])];
+        let mut z = [0.0; 3];
+        for (radius, expected) in path {
+            super::super::coordinate::into_ball(&mut z, radius, 0.0);
+            Program { hessian, g, x, radius, negligible: 0.0, rank: 3 }.minimise(&mut basis, &mut z, 0.0, || true);
+            assert!(distance_1(&z, &expected) < 1e-14 && z.map(|z| z == 0.0) == expected.map(|z| z == 0.0), "{z:?}");
+        }
+    }
+
+    #[test]
+    fn of_two_parallel_columns_the_longer_takes_all_the_radius() {
+        // ½(z₀ + 2z₁ − 4)² on the unit ball, from the wrong vertex.
+        let (hessian, mut z) = (&array![[1.0, 2.0], [2.0, 4.0]], [1.0, 0.0]);
+        let program = Program { hessian, g: &[-4.0, -8.0], x: &[0.0; 2], radius: 1.0, negligible: 0.0, rank: 1 };
+        program.minimise(&mut Cholesky::default(), &mut z, 0.0, || true);
+        assert!(z[0] == 0.0 && (z[1] - 1.0).abs() < 1e-12, "{z:?}");
+    }
+}
