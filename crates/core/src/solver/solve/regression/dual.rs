@@ -1,9 +1,9 @@
 //! A lower bound on the least logistic loss that hardly depends on the radius.
 //!
-//! The gap is about the radius times ‖∇f‖∞, so it proves little in a ball far larger than the solution. But ln(1 + eˢ)
-//! ≥ θs + H(θ) for any θ in [0, 1], where H is the binary entropy. Summed over the samples, this gives f* ≥ mean(H(θᵢ)
-//! + θᵢbᵢ) − radius·‖mean(θᵢaᵢ)‖∞. The loss's slopes at a near minimiser are such a θ. They are corrected here until
-//! the last mean vanishes to 31 digits.
+//! The gap is about the radius times ‖∇f‖∞, so it proves little in a ball far larger than the solution. But
+//! ln(1 + eˢ) ≥ θs + H(θ) for any θ in [0, 1], where H is the binary entropy. Summed over the samples, this gives
+//! f* ≥ mean(H(θᵢ) + θᵢbᵢ) − radius·‖mean(θᵢaᵢ)‖∞. The loss's slopes at a near minimiser are such a θ. They are
+//! corrected here until the last mean vanishes to 31 digits.
 
 use ndarray::Array2;
 

@@ -4,9 +4,9 @@
 //! minimiser for the basis and its signs, and then admits the coordinates whose slopes exceed the multiplier λ of the
 //! radius. The factor is updated, and is kept from one program to the next.
 //!
-//! `solver/active_set.rs` could solve the same program, but would be far slower here. It has two variables for each
-//! coordinate, admits one variable a round, and builds its factor anew for each program, a row at a time. In return it
-//! takes any precision and an indefinite Hessian, which this method does not.
+//! `solver/active_set.rs` can solve the same program, but takes two to three times the instructions. It has two
+//! variables for each coordinate, and admits one variable a round. It also cannot keep its factor for the next program.
+//! In return it takes any precision and an indefinite Hessian, which this method does not.
 
 use ndarray::Array2;
 
