@@ -20,8 +20,28 @@ fn verdict(instance: &Instance, options: &Options, check: Check) -> Verdict {
     study(instance, options, None).unwrap().finding(check).unwrap().verdict
 }
 
+/// A ceiling on the factor by which each result is loose on the instance below. It lies just above the factor that
+/// was measured, so a bound that became much looser would fail the test.
+fn greatest_looseness(check: Check) -> f64 {
+    match check {
+        Check::EntryBound | Check::NonconvexEstimate | Check::PairwiseEntryBound | Check::StepRule => 1.4,
+        Check::NonconvexBound | Check::NonconvexBoundN | Check::NonconvexSupportBound => 2.11,
+        Check::MultiplierDrift => 7.0,
+        Check::QuadraticBound => 8.5,
+        Check::LinearRate => 11.0,
+        Check::Radius | Check::FiniteIdentification => 16.0,
+        Check::GapRate => 20.0,
+        Check::PairwiseRadius => 10.0,
+        Check::SharpBound => 36.0,
+        Check::StronglyConvexBound => 90.0,
+        Check::PolytopeBound => 600.0,
+        Check::LocalBound => 1.5e6,
+        _ => panic!("measure how loose {check} is, and add it here"),
+    }
+}
+
 #[test]
-fn every_check_holds_as_proved_and_is_violated_when_tightened() {
+fn every_check_holds_as_proved_and_is_violated_when_tightened_just_past_its_slack() {
     for &check in <Check as VariantArray>::VARIANTS {
         let mut recipe = Recipe { delta: 0.001, support: 4, ..Recipe::new(Family::StronglyConvex, 12) };
         let mut options = Options::default();
@@ -31,8 +51,27 @@ fn every_check_holds_as_proved_and_is_violated_when_tightened() {
             _ => {}
         }
         let instance = instance(&recipe, 0);
-        assert_eq!(verdict(&instance, &options, check), Verdict::Holds, "{check}");
-        assert_eq!(verdict(&instance, &options.with(|it| it.tighten = 1e20), check), Verdict::Violated, "{check}");
+        let outcome = study(&instance, &options, None).unwrap();
+        let ratio = |check| {
+            let found = outcome.finding(check).unwrap();
+            let sides = found.bound.zip(found.observed).filter(|(_, observed)| *observed > 0.0);
+            sides.map(|(bound, observed)| bound / observed).or(found.slack).unwrap()
+        };
+        let tightened = |factor: f64| verdict(&instance, &options.with(|it| it.tighten = factor), check);
+        assert!((1.0..greatest_looseness(check)).contains(&ratio(check)), "{check}: {}", ratio(check));
+        assert_eq!([1.0, 0.99 * ratio(check)].map(tightened), [Verdict::Holds; 2], "{check}");
+        assert_ne!(tightened(1.01 * ratio(check)), Verdict::Holds, "{check}");
+        // Three checks are violated only once a second, looser bound is broken too. Two of them report that bound only
+        // when they are violated, so it is read from a run in which they surely are.
+        let violating = match check {
+            Check::NonconvexEstimate => ratio(Check::NonconvexBoundN),
+            Check::LocalBound | Check::PolytopeBound => {
+                let found = study(&instance, &options.with(|it| it.tighten = 1e20), None).unwrap();
+                found.finding(check).unwrap().slack.unwrap() * 1e20
+            }
+            _ => ratio(check),
+        };
+        assert_eq!(tightened(1.01 * violating), Verdict::Violated, "{check}");
     }
 }
 
