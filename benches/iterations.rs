@@ -76,7 +76,8 @@ fn measure(n: usize, structure: Structure, rounds: usize) {
     println!(
         "{}",
         serde_json::json!({
-            "n": n, "structure": structure.to_string(), "isa": isa.split('(').next(), "steps": columns.0.len(), "generation": generation,
+            "n": n, "structure": structure.to_string(), "isa": isa.split('(').next(),
+            "steps": columns.0.len(), "generation": generation,
             "floor": floor, "iteration": iteration, "ratio": ratio, "checked": checked, "run": run,
         })
     );

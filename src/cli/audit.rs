@@ -8,6 +8,7 @@ use super::reading::Reading;
 use super::replay::{STEP_HEADER, find, show, step_cells};
 use super::{Context, Exit, console, spare_inputs};
 use crate::experiment::output::write_whole;
+use crate::experiment::plan::Planned;
 use crate::experiment::record::Record;
 use crate::experiment::spec::overrides;
 use crate::experiment::{Error, Result};
@@ -43,19 +44,18 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     }
     let spec = context.load(&args.spec)?;
     spare_inputs(&args.trace, spec.files.iter().chain([&args.iterates]))?;
-    let (planned, file) = (find(&spec, args.run.as_deref())?, args.iterates.display());
+    let (Planned { run, id, .. }, file) = (find(&spec, args.run.as_deref())?, args.iterates.display());
+    let (point, options) = (run.point, spec.options_for(run));
     if args.run.is_none() && spec.run_count() > 1 {
-        context.console.notices(&[format!(
-            "the spec has several runs; the first, {}, is used unless `--run` names another",
-            planned.id
-        )]);
+        let notice = format!("the spec has several runs; the first, {id}, is used unless `--run` names another");
+        context.console.notices(&[notice]);
     }
-    if !can_infer(&spec.options_for(planned.run)) {
+    if !can_infer(&options) {
         let fix = "to measure M on any iterates, name them in a [[method]] table";
         let why = "`audit` infers Frank–Wolfe steps that are neither lazy nor open-loop";
         return Err(Error(format!("{}: {why}; {fix}", args.spec.display())));
     }
-    let instance = planned.run.point.recipe.build(spec.data(planned.run.point), planned.run.seed).map_err(Error)?;
+    let instance = point.recipe.build(spec.data(point), run.seed).map_err(Error)?;
     if !instance.problem.is_on_simplex() {
         let fix = "write the polytope as a `hull`, and log the weights of its atoms";
         return Err(Error(format!("{}: a point of this domain does not tell its weights; {fix}", args.spec.display())));
@@ -76,26 +76,28 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         )));
     }
     if let Some(columns) = loaded.value.columns.filter(|_| instance.problem.hull.is_none()) {
-        let matching = labels::matching(&columns, spec.data(planned.run.point).names.as_slice())
+        let matching = labels::matching(&columns, spec.data(point).names.as_slice())
             .map_err(|why| Error(format!("{file}: in the header, {why}")))?;
-        context.console.notices(
-            matching.notice(&format!("{file}: the columns")).filter(|_| matching != Matching::ByPosition).as_slice(),
-        );
+        let notice = matching.notice(&format!("{file}: the columns")).filter(|_| matching != Matching::ByPosition);
+        context.console.notices(notice.as_slice());
         matching.arrange_columns(&mut matrix);
     }
     let iterates: Vec<&[f64]> = (0..matrix.nrows()).map(|k| row(&matrix, k)).collect();
     let hint = hint(&matrix, args.zero_below);
     let log =
         Log::new(&iterates, args.zero_below).map_err(|why| Error(format!("{file}: the first iterate: {why}{hint}")))?;
-    let Audit { steps, flaw, outcome, inferred, follows, short } =
-        audit(&instance, &spec.options_for(planned.run), &log);
+    let Audit { steps, flaw, outcome, inferred, follows, short } = audit(&instance, &options, &log);
+    let repeats = counted(log.repeats, "repeated row");
     let notices = [
-        (log.repeats > 0).then(|| format!("{file}: skipped {} that did not move beyond rounding; M counts the steps that did", counted(log.repeats, "repeated row"))),
+        (log.repeats > 0).then(|| {
+            format!("{file}: skipped {repeats} that did not move beyond rounding; M counts the steps that did")
+        }),
         (log.zeroed > 0).then(|| format!("{file}: read {} as zero", counted(log.zeroed, "small weight"))),
         inferred.map(|(lipschitz, norm)| match norm {
             Norm::Weights => format!("the steps are short for L = {lipschitz:.9e}, which is above ours and is used"),
             Norm::Hull => format!(
-                "the steps are short for L‖Ad‖² with L = {lipschitz:.9e}; the checks use L = {:.9e} on the hull's weights, for which that is at least ᾱ",
+                "the steps are short for L‖Ad‖² with L = {lipschitz:.9e}; \
+                 the checks use L = {:.9e} on the hull's weights, for which that is at least ᾱ",
                 outcome.lipschitz
             ),
         }),
@@ -106,11 +108,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         let rows = steps.iter().enumerate().map(|(k, step)| format!("{k},{}\n", step_cells(step)));
         write_whole(path, rows.fold(format!("k,{STEP_HEADER}\n"), |text, row| text + &row).as_bytes())?;
     }
-    let record = spec.complete(
-        planned.run,
-        &planned.id,
-        Record::of(&outcome, spec.data(planned.run.point), &planned.run.point.recipe, &instance.problem),
-    );
+    let record = spec.complete(run, &id, Record::of(&outcome, spec.data(point), &point.recipe, &instance.problem));
     let mut columns = spec.columns();
     columns.retain(|column| {
         !["run", "seed", "start", "status", "iterations_at_least"].contains(&column.as_str())
@@ -125,15 +123,17 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         total - toward - drops
     ));
     let Some((k, why)) = flaw else { return Ok(exit) };
-    let (method, rule, next) = (&planned.run.point.method, &planned.run.point.step, k + 1);
+    let (method, rule, next) = (&point.method, &point.step, k + 1);
     let row = log.iterates.get(next as usize).map(|logged| logged.row).or(log.infeasible.as_ref().map(|row| row.0));
     let row = row.unwrap_or_default();
     console::print(format!(
-        "Step {k}, from iterate {k} to iterate {next} (row {row}), is not a valid `{method}` step by the `{rule}` rule: {why}{hint}."
+        "Step {k}, from iterate {k} to iterate {next} (row {row}), \
+         is not a valid `{method}` step by the `{rule}` rule: {why}{hint}."
     ));
     if instance.problem.hull.is_some() && short.is_some() {
         console::print(
-            "On a hull, L is that of f(Ax) in the weights. A step for L‖Ad‖² is recognised once three agree on their L.",
+            "On a hull, L is that of f(Ax) in the weights. \
+             A step for L‖Ad‖² is recognised once three agree on their L.",
         );
     }
     console::print(match follows {
@@ -146,16 +146,13 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         .infeasible
         .as_ref()
         .map_or("all the rows".into(), |(row, _)| format!("the rows before row {row}, which is not in the simplex"));
-    console::print(match outcome.identified_at {
-        Some(m) => format!("The paper's results on steps do not apply. Over {rows}, M = {m} is observed."),
-        None => {
-            format!("The paper's results on steps do not apply. Over {rows}, the log does not end on the face of x*.")
-        }
-    });
+    let seen = outcome.identified_at.map(|m| format!("M = {m} is observed"));
+    let seen = seen.as_deref().unwrap_or("the log does not end on the face of x*");
+    console::print(format!("The paper's results on steps do not apply. Over {rows}, {seen}."));
     Ok(Exit::Finding)
 }
 
-/// What in the numbers themselves may be to blame for a step that is not valid.
+/// A hint for a step that is not valid, if the log has residues or looks rounded.
 fn hint(matrix: &Array2<f64>, zero_below: f64) -> &'static str {
     // A number with few digits, or one that fits in single precision, was probably rounded on its way to the file.
     let is_coarse = |x: &f64| format!("{x:.12e}").parse() == Ok(*x) || f64::from(*x as f32) == *x;

@@ -36,7 +36,7 @@ pub struct Args {
     digits: Option<u32>,
 }
 
-/// The run that `id` names, or with no id the first, if there is memory for it.
+/// The run that `id` names, or the first run if there is no id. It is an error if the run would not fit in memory.
 pub fn find<'a>(spec: &'a Spec, id: Option<&str>) -> Result<Planned<'a>> {
     let mut found = spec.plan().into_iter().filter(|planned| planned.id.starts_with(id.unwrap_or("")));
     let hint = format!("take an id from the `run` column of results/{}/runs.csv", spec.name);
@@ -111,25 +111,15 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let failed = |why: String| Error(format!("run {id}: {why}"));
     let (instance, options) =
         (run.point.recipe.build(spec.data(run.point), run.seed).map_err(failed)?, spec.options_for(run));
+    let write = |path: &PathBuf, text: String| {
+        write_whole(path, text.as_bytes()).map(|()| context.console.say(format!("wrote {}", path.display())))
+    };
     if let Some(path) = &args.export {
-        write_whole(
-            path,
-            exported(&spec, &id, &instance, &options)
-                .map_err(|why| failed(format!("cannot export: {why}")))?
-                .as_bytes(),
-        )?;
-        context.console.say(format!("wrote {}", path.display()));
+        let text = exported(&spec, &id, &instance, &options);
+        write(path, text.map_err(|why| failed(format!("cannot export: {why}")))?)?;
     }
-    if args.digits.is_some() && instance.problem.is_black_box() {
-        return Err(failed("on a hull, only a quadratic can be repeated in high precision".into()));
-    }
-
-    if args.digits.is_some() && !options.takes_any_precision() {
-        let why = "only Frank–Wolfe steps and projected gradient can be repeated in high precision; remove `--digits`";
-        return Err(failed(why.into()));
-    }
-
     if let Some(digits) = args.digits {
+        admit_digits(&instance.problem, &options).map_err(|why| failed(why.into()))?;
         context.console.say(format!("repeating run {id} in {digits} digits, which is some hundred times slower"));
     }
     let mut rows = Rows {
@@ -150,20 +140,25 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         return Err(failed("its iterates take more than 1 GiB; lower `max_iterations`".into()));
     }
     let trace = rows.trace.map(|text| text + &",".repeat(STEP_HEADER.matches(',').count()) + "\n");
-    for (path, text) in
-        [args.trace.as_ref().zip(trace), args.iterates.as_ref().zip(rows.iterates)].into_iter().flatten()
-    {
-        write_whole(path, text.as_bytes())?;
-        context.console.say(format!("wrote {}", path.display()));
-    }
+    let files = [args.trace.as_ref().zip(trace), args.iterates.as_ref().zip(rows.iterates)];
+    files.into_iter().flatten().try_for_each(|(path, text)| write(path, text))?;
     let exit = show(&spec.columns(), &record);
     if let Some(digits) = args.digits {
-        console::print(format!(
-            "\n{}",
-            against_double(&record, &complete(study(&instance, &options, None).map_err(failed)?), digits)
-        ));
+        let double = complete(study(&instance, &options, None).map_err(failed)?);
+        console::print(format!("\n{}", against_double(&record, &double, digits)));
     }
     Ok(exit)
+}
+
+/// Refuses a run that cannot be repeated in high precision.
+fn admit_digits(problem: &Problem, options: &Options) -> std::result::Result<(), &'static str> {
+    if problem.is_black_box() {
+        Err("on a hull, only a quadratic can be repeated in high precision")
+    } else if !options.takes_any_precision() {
+        Err("only Frank–Wolfe steps and projected gradient can be repeated in high precision; remove `--digits`")
+    } else {
+        Ok(())
+    }
 }
 
 /// What the extra digits changed.
@@ -191,16 +186,11 @@ fn exported(spec: &Spec, id: &str, instance: &Instance, options: &Options) -> st
     if options.built_in().is_none() {
         return Err("a logged method has no spec of one run; `awaystep export` writes its instance".into());
     }
-    // On another polytope a point does not tell its weights, so the start is drawn again.
+    // Off the simplex a point does not determine its weights, so there the exported spec draws the start again.
     if problem.is_on_simplex() && options.start != Start::Barycenter {
         options.x0 = Some(start::draw(instance, &options)?.weights);
     }
     let claims: Vec<_> = spec.claims.iter().filter(|claim| export::is_portable(claim)).cloned().collect();
-    export::spec_text(
-        &format!("Run {id} of {}", spec.name),
-        problem,
-        Some(problem.constants().lipschitz),
-        &options,
-        &claims,
-    )
+    let (title, lipschitz) = (format!("Run {id} of {}", spec.name), problem.constants().lipschitz);
+    export::spec_text(&title, problem, Some(lipschitz), &options, &claims)
 }

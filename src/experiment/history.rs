@@ -14,16 +14,16 @@ pub struct Moment {
     pub distance: Option<f64>,
     pub stray: Option<usize>,
     pub support_size: usize,
-    /// Unless the run is a log's.
+    /// `None` for a log, which does not record its calls.
     pub gradient_calls: Option<u64>,
     pub oracle_calls: Option<u64>,
-    /// They are stored apart, since they differ from run to run.
+    /// Times are stored apart from the history, since they differ each time that a run is made.
     #[serde(skip)]
     pub seconds: Option<f64>,
 }
 
-/// The iterations of the grid, and the last. That is the first at which the run had met the tolerance and was on the
-/// face for good, or else its own last.
+/// The moments on the grid, and one final moment. The final one is the first iteration at which the run had met the
+/// tolerance and was on the face for good, or else the run's last iteration.
 pub type History = Vec<Moment>;
 
 /// The grid has each iteration up to 64, and then grows by a 32nd: 380 points up to a million.
@@ -37,7 +37,7 @@ pub struct Historian {
     next: u64,
     has_costs: bool,
     has_converged: bool,
-    /// The last moment, unless the run had already come to its end.
+    /// The final moment so far, and whether it met the tolerance on the face, so that only leaving the face moves it.
     end: Option<Moment>,
     has_ended: bool,
 }
@@ -56,19 +56,16 @@ impl Historian {
 
 impl Tracer for Historian {
     fn see(&mut self, snapshot: &Snapshot) {
-        let &Snapshot { k, gap, distance, suboptimality, stray, support_size, costs, is_converged, .. } = snapshot;
-        let [gradient_calls, oracle_calls] =
-            [costs.gradients, costs.oracle_calls()].map(|count| self.has_costs.then_some(count));
-        let [suboptimality, distance] = [suboptimality, distance].map(|value| value.filter(|value| value.is_finite()));
+        let &Snapshot { k, stray, costs, is_converged, .. } = snapshot;
         let moment = Moment {
             k,
-            gap,
-            suboptimality,
-            distance,
+            gap: snapshot.gap,
+            suboptimality: snapshot.suboptimality.filter(|value| value.is_finite()),
+            distance: snapshot.distance.filter(|value| value.is_finite()),
             stray,
-            support_size,
-            gradient_calls,
-            oracle_calls,
+            support_size: snapshot.support_size,
+            gradient_calls: self.has_costs.then_some(costs.gradients),
+            oracle_calls: self.has_costs.then_some(costs.oracle_calls()),
             seconds: None,
         };
         if k == self.next {

@@ -21,7 +21,8 @@ impl Callback {
         Ok(Self { function: function.clone().unbind(), role })
     }
 
-    /// The function that is an attribute of `owner`. It goes by that name, and by its own if that is another.
+    /// The function that is an attribute of `owner`. Messages call it by the attribute's name, followed by the
+    /// function's own name if that differs.
     pub fn of(owner: &Bound<PyAny>, attribute: &str) -> PyResult<Self> {
         let function = owner.getattr(attribute)?;
         let own = function.getattr("__name__").ok().and_then(|name| name.extract::<String>().ok());
@@ -40,7 +41,7 @@ impl Callback {
         let place = || format!("{}, at {}", self.role, stop::place(k));
         let result = Python::attach(|py| {
             call(self.function.bind(py)).map_err(|fault| match fault {
-                // The exception stays the user's own. Before Python 3.11 it can take no note.
+                // The user's exception is passed on unchanged, with a note. Before Python 3.11 adding a note fails.
                 Fault::Raised(error) => {
                     let _ = error.value(py).call_method1("add_note", (format!("awaystep: in {}", place()),));
                     error

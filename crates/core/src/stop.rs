@@ -33,14 +33,14 @@ struct Stop;
 #[derive(Default)]
 pub struct Shared {
     is_stopped: AtomicBool,
-    /// The first that was given.
+    /// The first reason that any thread gave.
     reason: Mutex<Option<Reason>>,
 }
 
-/// What one of them keeps.
+/// What each of those threads keeps for itself.
 struct Guarded {
     shared: Arc<Shared>,
-    /// On the guard's own thread alone, with the time at which it is next asked.
+    /// Asks the guard's owner whether to go on, and `due` is when that is next done. Only the guard's thread has it.
     ask: Option<Box<dyn Fn() -> Result<(), Reason>>>,
     due: Cell<Instant>,
     /// How many guards it lies in, with itself.
@@ -121,7 +121,7 @@ pub fn with(reason: Reason) -> ! {
     resume_unwind(Box::new(Stop))
 }
 
-/// For whoever catches panics: a stop is none, and goes on unwinding.
+/// Code that catches panics must call this, so that a stop is not taken for a panic and goes on unwinding.
 pub fn let_through(caught: Box<dyn Any + Send>) {
     if caught.is::<Stop>() {
         resume_unwind(caught);

@@ -20,7 +20,8 @@ pub fn family(top: &Table, supplied: &Supplied) -> Result<Family> {
     if supplied.data.as_ref().is_some_and(|data| matches!(data.source, Source::Objective(_))) {
         return Ok(Family::Objective);
     }
-    // Beside a user's family, a misspelt name would first show as keys that are unknown.
+    // If the user has families, the name is tested before the table's keys. Otherwise a misspelt name would be
+    // reported as unknown keys.
     let known: Vec<&str> = Family::built_in().iter().copied().chain(own.keys().map(String::as_str)).collect();
     let read = |entry: &Entry| match entry.among(&known)? {
         Family::Own | Family::Objective => Err(entry.unknown("`family`", entry.text()?, &known)),
@@ -52,7 +53,7 @@ impl Spec {
         family.chain(method).chain(self.own_step(point).map(|(_, own)| &own.version))
     }
 
-    /// All that a point's runs depend on of its functions. It is empty if they call none.
+    /// The part of a run's key that comes from the user's functions. It is empty if the run calls none.
     pub fn function_context(&self, point: &Point) -> String {
         let method = self.own_method(point).map(|(_, own)| format!(";zero_below={:?}", own.function.zero_below));
         // Stored keys hold this very text.

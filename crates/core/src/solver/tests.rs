@@ -112,7 +112,8 @@ fn ties_go_to_the_toward_step_and_then_to_the_lowest_index() {
     let problem = &projection(&[1.25, 1.25, -0.75, -0.75]);
     each_oracle!(problem, &[0.25; 4], oracle => {
         let survey = oracle.survey();
-        assert_eq!((Away.next(&Current::new(oracle, &survey, 0, 1.0)), survey.away), (Next::Step(Direction::Toward(0)), 2));
+        let next = Away.next(&Current::new(oracle, &survey, 0, 1.0));
+        assert_eq!((next, survey.away), (Next::Step(Direction::Toward(0)), 2));
     });
 }
 

@@ -10,7 +10,8 @@ use crate::solver::costs::Costs;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Evidence {
-    /// No later iterate can leave the face, nor the radius if k_r is given.
+    /// No later iterate can leave the face, nor the radius if k_r is given. The proof may rest on what you declared:
+    /// constants, a polytope, a method's promise or a step rule's guarantee.
     Certified,
     /// They describe the iterations that were made, or a face that may be too large.
     Observed,
@@ -68,16 +69,16 @@ pub struct Outcome {
     pub minimum: Option<f64>,
     /// That x*. A convex f may have others, all on the same face.
     pub solution: Option<Vec<f64>>,
-    /// Why M is not certified. It is never `None` unless M is.
+    /// Why M is not certified. Every run without a certified M has a reason.
     pub reason: Option<String>,
     /// The verdict of each check that was asked for.
     pub findings: Vec<(Check, Finding)>,
     #[doc(hidden)]
     pub at_least: AtLeast,
-    /// What the user gave that was not proved. A certificate rests on it.
+    /// What the user declared and no proof covers. A certificate rests on it.
     #[doc(hidden)]
     pub declared: Option<String>,
-    /// What the whole run took, and what it took to meet the tolerance.
+    /// The calls of the whole run, and those until it met the tolerance.
     #[doc(hidden)]
     pub costs: Option<Costs>,
     #[doc(hidden)]

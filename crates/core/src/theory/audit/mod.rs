@@ -40,7 +40,7 @@ pub enum Norm {
     Hull,
 }
 
-/// Whether the steps are of a kind that the paper's results speak of.
+/// Whether the options describe steps that an audit can infer: along a method's own direction, with a guarantee.
 pub fn can_infer(options: &Options) -> bool {
     options.has_guaranteed_steps() && !options.lazy
 }

@@ -8,25 +8,26 @@ use crate::theory::Route;
 use crate::theory::monitor::thresholds::{Descent, Thresholds};
 use crate::theory::verdict::{Cause, OPEN_Q};
 
-#[derive(Clone, Copy)]
-pub enum Statement {
-    Theorem,
-    Remark,
-}
-
 pub fn theorem(setting: &Setting) -> Judging {
-    on_thresholds(setting, |setting, record, thresholds| finding(setting, record, thresholds, Statement::Theorem))
+    on_thresholds(setting, of_theorem)
 }
 
 pub fn remark(setting: &Setting) -> Judging {
-    on_thresholds(setting, |setting, record, thresholds| finding(setting, record, thresholds, Statement::Remark))
+    on_thresholds(setting, of_remark)
+}
+
+pub fn of_theorem(setting: &Setting, record: &Record, &Thresholds { route, theorem: q, .. }: &Thresholds) -> Finding {
+    let added = 2 * setting.problem().dimension() as u64;
+    between(setting, record, route, q, [q.lo + added, q.hi + added], added)
+}
+
+pub fn of_remark(setting: &Setting, record: &Record, &Thresholds { route, remark: q, .. }: &Thresholds) -> Finding {
+    let added = setting.problem().dimension() as u64;
+    between(setting, record, route, q, [q.lo + added, q.hi + added], added)
 }
 
 /// A check of a run of short steps against its thresholds.
-pub fn on_thresholds(
-    setting: &Setting,
-    finding: impl Fn(&Setting, &Record, &Thresholds) -> Finding + 'static,
-) -> Judging {
+pub fn on_thresholds(setting: &Setting, finding: fn(&Setting, &Record, &Thresholds) -> Finding) -> Judging {
     setting.away()?.short()?.simplex()?.solution()?;
     at_end(move |setting, record| {
         unless_short(record).unwrap_or_else(|| match &record.thresholds {
@@ -49,15 +50,6 @@ pub fn at_least_q(setting: &Setting, record: &Record, descent: Descent, bound: u
     Finding { slack: left.filter(|_| finding.verdict == Verdict::Holds), cause, ..finding }
 }
 
-pub fn finding(setting: &Setting, record: &Record, thresholds: &Thresholds, statement: Statement) -> Finding {
-    let n = setting.problem().dimension() as u64;
-    let (descent, added) = match statement {
-        Statement::Theorem => (thresholds.theorem, 2 * n),
-        Statement::Remark => (thresholds.remark, n),
-    };
-    between(setting, record, thresholds.route, descent, [descent.lo + added, descent.hi + added], added)
-}
-
 /// Judges M against a bound that rounding leaves between `least` and `most`, and that adds at most `added` steps to q.
 pub fn between(
     setting: &Setting,
@@ -69,9 +61,7 @@ pub fn between(
 ) -> Finding {
     let note = format!("route: {route}");
     if route == Route::EpsilonHat {
-        return Finding::inconclusive(format!(
-            "{note}; no theta is certified, so X* may not be as the theorem assumes"
-        ));
+        return Finding::inconclusive(note + "; no theta is certified, so X* may not be as the theorem assumes");
     }
     let early = at_least_q(setting, record, descent, least, added, &note);
     let late = record.bound_on_m(setting, most as f64, note.as_str());

@@ -3,7 +3,7 @@
 //!
 //! A larger M proves nothing by itself. The check is violated only where the run is shown to be a counterexample.
 
-use super::nonconvex_bound::{self, Statement, at_least_q, on_thresholds};
+use super::nonconvex_bound::{at_least_q, of_remark, of_theorem, on_thresholds};
 use super::{Finding, Judging, Setting, Verdict};
 
 pub fn judge(setting: &Setting) -> Judging {
@@ -15,9 +15,9 @@ pub fn judge(setting: &Setting) -> Judging {
         };
         let added = setting.problem().dimension() as u64 - 1;
         let finding = at_least_q(setting, record, descent, descent.lo + added, added, "no counterexample for p = 2");
-        let refutes = |it| nonconvex_bound::finding(setting, record, thresholds, it).verdict == Verdict::Violated;
+        let findings = || [of_theorem, of_remark].map(|finding| finding(setting, record, thresholds).verdict);
         match finding.verdict {
-            Verdict::Violated if refutes(Statement::Theorem) || refutes(Statement::Remark) => {
+            Verdict::Violated if findings().contains(&Verdict::Violated) => {
                 Finding { note: "a counterexample, with a certified theta".into(), cause: None, ..finding }
             }
             Verdict::Violated => finding.doubted("M is above the estimate, which may be below the theorem's bound"),

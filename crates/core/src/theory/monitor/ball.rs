@@ -19,7 +19,7 @@ impl Move {
 }
 
 /// The record of a run against one radius.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Ball {
     radius: Interval,
     tighten: f64,
@@ -38,16 +38,7 @@ pub struct Ball {
 
 impl Ball {
     pub fn new(radius: Interval, tighten: f64) -> Self {
-        Self {
-            radius,
-            tighten,
-            entered_lo: 0,
-            entered_hi: 0,
-            steps: 0,
-            stray_steps: 0,
-            tightest: None,
-            failure_ratio: None,
-        }
+        Self { radius, tighten, ..Self::default() }
     }
 
     #[inline]

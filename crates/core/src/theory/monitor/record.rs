@@ -85,8 +85,8 @@ impl Record {
     }
 }
 
-/// The most steps that a run can take before its next step that is not a drop, once it has taken `good` such steps:
-/// 2·`good` + |S₀| − 1. Each of them adds at most one vertex, which a drop may remove.
+/// 2·`good` + |S₀| − 1: the most steps in a run of which only `good` are not drops. Each of those adds at most one
+/// vertex, and each drop removes one.
 pub fn with_drops(setting: &Setting, good: f64) -> f64 {
     2.0 * good + (setting.start_size - 1) as f64
 }
