@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::sync::OnceLock;
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -53,44 +52,26 @@ impl Console {
         notices.iter().for_each(|notice| warn(format!("notice: {notice}")));
     }
 
-    pub fn progress(&self, total: u64) -> Progress {
-        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(total) };
-        let style = ProgressStyle::with_template("{bar:40} {pos}/{len} runs, {elapsed}");
-        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        let (alive, ended) = mpsc::channel::<()>();
-        if !self.quiet {
-            let (bar, is_terminal) = (bar.clone(), std::io::stderr().is_terminal());
-            let pause = Duration::from_secs(if is_terminal { 1 } else { 10 });
-            // One run may take minutes, so a thread of its own updates the elapsed time.
-            let _ = std::thread::Builder::new().spawn(move || {
-                while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                    if is_terminal {
-                        bar.tick()
-                    } else {
-                        warn(format!("  {}/{total} runs, {} s", bar.position(), bar.elapsed().as_secs()))
-                    }
-                }
-            });
+    /// Counts finished runs: as a bar on a terminal, and elsewhere as a line every ten seconds. The bar is cleared when
+    /// it is dropped.
+    pub fn progress(&self, total: u64) -> ProgressBar {
+        if self.quiet {
+            return ProgressBar::hidden();
         }
-        Progress { bar, _alive: alive }
-    }
-}
-
-/// A bar on a terminal, and elsewhere a line every ten seconds.
-pub struct Progress {
-    bar: ProgressBar,
-    /// The thread that updates the time ends when this is dropped.
-    _alive: mpsc::Sender<()>,
-}
-
-impl Progress {
-    pub fn advance(&self, runs: u64) {
-        self.bar.inc(runs);
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.bar.finish_and_clear();
+        let style = ProgressStyle::with_template("{bar:40} {pos}/{len} runs, {elapsed}");
+        let bar = ProgressBar::new(total).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        let (weak, is_terminal) = (bar.downgrade(), std::io::stderr().is_terminal());
+        // One run may take minutes, so a thread of its own updates the elapsed time for as long as the bar exists.
+        let _ = std::thread::Builder::new().spawn(move || {
+            loop {
+                std::thread::sleep(Duration::from_secs(if is_terminal { 1 } else { 10 }));
+                match weak.upgrade() {
+                    Some(bar) if is_terminal => bar.tick(),
+                    Some(bar) => warn(format!("  {}/{total} runs, {} s", bar.position(), bar.elapsed().as_secs())),
+                    None => return,
+                }
+            }
+        });
+        bar
     }
 }

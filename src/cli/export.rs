@@ -23,7 +23,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let (layout, runs) = (context.layout(&spec), instances::distinct(&spec));
     runner::admit(&spec, runs.iter().copied(), false)?;
     let (folder, progress) = (layout.path(&layout.result("instances")), context.console.progress(runs.len() as u64));
-    let skipped = instances::write(&spec, &runs, &folder, || progress.advance(1))?;
+    let skipped = instances::write(&spec, &runs, &folder, || progress.inc(1))?;
     drop(progress);
     skipped.iter().for_each(console::warn);
     let count = counted(runs.len() - skipped.len(), "instance");

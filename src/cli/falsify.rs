@@ -42,7 +42,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     }
     let progress = context.console.progress(args.budget);
     let found = Pool::new(runner::threads_within(&spec, context.threads, memory::available()))?
-        .install(|| search.run(args.budget, |runs| progress.advance(runs)));
+        .install(|| search.run(args.budget, |runs| progress.inc(runs)));
     drop(progress);
     let why = "none met its premise, so check the family, method, step and start";
     let never_applied = || Error::about(&args.spec, format!("`{name}` applied to no run that was tried; {why}"));

@@ -17,7 +17,7 @@ pub fn complete(context: &Context, job: &Job) -> Result<()> {
     let stored = if missing.len() < total { format!("{} stored, ", total - missing.len()) } else { String::new() };
     context.console.say(format!("{}: {}, {stored}{} to compute", spec.name, counted(total, "run"), missing.len()));
     let progress = context.console.progress(missing.len() as u64);
-    runner::compute(spec, missing, &job.store, context.threads, || progress.advance(1))
+    runner::compute(spec, missing, &job.store, context.threads, || progress.inc(1))
 }
 
 /// The command that repeats a run in high precision.
