@@ -38,7 +38,7 @@ pub fn intercept(spec: &Spec, known: Option<f64>, request: &Request) -> Option<S
     let (m, n) = regression.features.shape();
     let entries = if recipe.standardize { m * n } else { regression.features.values().len() };
     // On the simplex the fit is a weighted mean, as for a synthetic control, which is meant to have no intercept.
-    if spec.given.contains("intercept") || recipe.shape == Shape::Simplex || entries > REFIT_LIMIT {
+    if spec.grid.column("intercept").is_some() || recipe.shape == Shape::Simplex || entries > REFIT_LIMIT {
         return None;
     }
     let fit = |intercept: bool| {

@@ -118,6 +118,11 @@ fn an_intercept_is_fitted_on_request_and_suggested_where_it_matters() {
     assert_near(&json!([answer["x"][0], answer["intercept"]]), &[-1.0, 10.0], 1e-15);
     assert_has(&prose(&folder, "intercept.csv --family lasso --radius 5").err, &["--intercept"]);
     assert!(!prose(&folder, "zero-column.csv --family lasso --radius 10").err.contains("intercept"));
+    let spec = "[problem]\nfamily = \"lasso\"\ndata = \"intercept.csv\"\nradius = 5\n";
+    for (key, is_suggested) in [("", true), ("intercept = true", false), ("intercept = false", false)] {
+        folder.write("fit.toml", format!("{spec}{key}"));
+        assert_eq!(folder.run(0, &["fit.toml"]).err.contains("an intercept would"), is_suggested, "{key}");
+    }
     // The odds are 1 : 3 where a = 0, and 2 : 1 where a = 1.
     folder.write("odds.csv", "a,target\n0,1\n0,0\n0,0\n0,0\n1,1\n1,1\n1,0\n");
     for flags in ["", " --standardize"] {
