@@ -21,7 +21,7 @@ pub const SUBMIT: &str = "submit.sh";
 /// How the runs are split.
 pub struct Split {
     pub shards: usize,
-    /// The threads of a job, where its memory has no room for one on each CPU.
+    /// The threads of a job, if its memory has no room for one on each CPU. By default there is one on each.
     pub threads: Option<usize>,
 }
 
@@ -42,11 +42,11 @@ pub fn scripts(
     let (plain, quoted): (Vec<String>, Vec<String>) = resources.settings.iter().map(written).partition(is_plain);
     let quoted = quoted.iter().map(|option| Ok(shell_word(Path::new(option))? + " ")).collect::<Result<String>>()?;
     let threads = threads.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".into(), |threads| threads.to_string());
-    // A later line replaces an earlier one, so the user's come last.
-    let job = |stage: &str, own: &str, command: &str| {
+    // A later `#SBATCH` line replaces an earlier one, so the user's options come after ours.
+    let job = |stage: &str, our_options: &str, command: &str| {
         let options: String = plain.iter().map(|option| format!("#SBATCH {option}\n")).collect();
         format!(
-            "#!/bin/sh\n#SBATCH --job-name=awaystep-{name}-{stage}\n{own}#SBATCH --open-mode=append\n\
+            "#!/bin/sh\n#SBATCH --job-name=awaystep-{name}-{stage}\n{our_options}#SBATCH --open-mode=append\n\
              #SBATCH --cpus-per-task={}\n{options}exec {program} {command} --out {out} --threads {threads} {spec}\n",
             resources.cpus
         )

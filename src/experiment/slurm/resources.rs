@@ -4,24 +4,24 @@ use crate::experiment::document::{Entry, Table};
 use crate::experiment::{Error, Result};
 use crate::memory;
 
-/// Our own names for options.
+/// The keys that we name differently, each with the option of `sbatch` that it stands for.
 const RENAMED: [(&str, &str); 2] = [("memory", "mem"), ("cpus", "cpus-per-task")];
-/// The scripts depend on setting these themselves.
+/// The options that our scripts must set themselves.
 const RESERVED: [&str; 3] = ["array", "parsable", "wrap"];
 
 /// An option of `sbatch`.
 #[derive(Clone, Debug)]
 pub struct Setting {
     pub name: String,
-    /// A switch has none.
+    /// `None` for a switch, such as `--exclusive`.
     pub value: Option<String>,
-    /// The place in the spec, as an error begins with it.
-    place: String,
+    /// Where the spec gives it, as `path:line`.
+    line: String,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Resources {
-    /// All but the CPUs.
+    /// The options that are passed on to `sbatch`, which are all but the two below.
     pub settings: Vec<Setting>,
     pub cpus: usize,
     /// How many tasks of the array may run at once.
@@ -54,47 +54,28 @@ impl Resources {
                 (_, Ok(false)) => {}
                 (_, is_switch) => {
                     let value = is_switch.is_err().then(|| value(entry)).transpose()?;
-                    resources.settings.push(Setting { name, value, place: entry.line() });
+                    resources.settings.push(Setting { name, value, line: entry.line() });
                 }
             }
         }
         Ok(resources)
     }
 
-    fn setting(&self, name: &str) -> Option<(&Setting, &str)> {
-        let setting = self.settings.iter().find(|setting| setting.name == name)?;
-        Some((setting, setting.value.as_deref().unwrap_or("true")))
-    }
-
-    /// The memory of a job, if it is limited, once its time and memory are found to be valid and to cover the `need`.
-    /// This is no part of reading a spec, which may also be run without Slurm.
+    /// Tests that the time and the memory are written as Slurm takes them, and that the memory covers the `need` in
+    /// bytes. Returns the memory of a job, if it is limited.
+    ///
+    /// This is no part of reading a spec, since a spec may also be run without Slurm.
     pub fn check(&self, need: f64) -> Result<Option<f64>> {
         let (mut faults, mut allowed) = (Vec::new(), None);
-        for (setting, text) in
-            ["time", "time-min"].iter().filter_map(|name| self.setting(name)).filter(|(_, text)| !is_time(text))
-        {
-            let fix = "write minutes, \"hours:minutes:seconds\" or \"days-hours\"";
-            faults.push(format!("{}: Slurm does not take \"{text}\" for a time; {fix}", setting.place));
-        }
-        for (name, copies) in [("mem", 1), ("mem-per-cpu", self.cpus)] {
-            let Some((setting, text)) = self.setting(name) else { continue };
-            match bytes(text).map(|bytes| bytes * copies as f64) {
-                None => faults.push(format!(
-                    "{}: Slurm does not take \"{text}\" for memory; write a whole number and a unit, like \"4G\"",
-                    setting.place
-                )),
-                // 0 asks for all of a node's memory.
-                Some(0.0) => {}
-                Some(bytes) if bytes >= need => allowed = Some(bytes),
-                Some(bytes) => {
-                    let (bytes, enough) = (memory::size(bytes), (1.25 * need / copies as f64 / 1_048_576.0).ceil());
-                    let text = format!("a job would have {bytes} of memory, and needs about {}", memory::size(need));
-                    faults.push(format!(
-                        "{}: {text}; write \"{enough}M\" or more (a bare number is in MiB)",
-                        setting.place
-                    ));
-                }
-            }
+        // Each option, with how many times a job gets it if it is an amount of memory.
+        for (name, copies) in [("time", None), ("time-min", None), ("mem", Some(1)), ("mem-per-cpu", Some(self.cpus))] {
+            let Some(setting) = self.settings.iter().find(|setting| setting.name == name) else { continue };
+            let text = setting.value.as_deref().unwrap_or("true");
+            let tested = match copies {
+                Some(copies) => job_memory(text, copies as f64, need).map(|bytes| allowed = bytes.or(allowed)),
+                None => admit_time(text),
+            };
+            faults.extend(tested.err().map(|fault| format!("{}: {fault}", setting.line)));
         }
         if faults.is_empty() { Ok(allowed) } else { Err(Error(faults.join("\n"))) }
     }
@@ -113,15 +94,30 @@ fn value(entry: &Entry) -> Result<String> {
     Ok(text)
 }
 
-/// minutes[:seconds], hours:minutes:seconds or days-hours[:minutes[:seconds]].
-fn is_time(text: &str) -> bool {
+/// Slurm's times are minutes[:seconds], hours:minutes:seconds and days-hours[:minutes[:seconds]].
+fn admit_time(text: &str) -> std::result::Result<(), String> {
     let is_number = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let (days, clock) = text.split_once('-').unwrap_or(("0", text));
     let is_unlimited = ["unlimited", "infinite", "-1"].iter().any(|word| word.eq_ignore_ascii_case(text));
-    is_unlimited || is_number(days) && clock.split(':').count() <= 3 && clock.split(':').all(is_number)
+    let is_time = is_number(days) && clock.split(':').count() <= 3 && clock.split(':').all(is_number);
+    let fix = "write minutes, \"hours:minutes:seconds\" or \"days-hours\"";
+    if is_time || is_unlimited { Ok(()) } else { Err(format!("Slurm does not take \"{text}\" for a time; {fix}")) }
 }
 
-/// A whole number of MiB, or of the unit that follows it.
+/// The bytes of a job that gets the amount `text` so many times, if they cover the `need`. The amount 0 asks for all of
+/// a node's memory, and gives `None`.
+fn job_memory(text: &str, copies: f64, need: f64) -> std::result::Result<Option<f64>, String> {
+    let fix = "write a whole number and a unit, like \"4G\"";
+    let bytes = copies * bytes(text).ok_or_else(|| format!("Slurm does not take \"{text}\" for memory; {fix}"))?;
+    if bytes == 0.0 || bytes >= need {
+        return Ok(Some(bytes).filter(|bytes| *bytes > 0.0));
+    }
+    let fault = format!("a job would have {} of memory, and needs about {}", memory::size(bytes), memory::size(need));
+    let enough = (1.25 * need / copies / 1_048_576.0).ceil();
+    Err(format!("{fault}; write \"{enough}M\" or more (a bare number is in MiB)"))
+}
+
+/// The bytes of an amount of memory, which is a whole number with a unit, or else is in MiB.
 fn bytes(text: &str) -> Option<f64> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match unit.to_uppercase().as_str() {
