@@ -17,7 +17,7 @@ def _index(names: list[Hashable] | None) -> "pd.Index[str] | None":
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Answer(Displayed):
-    """The end of a solve.
+    """The result of a solve.
 
     Attributes:
         x: The solution. On a hull it has the weights of the atoms, and `point` their combination.
@@ -29,9 +29,9 @@ class Answer(Displayed):
         status: "converged", "stationary", "time-limit", "iteration-limit" or "not-finite".
         iterations: The away steps and Newton steps that were taken.
         seconds: The time of the solve, of which the test of convexity took `convexity_seconds`.
-        coefficients: A regression's, in the units of the data, as is its `intercept`.
-        expected_return: A portfolio's, as is `variance`.
-        rests_on: What you declared, and was not proved.
+        coefficients: A regression's coefficients. They and its `intercept` are in the units of the data.
+        expected_return: A portfolio's expected return. Its variance is `variance`.
+        rests_on: The constants that you declared and that were not proved.
     """
 
     x: Vector
@@ -58,11 +58,11 @@ class Answer(Displayed):
 
     @property
     def support(self) -> list[Hashable]:
-        """The same entries by their names, or by their places if they have none."""
+        """The nonzero entries of x by their names, or by their places if they have none."""
         return [place if self.names is None else self.names[place] for place in self.indices.tolist()]
 
     def to_series(self) -> "pd.Series[float]":
-        """x by name."""
+        """x as a series, indexed by the names of the variables."""
         return pd.Series(self.x, index=_index(self.names), name="x")
 
     def to_frame(self) -> pd.DataFrame:
@@ -94,8 +94,8 @@ class SolutionPath(Displayed):
 
     Attributes:
         key: "radius" or "tradeoff".
-        values: Those of the key that were reached.
-        answers: One for each.
+        values: The values of the key that were solved. A time limit may leave some out.
+        answers: The answer for each of those values.
     """
 
     key: str

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ._notice import notify
 
-# Whatever a user has in hand. SciPy and NetworkX are not imported, so their types are told by what they can do.
+# Whatever a user has in hand. SciPy and NetworkX are not imported, so their types are known by their attributes.
 Given: TypeAlias = Any
 # Numbers, or words of which an empty one is missing.
 Column = NDArray[Any] | list[str]
@@ -106,7 +106,7 @@ def matrix(name: str, value: Given) -> Dense | Sparse:
 
 
 def square(name: str, value: Given) -> Dense | Sparse:
-    """A matrix whose rows are its columns. In a frame they are matched by name."""
+    """A matrix whose rows and columns are the same variables. A frame's rows are matched to its columns by name."""
     if isinstance(value, pd.DataFrame) and len(value) == len(value.columns) and not value.index.equals(value.columns):
         rows, columns = value.index, value.columns
         if rows.is_unique and set(rows) == set(columns):

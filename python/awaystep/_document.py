@@ -40,12 +40,12 @@ def _is_edge_list(value: object) -> bool:
 
 
 def _is_pair(value: object, family: str) -> bool:
-    """Features with their targets."""
+    """Whether the value is a pair of features and targets."""
     return family in REGRESSIONS and isinstance(value, tuple) and len(value) == 2
 
 
 def _plain(key: str, value: object, depth: int = 0) -> object:
-    """The same in the types that TOML has. A key whose value is None is left out."""
+    """A value in the Python types that a spec may have. A key whose value is None is left out."""
     if depth > DEEPEST:
         raise ValueError(f"`{key}` is nested too deeply for a spec")
     if isinstance(value, Mapping):
@@ -68,8 +68,8 @@ class Document:
 
     def __init__(self, spec: Mapping[str, Any], own_families: Collection[str] = ()) -> None:
         self.held: dict[str, _data.Held] = {}
-        # The labels of the variables are known in order; or by the names of those that a reader keeps; or they are
-        # the numbers in an array of edges.
+        # A reader names the variables by text. The user's own labels are recovered in one of three ways: from a list
+        # in the variables' order, from a map by that text, or by reading the text as a vertex's number.
         self._in_order: list[Hashable] | None = None
         self._by_name: dict[str, Hashable] = {}
         self._are_numbers = False
@@ -101,7 +101,10 @@ class Document:
         return f"<{name}>"
 
     def _read(self, name: str, value: _data.Given, family: str) -> _data.Held:
-        """`family` is empty for data that only go with the variables."""
+        """Converts data for the readers, and notes the labels of the variables.
+
+        `family` is empty for `c`, `x0` and `atoms`, which do not define the variables.
+        """
         if not family:
             return _data.matrix(name, value)
         if _is_pair(value, family):

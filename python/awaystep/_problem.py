@@ -46,7 +46,7 @@ class Problem:
             answer is local, and a certified M usually needs a positive one. The two constants are tested on each step
             of a run, and every verdict says that it rests on them.
         domain: "simplex", "l1-ball", "cube", "simplex-product", "k-sparse", "birkhoff", or your own `Polytope`.
-        radius: That of the polytope, if it has one.
+        radius: The radius of the polytope, if it has one.
         names: A label for each variable.
 
     Raises:
@@ -186,7 +186,8 @@ class Problem:
         document = Document({"problem": keys})
         self._keys = {key: value for key, value in keys.items() if key in RECIPE_KEYS}
         posed = _core.Posed(document, objective)
-        # What holds a user's functions is made anew for each call. They may read state that has changed since.
+        # A user's functions may read state that changes between calls, so nothing that was computed from them may be
+        # kept. A problem with such functions is therefore posed anew for each call.
         self._source = posed if objective is None else (document, objective)
         self._n, self._inputs = posed.n, posed.read
         self._names = None if "atoms" in keys else document.labels(posed.names)
@@ -270,7 +271,7 @@ class Problem:
             x0: A point to start from.
             seeds: How many further starts an f gets that may not be convex. By default a quadratic gets 100, fewer
                 above n = 2,000, and your own objective none.
-            threads: How many of those run at once. By default one for each core.
+            threads: How many of those starts run at once. By default one for each core.
         """
         document = None if x0 is None and seeds is None else self._document(self._start(x0), seeds=seeds)
         return self._answers(document, tolerance, time_limit, assume_convex, threads)[0]

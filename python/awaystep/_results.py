@@ -15,7 +15,7 @@ EXACT: dict[str, Any] = {} if _IS_EXACT else {"float_precision": "round_trip"}
 
 
 def read_table(path: Path, words: Iterable[str]) -> pd.DataFrame:
-    """With every digit, and with no name such as "NA" taken for a gap."""
+    """Reads a CSV file with every digit. The columns in `words` stay text, so a name such as "NA" is no gap."""
     kinds = dict.fromkeys(words, str)
     return pd.DataFrame(pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values=[""], **EXACT))
 
@@ -27,7 +27,7 @@ class Figure:
     Attributes:
         path: Its SVG file. Other formats lie beside it.
         svg: The text of that file.
-        points: What it draws, for a figure in your own style.
+        points: The points that it draws, for a figure in your own style.
     """
 
     path: Path
@@ -43,14 +43,14 @@ class Results:
     """The tables and figures of an experiment. In a notebook they show themselves.
 
     Attributes:
-        name: That of its two folders.
+        name: The name of its folders under `results` and `figures`.
         folder: Where its tables and `report.html` are.
         spec: The spec, as TOML.
         runs: A row for each run, with its keys and all that was measured.
         checks: A row for each run and each check or claim, with its `verdict`, `observed`, `bound` and `note`.
         summary: A row for each point of the grid, with statistics over the seeds.
         timings: The seconds of each run, with its checks.
-        figures: By name.
+        figures: Its figures, by name.
         computed: How many of the runs this call computed. The others were stored.
         text: The short summary that the command line prints.
     """

@@ -19,7 +19,7 @@ pub fn standardize(spec: &Spec) -> Option<String> {
 
 fn unequal_scales(spec: &Spec, columns: &Columns) -> Option<String> {
     let varying = || (0..columns.deviations.len()).filter(|&j| columns.varies(j));
-    // The largest feature sets L, and so the length of a step. The smallest spread sets how far a coefficient must move.
+    // The largest feature sets L, and so the length of a step. The least spread sets how far a coefficient must move.
     let largest = varying().map(|j| columns.root_mean_square(j)).fold(0.0, f64::max);
     // On the simplex the fit is a weighted mean of the features, which an offset that they all share does not slow.
     let is_mean = spec.grid.points.iter().all(|point| point.recipe.shape == Shape::Simplex);

@@ -96,7 +96,7 @@ impl<'a> Search<'a> {
         (spec.has_x0() || is_named).then(|| start::draw(instance, &options).map_err(Error)).transpose()
     }
 
-    /// The seeds of the further starts, if the user gave `seeds`. In a seeded family that key numbers the instances instead.
+    /// The seeds of the further starts, if the user gave `seeds`. In a seeded family that key numbers instances.
     fn given_seeds(&self) -> Option<&'a [u64]> {
         (self.spec.given.contains("seeds") && !self.spec.family.is_seeded()).then_some(&self.spec.seeds)
     }

@@ -22,7 +22,8 @@ pub struct Args {
     #[arg(long, visible_alias = "claim", value_name = "NAME")]
     check: String,
     /// How many runs to try
-    #[arg(long, value_name = "RUNS", default_value_t = 50_000, value_parser = clap::value_parser!(u64).range(1..=1_000_000_000_000))]
+    #[arg(long, value_name = "RUNS", default_value_t = 50_000)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=1_000_000_000_000))]
     budget: u64,
     /// The seed of the search
     #[arg(long, default_value_t = 0)]

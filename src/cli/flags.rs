@@ -17,9 +17,11 @@ pub struct KeyFlags {
     pub problem: toml::Table,
 }
 
+/// The name that `audit` uses.
 pub type Reading = KeyFlags;
 
 impl KeyFlags {
+    /// The keys that say how a file is read, for a command that has no `--family`.
     pub fn lines(&self) -> Value {
         self.problem.clone().into()
     }

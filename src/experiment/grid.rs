@@ -6,13 +6,27 @@ use super::point::Point;
 use super::sha256;
 
 impl Point {
-    /// Text that tells the point from all others of its family, from which the ids of its runs are made. It names only
-    /// the keys that differ from their defaults, so that a key added later changes no id.
+    /// Text that tells the point from every other. The ids and the store's keys of its runs are hashes of it.
+    pub fn run_identity(&self) -> String {
+        self.identity_in(&[Section::Problem, Section::Solver])
+    }
+
+    /// Text that tells the point's problem from every other.
+    pub fn problem_identity(&self) -> String {
+        self.identity_in(&[Section::Problem])
+    }
+
+    /// The two methods above replace this one, which only `plan.rs` calls.
     pub fn identity(&self, problem_only: bool) -> String {
+        if problem_only { self.problem_identity() } else { self.run_identity() }
+    }
+
+    /// Names only the keys that differ from their defaults, so that a key added later changes no id.
+    fn identity_in(&self, sections: &[Section]) -> String {
         let (family, n) = (self.recipe.family, self.recipe.n);
         let default = Self::new(family, n);
         let keys = SWEPT_KEYS.iter().filter(|key| key.families.contains(&family)).chain(file_keys());
-        let changed = keys.filter(|key| key.section == Section::Problem || !problem_only).filter_map(|key| {
+        let changed = keys.filter(|key| sections.contains(&key.section)).filter_map(|key| {
             Some(key.show(self)).filter(|cell| *cell != key.show(&default)).map(|cell| format!(";{}={cell}", key.name))
         });
         let own = self.recipe.own.iter().map(|(key, value)| format!(";{key}={value:?}"));
@@ -23,7 +37,7 @@ impl Point {
 /// The points of a spec.
 pub struct Grid {
     pub points: Vec<Point>,
-    /// How many different recipes they have.
+    /// How many different problems the points have.
     pub problems: usize,
     /// The keys that are swept, in the spec's order.
     pub axes: Vec<String>,
@@ -51,7 +65,7 @@ pub fn run_id(identity: &str, seed: u64) -> String {
 
 impl Run<'_> {
     pub fn id(&self) -> String {
-        run_id(&self.point.identity(false), self.seed)
+        run_id(&self.point.run_identity(), self.seed)
     }
 
     /// Runs with the same value share an instance.

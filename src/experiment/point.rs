@@ -56,6 +56,7 @@ pub struct Point {
     pub options: Options,
 }
 
+/// Lets `runner.rs` read `point.max_iterations`. New code reads `point.options`.
 impl std::ops::Deref for Point {
     type Target = Options;
 

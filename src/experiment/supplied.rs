@@ -17,12 +17,13 @@ use crate::solver::{Method, StepRule};
 pub struct Supplied {
     /// Data in memory, by the text that stands for their path. Each has a hash if runs on it are to be stored.
     pub held: BTreeMap<String, (Option<String>, Held)>,
-    /// Data that were read before, or a user's objective. The spec then names none.
+    /// Data that were read before, or a user's objective. If this is given, the spec names no data.
     pub data: Option<Data>,
     pub functions: Functions,
 }
 
-/// A user's functions, by the names that a spec calls them. One that fails does not return, but [stops](crate::stop).
+/// A user's functions, by the names that a spec calls them. A function that fails does not return an error: it ends
+/// the computation by a [stop](crate::stop).
 #[derive(Clone, Default)]
 pub struct Functions {
     pub methods: BTreeMap<String, Versioned<OwnMethod>>,
@@ -30,45 +31,46 @@ pub struct Functions {
     pub families: BTreeMap<String, Versioned<Generator>>,
 }
 
-/// A function cannot be hashed. So its runs are reused only under a version, which its author changes with it.
+/// A user's function with its version. A function cannot be hashed, so its stored runs are reused only if it has a
+/// version, which its author must change whenever the function changes.
 #[derive(Clone)]
 pub struct Versioned<T> {
     pub function: T,
     pub version: Option<String>,
 }
 
-/// A method during one run.
+/// A user's method during one run.
 pub trait Iterates {
-    /// The next iterate, as its author gave it, with what it took; or `None` if the method has ended.
+    /// The next iterate as the method yielded it, with the calls that it took; or `None` if the method has ended.
     fn next(&mut self) -> Option<(Vec<f64>, Costs)>;
 }
 
+/// Sets up a user's function for one run, from the problem, x₀ and the run's seed.
 type Begin<T> = Arc<dyn Fn(&Problem, &[f64], u64) -> T + Send + Sync>;
 
 #[derive(Clone)]
 pub struct OwnMethod {
-    /// Takes the problem, x₀ and the run's seed.
     pub begin: Begin<Box<dyn Iterates>>,
+    /// An entry of an iterate that is within this of zero, or of a bound, is read as being there.
     pub zero_below: f64,
 }
 
 #[derive(Clone)]
 pub struct OwnStep {
-    /// Takes the same.
     pub begin: Begin<Arc<dyn Rule>>,
     pub declared: Option<Declared>,
 }
 
-/// What a user's name for a method, a step rule or a family must be, if this one is not.
+/// Why a user's method, step rule or family cannot have this name, or `None` if it can.
 pub fn refuse_name(name: &str) -> Option<&'static str> {
-    // A spreadsheet must not take it for a formula or a number, and a `;` would run into the next key of an id.
+    // A spreadsheet must not take the name for a formula or a number, and a `;` would run into the next key of an id.
     let is_word = name.starts_with(char::is_alphabetic) && name.parse::<f64>().is_err() && name.trim() == name;
     (!is_word || name.len() > 60 || name.contains(|c: char| c.is_control() || c == ';'))
         .then_some("give a name of at most 60 characters that starts with a letter, is no number and has no `;`")
 }
 
 impl Functions {
-    /// For each function its key, its name and its version.
+    /// For each function: the key of a spec that names it, its name and its version.
     pub fn listed(&self) -> impl Iterator<Item = (&'static str, &String, &Option<String>)> {
         let methods = self.methods.iter().map(|(name, own)| ("method", name, &own.version));
         let steps = self.steps.iter().map(|(name, own)| ("step", name, &own.version));

@@ -1,4 +1,4 @@
-//! One problem, as a spec whose data are in hand.
+//! One problem, as a spec with one point whose data have been read.
 
 use std::sync::{Arc, OnceLock};
 
@@ -22,7 +22,7 @@ use crate::theory::Instance;
 #[pyclass(frozen, module = "awaystep._core")]
 pub struct Posed {
     pub spec: Spec,
-    /// Kept with its constants and its solution, for later checks.
+    /// Built at first use, and kept with its constants and its solution for later checks.
     instance: OnceLock<Instance>,
 }
 

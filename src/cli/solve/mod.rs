@@ -75,7 +75,8 @@ fn spec(Args { file, family, keys, .. }: &Args) -> Result<Spec> {
         None if is_spec(file) && keys.problem.is_empty() => return Spec::from_file(file, None, Supplied::default()),
         None if is_spec(file) => "a spec says itself how its data is read; move the flags under [problem]",
         None => {
-            "this is not a .toml spec; if it is data, add `--family` with quadratic, portfolio, clique, lasso or logistic"
+            "this is not a .toml spec; if it is data, \
+             add `--family` with quadratic, portfolio, clique, lasso or logistic"
         }
     };
     Err(Error::about(file, refusal))

@@ -21,7 +21,8 @@ fn width(entry: &Entry) -> Result<f64> {
     millimetres.filter(|width| WIDTHS.contains(width)).ok_or_else(|| entry.expected(wanted))
 }
 
-/// Reads `labels`. It is a table from names to texts; or, if `by` is one key, a list with a text for each of its values.
+/// Reads `labels`, which is a table from names to texts. If `by` is one key, it may also be a list with a text for
+/// each of that key's values.
 fn labels(entry: &Entry, by: &[String], spec: &Spec) -> Result<BTreeMap<String, String>> {
     if let ([column], true) = (by, entry.value.is_array()) {
         let (names, texts) = (spec.grid.column(column).map(|key| spec.cells(key)).unwrap_or_default(), entry.items());

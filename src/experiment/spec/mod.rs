@@ -154,9 +154,9 @@ impl Spec {
         Ok(spec)
     }
 
-    /// The same spec, if the first problem of each data set can be built. Data whose numbers cannot be computed with are
-    /// then an error in the spec, and not a failure of each run. A solve leaves this out, since it builds its problem
-    /// at once.
+    /// Returns the spec if the first problem of each data set can be built. Data that are too large or too small to
+    /// compute with are then an error in the spec, and not a failure of each run. A solve skips this test, since it
+    /// builds its problem at once.
     pub fn tested(self) -> Result<Self> {
         for points in self.grid.points.chunk_by(|a, b| a.set == b.set).filter(|_| !self.family.is_seeded()) {
             self.admit_memory(&points[0])?;
@@ -232,7 +232,7 @@ impl Spec {
             Start::Near => format!("near {:?}", point.options.distance.unwrap_or(0.99 * self.options.tighten)),
             start => start.to_string(),
         };
-        format!("i{}", &sha256(format!("{}{data};{start};seed={seed}", point.identity(true)))[..13])
+        format!("i{}", &sha256(format!("{}{data};{start};seed={seed}", point.problem_identity()))[..13])
     }
 
     pub fn run_count(&self) -> usize {

@@ -92,7 +92,7 @@ impl<'a> Sweep<'a> {
             let mut point = Point { set: index, files: set.cells.clone(), ..defaults };
             chosen.iter().try_for_each(|(column, value)| column.set(&mut point, value))?;
             let count = problems.len();
-            point.problem = *problems.entry(point.identity(true)).or_insert(count);
+            point.problem = *problems.entry(point.problem_identity()).or_insert(count);
             if let Some((key, why)) = (point.problem == count).then(|| conflict(&point, set)).flatten() {
                 let why = set.cells.iter().fold(why, |why, (key, file)| format!("{why} (with `{key}` = {file})"));
                 // A key that was left out has a default that follows from n.
