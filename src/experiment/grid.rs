@@ -1,7 +1,7 @@
 //! The grid of a spec, and the ids of its runs.
 
 use super::key_column::KeyColumn;
-use super::keys::{SWEPT_KEYS, Section, file_keys};
+use super::keys::{FILE_KEYS, SWEPT_KEYS, Section};
 use super::point::Point;
 use super::sha256;
 
@@ -25,7 +25,7 @@ impl Point {
     fn identity_in(&self, sections: &[Section]) -> String {
         let (family, n) = (self.recipe.family, self.recipe.n);
         let default = Self::new(family, n);
-        let keys = SWEPT_KEYS.iter().filter(|key| key.families.contains(&family)).chain(file_keys());
+        let keys = SWEPT_KEYS.iter().filter(|key| key.families.contains(&family)).chain(&*FILE_KEYS);
         let changed = keys.filter(|key| sections.contains(&key.section)).filter_map(|key| {
             Some(key.show(self)).filter(|cell| *cell != key.show(&default)).map(|cell| format!(";{}={cell}", key.name))
         });

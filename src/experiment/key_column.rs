@@ -4,7 +4,7 @@ use strum::VariantNames;
 
 use super::Result;
 use super::document::{Entry, Value};
-use super::keys::{Key, SWEPT_KEYS, Section, Storage, Type, file_keys};
+use super::keys::{FILE_KEYS, Key, SWEPT_KEYS, Section, Storage, Type};
 use super::point::Point;
 use super::record::{columns, number};
 use crate::family::{OwnValue, Recipe};
@@ -88,7 +88,7 @@ fn own_value(entry: &Entry) -> Result<OwnValue> {
 
 /// The type of any column of `runs.csv` but a key of a user's own family.
 pub fn column_type(name: &str) -> columns::Type {
-    let key = SWEPT_KEYS.iter().chain(file_keys()).find(|key| key.name == name);
+    let key = SWEPT_KEYS.iter().chain(&*FILE_KEYS).find(|key| key.name == name);
     match key.map(|key| &key.value_type) {
         // Where `x0` is given, that word stands in the column of `start`.
         _ if name == "start" => columns::Type::Word(&[Start::VARIANTS, &["x0"]]),

@@ -52,27 +52,24 @@ pub struct Point {
     pub files: Vec<(&'static str, String)>,
     pub method: MethodName,
     pub step: StepName,
-    /// The other keys of `[solver]`. `Spec::options_for` fills in the remaining fields for a run.
-    pub options: Options,
-}
-
-/// Lets `runner.rs` read `point.max_iterations`. New code reads `point.options`.
-impl std::ops::Deref for Point {
-    type Target = Options;
-
-    fn deref(&self) -> &Options {
-        &self.options
-    }
+    // The other keys of `[solver]`. A whole `Options` would make each point about a quarter larger.
+    pub offset: f64,
+    pub lazy: bool,
+    pub start: Start,
+    pub distance: Option<f64>,
+    pub max_iterations: u64,
+    pub tolerance: f64,
 }
 
 impl Point {
     /// The defaults of a family in n dimensions.
     pub fn new(family: Family, n: usize) -> Self {
-        let mut options = Options::default();
+        let Options { method, step, offset, lazy, start, distance, max_iterations, tolerance, .. } = Options::default();
+        let (method, step) = (Named::BuiltIn(method), Named::BuiltIn(step));
         // On a regular graph the barycenter is already stationary.
-        options.start = if family == Family::Clique { Start::Random } else { options.start };
-        let (method, step) = (Named::BuiltIn(options.method), Named::BuiltIn(options.step));
-        Self { recipe: Recipe::new(family, n), problem: 0, set: 0, files: Vec::new(), method, step, options }
+        let start = if family == Family::Clique { Start::Random } else { start };
+        let (recipe, problem, set, files) = (Recipe::new(family, n), 0, 0, Vec::new());
+        Self { recipe, problem, set, files, method, step, offset, lazy, start, distance, max_iterations, tolerance }
     }
 
     /// The cell of a key that is swept over files. It is empty if the key is not.

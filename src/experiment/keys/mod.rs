@@ -21,9 +21,8 @@ pub static LISTED_IF_GIVEN: LazyLock<Vec<&str>> = LazyLock::new(|| {
 });
 
 /// The keys that are swept if they name several files.
-pub fn file_keys() -> impl Iterator<Item = &'static Key> {
-    KEYS.iter().filter(|key| matches!(key.storage, Storage::Files))
-}
+pub static FILE_KEYS: LazyLock<Vec<Key>> =
+    LazyLock::new(|| KEYS.iter().copied().filter(|key| matches!(key.storage, Storage::Files)).collect());
 
 /// The keys that say how a file is read.
 pub fn reader_keys() -> impl Iterator<Item = &'static Key> {
@@ -135,7 +134,7 @@ mod tests {
         for section in sections() {
             for (name, row) in documented(section) {
                 let key = section.key(name).unwrap();
-                let can_be_swept = key.is_swept() || file_keys().any(|file_key| file_key.name == name);
+                let can_be_swept = key.is_swept() || matches!(key.storage, Storage::Files);
                 assert_eq!(row.contains("*swept*"), can_be_swept, "{row}");
                 let values = row.split(" | ").nth(1).unwrap();
                 let numbers: Vec<f64> = values.split([' ', ',']).filter_map(|word| word.parse().ok()).collect();

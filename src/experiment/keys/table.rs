@@ -58,7 +58,7 @@ pub static KEYS: &[Key] = &[
     swept!(Problem, "n", Count(1), recipe.n).of(SEEDED).default_shown(Everywhere),
     swept!(Solver, "method", Choice(solver::Method::VARIANTS), method).default_shown(Everywhere),
     swept!(Solver, "step", Choice(StepRule::VARIANTS), step).default_shown(Everywhere),
-    swept!(Solver, "start", Choice(Start::VARIANTS), options.start).default_shown(Everywhere),
+    swept!(Solver, "start", Choice(Start::VARIANTS), start).default_shown(Everywhere),
     swept!(Problem, "support", Count(1), recipe.support).of(SEEDED).needs("`planted = true`", has_planted_solution),
     swept!(Problem, "delta", Number(1e-12, 1e12), recipe.delta)
         .of(&[StronglyConvex, Nonconvex, LogSumExp])
@@ -113,16 +113,16 @@ pub static KEYS: &[Key] = &[
         .needs("`domain = \"k-sparse\"`", |point| point.recipe.shape == Shape::KSparse)
         .default_shown(Nowhere)
         .flag(One("K"), "k-sparse: the nonzero entries of a vertex"),
-    swept!(Solver, "lazy", Boolean, options.lazy)
-        .needs("a Frank–Wolfe `method`", |point| !point.options.lazy || point.is_frank_wolfe())
+    swept!(Solver, "lazy", Boolean, lazy)
+        .needs("a Frank–Wolfe `method`", |point| !point.lazy || point.is_frank_wolfe())
         .default_shown(Nowhere),
-    swept!(Solver, "offset", Number(1e-6, 1e12), options.offset)
+    swept!(Solver, "offset", Number(1e-6, 1e12), offset)
         .needs("`step = \"open-loop\"`", |point| point.step.built_in() == Some(StepRule::OpenLoop))
         .default_shown(Nowhere),
-    swept!(Solver, "distance", Number(1e-9, 1e9), options.distance)
-        .needs("`start = \"near\"`", |point| point.options.start == Start::Near),
-    swept!(Solver, "max_iterations", Count(0), options.max_iterations),
-    swept!(Solver, "tolerance", Number(1e-100, 1.0), options.tolerance),
+    swept!(Solver, "distance", Number(1e-9, 1e9), distance)
+        .needs("`start = \"near\"`", |point| point.start == Start::Near),
+    swept!(Solver, "max_iterations", Count(0), max_iterations),
+    swept!(Solver, "tolerance", Number(1e-100, 1.0), tolerance),
     // The data of a problem.
     Key::new(Problem, "Q", Data).of(&[Quadratic]),
     Key::new(Problem, "c", Data).of(&[Quadratic]).flag(

@@ -37,7 +37,7 @@ fn of_counts(&Recipe { n, support, degenerate, negative, .. }: &Recipe, data: &D
 
 /// An instance that is beyond our limits.
 fn of_size(recipe: &Recipe, data: &Data) -> Conflict {
-    let (n, bytes, limit) = (recipe.n, recipe.bytes(data), memory::size(limits::INSTANCE_BYTES));
+    let (n, bytes) = (recipe.n, recipe.bytes(data));
     let centred = data.regression().map_or(0.0, |regression| 64.0 * regression.targets.len() as f64 * n as f64);
     let (factors, factor_key) =
         if recipe.family == Family::Nonconvex { (recipe.negative, "negative") } else { (recipe.rank, "rank") };
@@ -47,10 +47,11 @@ fn of_size(recipe: &Recipe, data: &Data) -> Conflict {
             true => "a dense Q may have n up to 20,000, and `structure = \"sparse\"` up to 3,000,000".into(),
             false => format!("lower `{key}`"),
         };
-        let need = memory::size(bytes);
+        let (need, limit) = (memory::size(bytes), memory::size(limits::INSTANCE_BYTES));
         (key, format!("an instance with {key} = {value} would need {need} of memory, and the limit is {limit}; {fix}"))
     } else if recipe.standardize && centred > limits::INSTANCE_BYTES {
-        let fault = format!("centring fills in every zero, which would need {}", memory::size(centred));
+        let (need, limit) = (memory::size(centred), memory::size(limits::INSTANCE_BYTES));
+        let fault = format!("centring fills in every zero, which would need {need}");
         ("standardize", format!("{fault}, and the limit is {limit}; scale the file's columns instead"))
     } else if recipe.structure == Structure::LowRank && factors > limits::RANK.min(n) {
         (factor_key, format!("a low-rank Q may have {} factors here; lower `{factor_key}`", limits::RANK.min(n)))

@@ -227,9 +227,9 @@ impl Spec {
     /// A hash of all that makes a run's problem and its start. Other data give another name, and so need other logs.
     pub fn instance_name(&self, Run { point, seed }: Run) -> String {
         let data: String = self.resolved(point).map(|(key, value)| format!(";{key}={value}")).collect();
-        let start = match point.options.start {
+        let start = match point.start {
             _ if self.has_x0() => "x0".into(),
-            Start::Near => format!("near {:?}", point.options.distance.unwrap_or(0.99 * self.options.tighten)),
+            Start::Near => format!("near {:?}", point.distance.unwrap_or(0.99 * self.options.tighten)),
             start => start.to_string(),
         };
         format!("i{}", &sha256(format!("{}{data};{start};seed={seed}", point.problem_identity()))[..13])
@@ -243,18 +243,19 @@ impl Spec {
         self.seeds.iter().copied().min().unwrap_or(0)
     }
 
-    /// The options of a run: its point's, with the spec's `[checks]`, its seed and its data set's x₀.
+    /// The options of a run: the spec's `[checks]`, its point's keys of `[solver]`, its seed and its data set's x₀.
     pub fn options_for(&self, Run { point, seed }: Run) -> Options {
         let own = if self.logged(point).is_some() { Author::Log } else { Author::User };
         let declared = self.own_step(point).map(|(_, own)| own.function.declared);
-        point.options.with(|options| {
+        self.options.with(|options| {
             (options.method, options.author) =
                 point.method.built_in().map_or((Method::default(), own), |method| (method, Author::BuiltIn));
             options.step = point.step.built_in().unwrap_or_default();
             options.lengths =
                 declared.map_or(Lengths::BuiltIn, |declared| declared.map_or(Lengths::Unknown, Lengths::Declared));
-            options.checks = self.options.checks.clone();
-            (options.tighten, options.enumerate) = (self.options.tighten, self.options.enumerate);
+            (options.offset, options.lazy) = (point.offset, point.lazy);
+            (options.start, options.distance) = (point.start, point.distance);
+            (options.max_iterations, options.tolerance) = (point.max_iterations, point.tolerance);
             (options.seed, options.x0) = (seed, self.sets[point.set].x0.clone());
         })
     }

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use super::data::{Loader, is_path};
 use crate::experiment::document::{Entry, Location, Table};
 use crate::experiment::key_column::FORMULA_STARTS;
-use crate::experiment::keys::{Key, file_keys};
+use crate::experiment::keys::{FILE_KEYS, Key};
 use crate::experiment::{Error, Result, limits};
 use crate::family::{Data, Family};
 
@@ -99,7 +99,7 @@ fn files<'a>(entry: &Entry<'a>, base: &Path) -> Result<Option<Vec<File<'a>>>> {
 impl<'a> Files<'a> {
     pub fn new(problem: &Table<'a>, base: &Path) -> Result<Self> {
         let mut lists = Vec::new();
-        for key in file_keys() {
+        for key in FILE_KEYS.iter() {
             lists.extend(problem.read(key.name, |entry| files(entry, base))?.flatten().map(|files| (key, files)));
         }
         Ok(Self(lists))

@@ -132,7 +132,7 @@ impl<'a> Sweep<'a> {
                 return Err(entry.error(format!("`{key}` has no effect without {need}; add that, or remove it")));
             }
         }
-        if self.problem.has("x0") && points.iter().any(|point| point.options.start != points[0].options.start) {
+        if self.problem.has("x0") && points.iter().any(|point| point.start != points[0].start) {
             let message = "`x0` fixes the start, so `start` cannot be swept; remove one of them";
             return Err(self.solver.error("start", message));
         }
