@@ -3,42 +3,37 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use csv::StringRecord;
+
 use crate::experiment::{AtPath, Error, Result};
 
 /// The table of runs.
 pub struct Runs {
-    columns: Vec<Column>,
-    count: usize,
-}
-
-/// The cells end to end. Cell i lies between `ends[i]` and `ends[i + 1]`.
-struct Column {
-    name: String,
-    text: String,
-    ends: Vec<usize>,
+    names: StringRecord,
+    /// The cells of each column. A `StringRecord` holds them end to end in one allocation.
+    columns: Vec<StringRecord>,
 }
 
 /// One column of the table. A column that the table lacks has only empty cells.
 #[derive(Clone, Copy)]
-pub struct Cells<'a>(Option<&'a Column>);
+pub struct Cells<'a>(Option<&'a StringRecord>);
 
 impl Runs {
     pub fn read(path: &Path) -> Result<Self> {
         let mut reader = csv::Reader::from_path(path).at(path, "read it")?;
-        let empty = |name: &str| Column { name: name.into(), text: String::new(), ends: vec![0] };
-        let mut runs = Self { columns: reader.headers().at(path, "read it")?.iter().map(empty).collect(), count: 0 };
+        let names = reader.headers().at(path, "read it")?.clone();
+        let mut runs = Self { columns: vec![StringRecord::new(); names.len()], names };
         for record in reader.records() {
-            for (column, cell) in runs.columns.iter_mut().zip(&record.at(path, "read it")?) {
-                column.text += cell;
-                column.ends.push(column.text.len());
-            }
-            runs.count += 1;
+            runs.columns
+                .iter_mut()
+                .zip(&record.at(path, "read it")?)
+                .for_each(|(column, cell)| column.push_field(cell));
         }
         runs.require("run").map(|()| runs)
     }
 
     pub fn count(&self) -> usize {
-        self.count
+        self.columns[0].len()
     }
 
     /// Refuses a name that is no column, which would otherwise give an empty figure.
@@ -47,7 +42,7 @@ impl Runs {
     }
 
     pub fn column(&self, name: &str) -> Cells<'_> {
-        Cells(self.columns.iter().find(|column| column.name == name))
+        Cells(self.names.iter().position(|known| known == name).map(|index| &self.columns[index]))
     }
 
     /// The cells of one row in the named columns.
@@ -58,7 +53,7 @@ impl Runs {
     /// The rows that agree in `keys`. Groups, and rows within them, come in the order of the file.
     pub fn groups(&self, keys: &[String]) -> Vec<Vec<usize>> {
         let (mut places, mut groups) = (HashMap::new(), Vec::<Vec<usize>>::new());
-        for row in 0..self.count {
+        for row in 0..self.count() {
             let place = *places.entry(self.texts(keys, row)).or_insert(groups.len());
             groups.resize_with(places.len(), Vec::new);
             groups[place].push(row);
@@ -70,7 +65,7 @@ impl Runs {
 impl<'a> Cells<'a> {
     /// The cell as written; empty where the value does not exist.
     pub fn text(self, row: usize) -> &'a str {
-        self.0.map_or("", |column| &column.text[column.ends[row]..column.ends[row + 1]])
+        self.0.map_or("", |column| &column[row])
     }
 
     /// The cell as a number, which may be infinite.
