@@ -8,7 +8,6 @@ use crate::answer::{Answer, default_starts, is_convex};
 use crate::linalg::symmetric::{Symmetric, symmetrise};
 use crate::objective::Objective;
 use crate::objective::custom::Custom;
-use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
 use crate::polytope::{self, Domain, Polytope};
 use crate::problem::{Problem, hull};
@@ -31,7 +30,7 @@ impl Problem {
     /// Your own objective, on the simplex.
     pub fn new(objective: impl Objective) -> Result<Self, Error> {
         Custom::admit(&objective).map_err(|why| Error(why.into()))?;
-        Self::assemble(Function::Custom(Custom::new(objective)), Domain::Simplex).validated()
+        Self::assemble(Custom::new(objective).into(), Domain::Simplex).validated()
     }
 
     /// ½xᵀQx + cᵀx on the simplex. Only the symmetric part of Q matters.
@@ -42,7 +41,7 @@ impl Problem {
             q = q.as_standard_layout().into_owned();
         }
         symmetrise(&mut q);
-        Self::assemble(Function::Quadratic(Quadratic::new(Symmetric::Dense(q), c)), Domain::Simplex).validated()
+        Self::assemble(Quadratic::new(Symmetric::Dense(q), c).into(), Domain::Simplex).validated()
     }
 
     /// The same function on another domain.
