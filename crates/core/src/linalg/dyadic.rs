@@ -13,7 +13,7 @@ use crate::stop;
 pub const EXACT_LIMIT: usize = 80;
 
 /// `mantissa`·2^`exponent`, with an odd mantissa unless it is zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Dyadic {
     mantissa: IBig,
     exponent: i64,

@@ -5,6 +5,7 @@ mod birkhoff;
 mod bounds;
 mod cube;
 mod custom;
+pub mod directions;
 mod domain;
 mod geometry;
 mod k_sparse;

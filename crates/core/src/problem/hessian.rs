@@ -1,4 +1,4 @@
-//! The Hessian on a few coordinates, in any precision.
+//! The Hessian on a few coordinates, or along the directions of a face, in any precision.
 
 use super::Problem;
 use super::evaluation::Iterate;
@@ -8,6 +8,7 @@ use crate::linalg::{UNIT, gamma, max_abs};
 use crate::objective::custom::DIFFERENCE;
 use crate::objective::probe::Probe;
 use crate::objective::quadratic::Quadratic;
+use crate::polytope::directions::{FaceDirection, form_along, moving, weighted_norm};
 
 /// The most by which the step of a difference of gradients is shortened.
 const SHORTEST: f64 = 1e-18;
@@ -20,7 +21,58 @@ pub struct Hessian<R> {
     pub precision: f64,
 }
 
+/// A quadratic form along some directions, each divided by its scale so that no entry exceeds 1.
+pub struct ScaledForm<R> {
+    /// The rows of the lower triangle.
+    pub lower: Vec<Vec<R>>,
+    /// A direction along which the form is zero has an infinite scale.
+    pub scales: Vec<f64>,
+    /// A bound on the norm of the error of the whole matrix.
+    pub error: f64,
+}
+
+impl<R: Real> ScaledForm<R> {
+    /// For a matrix H of n rows whose entry (j, l) is off by at most `precision` times the sizes behind the scales.
+    fn new(
+        directions: &[FaceDirection],
+        scales: Vec<f64>,
+        (n, precision): (usize, f64),
+        add_column: impl Fn(usize, R, &mut [R]),
+    ) -> Self {
+        let longest = directions.iter().map(Vec::len).max().unwrap_or(0);
+        let error = 2.0 * directions.len() as f64 * (precision + R::gamma(4 * longest + 8));
+        Self { lower: form_along(directions, &scales, n, add_column), scales, error }
+    }
+
+    /// ZᵀZ, for directions in n dimensions.
+    pub fn gram(directions: &[FaceDirection], n: usize) -> Self {
+        let lengths = directions.iter().map(|z| z.iter().map(|entry| entry.1 * entry.1).sum::<f64>().sqrt());
+        Self::new(directions, lengths.collect(), (n, 0.0), |j, t, image| image[j] = image[j] + t)
+    }
+}
+
 impl Problem {
+    /// ZᵀHZ at a point. A direction's scale is the size that the Hessian can have along it, so units do not matter.
+    pub(crate) fn hessian_along<R: Real, S: Real>(
+        &self,
+        at: &Iterate<S>,
+        directions: &[FaceDirection],
+    ) -> ScaledForm<R> {
+        let coordinates = moving(directions);
+        let hessian = self.hessian::<R, S>(at, &coordinates);
+        let place = |&(j, z): &(usize, f64)| (coordinates.partition_point(|&l| l < j), z);
+        let placed: Vec<FaceDirection> = directions.iter().map(|z| z.iter().map(place).collect()).collect();
+        let scale = |z: &FaceDirection| Some(weighted_norm(z, &hessian.sizes)).filter(|scale| *scale > 1e-140);
+        let scales = placed.iter().map(|z| scale(z).unwrap_or(f64::INFINITY)).collect();
+        let add_column = |j: usize, t: R, image: &mut [R]| R::add_scaled(t, &hessian.rows[j], image);
+        ScaledForm::new(&placed, scales, (coordinates.len(), hessian.precision), add_column)
+    }
+
+    /// Whether the Hessian at a point comes with a bound on its error, so that a proof may use it.
+    pub(crate) fn has_proved_hessian<R: Real>(&self, at: &Iterate<R>) -> bool {
+        self.defined_in().hessian_precision(&self.argument(&approx(&at.y))).is_some()
+    }
+
     /// Whether a Hessian on k coordinates, and its factors, can be had in twice the digits within seconds.
     pub(crate) fn affords_precise_hessian(&self, k: usize) -> bool {
         (k * k) as f64 * (k + self.defined_in::<f64>().hessian_cost()) as f64 <= 3e8

@@ -2,168 +2,131 @@
 //!
 //! A point is written as the face's vertex plus tₐ times each direction zₐ, so it lies on the face's affine hull.
 
-use ndarray::Array2;
-
 use super::Problem;
 use super::evaluation::Iterate;
+use super::hessian::ScaledForm;
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::double::Double;
+use crate::linalg::eigenvalue::upper_triangle;
 use crate::linalg::real::{Real, approx, widen};
-use crate::linalg::{gamma, norm_2};
 use crate::polytope::Face;
+use crate::polytope::directions::{along, moving};
 
 /// The share of the radius within which a solver's point is taken to meet a constraint.
-const TIGHT: f64 = 1e-12;
+pub const TIGHT: f64 = 1e-12;
 const NEWTON_STEPS: usize = 30;
 /// How often the face is read again, where its minimiser turns out to lie on a smaller one.
 const ROUNDS: usize = 4;
+/// What is added to the diagonal of a scaled Hessian that is singular, so that steps leave its flat directions alone.
+const RIDGE: f64 = 1e-10;
 
-/// A quadratic form along the directions, with each divided by its scale. No entry then exceeds 1.
-pub struct Form {
-    pub entries: Array2<f64>,
-    pub scales: Vec<f64>,
-    /// A bound on the error of an entry.
-    pub precision: f64,
+/// The factorised equations of a quadratic form along a face.
+pub struct FormInverse {
+    scales: Vec<f64>,
     factor: Cholesky,
 }
 
-/// The minimiser on a face's affine hull, as nearly as it can be found. It lies in the polytope.
-pub struct FaceMinimum {
-    pub point: Iterate<Double>,
-    pub face: Face,
-    pub tolerance: f64,
-    /// ZᵀZ, and ZᵀHZ at the point.
-    pub gram: Form,
-    pub hessian: Form,
-}
-
-/// zᵀv.
-pub fn along<R: Real>(direction: &[(usize, f64)], v: &[R]) -> R {
-    R::total(direction.iter().map(|&(j, z)| R::of(z) * v[j]))
-}
-
-/// Σ |zⱼ|·sⱼ.
-pub fn across(direction: &[(usize, f64)], s: &[f64]) -> f64 {
-    direction.iter().map(|&(j, z)| z.abs() * s[j]).sum()
-}
-
-impl Face {
-    /// The coordinates that vary on it, ascending.
-    pub(crate) fn moving(&self) -> Vec<usize> {
-        let mut coordinates: Vec<usize> = self.directions.iter().flatten().map(|entry| entry.0).collect();
-        coordinates.sort_unstable();
-        coordinates.dedup();
-        coordinates
+impl FormInverse {
+    /// `None` unless the form is positive semidefinite, but for rounding.
+    pub fn new(ScaledForm { mut lower, scales, .. }: ScaledForm<f64>) -> Option<Self> {
+        let factor =
+            Cholesky::new(upper_triangle(&lower)).filter(|factor| (0..lower.len()).all(|a| factor.pivot(a) > 1e-15));
+        let factor = factor.or_else(|| {
+            lower.iter_mut().enumerate().for_each(|(a, line)| line[a] += RIDGE);
+            Cholesky::new(upper_triangle(&lower))
+        });
+        Some(Self { scales, factor: factor? })
     }
 
-    pub(crate) fn is_same(&self, other: &Self) -> bool {
-        self.vertex == other.vertex && self.directions == other.directions
-    }
-
-    fn shift(&self, y: &mut [Double], t: &[f64]) {
-        for (direction, &t) in self.directions.iter().zip(t) {
-            direction.iter().for_each(|&(j, z)| y[j] = y[j] + Double::of(t) * Double::of(z));
-        }
-    }
-}
-
-impl Form {
-    /// `times` adds a multiple of a column of the form's matrix. `None` unless it is positive definite on the face.
-    fn new(face: &Face, scales: Vec<f64>, precision: f64, times: impl Fn(usize, f64, &mut [f64])) -> Option<Self> {
-        let (k, mut image) = (scales.len(), vec![0.0; face.vertex.len()]);
-        let mut entries = Array2::zeros((k, k));
-        for (a, direction) in face.directions.iter().enumerate() {
-            image.fill(0.0);
-            direction.iter().for_each(|&(j, z)| times(j, z, &mut image));
-            (0..=a).for_each(|b| entries[[b, a]] = along(&face.directions[b], &image) / scales[a] / scales[b]);
-        }
-        let longest = face.directions.iter().map(Vec::len).max().unwrap_or(0);
-        let factor = Cholesky::new(entries.clone())?;
-        Some(Self { entries, scales, precision: precision + gamma(4 * longest + 8), factor })
-    }
-
-    fn solve(&self, mut b: Vec<f64>) -> Vec<f64> {
+    pub fn solve(&self, mut b: Vec<f64>) -> Vec<f64> {
         b.iter_mut().zip(&self.scales).for_each(|(b, scale)| *b /= scale);
         self.factor.solve(&mut b);
         b.iter().zip(&self.scales).map(|(t, scale)| t / scale).collect()
     }
+}
 
-    /// A proved lower bound on the least eigenvalue: inverse iteration estimates it, and the matrix is factorised
-    /// with a share of that taken off.
-    pub fn least(&self) -> Option<f64> {
-        let k = self.scales.len();
-        let (mut v, mut estimate): (Vec<f64>, _) = ((0..k).map(|a| libm::sin(1.0 + a as f64)).collect(), f64::INFINITY);
-        for _ in (0..12).take_while(|_| k > 0) {
-            let before = norm_2(&v);
-            self.factor.solve(&mut v);
-            estimate = before / norm_2(&v);
-            v.iter_mut().for_each(|v| *v *= estimate);
-        }
-        let factorises = |shift: &f64| Cholesky::new(&self.entries - &(Array2::<f64>::eye(k) * *shift)).is_some();
-        let shift = [0.5, 0.02].map(|share| share * estimate).into_iter().find(factorises)?;
-        Some(shift - 2.0 * k as f64 * (self.precision + gamma(k + 8))).filter(|least| *least > 0.0)
+impl Face {
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        self.vertex == other.vertex && self.directions == other.directions
     }
+
+    /// The t for which Σ tₐzₐ is nearest to v.
+    pub(crate) fn coefficients(&self, v: &[f64]) -> Option<Vec<f64>> {
+        let gram = FormInverse::new(ScaledForm::gram(&self.directions, v.len()))?;
+        Some(gram.solve(self.directions.iter().map(|z| along(z, v)).collect()))
+    }
+
+    /// start + Σ tₐzₐ.
+    pub(crate) fn moved<R: Real>(&self, start: &[f64], t: &[R]) -> Vec<R> {
+        let mut y = widen::<R>(start);
+        for (direction, &t) in self.directions.iter().zip(t) {
+            direction.iter().for_each(|&(j, z)| y[j] = y[j] + t * R::of(z));
+        }
+        y
+    }
+}
+
+/// A minimiser on a face's affine hull, as nearly as it can be found. The face is the least one that holds it.
+pub struct FaceMinimum {
+    pub face: Face,
+    /// The t of the point.
+    pub coefficients: Vec<Double>,
+    pub point: Iterate<Double>,
 }
 
 impl FaceMinimum {
     /// From a point y near it. `None` if the polytope gives no faces, more than `limit` coordinates move, f is not
-    /// curved on the face, or its minimiser there is not in the polytope.
+    /// convex on the face, or its minimiser there is not in the polytope.
     pub fn near(problem: &Problem, y: &[f64], limit: usize) -> Option<Self> {
-        let (tolerance, mut point) = (TIGHT * problem.bounds.radius, Iterate::<Double>::at(problem, widen(y)));
-        let read =
-            |point: &Iterate<Double>| problem.polytope.face(&approx(&point.y), &approx(&point.at.gradient), tolerance);
-        let mut face = read(&point)?;
+        let point = Iterate::<Double>::at(problem, widen(y));
+        Self::on(problem, read_face(problem, &point, 0.0)?, y, limit)
+    }
+
+    /// The same, beginning with a given face.
+    pub fn on(problem: &Problem, mut face: Face, y: &[f64], limit: usize) -> Option<Self> {
+        let mut y = y.to_vec();
         for _ in 0..ROUNDS {
-            if face.moving().len() > limit {
+            if moving(&face.directions).len() > limit {
                 return None;
             }
-            let lengths = face.directions.iter().map(|z| z.iter().map(|entry| entry.1 * entry.1).sum::<f64>().sqrt());
-            let gram = Form::new(&face, lengths.collect(), 0.0, |j, z, image| image[j] += z)?;
-            let offset: Vec<f64> = point.y.iter().zip(&face.vertex).map(|(y, v)| y.approx() - v).collect();
-            let mut y = widen(&face.vertex);
-            face.shift(&mut y, &gram.solve(face.directions.iter().map(|z| along(z, &offset)).collect()));
-            point = Iterate::at(problem, y);
-            let mut hessian = hessian_on(problem, &face, &point)?;
-            point = descend(problem, &face, &hessian, point);
-            if point.at.peaks.is_some() {
-                hessian = hessian_on(problem, &face, &point)?;
-                point = descend(problem, &face, &hessian, point);
-                hessian = hessian_on(problem, &face, &point)?;
+            let offset: Vec<f64> = y.iter().zip(&face.vertex).map(|(y, v)| y - v).collect();
+            let coefficients = widen(&face.coefficients(&offset)?);
+            let point = Iterate::at(problem, face.moved(&face.vertex, &coefficients));
+            let mut minimum = Self { face, coefficients, point };
+            // A Hessian that varies is computed once more, nearer the minimiser.
+            for _ in 0..1 + usize::from(minimum.point.at.peaks.is_some()) {
+                minimum.descend(problem)?;
             }
-            let again = read(&point)?;
-            if again.is_same(&face) {
-                return Some(Self { point, face: again, tolerance, gram, hessian });
+            (face, y) = (read_face(problem, &minimum.point, 0.0)?, approx(&minimum.point.y));
+            if face.is_same(&minimum.face) {
+                return Some(Self { face, ..minimum });
             }
-            face = again;
         }
         None
     }
-}
 
-fn hessian_on(problem: &Problem, face: &Face, point: &Iterate<Double>) -> Option<Form> {
-    let (moving, n) = (face.moving(), point.y.len());
-    let hessian = problem.hessian::<f64, _>(point, &moving);
-    let (mut sizes, mut rows) = (vec![0.0; n], vec![0; n]);
-    moving.iter().enumerate().for_each(|(row, &j)| (sizes[j], rows[j]) = (hessian.sizes[row], row));
-    let times = |j: usize, z: f64, image: &mut [f64]| {
-        moving.iter().zip(&hessian.rows[rows[j]]).for_each(|(&l, entry)| image[l] += z * entry);
-    };
-    Form::new(face, face.directions.iter().map(|z| across(z, &sizes)).collect(), hessian.precision, times)
-}
-
-/// Steps with one Hessian, for as long as each halves the slopes.
-fn descend(problem: &Problem, face: &Face, hessian: &Form, mut point: Iterate<Double>) -> Iterate<Double> {
-    let downhill = |point: &Iterate<Double>| -> Vec<f64> {
-        face.directions.iter().map(|z| -along(z, &point.at.gradient).approx()).collect()
-    };
-    let size = |point: &Iterate<Double>| {
-        downhill(point).iter().zip(&hessian.scales).map(|(slope, scale)| slope.abs() / scale).sum::<f64>()
-    };
-    for _ in 0..NEWTON_STEPS {
-        let mut y = point.y.clone();
-        face.shift(&mut y, &hessian.solve(downhill(&point)));
-        let Some(next) = Some(Iterate::at(problem, y)).filter(|next| size(next) < size(&point) / 2.0) else { break };
-        point = next;
+    /// Newton steps with one Hessian, for as long as each halves the slopes.
+    fn descend(&mut self, problem: &Problem) -> Option<()> {
+        let face = &self.face;
+        let hessian = FormInverse::new(problem.hessian_along(&self.point, &face.directions))?;
+        let downhill = |point: &Iterate<Double>| -> Vec<f64> {
+            face.directions.iter().map(|z| -along(z, &point.at.gradient).approx()).collect()
+        };
+        let size = |point: &Iterate<Double>| {
+            downhill(point).iter().zip(&hessian.scales).map(|(slope, scale)| slope.abs() / scale).sum::<f64>()
+        };
+        for _ in 0..NEWTON_STEPS {
+            let mut coefficients = self.coefficients.clone();
+            Double::axpy(Double::one(), &hessian.solve(downhill(&self.point)), &mut coefficients);
+            let next = Iterate::at(problem, face.moved(&face.vertex, &coefficients));
+            let Some(next) = Some(next).filter(|next| size(next) < size(&self.point) / 2.0) else { break };
+            (self.coefficients, self.point) = (coefficients, next);
+        }
+        Some(())
     }
-    point
+}
+
+/// The least face that holds a point whose coordinates may each be off by `error`, beyond a solver's own tolerance.
+pub fn read_face(problem: &Problem, point: &Iterate<Double>, error: f64) -> Option<Face> {
+    problem.polytope.face(&approx(&point.y), &approx(&point.at.gradient), TIGHT * problem.bounds.radius + error)
 }

@@ -1,94 +1,127 @@
-//! A proved lower bound on f's curvature along some moves, each in its own units.
+//! A proved lower bound on f's curvature along some directions, each in its own units.
+
+use std::collections::HashMap;
 
 use crate::linalg::double::Double;
+use crate::linalg::eigenvalue;
+use crate::linalg::interval::Interval;
 use crate::linalg::ldl::Ldl;
 use crate::linalg::real::Real;
 use crate::linalg::spectrum::DENSE_LIMIT;
-use crate::objective::function::Defined;
+use crate::polytope::directions::FaceDirection;
 use crate::problem::Problem;
 use crate::problem::evaluation::Iterate;
-use crate::problem::slopes::Move;
+use crate::problem::hessian::ScaledForm;
 
-/// A face with more moves than this is factorised only where nothing else shows it to be curved.
+/// A face with more directions than this is factorised only where f's own μ does not show it to be curved.
 const LARGE: usize = 500;
 
-/// For a step of tₐ along each of the `moves`, at the pivot's expense, the curvature is at least `least`·Σ(`scales`ₐtₐ)².
-#[derive(Clone, Default)]
+/// Along the step Σ tₐzₐ over the `directions`, the curvature of f is at least `least`·Σ(`scales`ₐtₐ)².
+#[derive(Clone)]
 pub struct Curvature {
-    pub moves: Vec<Move>,
+    pub directions: Vec<FaceDirection>,
     pub scales: Vec<f64>,
     pub least: f64,
-    /// Whether that is so at this point only.
+    /// Whether the bound comes from the Hessian at one point, and the Hessian varies.
     pub is_local: bool,
 }
 
 impl Curvature {
     /// Takes each of the `candidates` that adds curvature to those before it.
-    pub fn along(problem: &Problem, point: &Iterate<Double>, pivot: Option<Move>, candidates: &[Move]) -> Self {
-        let (k, none) = (candidates.len(), Self { least: f64::INFINITY, ..Self::default() });
-        let has_hessian = !matches!(problem.defined(), Defined::Custom(_));
+    pub fn along(problem: &Problem, point: &Iterate<Double>, candidates: &[FaceDirection]) -> Self {
+        let none = Self { directions: Vec::new(), scales: Vec::new(), least: f64::INFINITY, is_local: false };
+        let (k, has_hessian) = (candidates.len(), problem.has_proved_hessian(point));
         if k == 0 {
             return none;
         }
-        if k > LARGE || !has_hessian {
-            let least = problem.constants().convexity;
-            if least > 0.0 {
-                return Self { moves: candidates.to_vec(), scales: vec![1.0; k], least, is_local: false };
-            }
+        if (k > LARGE || !has_hessian)
+            && let Some(found) = Self::from_modulus(problem, candidates)
+        {
+            return found;
         }
         if k > DENSE_LIMIT || !has_hessian {
             return none;
         }
-        let rough = factorise::<f64>(problem, point, pivot, candidates).unwrap_or(none);
-        if rough.moves.len() == k || !problem.affords_precise_hessian(k) {
+        let rough = Self::from_hessian::<f64>(problem, point, candidates).unwrap_or(none);
+        if rough.directions.len() == k || !problem.affords_precise_hessian(k) {
             return rough;
         }
-        let fine = factorise::<Double>(problem, point, pivot, candidates);
-        fine.filter(|fine| fine.moves.len() > rough.moves.len()).unwrap_or(rough)
+        let fine = Self::from_hessian::<Double>(problem, point, candidates);
+        fine.filter(|fine| fine.directions.len() > rough.directions.len()).unwrap_or(rough)
     }
 
-    /// The bound in the Euclidean norm of the step, the pivot's part included.
-    pub fn unscaled(&self, has_pivot: bool) -> f64 {
-        let inverses = self.scales.iter().map(|scale| 1.0 / (scale * scale));
-        self.least / (inverses.clone().fold(0.0, f64::max) + if has_pivot { inverses.sum() } else { 0.0 })
+    /// The curvature is at least μ‖Σ tₐzₐ‖². Where each direction has a coordinate to itself, that norm is no less than
+    /// the part in those coordinates. Otherwise the least eigenvalue of ZᵀZ bounds it.
+    fn from_modulus(problem: &Problem, directions: &[FaceDirection]) -> Option<Self> {
+        let modulus = Some(problem.constants().convexity).filter(|modulus| *modulus > 0.0)?;
+        let uses = uses(directions);
+        let own_entry = |z: &FaceDirection| z.iter().find(|(j, _)| uses[j] == 1).map(|entry| entry.1.abs());
+        let (scales, least) = match directions.iter().map(own_entry).collect() {
+            Some(scales) => (scales, modulus),
+            None => {
+                let gram = ScaledForm::<f64>::gram(directions, problem.dimension());
+                (gram.scales, (Interval::exact(eigenvalue::least(&gram.lower, gram.error)?) * modulus).lo)
+            }
+        };
+        Some(Self { directions: directions.to_vec(), scales, least, is_local: false })
+    }
+
+    fn from_hessian<R: Real + 'static>(
+        problem: &Problem,
+        point: &Iterate<Double>,
+        candidates: &[FaceDirection],
+    ) -> Option<Self> {
+        let form = problem.hessian_along::<R, _>(point, candidates);
+        let (kept, least) = match eigenvalue::least(&form.lower, form.error) {
+            Some(least) => ((0..candidates.len()).collect(), least),
+            None => {
+                let kept = independent(&form);
+                let line = |place: usize| kept[..=place].iter().map(|&b| form.lower[kept[place]][b]).collect();
+                let least = eigenvalue::least(&(0..kept.len()).map(line).collect::<Vec<Vec<R>>>(), form.error)?;
+                (kept, least)
+            }
+        };
+        let (directions, scales) = kept.iter().map(|&a| (candidates[a].clone(), form.scales[a])).unzip();
+        Some(Self { directions, scales, least, is_local: point.at.peaks.is_some() })
+    }
+
+    /// The same bound in the Euclidean norm of the step.
+    ///
+    /// With uₐ = `scales`ₐtₐ, the coordinates that one direction alone changes add at most the greatest of their
+    /// (zₐⱼ/`scales`ₐ)² sums times ‖u‖² to the squared norm. By Cauchy–Schwarz the others add at most the total.
+    pub fn unscaled(&self) -> f64 {
+        let uses = uses(&self.directions);
+        let (mut alone, mut shared) = (0.0f64, Interval::default());
+        for (z, &scale) in self.directions.iter().zip(&self.scales) {
+            let square = |entry: &(usize, f64)| Interval::exact(entry.1) * entry.1 / scale / scale;
+            alone = alone.max(z.iter().filter(|(j, _)| uses[j] == 1).map(square).sum::<Interval>().hi);
+            shared = shared + z.iter().filter(|(j, _)| uses[j] > 1).map(square).sum::<Interval>();
+        }
+        if self.directions.is_empty() { self.least } else { (Interval::exact(self.least) / (shared + alone).hi).lo }
     }
 }
 
-fn factorise<H: Real>(
-    problem: &Problem,
-    point: &Iterate<Double>,
-    pivot: Option<Move>,
-    candidates: &[Move],
-) -> Option<Curvature> {
-    let (k, moves): (_, Vec<Move>) = (candidates.len(), candidates.iter().copied().chain(pivot).collect());
-    let coordinates: Vec<usize> = moves.iter().map(|way| way.coordinate).collect();
-    let hessian = problem.hessian::<H, _>(point, &coordinates);
-    let scale = |a: usize| hessian.sizes[a] + pivot.map_or(0.0, |_| hessian.sizes[k]);
-    let signed = |a: usize, b: usize| hessian.rows[a][b] * H::of(moves[a].sign * moves[b].sign);
-    let entry = |a: usize, b: usize| {
-        let reduced = pivot.map_or(signed(a, b), |_| (signed(a, b) - signed(k, b)) - (signed(a, k) - signed(k, k)));
-        reduced / H::of(scale(a)) / H::of(scale(b))
-    };
-    // No scaled entry exceeds 1. So this bounds the norm of all error, in forming the matrix and in factorising it.
-    let margin = 2.0 * k as f64 * (hessian.precision + H::gamma(k + 8));
+/// How many of the directions change each coordinate.
+fn uses(directions: &[FaceDirection]) -> HashMap<usize, usize> {
+    let mut uses = HashMap::new();
+    directions.iter().flatten().for_each(|entry| *uses.entry(entry.0).or_insert(0) += 1);
+    uses
+}
 
+/// The directions that are taken in turn, each as long as the form stays well above its errors. This only chooses
+/// them, and proves nothing. The least eigenvalue is above 1/trace(H⁻¹), and each new row adds one term to that trace.
+fn independent<R: Real>(form: &ScaledForm<R>) -> Vec<usize> {
+    let margin = form.error + eigenvalue::margin::<R>(form.lower.len(), form.lower.len() as f64);
     let (mut factor, mut kept, mut inverse_trace) = (Ldl::default(), Vec::new(), 0.0);
-    for a in (0..k).filter(|&a| scale(a) > 1e-140) {
-        let border = factor.border(kept.iter().map(|&b| entry(a, b)).collect(), entry(a, a));
-        let shares = factor.coefficients(&border);
-        let curvature = border.pivot.approx() / (1.0 + H::dot(&shares, &shares).approx());
+    for (a, line) in form.lower.iter().enumerate() {
+        let border = factor.border(kept.iter().map(|&b| line[b]).collect(), line[a]);
+        let coefficients = factor.coefficients(&border);
+        let curvature = border.pivot.approx() / (1.0 + R::dot(&coefficients, &coefficients).approx());
         if curvature > 0.0 && (inverse_trace + 1.0 / curvature) * margin < 0.25 {
             inverse_trace += 1.0 / curvature;
             factor.push(border);
             kept.push(a);
         }
     }
-    // The least eigenvalue is above 1/trace(H⁻¹), and a factorisation of the shifted matrix proves most of that.
-    let (shift, mut factor) = (0.75 / inverse_trace, Ldl::default());
-    for (place, &a) in kept.iter().enumerate() {
-        let border = factor.border(kept[..place].iter().map(|&b| entry(a, b)).collect(), entry(a, a) - H::of(shift));
-        factor.push(Some(border).filter(|border| border.pivot > H::zero())?);
-    }
-    let (moves, scales) = kept.iter().map(|&a| (moves[a], scale(a))).unzip();
-    Some(Curvature { moves, scales, least: shift - margin, is_local: point.at.peaks.is_some() })
+    kept
 }

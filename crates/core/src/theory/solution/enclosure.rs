@@ -1,22 +1,22 @@
-//! A box around the minimiser x̂ of f along a basis of curved moves. All other coordinates stay where they are.
+//! The Lemma "Enclosure" of `docs/theory/certificates.md`: a box around a point y that holds the minimiser x̂ of f along
+//! a basis of curved directions.
 //!
-//! With the scaled curvature μ₀ and the scaled slopes r, x̂ is within ‖r‖/μ₀ in the scaled norm. Twice that also
-//! serves for a loss, if its Hessian changes little within the box.
+//! With the scaled curvature μ₀ and the scaled slopes r at y, x̂ is within ‖r‖/μ₀ of y in the scaled norm. Twice that
+//! distance also serves where the Hessian varies, if it changes little within the box.
 
 use super::curvature::Curvature;
 use crate::linalg::double::Double;
+use crate::linalg::interval::Interval;
 use crate::linalg::real::Real;
-use crate::linalg::{norm_1, norm_2};
-use crate::objective::function::Defined;
-use crate::polytope::{Bounds, Link};
+use crate::linalg::{UNIT, norm_2};
+use crate::polytope::directions::{FaceDirection, along};
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
-use crate::problem::slopes::{Move, Slopes};
+use crate::problem::evaluation::{Evaluation, Iterate};
 
-/// How often weights that the box cannot tell from zero are set to zero, and the box is made again.
-const ROUNDS: usize = 8;
+/// The logarithm of the greatest factor by which the Hessian may change within the box.
+const HESSIAN_CHANGE: f64 = 0.125;
 
-/// What is taken for a bound on the Hessian of a user's function. A built-in one has its own, from its data.
+/// What is taken for a bound on the Hessian of a black box. Any other function has its own, from its data.
 #[derive(Clone, Copy, PartialEq)]
 pub enum HessianBound {
     /// The declared L, which makes a proof.
@@ -25,115 +25,71 @@ pub enum HessianBound {
     Seen,
 }
 
-impl HessianBound {
-    /// s with |Hⱼₗ| ≤ sⱼsₗ near a point.
-    pub fn sizes(self, problem: &Problem, point: &Iterate<Double>) -> Vec<f64> {
-        match (self, problem.defined()) {
-            (Self::Declared, Defined::Custom(_)) => vec![problem.constants().lipschitz.sqrt(); point.y.len()],
-            _ => point.at.sizes.clone(),
-        }
-    }
-}
-
 pub struct Enclosure {
-    pub point: Iterate<Double>,
-    sizes: Vec<f64>,
-    pub pivot: Option<Move>,
     pub basis: Curvature,
-    /// How far x̂ may be along each move of the basis.
-    radii: Vec<f64>,
-    /// The same for the pivot, which also makes up for the rounding of Σ|yⱼ|.
-    pivot_radius: f64,
-    /// Σ sⱼ|x̂ⱼ − yⱼ| is at most this, for the sizes s of the Hessian.
-    length: f64,
-    /// A bound on |f(x̂) − the point's value|.
+    /// Whether the face has a direction that the basis lacks.
+    pub is_flat: bool,
+    /// How far x̂ may be from y in each coordinate.
+    pub radii: Vec<f64>,
+    /// How far each entry of ∇f(x̂) may be from the gradient that was computed at y, and the same for f(x̂).
+    pub gradient_errors: Vec<f64>,
     pub value_error: f64,
 }
 
 impl Enclosure {
-    /// Encloses x̂ inside the domain, starting from a point near it.
-    pub fn around(problem: &Problem, point: &Iterate<Double>, bound: HessianBound) -> Option<Self> {
-        let (bounds, mut point) = (problem.bounds, point.without_residues(problem));
-        for _ in 0..ROUNDS {
-            let enclosure = Self::new(problem, point, bound)?;
-            let (slopes, mut y) = (enclosure.slopes(bounds), enclosure.point.y.clone());
-            let is_inside = bounds.link == Link::Norm && enclosure.pivot.is_none();
-            let mut is_clear = !is_inside || slopes.slack.approx() > 2.0 * norm_1(&enclosure.radii);
-            for (way, radius) in enclosure.extents().filter(|_| !is_inside) {
-                let [back, forth] = slopes.room(way).map(Double::approx);
-                if back.min(forth) <= radius {
-                    let limit = if bounds.link == Link::None { bounds.radius.copysign(back - forth) } else { 0.0 };
-                    (y[way.coordinate], is_clear) = (Double::of(limit), false);
-                }
-            }
-            if is_clear {
-                return Some(enclosure);
-            }
-            point = Iterate::new(problem, Some(y).filter(|y| y.iter().any(|y| y.approx() != 0.0))?, true);
-        }
-        None
-    }
+    /// From the `directions` of a face, and a point that is off the face's affine hull by at most the `offsets`.
+    pub fn new(
+        problem: &Problem,
+        point: &Iterate<Double>,
+        directions: &[FaceDirection],
+        offsets: &[f64],
+        bound: HessianBound,
+    ) -> Option<Self> {
+        let (at, n, basis) = (&point.at, point.y.len(), Curvature::along(problem, point, directions));
+        // The Hessian has |Hⱼₗ| ≤ 2sⱼsₗ in the box, so a move z changes entry j of the gradient by 2sⱼ·Σ sₗ|zₗ| at most.
+        let uses_lipschitz = bound == HessianBound::Declared && problem.is_black_box();
+        let sizes = if uses_lipschitz { vec![problem.constants().lipschitz.sqrt(); n] } else { at.sizes.clone() };
+        let errors_within = |radii: &[f64]| -> Vec<f64> {
+            let change = weighted_sum(&sizes, radii) * 2.0;
+            (0..n).map(|j| (change * sizes[j] + at.errors[j]).hi).collect()
+        };
 
-    fn new(problem: &Problem, point: Iterate<Double>, bound: HessianBound) -> Option<Self> {
-        let (slopes, sizes) = (point.slopes(problem.bounds), &bound.sizes(problem, &point));
-        let (pivot, basis) =
-            (slopes.pivot, Curvature::along(problem, &point, slopes.pivot, &candidates(problem, &slopes)));
-        let lead = |values: &[f64]| pivot.map_or(0.0, |pivot| values[pivot.coordinate]);
-        let used = point.y.iter().filter(|y| y.approx() != 0.0).count();
-        let surplus = pivot.map_or(0.0, |_| 8.0 * Double::gamma(used) * problem.bounds.radius);
-        let scaled = |(&way, scale): (&Move, &f64)| {
-            let (slope, error) = slopes.slope(way);
-            (slope.approx().abs() + error + 2.0 * (sizes[way.coordinate] + lead(sizes)) * lead(sizes) * surplus) / scale
-        };
-        let residuals: Vec<f64> = basis.moves.iter().zip(&basis.scales).map(scaled).collect();
-        // The squares of the residuals may underflow.
-        let residual = norm_2(&residuals).max(if norm_1(&residuals) < 1e-140 { norm_1(&residuals) } else { 0.0 });
-        let reach = 2.0 * residual / basis.least;
-        let radii: Vec<f64> = basis.scales.iter().map(|scale| reach / scale).collect();
-        let pivot_radius = pivot.map_or(0.0, |_| norm_1(&radii) + surplus);
-        let across = |values: &[f64]| {
-            let moved = basis.moves.iter().zip(&radii).map(|(way, radius)| values[way.coordinate] * radius);
-            moved.sum::<f64>() + lead(values) * pivot_radius
-        };
-        let length = across(sizes);
-        if !length.is_finite() || point.at.peaks.as_deref().is_some_and(|peaks| across(peaks) > 0.125) {
+        let on_hull = errors_within(offsets);
+        let scaled = |(z, &scale): (&FaceDirection, &f64)| Interval::exact(slope(at, &on_hull, z).magnitude()) / scale;
+        let squares = basis.directions.iter().zip(&basis.scales).map(scaled).map(|r| r * r);
+        let residual = Interval::exact(squares.sum::<Interval>().sqrt().hi);
+        let reach = residual * 2.0 / basis.least;
+        let mut radii = offsets.to_vec();
+        for (z, &scale) in basis.directions.iter().zip(&basis.scales) {
+            z.iter().for_each(|&(j, entry)| radii[j] = (reach * entry.abs() / scale + radii[j]).hi);
+        }
+        let varies_too_much = at.peaks.as_deref().is_some_and(|peaks| weighted_sum(peaks, &radii).hi > HESSIAN_CHANGE);
+        if !weighted_sum(&sizes, &radii).hi.is_finite() || varies_too_much {
             return None;
         }
-        let (level, error) = slopes.level();
-        let value_error =
-            point.at.value_error + residual * reach + (level.approx().abs() + error + lead(sizes) * length) * surplus;
-        Some(Self { point, sizes: sizes.clone(), pivot, basis, radii, pivot_radius, length, value_error })
+
+        let gradient_errors = errors_within(&radii);
+        let to_hull = |j: usize| Interval::exact(slope(at, &gradient_errors, &[(j, offsets[j])]).magnitude());
+        let off_hull: Interval = (0..n).filter(|&j| offsets[j] > 0.0).map(to_hull).sum();
+        let value_error = (residual * reach + off_hull + at.value_error).hi;
+        Some(Self { is_flat: basis.directions.len() < directions.len(), basis, radii, gradient_errors, value_error })
     }
 
-    pub fn slopes(&self, bounds: Bounds) -> Slopes<'_, Double> {
-        self.point.slopes(bounds)
-    }
-
-    /// The coordinates that move, each with how far.
-    pub fn extents(&self) -> impl Iterator<Item = (Move, f64)> {
-        let basis = self.basis.moves.iter().copied().zip(self.radii.iter().copied());
-        basis.chain(self.pivot.map(|pivot| (pivot, self.pivot_radius)))
-    }
-
-    /// A bound on the error of a gradient entry of the point, taken as that of x̂.
-    pub fn error(&self, coordinate: usize) -> f64 {
-        self.point.at.errors[coordinate] + 2.0 * self.sizes[coordinate] * self.length
+    /// A bound on the ℓ2 distance from x̂ to the point y, once that is rounded to doubles.
+    pub fn distance_from(&self, rounded: &[f64]) -> f64 {
+        norm_2(&self.radii) + 2.0 * UNIT * norm_2(rounded)
     }
 }
 
-/// The moves that may form the basis, the farthest from their bounds first. Inside the ℓ1 ball zero is no bound.
-fn candidates(problem: &Problem, slopes: &Slopes<Double>) -> Vec<Move> {
-    let all = (0..slopes.y.len()).map(|j| slopes.way(j)).filter(|&way| Some(way) != slopes.pivot);
-    let (mut free, bound): (Vec<Move>, Vec<Move>) = all.partition(|way| slopes.is_free(way.coordinate));
-    let clearance = |way: &Move| slopes.room(*way).map(Double::approx).into_iter().fold(f64::INFINITY, f64::min);
-    free.sort_by(|a, b| clearance(b).total_cmp(&clearance(a)));
-    if slopes.slack > Double::zero() {
-        // A model with m samples and no ridge has at most m independent features.
-        let most = match problem.defined() {
-            Defined::Model(f) if f.ridge == 0.0 => (2 * f.b.len()).max(400),
-            _ => usize::MAX,
-        };
-        free.extend(bound.into_iter().take(most));
-    }
-    free
+/// The slope of f along a direction, at any point whose gradient is within the `errors` of the one computed.
+pub fn slope(at: &Evaluation<Double>, errors: &[f64], direction: &[(usize, f64)]) -> Interval {
+    let (computed, rounding) = (along(direction, &at.gradient).approx(), Double::gamma(2 * direction.len()));
+    let error =
+        |&(j, z): &(usize, f64)| Interval::within(0.0, errors[j] + rounding * at.gradient[j].approx().abs()) * z;
+    Interval::within(computed, UNIT * computed.abs()) + direction.iter().map(error).sum::<Interval>()
+}
+
+/// Σ aⱼbⱼ.
+fn weighted_sum(a: &[f64], b: &[f64]) -> Interval {
+    a.iter().zip(b).map(|(&a, &b)| Interval::exact(a) * b).sum()
 }

@@ -1,22 +1,21 @@
 //! Slopes at x̂ in exact arithmetic, from the user's own data.
 //!
-//! For a quadratic the stationarity equations of the basis are solved. For another loss a slope is zero if its move
-//! changes the scores as some combination of the basis does.
+//! For a quadratic the stationarity equations of the basis are solved. For another loss a slope is zero if its
+//! direction changes the scores as some combination of the basis does.
 
-use super::enclosure::Enclosure;
 use crate::linalg::dyadic::{Dyadic, EXACT_LIMIT, Elimination, dot};
 use crate::linalg::symmetric::{Symmetric, row};
-use crate::objective::function::Defined;
 use crate::objective::loss::Loss;
+use crate::objective::model::Model;
+use crate::polytope::directions::FaceDirection;
 use crate::problem::Problem;
-use crate::problem::slopes::Move;
 
 /// The most products of long integers that are spent.
 const WORK: usize = 50_000_000;
 
-/// A vector v, as f sees it. Up to one positive factor, uᵀHv is u's `left` times v's `right`, and f's slope along v
+/// A vector v, multiplied by the data of f. Up to one positive factor, uᵀHv is u's `left` times v's `right`, and f's slope along v
 /// at the origin is `linear`.
-struct Seen {
+struct ExactImage {
     left: Vec<Dyadic>,
     right: Vec<Dyadic>,
     linear: Dyadic,
@@ -32,7 +31,7 @@ fn exactly(values: &[f64]) -> Vec<Dyadic> {
 }
 
 /// From the nonzero entries of v. `None` if f's data are not all there.
-fn see(problem: &Problem, entries: &[(usize, Dyadic)]) -> Option<Seen> {
+fn exact_image(problem: &Problem, entries: &[(usize, Dyadic)]) -> Option<ExactImage> {
     let mut own = entries.to_vec();
     if let Some(atoms) = &problem.hull {
         let mut point = vec![Dyadic::default(); atoms.ncols()];
@@ -40,8 +39,8 @@ fn see(problem: &Problem, entries: &[(usize, Dyadic)]) -> Option<Seen> {
         own = point.into_iter().enumerate().collect();
     }
     let linear = |c: &[f64]| own.iter().map(|(j, t)| t * &Dyadic::of(c[*j])).sum::<Dyadic>();
-    match problem.defined() {
-        Defined::Quadratic(f) if f.formed.is_none() => {
+    match (problem.model(), problem.inner.as_ref().unwrap_or(&problem.function).quadratic()) {
+        (None, Some(f)) if f.formed.is_none() => {
             let (mut left, mut right) = (vec![Dyadic::default(); f.c.len()], vec![Dyadic::default(); f.c.len()]);
             for (j, t) in &own {
                 left[*j] = t.clone();
@@ -51,72 +50,69 @@ fn see(problem: &Problem, entries: &[(usize, Dyadic)]) -> Option<Seen> {
                     Symmetric::LowRank { .. } | Symmetric::Gram(_) => return None,
                 }
             }
-            Some(Seen { left, right, linear: linear(&f.c) })
+            Some(ExactImage { left, right, linear: linear(&f.c) })
         }
-        Defined::Model(f) if f.ridge == 0.0 && f.weight == 1.0 && f.c.iter().all(|c| *c == 0.0) => {
+        (Some(f), _) if f.ridge == 0.0 && f.weight == 1.0 && f.c.iter().all(|c| *c == 0.0) => {
             let mut image = vec![Dyadic::default(); f.b.len()];
             own.iter().for_each(|(j, t)| add(&mut image, t, f.a.columns().row(*j)));
             let tilt = &(&Dyadic::of(f.tilt) * &Dyadic::of(f.divisor)) * &image.iter().cloned().sum();
-            let seen = scores(image, &f.b);
-            Some(Seen { linear: &seen.linear + &tilt, ..seen })
+            let v = scores(image, &f.b);
+            Some(ExactImage { linear: &v.linear + &tilt, ..v })
         }
         _ => None,
     }
 }
 
 /// A change of a model's scores. The factor is m times the divisor, which clears every fraction.
-fn scores(change: Vec<Dyadic>, offsets: &[f64]) -> Seen {
+fn scores(change: Vec<Dyadic>, offsets: &[f64]) -> ExactImage {
     let left: Vec<Dyadic> = change.iter().map(|entry| entry * &Dyadic::of(change.len() as f64)).collect();
-    Seen { linear: dot(&left, &exactly(offsets)), left, right: change }
+    ExactImage { linear: dot(&left, &exactly(offsets)), left, right: change }
 }
 
-/// Whether the slope of every one of the moves is exactly zero at x̂. `None` stands for the slack of the ℓ1 ball.
-/// The answer is `None` if that cannot be worked out.
-pub fn are_level(problem: &Problem, enclosure: &Enclosure, moves: &[Option<Move>]) -> Option<bool> {
-    let (Enclosure { point, pivot, basis, .. }, k) = (enclosure, enclosure.basis.moves.len());
-    let (length, model) = match problem.defined() {
-        Defined::Model(f) => (f.b.len(), Some(f)),
-        Defined::Quadratic(f) => (f.c.len(), None),
-        Defined::Custom(_) => return None,
-    };
+/// Whether f is least squares, and a basis of k directions can move every score. It then leaves no residual, so the
+/// whole gradient vanishes.
+pub fn fits_exactly(problem: &Problem, k: usize) -> bool {
+    let is_square = |f: &&Model| k + usize::from(f.signs.is_some()) == f.b.len();
+    problem.model().filter(is_square).is_some_and(|f| f.loss == Loss::Squared && f.is_nonnegative() && f.ridge == 0.0)
+}
+
+/// Whether the slope along each of the `ties` is exactly zero at the minimiser along the `basis` from a `point`. The
+/// answer is `None` if that cannot be worked out.
+pub fn are_level(
+    problem: &Problem,
+    basis: &[FaceDirection],
+    point: &[(usize, Dyadic)],
+    ties: &[&FaceDirection],
+) -> Option<bool> {
+    let (k, model) = (basis.len(), problem.model());
+    let length = model.map_or(problem.inner.as_ref().unwrap_or(&problem.function).dimension(), |f| f.b.len());
     let is_quadratic = model.is_none_or(|f| f.loss == Loss::Squared);
-    if k > EXACT_LIMIT || length * (k * k / 2 + moves.len() * if is_quadratic { 3 } else { k + 3 }) > WORK {
+    if k > EXACT_LIMIT || length * (k * k / 2 + ties.len() * if is_quadratic { 3 } else { k + 3 }) > WORK {
         return None;
     }
-    let part = |way: Move, amount: f64| (way.coordinate, Dyadic::of(way.sign * amount));
-    let along = |way: Option<Move>| {
-        see(problem, &way.map(|way| part(way, 1.0)).into_iter().chain(pivot.map(|p| part(p, -1.0))).collect::<Vec<_>>())
-    };
-    let mut columns: Vec<Seen> = basis.moves.iter().map(|&way| along(Some(way))).collect::<Option<_>>()?;
+    let along =
+        |z: &FaceDirection| exact_image(problem, &z.iter().map(|&(j, z)| (j, Dyadic::of(z))).collect::<Vec<_>>());
+    let mut columns: Vec<ExactImage> = basis.iter().map(along).collect::<Option<_>>()?;
     columns.extend(model.and_then(|f| Some(scores(exactly(f.signs.as_ref()?), &f.b))));
     let lower = (0..columns.len()).map(|a| columns[..=a].iter().map(|b| dot(&columns[a].left, &b.right)).collect());
     let elimination = Elimination::new(lower.collect())?;
     let determinant = elimination.determinant()?;
 
     if !is_quadratic {
-        let is_spanned = |seen: Seen| {
-            let known: Vec<Dyadic> = columns.iter().map(|column| dot(&column.left, &seen.right)).collect();
-            dot(&elimination.solve(&determinant, known.clone()), &known) == &determinant * &dot(&seen.left, &seen.right)
+        let is_spanned = |v: ExactImage| {
+            let known: Vec<Dyadic> = columns.iter().map(|column| dot(&column.left, &v.right)).collect();
+            dot(&elimination.solve(&determinant, known.clone()), &known) == &determinant * &dot(&v.left, &v.right)
         };
         // Any other slope may still vanish, by a coincidence that cannot be tested.
-        return moves.iter().all(|&way| along(way).is_some_and(is_spanned)).then_some(true);
+        return ties.iter().all(|z| along(z).is_some_and(is_spanned)).then_some(true);
     }
-    // The point at which the basis is zero, and the pivot has all the weight that the others leave.
-    let mut y = point.y.clone();
-    enclosure.extents().for_each(|(way, _)| y[way.coordinate] = Default::default());
-    let fixed = y.into_iter().map(Dyadic::of_double).enumerate();
-    let mut base: Vec<(usize, Dyadic)> = fixed.filter(|(_, y)| y.sign().is_ne()).collect();
-    if let Some(pivot) = pivot {
-        let taken: Dyadic = base.iter().map(|(_, y)| if y.sign().is_lt() { -y } else { y.clone() }).sum();
-        base.push((pivot.coordinate, &(&Dyadic::of(problem.bounds.radius) - &taken) * &Dyadic::of(pivot.sign)));
-    }
-    let base = see(problem, &base)?.right;
+    let base = exact_image(problem, point)?.right;
     let slopes = columns.iter().map(|column| -&(&dot(&column.left, &base) + &column.linear)).collect();
     // All that follows is multiplied by the determinant.
     let mut minimiser: Vec<Dyadic> = base.iter().map(|entry| entry * &determinant).collect();
     for (t, column) in elimination.solve(&determinant, slopes).iter().zip(&columns) {
         minimiser.iter_mut().zip(&column.right).for_each(|(sum, entry)| *sum = &*sum + &(t * entry));
     }
-    let is_level = |seen: Seen| (&dot(&seen.left, &minimiser) + &(&determinant * &seen.linear)).sign().is_eq();
-    moves.iter().try_fold(true, |all, &way| Some(all && is_level(along(way)?)))
+    let is_level = |v: ExactImage| (&dot(&v.left, &minimiser) + &(&determinant * &v.linear)).sign().is_eq();
+    ties.iter().try_fold(true, |all, z| Some(all && is_level(along(z)?)))
 }

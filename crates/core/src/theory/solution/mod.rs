@@ -1,11 +1,16 @@
 //! A stationary point with its face, which was planted, or found and proved.
 
 mod by_face;
+mod by_moves;
 mod curvature;
+mod doubt;
 mod enclosure;
 mod exact;
 pub mod locate;
-mod zeros;
+mod proof;
+#[cfg(test)]
+mod tests;
+mod ties;
 
 use crate::linalg::aligned::Aligned;
 use crate::linalg::interval::Interval;
@@ -14,10 +19,8 @@ use crate::linalg::{UNIT, gamma};
 use crate::objective::function::Imaged;
 use crate::objective::model::Fit;
 use crate::objective::probe::Probe;
-use crate::polytope::{Atom, Bounds, Link, SLACK};
+use crate::polytope::{Atom, SLACK};
 use crate::problem::Problem;
-
-const NOT_CURVED: &str = "the limit is not certain: f is not proved convex, and has no proved curvature on its face";
 
 /// A segment of solutions: x* + t·Σ sᵢeᵢ over the pairs (i, sᵢ), for as long as that is feasible.
 pub type Flat = Vec<(usize, f64)>;
@@ -191,19 +194,20 @@ impl Solution {
             return (usize::from(multiplier > self.zero), multiplier);
         }
         // A coordinate that is not zero may have been rounded on its way, or be fixed by a sum.
-        let slack = if problem.bounds.link == Link::Oracle { SLACK } else { 4.0 * UNIT };
+        let slack = if problem.bounds.is_by_oracle() { SLACK } else { 4.0 * UNIT };
         let differs = |&&(i, value): &&(usize, f64)| (atom.entry(i) - value).abs() > slack * value.abs();
         (self.fixed.iter().filter(differs).count().max(usize::from(multiplier > self.point_zero)), multiplier)
     }
 
     /// Whether a coordinate is in use somewhere on the face.
     pub fn is_on_face(&self, problem: &Problem, coordinate: usize) -> bool {
-        let Bounds { n, link, .. } = problem.bounds;
-        match link {
-            Link::None => self.gradient[coordinate] == 0.0,
-            Link::Oracle => problem.polytope.is_in_use(self.point.y[coordinate]),
-            Link::Sum | Link::Norm => self.multipliers.iter().skip(coordinate).step_by(n).any(|lambda| *lambda == 0.0),
+        if problem.bounds.listed().is_some() {
+            return self.multipliers.iter().skip(coordinate).step_by(problem.bounds.n).any(|lambda| *lambda == 0.0);
         }
+        // A face that is presumed from an oracle fixes no coordinate.
+        let is_known = self.face_size.is_some() || self.doubt.is_none();
+        let moves = is_known && self.fixed.binary_search_by_key(&coordinate, |fixed| fixed.0).is_err();
+        moves || problem.polytope.is_in_use(self.point.y[coordinate])
     }
 
     /// Whether the solutions may form a set that is not known.
