@@ -20,14 +20,6 @@ pub enum Function {
     Custom(Custom),
 }
 
-/// A function in the data that its user gave.
-#[derive(Clone, Copy)]
-pub enum Defined<'a> {
-    Quadratic(&'a Quadratic),
-    Model(&'a Model),
-    Custom(&'a Custom),
-}
-
 impl Deref for Function {
     type Target = dyn Smooth;
 
@@ -67,14 +59,6 @@ impl Function {
     /// The function in its user's own data, from which nothing was rounded. Answers and proofs are about this one.
     pub fn defined_in<R: Real>(&self) -> &dyn SmoothIn<R> {
         self.model().map_or(self.computed_in(), |model| model)
-    }
-
-    pub fn defined(&self) -> Defined<'_> {
-        match self {
-            Self::Quadratic(f) => f.definition.as_deref().map_or(Defined::Quadratic(f), Defined::Model),
-            Self::Model(f) => Defined::Model(f),
-            Self::Custom(f) => Defined::Custom(f),
-        }
     }
 
     /// The quadratic that steps evaluate, if f is one.

@@ -24,7 +24,7 @@ use crate::linalg::max_abs;
 use crate::linalg::real::Real;
 use crate::linalg::symmetric::Space;
 use crate::objective::constants::{Constants, Convexity, Origin};
-use crate::objective::function::{Defined, Function};
+use crate::objective::function::Function;
 use crate::objective::model::Model;
 use crate::objective::probe::{Probe, Room};
 use crate::objective::quadratic::Quadratic;
@@ -66,14 +66,14 @@ pub struct Problem {
     landmarks: OnceLock<Vec<(Option<usize>, Double)>>,
 }
 
+// None of this is part of the public interface, which `library.rs` has.
+#[doc(hidden)]
 impl Problem {
-    #[doc(hidden)]
     pub fn assemble(function: Function, domain: Domain) -> Self {
         let polytope = domain.polytope(function.dimension());
         Self { domain: Some(domain), ..Self::over(function, polytope) }
     }
 
-    #[doc(hidden)]
     pub fn over(function: Function, polytope: Arc<dyn Geometry>) -> Self {
         let bounds = polytope.bounds();
         let written = function.quadratic().cloned();
@@ -96,71 +96,56 @@ impl Problem {
     }
 
     /// The function as it was given.
-    #[doc(hidden)]
     pub fn as_written(&self) -> Function {
         self.written.clone().map_or_else(|| self.function.clone(), Function::from)
     }
 
     /// The function in the user's own data, from which nothing was rounded. On a hull it takes the atoms' combination.
-    #[doc(hidden)]
-    pub fn defined(&self) -> Defined<'_> {
-        self.inner.as_ref().unwrap_or(&self.function).defined()
-    }
-
     pub(crate) fn defined_in<R: Real>(&self) -> &dyn SmoothIn<R> {
         self.inner.as_ref().unwrap_or(&self.function).defined_in()
     }
 
     /// Whether f is a user's function, of which only values, gradients and declared constants are known.
-    #[doc(hidden)]
     pub fn is_black_box(&self) -> bool {
         self.defined_in::<f64>().is_black_box()
     }
 
     /// Whether the steps see f as a black box. On a hull they see any f so, unless it is quadratic.
-    #[doc(hidden)]
     pub fn steps_are_black_box(&self) -> bool {
         self.function.is_black_box()
     }
 
     /// f in the user's own data, if it is a loss of a linear model. It is for fast paths alone.
-    #[doc(hidden)]
     pub fn model(&self) -> Option<&Model> {
         self.inner.as_ref().unwrap_or(&self.function).model()
     }
 
     /// The function that the steps evaluate, if it is a regression's loss. It is for fast paths alone.
-    #[doc(hidden)]
     pub fn regression(&self) -> Option<&Model> {
         self.function.model().filter(|f| self.function.quadratic().is_none() && f.is_nonnegative())
     }
 
     /// Whether f's form proves it convex, with no factorisation and no user's word.
-    #[doc(hidden)]
     pub fn is_convex_by_form(&self) -> bool {
         !self.is_black_box() && self.defined_in::<f64>().modulus().is_some()
     }
 
     /// A modulus μ that needs no factorisation: a ridge, a declared modulus, or 0. The weights of a hull have none.
-    #[doc(hidden)]
     pub fn modulus_by_form(&self) -> f64 {
         self.defined_in::<f64>().modulus().filter(|_| self.hull.is_none()).unwrap_or(0.0)
     }
 
     /// A lower bound on f that its form shows, such as 0 for a regression's loss.
-    #[doc(hidden)]
     pub fn least_by_form(&self) -> Option<f64> {
         self.defined_in::<f64>().least()
     }
 
     /// The same problem in some of its variables, with the others at zero, if f is a model on a built-in polytope.
-    #[doc(hidden)]
     pub fn restricted(&self, kept: &[usize]) -> Option<Self> {
         Some(Self::assemble(self.model()?.restricted(kept).into(), self.domain?))
     }
 
     /// For a user's Q this costs a factorisation.
-    #[doc(hidden)]
     pub fn convexity(&self) -> Convexity {
         *self.convexity.get_or_init(|| match (self.constants.get(), self.defined_in::<f64>()) {
             (Some(Constants { origin: Origin::Constructed, convexity, .. }), _) => {
@@ -209,34 +194,28 @@ impl Problem {
         self.landmarks.get_or_init(|| self.find_landmarks())
     }
 
-    #[doc(hidden)]
     pub fn with_constants(self, constants: Constants) -> Self {
         Self { constants: constants.into(), ..self }
     }
 
-    #[doc(hidden)]
     pub fn with_convexity(self, convexity: Convexity) -> Self {
         Self { convexity: convexity.into(), ..self }
     }
 
-    #[doc(hidden)]
     pub fn dimension(&self) -> usize {
         self.function.dimension()
     }
 
-    #[doc(hidden)]
     pub fn is_on_simplex(&self) -> bool {
         self.bounds.is_simplex()
     }
 
     /// Where f's curvature counts.
-    #[doc(hidden)]
     pub fn space(&self) -> Space {
         if self.is_on_simplex() { Space::Tangent } else { Space::Full }
     }
 
     /// Computed at first use: an exact line search never needs them.
-    #[doc(hidden)]
     pub fn constants(&self) -> &Constants {
         self.constants.get_or_init(|| self.function.constants(self.space(), self.given_lipschitz))
     }
@@ -255,7 +234,6 @@ impl Problem {
     }
 
     /// The quadratic, if the problem is one on the simplex.
-    #[doc(hidden)]
     pub fn standard_quadratic(&self) -> Option<&Quadratic> {
         self.function.quadratic().filter(|_| self.is_on_simplex())
     }
@@ -279,7 +257,6 @@ impl Problem {
     }
 
     /// Why the data cannot be computed with, if it cannot.
-    #[doc(hidden)]
     pub fn validate(&self) -> Result<(), String> {
         let (n, radius) = (self.dimension(), self.bounds.radius);
         if n == 0 {

@@ -12,7 +12,7 @@ use crate::objective::line::{Fit, Imaged, Ray};
 use crate::objective::loss::{Loss, rough_softplus};
 use crate::objective::probe::Probe;
 use crate::objective::sizes::Sizes;
-use crate::polytope::{Atom, Bounds, Combination, Domain, Geometry, Link};
+use crate::polytope::{Atom, Combination, Domain, Geometry};
 use crate::problem::Problem;
 
 /// The general oracle. The point y and its image follow the weights step by step, and the gradient is
@@ -110,7 +110,7 @@ impl<'a, R: Real> General<'a, R> {
     fn noise(&self) -> f64 {
         let ([atom, atom_offset], [point, offset]) = (self.atom_size, self.size);
         let own = 2.0 * R::unit() * ((atom + point) * self.point_rounding + self.depth() * (atom_offset + offset));
-        if R::unit() >= UNIT || self.problem.bounds.link != Link::Oracle {
+        if R::unit() >= UNIT || !self.problem.bounds.is_by_oracle() {
             return own;
         }
         // The polytope's oracle works in doubles, whatever the rest does.
@@ -163,7 +163,8 @@ impl<'a, R: Real> General<'a, R> {
             let weight = self.weights[slot];
             bounds.entries(slot, &self.atoms, |i, a| y[i] = y[i] + weight * R::of(a));
         }
-        if let Bounds { link: Link::Norm, radius, .. } = bounds {
+        if bounds.has_slack() {
+            let radius = bounds.radius;
             for (i, &kept) in self.point.y.iter().enumerate() {
                 let (sum, difference) = (self.weights[i] + self.weights[n + i], kept / R::of(radius));
                 if (y[i].abs() / R::of(radius)).greater(difference.abs()) < sum * R::of(0.5) {
@@ -463,7 +464,7 @@ impl<R: Real> Oracle for General<'_, R> {
     fn point(&self) -> Vec<f64> {
         let (n, bounds) = (self.problem.dimension(), self.problem.bounds);
         let mut y = bounds.point(&self.combination());
-        if bounds.link == Link::Norm {
+        if bounds.has_slack() {
             let opposed = (0..n).filter(|&i| self.weights[i].lesser(self.weights[n + i]) > R::zero());
             opposed.for_each(|i| y[i] = self.point.y[i].approx());
         }

@@ -13,7 +13,7 @@ use crate::linalg::aligned::Aligned;
 use crate::linalg::kernel::{Extremes, Isa, Scaled, Support, Update, axpy, dot, sweep};
 use crate::linalg::{UNIT, norm_1};
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::{Bounds, Combination, Domain, Geometry, Link, Simplex};
+use crate::polytope::{Bounds, Combination, Domain, Geometry, Simplex};
 
 /// Running bounds on rounding error, in units of u.
 #[derive(Clone, Copy, Debug, Default)]
@@ -77,7 +77,10 @@ impl SimplexQuadratic {
 
     /// On the simplex or the ℓ1 ball.
     pub fn on(f: &Quadratic, bounds: Bounds, weights: &[f64]) -> Self {
-        let Bounds { link: Link::Norm, radius, .. } = bounds else { return Self::new(f, weights) };
+        if bounds.is_simplex() {
+            return Self::new(f, weights);
+        }
+        let radius = bounds.radius;
         let c: Vec<f64> = [radius, -radius].iter().flat_map(|end| f.c.iter().map(move |c| end * c)).collect();
         // The radius adds roundings, to the multipliers of x* too.
         let (bound, terms) = (radius * f.gradient_scale(radius), f.magnitude.terms as f64 + 12.0);

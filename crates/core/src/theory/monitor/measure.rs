@@ -6,7 +6,6 @@ use crate::linalg::real::{Real, approx};
 use crate::linalg::{UNIT, distance_1, gamma, norm_2};
 use crate::objective::function::{Imaged, Ray};
 use crate::objective::probe::Probe;
-use crate::polytope::Link;
 use crate::problem::oracle::{General, Oracle, SimplexQuadratic};
 use crate::theory::solution::{Flat, Solution};
 
@@ -132,12 +131,12 @@ impl<R: Real> Measurable for General<'_, R> {
         let drift = (level - problem.polytope.least(&change(1.0))).max(-level - problem.polytope.least(&change(-1.0)));
 
         // Where many weights give y*, the distance to them is only enclosed.
-        let (distance, reach) = match bounds.link {
-            Link::None | Link::Oracle => {
+        let (distance, reach) = match bounds.listed() {
+            None => {
                 let Interval { lo, hi } = problem.polytope.distance(&along.y);
                 (Interval { lo: lo.max(2.0 * mass).min(hi), hi }, hi)
             }
-            Link::Norm if solution.off_face_size == Some(0.0) => {
+            Some(_) if bounds.has_slack() && solution.off_face_size == Some(0.0) => {
                 let hi = problem.polytope.distance(&along.y).hi;
                 (Interval { lo: norm_2(&along.y) / bounds.radius, hi }, hi)
             }
@@ -151,7 +150,7 @@ impl<R: Real> Measurable for General<'_, R> {
         let distance = if solution.may_be_many() { Interval { lo: 2.0 * mass, ..distance } } else { distance };
         let raw = Comparison { distance: reach, excess, drift, worst, stray };
         let weight_error = self.weight_error() + 2.0 * UNIT;
-        let weight_error = match problem.polytope.squared_facial_distance().filter(|_| bounds.link == Link::Oracle) {
+        let weight_error = match problem.polytope.squared_facial_distance().filter(|_| bounds.is_by_oracle()) {
             Some([facial, _]) => weight_error * 2.0 * (bounds.radius * bounds.extent / facial).sqrt(),
             None => weight_error * bounds.extent / bounds.radius,
         };
