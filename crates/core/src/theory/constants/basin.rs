@@ -3,14 +3,15 @@
 //! Let zʲ put unit mass on j ∉ I and have the least curvature, and let σ bound −zⁱᵀQzʲ. While the mass off the face
 //! is below t₀ = δ/(2σ), f rises along every ray from x*, and g(x) ≥ ⅔h.
 
+use crate::linalg::interval::Interval;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{gamma, norm_1};
 use crate::problem::Problem;
 use crate::problem::face::{Face, FaceSystem};
 use crate::theory::solution::Solution;
 
-/// Up to this n any basin is worked out for a quadratic that is not convex. Above it only the whole simplex is, which
-/// most problems refute at once; and only within so many multiply-adds.
+/// For a nonconvex quadratic, a basin of any size is sought up to this n. Above it the only basin that is tried is the
+/// whole simplex, which most problems refute at once. No basin is sought if that would take over `WORK_LIMIT` products.
 const ANY_BASIN_LIMIT: usize = 1_000;
 const WORK_LIMIT: f64 = 3e10;
 
@@ -42,12 +43,17 @@ impl Basin {
         let delta = solution.delta_range().lo;
         let most = if n > ANY_BASIN_LIMIT { delta / 2.0 } else { f64::INFINITY };
         let (sigma, length) = coupling(problem, solution, most)?;
-        let mass = Some(delta / (2.0 * sigma)).filter(|t| *t <= 1.0).unwrap_or(f64::INFINITY);
-        let floor = (3.0 * delta * radius / (8.0 * length)).min(solution.growth * radius * radius / 8.0);
+        let (delta, length, radius) = (Interval::exact(delta), Interval::exact(length), Interval::exact(radius));
+        // With σ ≤ δ/2 the whole simplex is one basin.
+        let mass = if 2.0 * sigma < delta.lo { f64::INFINITY } else { (delta / (2.0 * sigma)).lo };
+        // The least h in the basin outside the radius, where either the mass off the face or ‖w‖ must be large.
+        let floor = (delta * radius * 0.375 / length).lo.min((radius * radius * solution.growth / 8.0).lo);
         // ‖z‖₁ ≤ Kt + √|I|·‖w‖ and h ≥ ¾δt² + μ_F‖w‖²/2. Cauchy–Schwarz and g ≥ ⅔h do the rest.
-        let theta = (1.0 - gamma(16)) / (2.0 * length * length / delta + 3.0 / solution.growth);
-        let theta = Some(theta).filter(|theta| theta.is_finite() && mass.is_infinite());
-        Some(Self { mass, level: 0.75 * delta * mass, tau: 2.0 * floor / 3.0, theta })
+        let inverse_theta = length * length * 2.0 / delta + Interval::exact(3.0) / solution.growth;
+        let theta =
+            (delta.lo.is_finite() || solution.growth.is_finite()).then(|| (Interval::exact(1.0) / inverse_theta.hi).lo);
+        let theta = theta.filter(|_| mass.is_infinite());
+        Some(Self { mass, level: 0.75 * delta.lo * mass, tau: (Interval::exact(floor) / 1.5).lo, theta })
     }
 
     /// Whether the weights x, with excess h, lie in the basin.

@@ -5,6 +5,7 @@
 
 use ndarray::Array2;
 
+use crate::linalg::interval::Interval;
 use crate::linalg::inverse::invert;
 use crate::linalg::symmetric::row;
 use crate::linalg::{UNIT, distance_1, gamma, max_abs, norm_1};
@@ -23,8 +24,8 @@ pub struct Landscape {
     pub least_weight: f64,
 }
 
-/// A face's own point, if it is stationary.
-struct Point {
+/// The solution of a face's equations, if it is feasible and has no negative multiplier.
+struct StationaryPoint {
     x: Vec<f64>,
     /// The error of each entry.
     error: f64,
@@ -46,14 +47,15 @@ impl Landscape {
             points.extend(point);
         }
         let mut landscape = Self {
-            theta: theta * lipschitz * (1.0 - gamma(4 * c.len() + 8)),
+            theta: (Interval::within(theta, theta * gamma(4 * c.len() + 8)) * lipschitz).lo,
             radius: f64::INFINITY,
             separation: f64::INFINITY,
             least_weight: 1.0,
         };
         for (at, a) in points.iter().enumerate() {
             if a.delta.is_finite() {
-                landscape.radius = landscape.radius.min(a.delta / (a.delta + 2.0));
+                landscape.radius =
+                    landscape.radius.min((Interval::exact(a.delta) / (Interval::exact(a.delta) + 2.0)).lo);
             }
             let weights = a.x.iter().filter(|x| **x > 0.0);
             landscape.least_weight = weights.fold(landscape.least_weight, |least, x| least.min(x - a.error));
@@ -65,7 +67,7 @@ impl Landscape {
 }
 
 /// The θ that serves every x whose face is `face`, a bit for each coordinate.
-fn visit(q: &Array2<f64>, c: &[f64], uncertainty: f64, face: u32) -> Option<(f64, Option<Point>)> {
+fn visit(q: &Array2<f64>, c: &[f64], uncertainty: f64, face: u32) -> Option<(f64, Option<StationaryPoint>)> {
     let (n, on) = (c.len(), |i: usize| face >> i & 1 == 1);
     let k = Array2::from_shape_fn((n + 1, n + 1), |(i, j)| match (i < n, j < n) {
         (false, column) => f64::from(column),
@@ -102,5 +104,5 @@ fn visit(q: &Array2<f64>, c: &[f64], uncertainty: f64, face: u32) -> Option<(f64
     }
     let columns = (0..n).map(|j| (0..n).map(|i| line(i)[j].abs()).sum::<f64>());
     let reach = columns.map(|norm| norm * norm).sum::<f64>().sqrt() + n as f64 * inverse.error;
-    (!open).then_some((1.0 / (reach * reach), Some(Point { x, error, delta })))
+    (!open).then_some((1.0 / (reach * reach), Some(StationaryPoint { x, error, delta })))
 }

@@ -5,6 +5,7 @@
 use ndarray::Array2;
 
 use super::subsets::Subsets;
+use crate::linalg::interval::Interval;
 use crate::linalg::inverse::invert;
 use crate::linalg::kernel::dot;
 use crate::linalg::symmetric::row;
@@ -17,7 +18,7 @@ use crate::theory::solution::Solution;
 /// Past these, either would cost about as much as the run.
 const INVERTED_N: usize = 400;
 const INVERTED_FACE: usize = 12;
-/// The same for the projections vⱼ, which take n·|I|² products.
+/// The largest n and face for the projections vⱼ, which take n·|I|² products.
 const PROJECTED_N: usize = 100_000;
 const PROJECTED_FACE: usize = 32;
 
@@ -34,7 +35,7 @@ pub struct AroundSolution {
 /// A matrix Y with ‖Yb‖ + `error`·‖b‖ ≥ √(bᵀA⁻¹b), for every b that is zero but for its last entries.
 struct InverseRoot {
     rows: Array2<f64>,
-    /// Its Frobenius norm.
+    /// The Frobenius norm of Y.
     size: f64,
     error: f64,
 }
@@ -74,7 +75,8 @@ fn reduced(count: usize, entry: impl Fn(usize, usize) -> f64) -> Array2<f64> {
     Array2::from_shape_fn((count, count), |(a, b)| entry(a, b) - with_pivot[a] - with_pivot[b] + with_pivot[count])
 }
 
-/// No less than H. The pivot is off the face, so that the coordinates on it are all free.
+/// A matrix that is no less than H, the block on the face of the inverse of Q on {Σz = 0}. The coordinate that is
+/// eliminated is off the face, so that those on it are all free.
 fn inverse_on_face(f: &Quadratic, face: &[usize], off_face: &[usize], error: f64) -> Option<Array2<f64>> {
     let (q, order) = (f.q.to_dense(), [&off_face[1..], face, &off_face[..1]].concat());
     let a = reduced(order.len() - 1, |a, b| q[[order[a], order[b]]]);
@@ -103,7 +105,7 @@ impl AroundSolution {
         let (x, image, lambda) = (&solution.weights, &solution.point.image, &solution.multipliers);
         let (n, constants) = (x.len(), problem.constants());
         let (face, off_face): (Vec<usize>, Vec<usize>) = (0..n).partition(|&i| lambda[i] == 0.0);
-        // That of a sum of four entries of Q; and of four entries of Q or of Qx*.
+        // The error of a sum of four entries of Q, and then of a sum of four entries of Q or of Qx*.
         let entry_error = 4.0 * (gamma(f.magnitude.terms + 4) * f.magnitude.largest + constants.inexact);
         let error = entry_error + 4.0 * f.magnitude.largest * (gamma(2 * n) + solution.error);
 
@@ -134,11 +136,11 @@ impl AroundSolution {
         Self { subsets, off_face: pairs, greatest_multiplier, farthest: distances.into_iter().fold(0.0, f64::max) }
     }
 
-    /// m(h): where it is positive, no step before M has a lesser slope.
+    /// m(h) = minⱼ (λ*ⱼ − ‖vⱼ‖_Q·√(2h)) − 2h, from below. Where it is positive, no step before M has a lesser slope.
     pub fn least_multiplier(&self, h: f64) -> f64 {
-        let (root, lowered) = ((2.0 * h).sqrt() * (1.0 + gamma(8)), 1.0 - gamma(8));
-        let least =
-            self.off_face.iter().map(|(lambda, length)| lowered * lambda - length * root).fold(f64::INFINITY, f64::min);
-        least - root * root
+        let twice = Interval::exact(h) * 2.0;
+        let root = twice.sqrt();
+        let multipliers = self.off_face.iter().map(|&(lambda, length)| (-root * length + lambda - twice).lo);
+        multipliers.fold(f64::INFINITY, f64::min)
     }
 }

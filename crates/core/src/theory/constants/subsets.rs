@@ -1,16 +1,17 @@
 //! K(h) of the lemma "Steepness" in `docs/theory/results.md`: a maximum over the subsets A of the face.
 //!
-//! For a vector b on the face, N(b) = bᵀHb − (bᵀH1)²·w with w = 1/(W + 2h/δ²), so each subset gives a line in w.
+//! For a vector b on the face, E(b) = bᵀHb − (bᵀH1)²·w with w = 1/(W + 2h/δ²), so each subset gives a line in w.
 //! Every error is taken in the direction that makes K larger.
 
 use ndarray::Array2;
 
+use crate::linalg::interval::Interval;
 use crate::linalg::{gamma, max_abs};
 
 /// 1_AᵀH1_A, 1_AᵀH1_I, and the weight that x* has on A.
 type Sums = [f64; 3];
 
-/// N(b) = `height` − `fall`·w.
+/// E(b) = `height` − `fall`·w.
 #[derive(Clone, Copy, Debug, Default)]
 struct Line {
     height: f64,
@@ -78,7 +79,7 @@ impl Subsets {
         Self::of(&sums, sums[sums.len() - 1][1], rounding, error + gamma(m))
     }
 
-    /// For (I − 11ᵀ/n)/μ in place of H. Only the size of A matters then, and N is convex in x*(A), so the lightest and
+    /// For (I − 11ᵀ/n)/μ in place of H. Only the size of A matters then, and E is convex in x*(A), so the lightest and
     /// the heaviest subset of each size are enough.
     pub fn by_size(n: usize, mu: f64, weights: &[f64], error: f64) -> Self {
         let (n, m, mut sorted) = (n as f64, weights.len() as f64, weights.to_vec());
@@ -96,10 +97,11 @@ impl Subsets {
         let w = 1.0 / (self.total + 2.0 * (h / delta) / delta);
         let greatest = |lines: &[Line]| lines.iter().fold(0.0, |most, line| line.at(w).max(most));
         // The weight off the face is at most this.
-        let off_face = (h / delta).min((2.0 * h * self.total).sqrt()) * (1.0 + gamma(4));
-        let root = greatest(&self.balanced).sqrt() + 2.0 * self.weight_error * self.total.sqrt();
-        let balanced = if off_face < 1.0 { root * root / ((1.0 - off_face) * (1.0 - off_face)) } else { f64::INFINITY };
-        greatest(&self.plain).min(balanced)
+        let (h, total) = (Interval::exact(h), Interval::exact(self.total));
+        let off_face = (h / delta).hi.min((h * 2.0 * total).sqrt().hi);
+        let root = Interval::exact(greatest(&self.balanced)).sqrt() + total.sqrt() * 2.0 * self.weight_error;
+        let ratio = root / (Interval::exact(1.0) - off_face);
+        greatest(&self.plain).min(if off_face < 1.0 { (ratio * ratio).hi } else { f64::INFINITY })
     }
 }
 
