@@ -1,7 +1,7 @@
 //! Log-sum-exp of `terms` affine functions, with the ridge μ = 1/`condition`, L = 1 and a planted solution.
 
 use super::plant::Plant;
-use super::{Made, Recipe};
+use super::{Made, Recipe, Seeded};
 use crate::linalg::design::Design;
 use crate::linalg::sparse::Sparse;
 use crate::linalg::symmetric::row;
@@ -14,7 +14,13 @@ use crate::problem::constants::Constants;
 /// The size of an entry of A: the scores then move by several units across the domain, far from a quadratic.
 const STEEPNESS: f64 = 4.0;
 
-pub fn make(recipe: &Recipe, seed: u64) -> Made {
+pub(super) const FAMILY: Seeded = Seeded { make, bytes };
+
+fn bytes(recipe: &Recipe) -> f64 {
+    48.0 * recipe.n as f64 * recipe.terms as f64
+}
+
+fn make(recipe: &Recipe, seed: u64) -> Made {
     let (n, m, ridge) = (recipe.n, recipe.terms, 1.0 / recipe.condition);
     let a = recipe.stream("rows", seed).normals((m, n)) * STEEPNESS;
     // The Hessian of log-sum-exp is a covariance of the rows, so at most the largest ‖aᵢ‖².

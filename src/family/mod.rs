@@ -24,6 +24,7 @@ pub use structure::Structure;
 use strum::{Display, EnumString, VariantArray, VariantNames};
 
 use crate::linalg::random::Stream;
+use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::memory;
 use crate::objective::function::Function;
 use crate::objective::model::Model;
@@ -57,10 +58,33 @@ impl Family {
         &<Self as VariantNames>::VARIANTS[..Self::Own as usize]
     }
 
+    /// How a built-in family draws its instances, if it does. A new one is registered here.
+    fn generator(self) -> Option<Seeded> {
+        match self {
+            Self::StronglyConvex => Some(strongly_convex::FAMILY),
+            Self::Nonconvex => Some(nonconvex::FAMILY),
+            Self::LogSumExp => Some(log_sum_exp::FAMILY),
+            Self::SparseRegression => Some(sparse_regression::FAMILY),
+            _ => None,
+        }
+    }
+
     /// Whether the instance depends on the seed. Otherwise only the start does.
     pub fn is_seeded(self) -> bool {
-        matches!(self, Self::StronglyConvex | Self::Nonconvex | Self::LogSumExp | Self::SparseRegression | Self::Own)
+        self.generator().is_some() || self == Self::Own
     }
+}
+
+/// A family whose instances are drawn from a seed.
+struct Seeded {
+    make: fn(&Recipe, u64) -> Made,
+    /// About how many bytes the function of an instance takes, with the proof of its constants.
+    bytes: fn(&Recipe) -> f64,
+}
+
+/// The bytes of the copy of an n × n matrix that is factorised to prove L.
+fn factorisation_bytes(n: usize) -> f64 {
+    8.0 * n.min(DENSE_LIMIT).pow(2) as f64
 }
 
 /// The problem keys of one grid point. A family reads those that are its own.
@@ -161,20 +185,16 @@ impl Recipe {
 
     /// The instance for a seed, or why its numbers cannot be computed with.
     pub fn build(&self, data: &Data, seed: u64) -> Result<Instance, String> {
-        let made = match (&data.source, self.family) {
-            (Source::Own(make), _) => {
+        let made = match &data.source {
+            Source::Own(make) => {
                 let n = (self.n != Self::ANY_N).then(|| ("n".to_owned(), OwnValue::Whole(self.n as i64)));
                 return Ok(Instance::new(make(&self.own.clone().into_iter().chain(n).collect(), seed)));
             }
-            (Source::Objective(f), _) => f.clone().into(),
-            (Source::Seed, Family::Nonconvex) if self.planted => one_basin::make(self, seed),
-            (Source::Seed, Family::Nonconvex) => nonconvex::make(self, seed),
-            (Source::Seed, Family::LogSumExp) => log_sum_exp::make(self, seed),
-            (Source::Seed, Family::SparseRegression) => sparse_regression::make(self, seed),
-            (Source::Seed, _) => strongly_convex::make(self, seed),
-            (Source::Quadratic(f) | Source::Clique { f, .. }, _) => Function::Quadratic(f.clone()).into(),
-            (Source::Portfolio { risk, mean }, _) => portfolio::function(risk, mean, self.tradeoff).into(),
-            (Source::Regression(regression), _) => regression.function(self).into(),
+            Source::Objective(f) => f.clone().into(),
+            Source::Seed => (self.family.generator().ok_or("the family needs data")?.make)(self, seed),
+            Source::Quadratic(f) | Source::Clique { f, .. } => Function::from(f.clone()).into(),
+            Source::Portfolio { risk, mean } => portfolio::function(risk, mean, self.tradeoff).into(),
+            Source::Regression(regression) => regression.function(self).into(),
         };
         let instance = if let (Shape::Hull, Some(atoms)) = (self.shape, &data.atoms) {
             let atoms = match atoms {
@@ -232,19 +252,11 @@ impl Recipe {
     /// About how many bytes an instance and a run on it take, beyond the data that all share.
     pub fn bytes(&self, data: &Data) -> f64 {
         let n = self.n as f64;
-        let matrix = match (self.family, self.structure) {
-            (Family::LogSumExp, _) => 48.0 * n * self.terms as f64,
-            (Family::SparseRegression, _) => 112.0 * n * self.samples as f64 + 8.0 * n.min(5_000.0) * n.min(5_000.0),
-            (Family::Nonconvex, _) if self.planted => 8.0 * (n * n + n.min(5_000.0) * n.min(5_000.0)),
-            (Family::StronglyConvex | Family::Nonconvex, Structure::Dense) => 8.0 * n * n,
-            (Family::StronglyConvex | Family::Nonconvex, Structure::Sparse) => 700.0 * n,
-            (Family::StronglyConvex, Structure::LowRank) => 8.0 * n * self.rank as f64,
-            (Family::Nonconvex, Structure::LowRank) => 8.0 * n * self.negative as f64,
+        if self.family == Family::Own {
             // The size of its problems is not known before they are made.
-            (Family::Own, _) => return 0.0,
-            // Proving L factorises a copy of Q.
-            _ => 8.0 * n.min(5_000.0) * n.min(5_000.0),
-        };
+            return 0.0;
+        }
+        let matrix = self.family.generator().map_or(factorisation_bytes(self.n), |family| (family.bytes)(self));
         let atoms = data.atoms.as_ref().filter(|_| self.shape == Shape::Hull).map_or(0.0, |atoms| atoms.count() as f64);
         // Atoms that are not listed are stored, some thousands at a time.
         let bounds = self.domain().polytope(self.n).bounds();

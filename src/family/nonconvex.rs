@@ -2,13 +2,23 @@
 //!
 //! A plain Gaussian Q would have mostly vertices for minimisers, and a tiny M.
 
-use super::{Made, Recipe, Structure, structure};
+use super::{Made, Recipe, Seeded, Structure, factorisation_bytes, one_basin, structure};
 use crate::linalg::max_abs;
 use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
 use crate::problem::constants::Constants;
 
-pub fn make(recipe: &Recipe, seed: u64) -> Made {
+pub(super) const FAMILY: Seeded = Seeded { make, bytes };
+
+fn bytes(recipe: &Recipe) -> f64 {
+    let Recipe { n, structure, negative, planted, .. } = *recipe;
+    if planted { Structure::Dense.bytes(n, 0) + factorisation_bytes(n) } else { structure.bytes(n, negative) }
+}
+
+fn make(recipe: &Recipe, seed: u64) -> Made {
+    if recipe.planted {
+        return one_basin::make(recipe, seed);
+    }
     let (n, negative) = (recipe.n, 1..=recipe.negative);
     let (mut spectrum, mut turns) = (recipe.stream("spectrum", seed), recipe.stream("rotations", seed));
     let draws: Vec<f64> = (0..n).map(|_| spectrum.between(0.0, 1.0)).collect();

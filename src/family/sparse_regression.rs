@@ -6,7 +6,7 @@
 use strum::{Display, EnumString, VariantNames};
 
 use super::regression::{as_quadratic, logistic, squares};
-use super::{Made, Recipe};
+use super::{Made, Recipe, Seeded, factorisation_bytes};
 use crate::linalg::sparse::Sparse;
 use crate::objective::function::Function;
 use crate::objective::model::Model;
@@ -21,7 +21,13 @@ pub enum RegressionLoss {
     Logistic,
 }
 
-pub fn make(recipe: &Recipe, seed: u64) -> Made {
+pub(super) const FAMILY: Seeded = Seeded { make, bytes };
+
+fn bytes(recipe: &Recipe) -> f64 {
+    112.0 * recipe.n as f64 * recipe.samples as f64 + factorisation_bytes(recipe.n)
+}
+
+fn make(recipe: &Recipe, seed: u64) -> Made {
     let &Recipe { n, samples, correlation, noise, ridge, .. } = recipe;
     let (mut features, fresh) =
         (recipe.stream("features", seed).normals((samples, n)), (1.0 - correlation * correlation).sqrt());

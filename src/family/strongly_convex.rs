@@ -1,13 +1,19 @@
 //! A quadratic with L = 1, μ = 1/`condition` and a planted solution.
 
 use super::plant::Plant;
-use super::{Made, Recipe, Structure, rotation, structure};
+use super::{Made, Recipe, Seeded, Structure, rotation, structure};
 use crate::linalg::symmetric::Symmetric;
 use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
 use crate::problem::constants::Constants;
 
-pub fn make(recipe: &Recipe, seed: u64) -> Made {
+pub(super) const FAMILY: Seeded = Seeded { make, bytes };
+
+fn bytes(recipe: &Recipe) -> f64 {
+    recipe.structure.bytes(recipe.n, recipe.rank)
+}
+
+fn make(recipe: &Recipe, seed: u64) -> Made {
     let (n, mu, plant) = (recipe.n, 1.0 / recipe.condition, Plant::draw(recipe, seed));
     let (mut spectrum, mut turns) = (recipe.stream("spectrum", seed), recipe.stream("rotations", seed));
     // Log-uniform from μ to `top`. The second and third are the two ends.

@@ -18,6 +18,17 @@ pub enum Structure {
     LowRank,
 }
 
+impl Structure {
+    /// About how many bytes a matrix of n rows takes while it is drawn. Only a low-rank one has a `rank`.
+    pub fn bytes(self, n: usize, rank: usize) -> f64 {
+        match self {
+            Self::Dense => 8.0 * n as f64 * n as f64,
+            Self::Sparse => 700.0 * n as f64,
+            Self::LowRank => 8.0 * n as f64 * rank as f64,
+        }
+    }
+}
+
 /// A matrix with these eigenvalues. If it is dense, the first belongs to e.
 pub fn with_eigenvalues(structure: Structure, eigenvalues: &[f64], stream: &mut Stream) -> Symmetric {
     match structure {
