@@ -17,11 +17,11 @@ pub enum Convexity {
 /// What a problem's constants rest on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Origin {
-    /// The generator built them in.
+    /// The generator built the instance to have them.
     Constructed,
     /// They were computed or given, and then proved.
     Verified,
-    /// A library user's word.
+    /// The user declared them. Runs test them, and nothing proves them.
     Declared,
     /// The given L is below the true constant, which is at least this.
     Refuted(f64),
@@ -38,7 +38,8 @@ pub struct Constants {
     pub ceiling: f64,
     /// A lower bound μ on the least curvature. It may be negative.
     pub convexity: f64,
-    /// The constants are exact for a function whose gradient is this close to the stored one's, for ‖y‖₁ = 1.
+    /// The stored data are rounded. The constants are exact for a function whose gradient is within this distance of
+    /// the stored function's, wherever ‖y‖₁ = 1.
     pub inexact: f64,
     pub origin: Origin,
 }
@@ -52,6 +53,7 @@ impl Constants {
         Self { inexact, ..Self::new(Origin::Constructed, lipschitz, convexity) }
     }
 
+    /// Whether L may be taken for an upper bound.
     pub fn are_trusted(&self) -> bool {
         !matches!(self.origin, Origin::Refuted(_) | Origin::Unproved)
     }

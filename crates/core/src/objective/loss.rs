@@ -15,7 +15,7 @@ pub enum Loss {
     Squared,
 }
 
-fn peak<R: Real>(scores: &[R]) -> R {
+fn greatest<R: Real>(scores: &[R]) -> R {
     scores.iter().copied().fold(scores[0], R::greater)
 }
 
@@ -23,15 +23,16 @@ fn softplus<R: Real>(s: R) -> R {
     s.greater(R::zero()) + s.lesser(-s).exp().ln_1p()
 }
 
-/// How far softplus rises above its tangent, over d, from its slope p and a small step d. The terms are the cumulants
-/// of a coin, and the rest of the rise is below p·d⁶/720.
+/// (softplus(s + d) − softplus(s) − p·d)/d by Taylor's series, for the slope p at s and a small step d. The derivatives
+/// of softplus are the cumulants of a Bernoulli(p) variable. What the series leaves out of the rise is below p·d⁶/720.
 fn softplus_series<R: Real>(p: R, d: R) -> R {
     let (variance, skew, k) = (p * (R::one() - p), R::one() - p - p, R::of);
     let tail = (k(1.0) - k(6.0) * variance) * k(1.0 / 24.0) + d * skew * (k(1.0) - k(12.0) * variance) * k(1.0 / 120.0);
     variance * d * (k(0.5) + d * (skew * k(1.0 / 6.0) + d * tail))
 }
 
-/// Σ softplus(sᵢ) from the slopes, with one logarithm for many terms. Its error is some m·u, however small it is.
+/// Σ softplus(sᵢ) from the slopes, with one logarithm for many terms. Its absolute error is about m·u for m
+/// terms, however small the sum is.
 pub fn rough_softplus<R: Real>(scores: &[R], slopes: &[R]) -> f64 {
     // Eight sums and products, so that no operation waits for the last.
     let block = |(scores, slopes): (&[R], &[R])| {
@@ -56,7 +57,7 @@ impl Loss {
     pub fn value<R: Real>(self, scores: &[R]) -> R {
         match self {
             Self::LogSumExp => {
-                let peak = peak(scores);
+                let peak = greatest(scores);
                 peak + (R::total(scores.iter().map(|&s| (s - peak).exp())) - R::one()).ln_1p()
             }
             Self::Softplus => R::total(scores.iter().map(|&s| softplus(s))),
@@ -68,7 +69,7 @@ impl Loss {
     pub fn slopes<R: Real>(self, scores: &[R]) -> Vec<R> {
         match self {
             Self::LogSumExp => {
-                let peak = peak(scores);
+                let peak = greatest(scores);
                 let powers: Vec<R> = scores.iter().map(|&s| (s - peak).exp()).collect();
                 let sum = R::total(powers.iter().copied());
                 powers.into_iter().map(|p| p / sum).collect()
@@ -78,7 +79,7 @@ impl Loss {
         }
     }
 
-    /// The diagonal of the Hessian. For log-sum-exp it is p, and the Hessian is diag(p) − ppᵀ.
+    /// The loss's second derivatives: the diagonal of its Hessian. For log-sum-exp it is p, and the Hessian is diag(p) − ppᵀ.
     pub fn bends<R: Real>(self, scores: &[R], slopes: &[R]) -> Vec<R> {
         match self {
             Self::LogSumExp => slopes.to_vec(),
@@ -139,8 +140,8 @@ impl Loss {
     }
 }
 
-/// The t at which the loss's slope has equal negative and positive parts: Newton's method on the logarithm of their
-/// ratio, which is nearly linear far out, kept within a bracket.
+/// The logistic loss's best intercept: the t at which the negative and the positive terms of its slope cancel. Newton's
+/// method is applied to the logarithm of their ratio, which is nearly linear far from the root, within a bracket.
 fn balance(scores: &[f64], signs: &[f64], guess: f64) -> f64 {
     let reach = crate::linalg::max_abs(scores) + libm::log(scores.len() as f64) + 2.0;
     let (mut lo, mut hi, mut t) = (-reach, reach, guess.clamp(-reach, reach));

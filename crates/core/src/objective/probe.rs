@@ -6,8 +6,8 @@
 use super::Objective;
 use crate::linalg::{UNIT, gamma, norm_1};
 
-/// The shares of the point by which the probes move it. The near one stays on the simplex as well as rounding does.
-/// The far one is long enough to change every rounding inside f, and too short to show a third derivative.
+/// How far the probes move a point, as shares of its length. The near move leaves the simplex by no more than rounding
+/// does. The far move is long enough to change every rounding inside f, and too short to show a third derivative.
 const NEAR: f64 = 256.0 * UNIT;
 const FAR: f64 = 1.0 / (1u64 << 30) as f64;
 /// The shares for further probes, which are made only until the value has changed twice.
@@ -31,7 +31,7 @@ pub struct Probe {
     pub hidden_terms: f64,
     /// The size of the terms of f.
     pub value_terms: f64,
-    /// The part of that which only the rounding of the values showed, or 0.
+    /// The size of the terms that cancel inside f, if the noise in its values shows more than its gradient does; else 0.
     pub hidden_value: f64,
 }
 
@@ -41,7 +41,7 @@ impl Probe {
         gamma(n + 8)
     }
 
-    /// At y, where f has this value and this gradient.
+    /// Probes f around y, where it has this value and this gradient.
     pub fn at(f: &dyn Objective, y: &[f64], value: f64, gradient: &[f64], room: Room) -> Self {
         let length = norm_1(y).max(if let Room::Around(least) = room { least } else { 0.0 });
         let direction = direction(y, length);

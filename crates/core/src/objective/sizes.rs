@@ -9,7 +9,7 @@ use crate::polytope::Bounds;
 pub struct Sizes {
     /// s: every Hessian of f has |Hⱼₗ| ≤ sⱼsₗ. For a user's function that is only an estimate, near one point.
     pub roots: Vec<f64>,
-    /// o.
+    /// o: the terms of each entry that do not grow with y.
     pub offsets: Vec<f64>,
 }
 
@@ -19,7 +19,7 @@ impl Sizes {
         [&self.roots, &self.offsets].map(|sizes| sizes.iter().zip(y).map(|(size, y)| size * y.approx().abs()).sum())
     }
 
-    /// The greatest that each of those is over the domain.
+    /// Upper bounds on the two sums of `at`, over the whole domain.
     pub fn over(&self, bounds: Bounds) -> [f64; 2] {
         [&self.roots, &self.offsets].map(|sizes| bounds.greatest_sum(sizes))
     }
@@ -30,7 +30,7 @@ impl Sizes {
         (atom + point) * point + atom_offset + offset
     }
 
-    /// Those of a user's function near a point, from a probe and the gradient there.
+    /// The sizes of a black box near a point, from a probe and the gradient there.
     pub fn probed(probe: Probe, gradient: &[f64]) -> Self {
         let offsets = gradient.iter().map(|g| g.abs() + probe.hidden_terms).collect();
         Self { roots: vec![probe.curvature.sqrt(); gradient.len()], offsets }

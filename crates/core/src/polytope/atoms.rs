@@ -20,7 +20,8 @@ impl Atom {
         Self { entries: entries.collect(), is_vertex: true }
     }
 
-    /// Takes as much of the 0/1 vertex with these `ones` from what is `left` of a point as it has, with that weight.
+    /// The 0/1 vertex with these `ones`, and the greatest weight of it that fits in what is `left` of a point. That much
+    /// is subtracted from `left`.
     pub fn peel(mut ones: Vec<usize>, left: &mut [f64]) -> (Self, f64) {
         let weight = ones.iter().fold(f64::INFINITY, |least, &i| least.min(left[i]));
         ones.iter().for_each(|&i| left[i] -= weight);
@@ -56,7 +57,7 @@ impl Combination {
         Self { weights, atoms: Vec::new() }
     }
 
-    /// All the weight on listed atom `index`, counted round and round.
+    /// All the weight on the listed atom `index` modulo `count`.
     pub fn unit(count: usize, index: u64) -> Self {
         let mut weights = vec![0.0; count];
         weights[(index % count as u64) as usize] = 1.0;

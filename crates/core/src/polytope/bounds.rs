@@ -8,7 +8,7 @@ use crate::linalg::{gamma, max_abs, norm_1};
 /// face move one coordinate at a time, and do not depend on the units of the data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Link {
-    /// Nothing.
+    /// No further constraint, as in the cube.
     None,
     /// y ≥ 0 and Σy = radius. The atoms are listed: atom i is radius·eᵢ.
     Sum,
@@ -18,12 +18,13 @@ pub enum Link {
     Oracle,
 }
 
-/// A polytope, as its coordinates see it.
+/// The size of a polytope, and the kind of constraint that links its coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     pub n: usize,
-    /// The largest |yᵢ|, and the largest ‖y‖₁.
+    /// The largest |yᵢ|.
     pub radius: f64,
+    /// The largest ‖y‖₁.
     pub extent: f64,
     pub link: Link,
 }

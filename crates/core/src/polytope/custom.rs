@@ -18,7 +18,7 @@ pub struct Custom<P> {
     bounds: Bounds,
     witness: Witness,
     contradiction: OnceLock<String>,
-    /// The ends of each coordinate that was asked for.
+    /// The least and the greatest value of each coordinate, from two calls of the oracle at first use.
     limits: Vec<OnceLock<[f64; 2]>>,
 }
 
@@ -51,7 +51,7 @@ impl<P: Polytope> Custom<P> {
         self.project(y).map_or(0.0, |near| near.iter().zip(y).fold(0.0, |most, (a, b)| (a - b).abs().max(most)))
     }
 
-    /// An answer of another length ends the run as not finite.
+    /// Replaces an answer of the wrong length by NaNs, which end the run.
     fn sized(&self, y: Vec<f64>) -> Vec<f64> {
         if y.len() == self.bounds.n { y } else { vec![f64::NAN; self.bounds.n] }
     }

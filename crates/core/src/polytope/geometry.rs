@@ -8,7 +8,7 @@ use crate::linalg::kernel::dot;
 use crate::linalg::random::Stream;
 use crate::linalg::{gamma, norm_1, norm_2};
 
-/// Room for numbers typed with ten digits, such as 0.3333333333.
+/// The share by which a user's point may miss a constraint, so that numbers such as 0.3333333333 are accepted.
 pub const SLACK: f64 = 1e-9;
 /// A negative entry this small, as a share of the radius, is rounding.
 const ROUNDING: f64 = 1e-12;
@@ -27,10 +27,11 @@ pub struct Exposed {
 #[derive(Clone, Copy)]
 pub struct Drawn {
     pub coordinate: usize,
-    /// In [½, 1½], and the same as a share of the sum over the support, or 0 off it.
+    /// A draw from [½, 1½].
     pub weight: f64,
+    /// The weight over the sum of the weights on the support, or 0 off the support.
     pub share: f64,
-    /// Its multiplier over δ: 0 on the face, then 1, and then in [1, 3].
+    /// The multiplier over δ: 0 on the face, 1 for the first coordinate off it, and a draw from [1, 3] for the others.
     pub spread: f64,
     pub sign: f64,
 }
@@ -78,12 +79,13 @@ pub trait Geometry: Polytope {
 
     fn bounds(&self) -> Bounds;
 
-    /// The key to blame if there is no such polytope, or it is past a limit, and why.
+    /// If the sizes describe no polytope, or pass a limit: the spec's key that is at fault, and a message.
     fn fault(&self) -> Option<(&'static str, String)> {
         None
     }
 
-    /// The nearby point of the polytope that y stands for, or what keeps it from being one. y is finite.
+    /// Takes a finite point from a user. It gives the point of the polytope within `SLACK` of it, or says which
+    /// constraint it breaks.
     fn admit(&self, y: &[f64]) -> Result<Vec<f64>, String>;
 
     /// Whether y is in the polytope but for the rounding of its sums. It must meet its bounds exactly.
@@ -102,7 +104,7 @@ pub trait Geometry: Polytope {
         if !y.iter().any(|&y| 0.0 < y && y <= size) {
             return y;
         }
-        // From so far below zero, the projection leaves those entries there.
+        // Entries that are put this far below zero stay at zero in the projection.
         self.project(&y.iter().map(|&y| if y <= size { -self.bounds().extent } else { y }).collect::<Vec<_>>())
             .unwrap_or(y)
     }
@@ -196,7 +198,7 @@ pub trait Geometry: Polytope {
         None
     }
 
-    /// For such a gradient, the multiplier of a vertex. It is exactly zero on the face.
+    /// The multiplier of a vertex, for a gradient that `exposed` takes. It is exactly zero on the face.
     fn multiplier(&self, _gradient: &[f64], _vertex: &Atom) -> Option<f64> {
         None
     }
@@ -265,7 +267,7 @@ impl dyn Geometry {
         if self.bounds().listed().is_some() { self.decompose(y) } else { Combination::mixing([(Atom::point(y), 1.0)]) }
     }
 
-    /// As `admit`, for any numbers.
+    /// `admit` for a point that may not be finite.
     pub fn point_near(&self, y: &[f64]) -> Result<Vec<f64>, String> {
         match y.iter().position(|y| !y.is_finite()) {
             Some(i) => Err(format!("entry {} is {}, so the point is not in the {self}", i + 1, y[i])),
@@ -273,7 +275,7 @@ impl dyn Geometry {
         }
     }
 
-    /// The same for an iterate of a user's method, whose residues up to `zero_below` are read as zero.
+    /// `point_near` for an iterate of a user's method, whose entries up to `zero_below` are rounding residues.
     pub fn iterate_near(&self, y: &[f64], zero_below: f64) -> Result<Vec<f64>, String> {
         let floor = -zero_below.max(ROUNDING * self.bounds().radius);
         let clipped = || y.iter().map(|&y| if (floor..0.0).contains(&y) { 0.0 } else { y }).collect::<Vec<_>>();

@@ -20,31 +20,31 @@ pub struct HugeCosts {
 }
 
 impl Problem {
-    /// A cost so far above this size that no vertex gains by paying it in place of smaller ones.
+    /// A cost so far above `size` that paying it is worse than paying costs of that size on all other coordinates.
     pub(super) fn cap_above(&self, size: f64) -> f64 {
         8.0 * size * self.bounds.extent / self.bounds.radius
     }
 
     /// Whether some cost is small beside the greatest. Only then is the polytope asked anything.
-    fn are_unequal(&self, gradient: &[f64], doubts: &[f64]) -> bool {
+    fn are_unequal(&self, gradient: &[f64], errors: &[f64]) -> bool {
         let greatest = max_abs(gradient);
-        gradient.iter().zip(doubts).any(|(g, doubt)| HUGE * self.cap_above(g.abs() + doubt) < greatest)
+        gradient.iter().zip(errors).any(|(g, error)| HUGE * self.cap_above(g.abs() + error) < greatest)
     }
 
-    /// The huge costs at y, if there are any. Each entry of the `gradient` may be off by its `doubt`.
-    pub(crate) fn huge_costs(&self, y: &[f64], gradient: &[f64], doubts: &[f64]) -> Option<HugeCosts> {
-        let (size, greatest) = (|j: usize| gradient[j].abs() + doubts[j], max_abs(gradient));
-        if !self.are_unequal(gradient, doubts) {
+    /// The huge costs at y, if there are any. Each entry of the `gradient` may be off by its error.
+    pub(crate) fn huge_costs(&self, y: &[f64], gradient: &[f64], errors: &[f64]) -> Option<HugeCosts> {
+        let (size, greatest) = (|j: usize| gradient[j].abs() + errors[j], max_abs(gradient));
+        if !self.are_unequal(gradient, errors) {
             return None;
         }
         let is_held = |j: usize| {
-            gradient[j].abs() > 2.0 * doubts[j] && y[j] == self.polytope.limits(j)[usize::from(gradient[j] < 0.0)]
+            gradient[j].abs() > 2.0 * errors[j] && y[j] == self.polytope.limits(j)[usize::from(gradient[j] < 0.0)]
         };
         let mut order: Vec<usize> = (0..y.len()).collect();
         order.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
         let held = order.iter().take_while(|&&j| is_held(j)).count();
         let cap = order.get(held).map_or(0.0, |&j| self.cap_above(size(j)));
-        let coordinates = order.into_iter().take(held).filter(|&j| gradient[j].abs() - doubts[j] > cap).collect();
+        let coordinates = order.into_iter().take(held).filter(|&j| gradient[j].abs() - errors[j] > cap).collect();
         (HUGE * cap < greatest).then_some(HugeCosts { coordinates, cap })
     }
 

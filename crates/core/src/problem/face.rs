@@ -54,7 +54,7 @@ impl<'a> FaceSystem<'a> {
     /// From the face's Hessian, plus `ridge`·I.
     pub fn new(mut h: Array2<f64>, face: &'a Face, ridge: f64) -> Option<Self> {
         h.diag_mut().iter_mut().for_each(|entry| *entry += ridge);
-        // Eliminating the flattest coordinate keeps a badly scaled Q from spoiling the others.
+        // The flattest coordinate is eliminated, so that a large row of Q does not add its rounding to the others.
         let pivot = face.signs.as_ref().and_then(|_| argmin(0..face.free.len(), |a| h[[a, a]].abs()));
         if let Some(p) = pivot {
             let (k, lead) = (h.nrows(), row(&h, p).to_vec());

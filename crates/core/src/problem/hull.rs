@@ -62,7 +62,8 @@ impl Objective for Composed {
     }
 }
 
-/// f(Ax) for a quadratic f. The atoms are taken from the first, so that a common offset cannot drown them.
+/// f(Ax) for a quadratic f. The first atom is the origin, so that the rounding of an offset that all atoms share does
+/// not hide their differences.
 fn quadratic_on_weights(function: &Function, f: &Quadratic, atoms: &Array2<f64>) -> Quadratic {
     let (m, origin) = (atoms.nrows(), function.imaged(row(atoms, 0).to_vec()));
     let (edges, slope) = (atoms - &atoms.row(0), function.gradient(&origin));

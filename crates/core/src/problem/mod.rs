@@ -63,7 +63,7 @@ pub struct Problem {
     convexity: OnceLock<Convexity>,
     precision: OnceLock<(f64, usize)>,
     sizes: OnceLock<Sizes>,
-    landmarks: OnceLock<Vec<(Option<usize>, Double)>>,
+    reference_points: OnceLock<Vec<(Option<usize>, Double)>>,
 }
 
 // None of this is part of the public interface, which `library.rs` has.
@@ -91,7 +91,7 @@ impl Problem {
             convexity: OnceLock::new(),
             precision: OnceLock::new(),
             sizes: OnceLock::new(),
-            landmarks: OnceLock::new(),
+            reference_points: OnceLock::new(),
         }
     }
 
@@ -145,7 +145,7 @@ impl Problem {
         Some(Self::assemble(self.model()?.restricted(kept).into(), self.domain?))
     }
 
-    /// For a user's Q this costs a factorisation.
+    /// Whether f is convex on the domain. For a user's Q this costs a factorisation.
     pub fn convexity(&self) -> Convexity {
         *self.convexity.get_or_init(|| match (self.constants.get(), self.defined_in::<f64>()) {
             (Some(Constants { origin: Origin::Constructed, convexity, .. }), _) => {
@@ -163,7 +163,7 @@ impl Problem {
         })
     }
 
-    /// Those of a user's function are the ones near the centre of the polytope.
+    /// The sizes of the gradient's terms. A black box is probed for them at the centre of the polytope.
     pub(crate) fn sizes(&self) -> &Sizes {
         let centre = || self.bounds.point(&self.polytope.barycenter());
         self.sizes.get_or_init(|| self.function.sizes().unwrap_or_else(|| self.sizes_near(&centre()).into_owned()))
@@ -190,8 +190,8 @@ impl Problem {
         if self.is_on_simplex() { Room::Simplex } else { Room::Around(self.bounds.radius.min(1.0)) }
     }
 
-    fn landmarks(&self) -> &[(Option<usize>, Double)] {
-        self.landmarks.get_or_init(|| self.find_landmarks())
+    fn reference_points(&self) -> &[(Option<usize>, Double)] {
+        self.reference_points.get_or_init(|| self.find_reference_points())
     }
 
     pub fn with_constants(self, constants: Constants) -> Self {
@@ -210,12 +210,12 @@ impl Problem {
         self.bounds.is_simplex()
     }
 
-    /// Where f's curvature counts.
+    /// The directions along which L and μ are taken.
     pub fn space(&self) -> Space {
         if self.is_on_simplex() { Space::Tangent } else { Space::Full }
     }
 
-    /// Computed at first use: an exact line search never needs them.
+    /// L and μ. They are computed at first use, since an exact line search never needs them.
     pub fn constants(&self) -> &Constants {
         self.constants.get_or_init(|| self.function.constants(self.space(), self.given_lipschitz))
     }
@@ -225,7 +225,7 @@ impl Problem {
         self.growths()[0]
     }
 
-    /// The same, for the least and the greatest that Φ may be.
+    /// `growth` for the least and for the greatest value that Φ may have.
     pub(crate) fn growths(&self) -> [f64; 2] {
         self.polytope
             .squared_facial_distance()
@@ -251,7 +251,7 @@ impl Problem {
         })
     }
 
-    /// B for a solver that takes no common level out of Q and c.
+    /// The bound B of `precision` for another solver, which takes no common offset out of Q and c.
     pub(crate) fn written_scale(&self) -> f64 {
         self.written.as_ref().map_or(0.0, |f| f.gradient_scale(1.0)).max(self.precision().0)
     }

@@ -1,4 +1,6 @@
-//! The scale against which an error in f is small or not: f's own range, unless a few huge costs have made that.
+//! The scale of f, beside which an error counts as small. See "An answer" in `docs/theory/certificates.md`.
+//!
+//! It is the range of f, as a few reference points show it, unless a few huge costs have made that range large.
 
 use super::Problem;
 use super::costs::HUGE;
@@ -12,8 +14,8 @@ use crate::polytope::Bounds;
 /// How many vertices are tried.
 const VERTICES: usize = 3;
 
-/// A curvature that a few huge ones do not decide: the least that is positive, unless it is rounding beside the
-/// greatest.
+/// A typical curvature that a few huge ones cannot inflate: the least positive one, but no less than the rounding error
+/// of the greatest.
 pub fn curvature_scale(curvatures: impl Iterator<Item = f64>) -> f64 {
     let positive = curvatures.filter(|curvature| *curvature > 0.0);
     let (least, most) = positive.fold((f64::INFINITY, 0.0f64), |(least, most), it| (least.min(it), most.max(it)));
@@ -21,11 +23,11 @@ pub fn curvature_scale(curvatures: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl Problem {
-    /// The lesser of f's range and of the size of its terms at y. Where the landmarks show no range, f is about
+    /// The lesser of f's range and of the size of its terms at y. Where the reference points show no range, f is about
     /// constant, and its terms alone count.
     ///
-    /// A coordinate on its bound is exact, so its cost, however large, excuses no error. A low cost stands for all
-    /// those.
+    /// A coordinate on its bound is exact, so its cost, however large, excuses no error. The lowest decile of the costs
+    /// is counted in place of all such costs.
     pub(crate) fn scale(&self, y: &[f64], at: &Evaluation<Double>) -> f64 {
         let (sizes, Bounds { radius, extent, .. }) = (self.sizes_near(y), self.bounds);
         let mut costs: Vec<f64> = at.gradient.iter().map(|g| g.approx().abs()).filter(|cost| *cost > 0.0).collect();
@@ -37,7 +39,7 @@ impl Problem {
         let linear: f64 = (0..y.len()).filter(counts).map(|j| sizes.offsets[j] * y[j].abs()).sum();
         let ([length, _], curvature) = (sizes.at(y), curvature_scale(sizes.roots.iter().map(|s| s * s)));
         let terms = length * length + linear + extent * low_cost + radius * radius * curvature;
-        // A rise that 31 digits could not prove a small share of is no range.
+        // A range is of use only if 31 digits can resolve a small share of it.
         let range = self.range(at.value, 4.0 * at.value_error + 1e-20 * at.value.approx().abs());
         if range > 0.0 { range.min(terms) } else { terms }
     }
@@ -63,10 +65,11 @@ impl Problem {
         f.value_at(&f.imaged(self.argument(&widen(x)).y))
     }
 
-    /// The centre, unless it is the simplex's, and a few of the vertices at which f is likely to be low.
-    pub(super) fn find_landmarks(&self) -> Vec<(Option<usize>, Double)> {
+    /// The reference points, by ascending f: a few vertices at which f is likely to be low, and off the simplex also the
+    /// centre. Each has its coordinate, if it is radius·eⱼ, and its f.
+    pub(super) fn find_reference_points(&self) -> Vec<(Option<usize>, Double)> {
         let (n, radius) = (self.dimension(), self.bounds.radius);
-        let mut landmarks: Vec<(Option<usize>, Double)> = Vec::new();
+        let mut reference_points: Vec<(Option<usize>, Double)> = Vec::new();
         let value = |point: Option<usize>| {
             let mut y = vec![0.0; n];
             point.inspect(|&j| y[j] = radius);
@@ -76,7 +79,7 @@ impl Problem {
             let points =
                 (0..VERTICES as u64).map(|index| self.polytope.vertex(index)).chain([self.polytope.barycenter()]);
             let points = points.map(|x| self.bounds.point(&x)).chain(self.affordable_vertices().unwrap_or_default());
-            landmarks.extend(points.map(|y| (None, self.precise_value(&y))));
+            reference_points.extend(points.map(|y| (None, self.precise_value(&y))));
         } else if let Some(f) = self.standard_quadratic() {
             let mut heights: Vec<(f64, usize)> = (0..n).map(|j| (f.q.entry(j, j) / 2.0 + f.c[j], j)).collect();
             let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
@@ -91,22 +94,22 @@ impl Problem {
                 Some(_) if !is_clear => value(Some(j)),
                 _ => Double::of(f.q.entry(j, j) / 2.0) + Double::of(f.c[j]) + Double::of(f.constant),
             };
-            landmarks.extend(heights.into_iter().chain(highest).map(|(_, j)| (Some(j), at(j))));
+            reference_points.extend(heights.into_iter().chain(highest).map(|(_, j)| (Some(j), at(j))));
         } else {
             let mut flattest: Vec<usize> = (0..n).collect();
             flattest.sort_by(|&a, &b| self.sizes().roots[a].total_cmp(&self.sizes().roots[b]));
             // A column of zeros says nothing of the range, and so the steepest is tried too.
             let chosen = (0..n).filter(|&place| place < VERTICES || place + 1 == n).map(|place| Some(flattest[place]));
             let centre = (!self.is_on_simplex()).then_some(None);
-            landmarks.extend(centre.into_iter().chain(chosen).map(|point| (point, value(point))));
+            reference_points.extend(centre.into_iter().chain(chosen).map(|point| (point, value(point))));
         }
-        landmarks.sort_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal));
-        landmarks
+        reference_points.sort_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal));
+        reference_points
     }
 
     /// The vertex of the simplex with the least f among those tried.
     pub(crate) fn low_vertex(&self) -> usize {
-        self.landmarks().iter().find_map(|landmark| landmark.0).unwrap_or(0)
+        self.reference_points().iter().find_map(|reference| reference.0).unwrap_or(0)
     }
 
     /// How far f rises above a `value` near its least, at a point of the domain. It is no more than max f − min f.
@@ -114,10 +117,15 @@ impl Problem {
     /// The lowest such point is taken, so that a huge ball or one huge column does not make every error look small.
     /// On the simplex, and by an oracle, the lowest vertex may be nearly optimal, and is passed over.
     pub(crate) fn range(&self, value: Double, error: f64) -> f64 {
-        let landmarks = self.landmarks().iter().skip(usize::from(self.is_on_simplex() || self.bounds.is_by_oracle()));
-        let lowest = landmarks.map(|landmark| (landmark.1 - value).approx()).find(|rise| *rise > error);
+        let reference_points =
+            self.reference_points().iter().skip(usize::from(self.is_on_simplex() || self.bounds.is_by_oracle()));
+        let lowest = reference_points.map(|reference| (reference.1 - value).approx()).find(|rise| *rise > error);
         // A local minimum may lie above them all.
-        let fall = self.landmarks().first().map(|landmark| (value - landmark.1).approx()).filter(|fall| *fall > error);
+        let fall = self
+            .reference_points()
+            .first()
+            .map(|reference| (value - reference.1).approx())
+            .filter(|fall| *fall > error);
         lowest.or(fall).unwrap_or(0.0)
     }
 }

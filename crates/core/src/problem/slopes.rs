@@ -1,8 +1,8 @@
 //! The gradient as the domain sees it: the slope of each move that keeps a point feasible.
 //!
 //! The ℓ1 ball is a simplex whose weights are |yⱼ| and the slack, radius − ‖y‖₁. On both, a move gives weight to one
-//! coordinate and takes it from the pivot. The pivot is the flattest weight in use, so that a large column neither
-//! drowns the other slopes nor spoils the Hessian. With no link each coordinate moves alone.
+//! coordinate and takes it from the pivot. The pivot is the flattest weight in use, so that a large column adds its
+//! rounding errors neither to the other slopes nor to the Hessian. With no link each coordinate moves alone.
 
 use super::Problem;
 use super::evaluation::{Evaluation, Iterate};
@@ -115,7 +115,8 @@ impl<'a, R: Real> Slopes<'a, R> {
         Self { bounds, y, at, pivot, slack }
     }
 
-    /// The way in which a coordinate grows: with its own sign, or downhill where it may take either. Up with no link.
+    /// The move that raises a coordinate's weight. On the ℓ1 ball it keeps the coordinate's sign, and goes downhill from
+    /// zero. Elsewhere it raises the coordinate.
     pub fn way(&self, coordinate: usize) -> Move {
         let sign = match (self.bounds.link, self.y[coordinate].approx()) {
             (Link::Norm, 0.0) => -self.at.gradient[coordinate].approx().signum(),
@@ -167,23 +168,25 @@ impl<'a, R: Real> Slopes<'a, R> {
                 (slope.approx(), error, self.room(self.way(j)).map(R::approx))
             })
             .collect();
-        let gap = |doubt: f64| {
+        // The gap with each slope moved by this many times its error, in the direction that makes the gap larger.
+        let gap = |widening: f64| {
             if self.bounds.link == Link::None {
                 let term = |&(slope, error, [back, forth]): &(f64, f64, [f64; 2])| {
-                    (back * (slope + doubt * error)).max(forth * (doubt * error - slope))
+                    (back * (slope + widening * error)).max(forth * (widening * error - slope))
                 };
                 return slopes.iter().map(term).sum();
             }
-            let mut least = slopes.iter().fold(0.0f64, |least, (slope, error, _)| least.min(slope - doubt * error));
+            let mut least = slopes.iter().fold(0.0f64, |least, (slope, error, _)| least.min(slope - widening * error));
             if self.bounds.link == Link::Norm {
-                // Any coordinate may also turn round.
+                // The best vertex may also be a coordinate's atom of the opposite sign.
                 let (level, level_error) = self.level();
-                let turned = |(slope, error, _): &(f64, f64, _)| {
-                    -slope - 2.0 * level.approx() - doubt * (error + 2.0 * level_error)
+                let opposite = |(slope, error, _): &(f64, f64, _)| {
+                    -slope - 2.0 * level.approx() - widening * (error + 2.0 * level_error)
                 };
-                least = slopes.iter().map(turned).fold(least, f64::min);
+                least = slopes.iter().map(opposite).fold(least, f64::min);
             }
-            let used: f64 = slopes.iter().map(|(slope, error, room)| room[0] * (slope + doubt * error - least)).sum();
+            let used: f64 =
+                slopes.iter().map(|(slope, error, room)| room[0] * (slope + widening * error - least)).sum();
             used - self.slack.approx() * least
         };
         (gap(0.0) + 0.0, gap(1.0) * (1.0 + gamma(slopes.len() + 4)))

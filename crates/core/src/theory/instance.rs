@@ -51,7 +51,7 @@ impl Instance {
         self.planted
     }
 
-    /// The solution; where there are several, the one that a descent from the barycenter reaches.
+    /// x*. If f is not convex, it is the stationary point that a descent from the barycenter reaches.
     pub(super) fn home(&self) -> &Located {
         self.home.get_or_init(|| {
             let barycenter = self.problem.polytope.barycenter();

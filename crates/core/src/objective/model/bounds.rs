@@ -35,8 +35,9 @@ struct Scored<R> {
     bends: Vec<R>,
     score_errors: Vec<f64>,
     slope_errors: Vec<f64>,
-    /// How far any score may be off, the intercept's error included; and what that error adds to the loss.
+    /// How far any score may be off, with the intercept's error.
     drift: f64,
+    /// How much the intercept's error may add to the loss.
     excess: f64,
 }
 
@@ -67,7 +68,7 @@ fn score<R: Real>(f: &Model, point: &Argument<R>) -> Scored<R> {
         let distance = 2.0 * slope / norm_1(&approx(&bends));
         let is_local = f.loss == Loss::Squared || distance + worst < 0.25;
         drift = if is_local { distance } else { 2.0 * (max_abs(&sums) + m as f64) };
-        // However far that is, every slope moves the same way, and together they move by `slope`.
+        // However far off the intercept is, it moves all the slopes the same way, and their total change is `slope`.
         let moved = |bend: R| if is_local { (2.0 * distance * bend.approx()).min(slope) } else { slope };
         slope_errors.iter_mut().zip(&bends).for_each(|(error, &bend)| *error += moved(bend));
         excess = slope * drift;

@@ -30,7 +30,7 @@ pub struct Model {
     pub signs: Option<Vec<f64>>,
     pub ridge: f64,
     pub c: Vec<f64>,
-    /// f also has this times the mean of Ay.
+    /// f has one more linear term: this number times the mean of Ay, which is a portfolio's expected return.
     pub tilt: f64,
 }
 
@@ -52,17 +52,17 @@ impl Model {
         Self { a: Design::new(rows, None), b: self.b.clone(), signs, c, ..*self }
     }
 
-    /// What multiplies the loss.
+    /// The factor `weight`/`divisor` of the loss.
     pub fn share<R: Real>(&self) -> R {
         R::of(self.weight) / R::of(self.divisor)
     }
 
-    /// Whether f is a loss that is never negative, and a ridge.
+    /// Whether f has no linear term and its loss is never negative, as in a regression.
     pub fn is_nonnegative(&self) -> bool {
         self.loss != Loss::LogSumExp && self.tilt == 0.0 && self.c.iter().all(|c| *c == 0.0)
     }
 
-    /// Whether A and b are so far from overflow and underflow that nothing more needs to be asked.
+    /// Whether f is a regression whose A and b are so far from overflow and underflow that they need no other test.
     pub fn has_ordinary_size(&self) -> bool {
         if !self.is_nonnegative() {
             return false;
@@ -74,7 +74,7 @@ impl Model {
         [longest, offset, 1.0 + self.ridge].iter().all(|size| (1e-19..=1e19).contains(size))
     }
 
-    /// From the image Ay, and a guess at the intercept.
+    /// The scores and the loss's gradient, from the image Ay and a guess at the intercept.
     pub fn fit<R: Real>(&self, image: &[R], guess: f64) -> Fit<R> {
         let mut scores: Vec<R> = image.iter().zip(&self.b).map(|(&s, &b)| s + R::of(b)).collect();
         let intercept = self.rebalance(&mut scores, guess);
@@ -102,7 +102,7 @@ impl Model {
 
     pub fn gradient<R: Real>(&self, y: &[R], fit: &Fit<R>) -> Vec<R> {
         let share = self.share::<R>();
-        let pulled: Vec<R> = match self.loss {
+        let transpose_times: Vec<R> = match self.loss {
             // A planted c comes from this sum, so its order is part of the instance.
             Loss::LogSumExp => combine_rows(self.a.rows(), &fit.slopes),
             _ if self.tilt == 0.0 => (0..y.len()).map(|j| self.a.columns().row_dot(j, &fit.slopes)).collect(),
@@ -112,7 +112,7 @@ impl Model {
                 (0..y.len()).map(|j| self.a.columns().row_dot(j, &lifted)).collect()
             }
         };
-        (0..y.len()).map(|j| share * pulled[j] + R::of(self.ridge) * y[j] + R::of(self.c[j])).collect()
+        (0..y.len()).map(|j| share * transpose_times[j] + R::of(self.ridge) * y[j] + R::of(self.c[j])).collect()
     }
 
     /// Some entries of a regression's gradient, and zeros for the rest.

@@ -78,7 +78,8 @@ fn is_dominant(q: &Sparse) -> bool {
     (0..q.shape().0).all(|i| is_clear(i) || signed(i).map(Dyadic::of).sum::<Dyadic>().sign().is_ge())
 }
 
-/// Whether the rows `kept` factorise once scaled to a unit diagonal, and lowered by `margins` times all rounding.
+/// Whether the rows `kept` factorise once they are scaled to a unit diagonal, and shifted down by `margins` times the
+/// bound on all rounding errors. With 1 that proves them definite. A failure with a negative number refutes convexity.
 fn factorises(q: &Array2<f64>, kept: &[usize], space: Space, entry_error: f64, margins: f64) -> bool {
     let pivot = argmin(kept.iter().copied().filter(|_| space == Space::Tangent), |i| q[[i, i]].abs());
     let others: Vec<usize> = kept.iter().copied().filter(|&i| Some(i) != pivot).collect();

@@ -25,7 +25,7 @@ pub struct Quadratic {
     /// If Q and c were summed from other data: a bound on the terms of an entry of c. `magnitude` then describes
     /// those sums too, and their rounding counts as error in the gradient.
     pub formed: Option<f64>,
-    /// The samples or returns that they were summed from. Answers and certificates are about those.
+    /// The model that Q and c were summed from. Answers and certificates are about the model, which is not rounded.
     pub definition: Option<Arc<Model>>,
     /// Computed from the other fields at first use, so those may not change afterwards.
     pub sizes: OnceLock<Sizes>,
@@ -46,8 +46,9 @@ impl Quadratic {
         Self { c, sizes: OnceLock::new(), ..self }
     }
 
-    /// The same function on the simplex, with a level that all of Q or all of c shares moved into the constant,
-    /// where it cannot drown the differences between multipliers. Each subtraction is exact (Sterbenz).
+    /// The same function on the simplex, with any offset that all entries of Q or of c share moved into the constant.
+    /// The rounding of a large offset would otherwise hide the differences between multipliers. Each subtraction is
+    /// exact, by Sterbenz's lemma.
     pub fn levelled(&self) -> Self {
         let mut f = self.clone();
         if let (Symmetric::Dense(q), None) = (&*self.q, self.formed) {

@@ -41,13 +41,13 @@ pub struct General<'a, R> {
     /// The share of the bound on rounding error that is taken for noise.
     noise_share: f64,
     fresh: bool,
-    /// A point that came without weights, and with more digits than an atom holds. It stands until the next move.
+    /// A point that came without weights, and with more digits than an atom holds. It is the iterate until the next step.
     held: Option<Vec<R>>,
     direction: Direction,
     along: Imaged<R>,
     /// For a user's function, α_max and the point there.
     end: Option<(R, Vec<R>)>,
-    /// If it is to be kept, how long the last search for the best atom took.
+    /// How long the last search for the best atom took. It is measured only once this has been set to `Some`.
     pub search_time: Option<Duration>,
     /// The features of a regression that is known to stay on a face of the ℓ1 ball's surface. The other entries of the
     /// gradient are then left at zero, where no step heads for them.
@@ -100,7 +100,7 @@ impl<'a, R: Real> General<'a, R> {
         self.probed.probe
     }
 
-    /// The roundings in a fresh multiplier.
+    /// How many roundings a multiplier has gone through, just after a refresh.
     fn depth(&self) -> f64 {
         let dense = if self.problem.bounds.listed().is_none() { 2 * self.gradient.len() } else { 0 };
         (2 * self.active.len() + self.problem.precision().1 + dense + 4) as f64
@@ -134,7 +134,7 @@ impl<'a, R: Real> General<'a, R> {
         self.size = self.sizes.at(&self.point.y);
     }
 
-    /// Whether f is a user's function. It may be very steep at a bound, so it is only shown points that were summed
+    /// Whether f is a black box. It may be very steep at a bound, so it is only shown points that were summed
     /// afresh from their weights: those have exact zeros, and are never outside the polytope by a rounding.
     fn is_black_box(&self) -> bool {
         self.problem.steps_are_black_box()

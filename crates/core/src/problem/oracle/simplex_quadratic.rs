@@ -18,11 +18,11 @@ use crate::polytope::{Bounds, Combination, Domain, Geometry, Simplex};
 /// Running bounds on rounding error, in units of u.
 #[derive(Clone, Copy, Debug, Default)]
 struct RoundingBounds {
-    /// Of W, and of cᵀw over B.
+    /// The error of W, which also bounds that of cᵀw over B.
     total: f64,
-    /// Of an entry of v, over B.
+    /// The error of an entry of v, over B.
     gradient: f64,
-    /// Of wᵀv over B.
+    /// The error of wᵀv, over B.
     product: f64,
     /// A bound on ‖v‖∞/B on the face: W, or W·‖z‖₁ once anchored.
     size: f64,
@@ -55,11 +55,15 @@ pub struct SimplexQuadratic {
     v: Aligned,
     support: Support,
     extremes: Extremes,
-    /// W, 1/W, wᵀv, cᵀw and ‖w‖².
+    /// W.
     total: f64,
+    /// 1/W.
     scale: f64,
+    /// wᵀv.
     product: f64,
+    /// cᵀw.
     linear: f64,
+    /// ‖w‖².
     square: f64,
     rounding: RoundingBounds,
     fresh: bool,
@@ -200,7 +204,7 @@ impl SimplexQuadratic {
 
     /// wⱼ, less the weight of its opposite atom.
     #[inline(always)]
-    fn lean(&self, j: usize) -> f64 {
+    fn net_weight(&self, j: usize) -> f64 {
         self.q.opposite(j).map_or(self.w[j], |opposite| self.w[j] - self.w[opposite])
     }
 
@@ -223,7 +227,7 @@ impl SimplexQuadratic {
     /// wⱼ += t, and all that follows from it but the change in v and wᵀv.
     #[inline(always)]
     fn shift(&mut self, j: usize, t: f64) {
-        self.square += t * (2.0 * self.lean(j) + t);
+        self.square += t * (2.0 * self.net_weight(j) + t);
         self.linear += t * self.c[j];
         self.w[j] += t;
         self.support.set(j, self.w[j] > 0.0);
@@ -321,7 +325,7 @@ impl Oracle for SimplexQuadratic {
         let s = self.scale;
         let (norm, curvature) = match direction {
             Direction::Toward(j) | Direction::Away(j) => {
-                let norm = 1.0 - 2.0 * self.lean(j) * s + self.square * s * s;
+                let norm = 1.0 - 2.0 * self.net_weight(j) * s + self.square * s * s;
                 let curvature = self.diagonal[j] - 2.0 * (self.v[j] * s - self.c[j]) + (self.mean() - self.linear * s);
                 if norm < 1.0 / 1024.0 { self.near_vertex(j, curvature) } else { (norm, curvature) }
             }

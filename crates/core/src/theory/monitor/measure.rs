@@ -106,7 +106,7 @@ impl<R: Real> Measurable for General<'_, R> {
         along.add(-1.0, &solution.point);
 
         // h = λ*ᵀx + (how far f lies above its tangent at y*).
-        // The tangent is f's own: the level that λ* lacks would multiply the rounding of Σy, and drown a small h.
+        // The tangent is f's own: the level that λ* lacks would multiply the rounding of Σy, and hide a small h.
         let Solution { point: from, own_gradient, fit, probe, .. } = solution;
         let probe = Probe { value_terms: probe.value_terms.max(self.probe().value_terms), ..*probe };
         let ray = Ray { from, gradient: own_gradient, fit, along: &along, end: Some((1.0, &y)), probe };

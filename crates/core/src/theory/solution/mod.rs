@@ -58,10 +58,11 @@ pub struct Solution {
     /// The gradient as f itself gives it, with no level taken out, and a probe of a user's function there.
     pub own_gradient: Vec<f64>,
     pub probe: Probe,
-    /// f there, as the steps compute it and from the user's own data.
+    /// f(x*) as the steps compute it.
     pub value: f64,
+    /// f(x*) from the user's own data.
     pub minimum: f64,
-    /// The scale of f there, unless x* was planted.
+    /// The scale beside which f − f* counts as small. It is infinite where x* was planted.
     pub scale: f64,
     /// Why the face may be too large. No check may then use it.
     pub doubt: Option<&'static str>,
@@ -69,11 +70,13 @@ pub struct Solution {
     pub weights: Aligned,
     pub multipliers: Aligned,
     pub off_face: Support,
-    /// Where they are not: the least ∇f(y*)ᵀv, the multiplier up to which a vertex is on the face, the same for
-    /// another point, and the coordinates that have one value on the whole face.
+    /// The least ∇f(y*)ᵀv over the vertices v.
     least: f64,
+    /// Where the atoms are not listed: the computed multiplier up to which a vertex counts as on the face.
     zero: f64,
+    /// The same threshold for a point that is no vertex.
     point_zero: f64,
+    /// The coordinates that have one value on the whole face, ascending, with that value.
     fixed: Vec<(usize, f64)>,
     /// |I| and |Iᶜ|, where they are counted.
     pub face_size: Option<f64>,
@@ -120,7 +123,7 @@ impl Solution {
         }
     }
 
-    /// Distances go through the facial distance: dist₁ ≤ 2‖y − y*‖/Φ.
+    /// For a polytope that is known by its oracle. The facial distance Φ turns distances into those of weights: dist₁ ≤ 2‖y − y*‖/Φ.
     fn by_oracle(
         problem: &Problem,
         found: Stationary,
