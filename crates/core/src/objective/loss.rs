@@ -79,7 +79,8 @@ impl Loss {
         }
     }
 
-    /// The loss's second derivatives: the diagonal of its Hessian. For log-sum-exp it is p, and the Hessian is diag(p) − ppᵀ.
+    /// The loss's second derivatives: the diagonal of its Hessian. For log-sum-exp it is p, and the Hessian is diag(p)
+    /// − ppᵀ.
     pub fn bends<R: Real>(self, scores: &[R], slopes: &[R]) -> Vec<R> {
         match self {
             Self::LogSumExp => slopes.to_vec(),
@@ -192,7 +193,8 @@ mod tests {
 
     #[test]
     fn the_intercept_is_found_on_a_plateau() {
-        // Two samples are wrong by far whatever t is near 0, and their slopes cancel but for e^(t − 100) − e^(−t − 300).
+        // Two samples are wrong by far whatever t is near 0, and their slopes cancel but for e^(t − 100) − e^(−t −
+        // 300).
         let t = Loss::Softplus.intercept(&[100.0, 300.0], &[-1.0, 1.0], 0.0);
         assert!((t + 100.0f64).abs() < 1e-12, "{t}");
     }

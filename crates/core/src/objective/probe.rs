@@ -31,7 +31,8 @@ pub struct Probe {
     pub hidden_terms: f64,
     /// The size of the terms of f.
     pub value_terms: f64,
-    /// The size of the terms that cancel inside f, if the noise in its values shows more than its gradient does; else 0.
+    /// The size of the terms that cancel inside f, if the noise in its values shows more than its gradient does; else
+    /// 0.
     pub hidden_value: f64,
 }
 

@@ -20,8 +20,8 @@ impl Atom {
         Self { entries: entries.collect(), is_vertex: true }
     }
 
-    /// The 0/1 vertex with these `ones`, and the greatest weight of it that fits in what is `left` of a point. That much
-    /// is subtracted from `left`.
+    /// The 0/1 vertex with these `ones`, and the greatest weight of it that fits in what is `left` of a point. That
+    /// much is subtracted from `left`.
     pub fn peel(mut ones: Vec<usize>, left: &mut [f64]) -> (Self, f64) {
         let weight = ones.iter().fold(f64::INFINITY, |least, &i| least.min(left[i]));
         ones.iter().for_each(|&i| left[i] -= weight);

@@ -65,8 +65,8 @@ impl Problem {
         f.value_at(&f.imaged(self.argument(&widen(x)).y))
     }
 
-    /// The reference points, by ascending f: a few vertices at which f is likely to be low, and off the simplex also the
-    /// centre. Each has its coordinate, if it is radius·eⱼ, and its f.
+    /// The reference points, by ascending f: a few vertices at which f is likely to be low, and off the simplex also
+    /// the centre. Each has its coordinate, if it is radius·eⱼ, and its f.
     pub(super) fn find_reference_points(&self) -> Vec<(Option<usize>, Double)> {
         let (n, radius) = (self.dimension(), self.bounds.radius);
         let mut reference_points: Vec<(Option<usize>, Double)> = Vec::new();

@@ -115,8 +115,8 @@ impl<'a, R: Real> Slopes<'a, R> {
         Self { bounds, y, at, pivot, slack }
     }
 
-    /// The move that raises a coordinate's weight. On the ℓ1 ball it keeps the coordinate's sign, and goes downhill from
-    /// zero. Elsewhere it raises the coordinate.
+    /// The move that raises a coordinate's weight. On the ℓ1 ball it keeps the coordinate's sign, and goes downhill
+    /// from zero. Elsewhere it raises the coordinate.
     pub fn way(&self, coordinate: usize) -> Move {
         let sign = match (self.bounds.link, self.y[coordinate].approx()) {
             (Link::Norm, 0.0) => -self.at.gradient[coordinate].approx().signum(),

@@ -63,8 +63,8 @@ impl Quadratic {
         Self { constant: f.constant + level, ..f }.with_linear_term(c)
     }
 
-    /// c's entry at the lowest vertex, if it can be moved into the constant with no rounding. Then a constant added to c
-    /// changes no bit of a run.
+    /// c's entry at the lowest vertex, if it can be moved into the constant with no rounding. Then a constant added to
+    /// c changes no bit of a run.
     fn exact_level(&self) -> Option<f64> {
         let first = *self.c.first().filter(|_| self.formed.is_none())?;
         let is_exact = |a: f64, b: f64| (Double::of(a) - Double::of(b)).parts()[1] == 0.0;

@@ -41,7 +41,8 @@ pub struct General<'a, R> {
     /// The share of the bound on rounding error that is taken for noise.
     noise_share: f64,
     fresh: bool,
-    /// A point that came without weights, and with more digits than an atom holds. It is the iterate until the next step.
+    /// A point that came without weights, and with more digits than an atom holds. It is the iterate until the next
+    /// step.
     held: Option<Vec<R>>,
     direction: Direction,
     along: Imaged<R>,

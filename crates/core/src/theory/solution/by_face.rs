@@ -157,8 +157,8 @@ impl<'a> PointOnFace<'a> for ByFace<'a> {
         let huge = problem.huge_costs(&y, &gradient, &point.at.errors).unwrap_or_default();
         huge.coordinates.into_iter().filter(|&j| y[j] == 0.0).for_each(|j| (sizes.offsets[j], costs[j]) = (0.0, 0.0));
         let (terms, greatest_cost) = (sizes.of_multipliers(problem.bounds, &y), max_abs(&costs));
-        // For a convex f the gradient is within √(2Lh) of its limit, and h is at most the gap. A user's L may be far too
-        // large, so the curvature that was seen stands for it.
+        // For a convex f the gradient is within √(2Lh) of its limit, and h is at most the gap. A user's L may be far
+        // too large, so the curvature that was seen stands for it.
         let lipschitz =
             if problem.is_black_box() { dot(&point.at.sizes, &point.at.sizes) } else { problem.constants().ceiling };
         let reach = (2.0 * lipschitz * gap * problem.polytope.squared_diameter()).sqrt();

@@ -30,7 +30,8 @@ impl ByMoves<'_> {
         self.point.slopes(self.problem.bounds)
     }
 
-    /// The least eigenvalue of a small quadratic on the face. Where the units agree it is sharper than the scaled bound.
+    /// The least eigenvalue of a small quadratic on the face. Where the units agree it is sharper than the scaled
+    /// bound.
     fn least_eigenvalue(&self, face: &[Option<Move>]) -> Option<f64> {
         let pivot = self.slopes().pivot;
         let all: Vec<Move> = face.iter().flatten().copied().chain(pivot).collect();

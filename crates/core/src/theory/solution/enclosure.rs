@@ -1,5 +1,5 @@
-//! The Lemma "Enclosure" of `docs/theory/certificates.md`: a box around a point y that holds the minimiser x̂ of f along
-//! a basis of curved directions.
+//! The Lemma "Enclosure" of `docs/theory/certificates.md`: a box around a point y that holds the minimiser x̂ of f
+//! along a basis of curved directions.
 //!
 //! With the scaled curvature μ₀ and the scaled slopes r at y, x̂ is within ‖r‖/μ₀ of y in the scaled norm. Twice that
 //! distance also serves where the Hessian varies, if it changes little within the box.
@@ -46,7 +46,8 @@ impl Enclosure {
         bound: HessianBound,
     ) -> Option<Self> {
         let (at, n, basis) = (&point.at, point.y.len(), Curvature::along(problem, point, directions));
-        // The Hessian has |Hⱼₗ| ≤ 2sⱼsₗ in the box, so a move z changes entry j of the gradient by 2sⱼ·Σ sₗ|zₗ| at most.
+        // The Hessian has |Hⱼₗ| ≤ 2sⱼsₗ in the box, so a move z changes entry j of the gradient by 2sⱼ·Σ sₗ|zₗ| at
+        // most.
         let uses_lipschitz = bound == HessianBound::Declared && problem.is_black_box();
         let sizes = if uses_lipschitz { vec![problem.constants().lipschitz.sqrt(); n] } else { at.sizes.clone() };
         let errors_within = |radii: &[f64]| -> Vec<f64> {

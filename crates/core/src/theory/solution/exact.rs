@@ -13,8 +13,8 @@ use crate::problem::Problem;
 /// The most products of long integers that are spent.
 const WORK: usize = 50_000_000;
 
-/// A vector v, multiplied by the data of f. Up to one positive factor, uᵀHv is u's `left` times v's `right`, and f's slope along v
-/// at the origin is `linear`.
+/// A vector v, multiplied by the data of f. Up to one positive factor, uᵀHv is u's `left` times v's `right`, and f's
+/// slope along v at the origin is `linear`.
 struct ExactImage {
     left: Vec<Dyadic>,
     right: Vec<Dyadic>,

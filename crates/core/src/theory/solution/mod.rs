@@ -123,7 +123,8 @@ impl Solution {
         }
     }
 
-    /// For a polytope that is known by its oracle. The facial distance Φ turns distances into those of weights: dist₁ ≤ 2‖y − y*‖/Φ.
+    /// For a polytope that is known by its oracle. The facial distance Φ turns distances into those of weights: dist₁ ≤
+    /// 2‖y − y*‖/Φ.
     fn by_oracle(
         problem: &Problem,
         found: Stationary,
