@@ -101,8 +101,7 @@ impl<'a> Recorder<'a> {
         self.since = vec![None; self.trace.coordinates.len()];
         if n == 3 && bounds.is_simplex() {
             let (function, share) = (&self.problem.function, |i: usize| i as f64 / LATTICE as f64);
-            let value =
-                |i: usize, j: usize| function.value(&function.imaged(vec![share(i), share(j), share(LATTICE - i - j)]));
+            let value = |i: usize, j: usize| function.value_at(&[share(i), share(j), share(LATTICE - i - j)]);
             let values = (0..=LATTICE).map(|i| (0..=LATTICE - i).map(|j| value(i, j)).collect()).collect();
             let solution = snapshot.solution.and_then(|solution| solution.point.y[..].try_into().ok());
             self.trace.triangle = Some(Triangle { path: Vec::new(), solution, values });

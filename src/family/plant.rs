@@ -39,7 +39,7 @@ impl Plant {
 
     /// Gives `function`, which has no linear term yet, the one that makes the plant stationary.
     pub fn tilt(&self, function: &mut Function) {
-        let own = function.gradient(&function.imaged(self.point.clone()));
+        let own = function.gradient_at(&self.point);
         let linear = self.gradient.iter().zip(own).map(|(wanted, own)| wanted - own).collect();
         match function {
             Function::Quadratic(f) => f.c = linear,

@@ -15,16 +15,20 @@ use crate::linalg::symmetric::Space;
 /// The share of a direction by which a difference of gradients moves a point. It is also about its relative error.
 pub const DIFFERENCE: f64 = 1e-7;
 
+pub type CutCosts = dyn Fn(&mut [f64]) + Send + Sync;
+
 /// A user's objective, and whether it has ever returned something that is not a number.
 #[derive(Clone)]
 pub struct Custom {
     pub objective: Arc<dyn Objective>,
     poisoned: Arc<AtomicBool>,
+    /// What is done to each gradient, where a solve has cut the huge costs.
+    pub cut: Option<Arc<CutCosts>>,
 }
 
 impl Custom {
     pub fn new(objective: impl Objective) -> Self {
-        Self { objective: Arc::new(objective), poisoned: Arc::default() }
+        Self { objective: Arc::new(objective), poisoned: Arc::default(), cut: None }
     }
 
     /// Why an objective's declared constants cannot be those of any function, if they cannot.
@@ -39,57 +43,24 @@ impl Custom {
         Ok(())
     }
 
-    /// The same values and constants, with each gradient changed afterwards.
-    pub fn with_gradient_changed(&self, change: impl Fn(&mut [f64]) + Send + Sync + 'static) -> Self {
-        Self::new(Watched(self.clone(), change))
-    }
-
-    /// The function as a probe calls it.
-    pub fn watched(&self) -> impl Objective {
-        Watched(self.clone(), |_: &mut [f64]| {})
-    }
-
-    fn watch<R: Real>(&self, value: f64) -> R {
-        if !value.is_finite() {
+    fn watch(&self, results: &[f64]) {
+        if !results.iter().all(|result| result.is_finite()) {
             self.poisoned.store(true, Ordering::Relaxed);
         }
-        R::of(value)
     }
 
     pub fn value<R: Real>(&self, y: &[R]) -> R {
-        self.watch(self.objective.value(&approx(y)))
+        let value = self.objective.value(&approx(y));
+        self.watch(&[value]);
+        R::of(value)
     }
 
     pub fn gradient<R: Real>(&self, y: &[R]) -> Vec<R> {
         let mut gradient = vec![0.0; y.len()];
         self.objective.gradient(&approx(y), &mut gradient);
-        gradient.into_iter().map(|g| self.watch(g)).collect()
-    }
-}
-
-/// A user's objective whose results are tested for being finite, with a change to each gradient.
-struct Watched<F>(Custom, F);
-
-impl<F: Fn(&mut [f64]) + Send + Sync + 'static> Objective for Watched<F> {
-    fn dimension(&self) -> usize {
-        self.0.dimension()
-    }
-
-    fn value(&self, x: &[f64]) -> f64 {
-        self.0.value(x)
-    }
-
-    fn gradient(&self, x: &[f64], out: &mut [f64]) {
-        out.copy_from_slice(&self.0.gradient(x));
-        self.1(out);
-    }
-
-    fn lipschitz(&self) -> f64 {
-        self.0.objective.lipschitz()
-    }
-
-    fn strong_convexity(&self) -> Option<f64> {
-        self.0.modulus()
+        self.watch(&gradient);
+        self.cut.iter().for_each(|cut| cut(&mut gradient));
+        widen(&gradient)
     }
 }
 
@@ -121,7 +92,7 @@ impl<R: Real> SmoothIn<R> for Custom {
     fn enclose(&self, at: &Argument<R>) -> Evaluation<R> {
         let y = approx(&at.y);
         let (value, gradient) = (self.value(&y), self.gradient(&y));
-        let probe = Probe::at(&self.watched(), &y, value, &gradient, at.room);
+        let probe = Probe::at(|y| self.value(y), |y| self.gradient(y), &y, (value, &gradient), at.room);
         let (rounding, Sizes { roots, offsets }) =
             (Probe::rounding(y.len() + at.terms), Sizes::probed(probe, &gradient));
         Evaluation {

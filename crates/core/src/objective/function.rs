@@ -1,6 +1,7 @@
 //! The list of the kinds of objective. Only fast paths and exact ties ask which kind a function is.
 
 use std::ops::Deref;
+use std::sync::Arc;
 
 use super::Objective;
 use super::custom::Custom;
@@ -85,13 +86,25 @@ impl Function {
                 cut(&mut c);
                 Some(f.clone().with_linear_term(c).into())
             }
-            Self::Custom(f) => Some(f.with_gradient_changed(cut).into()),
+            Self::Custom(f) => {
+                let mut f = f.clone();
+                f.cut = Some(Arc::new(cut));
+                Some(f.into())
+            }
             _ => None,
         }
     }
 
     pub fn imaged<R: Real>(&self, y: Vec<R>) -> Imaged<R> {
         self.computed_in().imaged(y)
+    }
+
+    pub fn value_at(&self, y: &[f64]) -> f64 {
+        self.value(&self.imaged(y.to_vec()))
+    }
+
+    pub fn gradient_at(&self, y: &[f64]) -> Vec<f64> {
+        self.gradient(&self.imaged(y.to_vec()))
     }
 
     pub fn value<R: Real>(&self, at: &Imaged<R>) -> R {
@@ -121,11 +134,11 @@ impl Objective for Function {
     }
 
     fn value(&self, x: &[f64]) -> f64 {
-        self.value(&self.imaged(x.to_vec()))
+        self.value_at(x)
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64]) {
-        out.copy_from_slice(&self.gradient(&self.imaged(x.to_vec())));
+        out.copy_from_slice(&self.gradient_at(x));
     }
 
     fn lipschitz(&self) -> f64 {

@@ -3,7 +3,6 @@
 //! L says nothing of that: it is an upper bound, and may be too large by any factor. So the function is called at a few
 //! points beside y. "A user's function" in `docs/theory/checks.md` says what is then assumed of it.
 
-use super::Objective;
 use crate::linalg::{UNIT, gamma, norm_1};
 
 /// How far the probes move a point, as shares of its length. The near move leaves the simplex by no more than rounding
@@ -43,14 +42,15 @@ impl Probe {
     }
 
     /// Probes f around y, where it has this value and this gradient.
-    pub fn at(f: &dyn Objective, y: &[f64], value: f64, gradient: &[f64], room: Room) -> Self {
+    pub fn at(
+        value_at: impl Fn(&[f64]) -> f64,
+        gradient_at: impl Fn(&[f64]) -> Vec<f64>,
+        y: &[f64],
+        (value, gradient): (f64, &[f64]),
+        room: Room,
+    ) -> Self {
         let length = norm_1(y).max(if let Room::Around(least) = room { least } else { 0.0 });
         let direction = direction(y, length);
-        let gradient_at = |point: &[f64]| {
-            let mut gradient = vec![0.0; point.len()];
-            f.gradient(point, &mut gradient);
-            gradient
-        };
         let moved = |t: f64| -> Vec<f64> { y.iter().zip(&direction).map(|(y, d)| y + t * d).collect() };
         let within = |t: f64| {
             let point = moved(t);
@@ -68,7 +68,7 @@ impl Probe {
         let hidden_terms = sensitivity.max(greatest(&|j| twice[j] - 2.0 * once[j] + gradient[j]) / UNIT);
         let missed = |point: &[f64], there: &[f64]| {
             let change: f64 = (0..y.len()).map(|j| (gradient[j] + there[j]) / 2.0 * (point[j] - y[j])).sum();
-            let seen = f.value(point) - value;
+            let seen = value_at(point) - value;
             ((seen - change).abs(), seen != 0.0)
         };
         let mut samples = vec![missed(&far[0], &once), missed(&far[1], &twice)];
@@ -106,39 +106,18 @@ fn direction(y: &[f64], length: f64) -> Vec<f64> {
 mod tests {
     use super::*;
 
-    /// 3‖y‖²/2 + y₁·`cost`, whose gradient is computed through a sum with `offset`.
-    struct Bowl {
-        offset: f64,
-        cost: f64,
-    }
-
-    impl Objective for Bowl {
-        fn dimension(&self) -> usize {
-            6
-        }
-
-        fn value(&self, y: &[f64]) -> f64 {
-            y.iter().map(|y| 1.5 * y * y).sum::<f64>() + y[0] * self.cost
-        }
-
-        fn gradient(&self, y: &[f64], out: &mut [f64]) {
-            out.iter_mut().zip(y).for_each(|(out, y)| *out = (3.0 * y + self.offset) - self.offset);
-            out[0] += self.cost;
-        }
-
-        fn lipschitz(&self) -> f64 {
-            1e90
-        }
-    }
-
+    /// For 3‖y‖²/2 + y₁·`cost`, whose gradient is computed through a sum with `offset`.
     fn hidden_terms(offset: f64, cost: f64) -> f64 {
-        let (f, y, mut gradient) = (Bowl { offset, cost }, [0.0, 0.1, 0.15, 0.2, 0.25, 0.3], [0.0; 6]);
-        f.gradient(&y, &mut gradient);
-        Probe::at(&f, &y, f.value(&y), &gradient, Room::Simplex).hidden_terms
+        let value = |y: &[f64]| y.iter().map(|y| 1.5 * y * y).sum::<f64>() + y[0] * cost;
+        let gradient = |y: &[f64]| -> Vec<f64> {
+            (0..y.len()).map(|j| ((3.0 * y[j] + offset) - offset) + if j == 0 { cost } else { 0.0 }).collect()
+        };
+        let y = [0.0, 0.1, 0.15, 0.2, 0.25, 0.3];
+        Probe::at(value, gradient, &y, (value(&y), &gradient(&y)), Room::Simplex).hidden_terms
     }
 
     #[test]
-    fn a_probe_sees_the_terms_that_cancel_and_neither_l_nor_a_huge_cost() {
+    fn a_probe_sees_the_terms_that_cancel_and_not_a_huge_cost() {
         for cost in [0.0, 1e18] {
             assert!((0.2..3.0).contains(&hidden_terms(0.0, cost)));
             assert!((2.5e4..4e5).contains(&hidden_terms(1e5, cost)));

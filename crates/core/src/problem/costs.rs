@@ -50,7 +50,7 @@ impl Problem {
 
     /// The best vertex for the gradient at y, with the costs that are huge there and stay so all over the polytope.
     pub(crate) fn huge_costs_from(&self, y: &[f64]) -> Option<(Vec<f64>, HugeCosts)> {
-        let (gradient, sizes) = (self.function.gradient(&self.function.imaged(y.to_vec())), self.sizes());
+        let (gradient, sizes) = (self.function.gradient_at(y), self.sizes());
         // No entry of the gradient changes by more than this between two points.
         let farthest = 2.0 * sizes.over(self.bounds)[0];
         let changes: Vec<f64> = sizes.roots.iter().map(|root| root * farthest).collect();

@@ -118,14 +118,16 @@ impl Problem {
     /// The lower triangle, from differences of a gradient with these `errors`. On the simplex they are taken toward its
     /// vertices, and elsewhere into the polytope's bounds.
     fn differences(&self, x: &[f64], coordinates: &[usize], errors: &[f64]) -> Vec<Vec<f64>> {
-        let gradient = |y: Vec<f64>| self.function.gradient(&self.function.imaged(y));
-        let (here, on_simplex) = (gradient(x.to_vec()), self.is_on_simplex());
+        let (here, on_simplex) = (self.function.gradient_at(x), self.is_on_simplex());
         let first_step = DIFFERENCE * if on_simplex { 1.0 } else { max_abs(x).max(self.bounds.radius.min(1.0)) };
         let change_for = |j: usize, step: f64| {
             let mut moved: Vec<f64> = x.iter().map(|x| if on_simplex { x * (1.0 - step) } else { *x }).collect();
             moved[j] += if on_simplex || x[j] <= step { step } else { -step };
             let taken = if on_simplex { step } else { moved[j] - x[j] };
-            (gradient(moved).iter().zip(&here).map(|(a, b)| (a - b) / taken).collect::<Vec<f64>>(), taken.abs())
+            (
+                self.function.gradient_at(&moved).iter().zip(&here).map(|(a, b)| (a - b) / taken).collect::<Vec<f64>>(),
+                taken.abs(),
+            )
         };
         let column = |&j: &usize| {
             // Near a zero, a function such as the entropy bends within the step. It is shortened until the entry

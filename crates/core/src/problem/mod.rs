@@ -148,13 +148,8 @@ impl Problem {
     /// Whether f is convex on the domain. For a user's Q this costs a factorisation.
     pub fn convexity(&self) -> Convexity {
         *self.convexity.get_or_init(|| match (self.constants.get(), self.defined_in::<f64>()) {
-            (Some(Constants { origin: Origin::Constructed, convexity, .. }), _) => {
-                if *convexity >= 0.0 {
-                    Convexity::Proved
-                } else {
-                    Convexity::Refuted
-                }
-            }
+            (Some(Constants { origin: Origin::Constructed, convexity: ..0.0, .. }), _) => Convexity::Refuted,
+            (Some(Constants { origin: Origin::Constructed, convexity: 0.0.., .. }), _) => Convexity::Proved,
             (Some(constants), _) if constants.convexity > 0.0 => Convexity::Proved,
             (_, f) if self.hull.is_none() => f.convexity(self.space()),
             (_, f) if f.convexity(Space::Full) == Convexity::Proved => Convexity::Proved,
@@ -174,15 +169,14 @@ impl Problem {
         if !self.steps_are_black_box() {
             return Cow::Borrowed(self.sizes());
         }
-        let gradient = self.function.gradient(&self.function.imaged(y.to_vec()));
+        let gradient = self.function.gradient_at(y);
         Cow::Owned(Sizes::probed(self.probe(y, &gradient), &gradient))
     }
 
     /// What a black box shows of its rounding errors near y, where it has this gradient. Other functions need no probe.
     pub(crate) fn probe(&self, y: &[f64], gradient: &[f64]) -> Probe {
-        let probe = || {
-            Probe::at(&self.function, y, self.function.value(&self.function.imaged(y.to_vec())), gradient, self.room())
-        };
+        let f = &self.function;
+        let probe = || Probe::at(|y| f.value_at(y), |y| f.gradient_at(y), y, (f.value_at(y), gradient), self.room());
         self.steps_are_black_box().then(probe).unwrap_or_default()
     }
 
