@@ -6,7 +6,7 @@ use crate::problem::Problem;
 use crate::problem::convexity::Convexity;
 use crate::solver::Status;
 use crate::solver::solve::{Finish, Request, Warm, solve};
-use crate::theory::solution::locate::floor;
+use crate::theory::solution::locate::lower_bound;
 use crate::theory::start;
 
 /// The result of [`Problem::solve`].
@@ -43,7 +43,7 @@ impl Answer {
     /// The same for the next problem of a path.
     #[doc(hidden)]
     pub fn along(problem: &Problem, request: &Request, warm: &mut Warm) -> Self {
-        let Finish { x, objective, gap, bound, iterations, status } = solve(problem, request, floor, warm);
+        let Finish { x, objective, gap, bound, iterations, status } = solve(problem, request, lower_bound, warm);
         let support = (0..x.len()).filter(|&i| x[i] != 0.0).collect();
         Self { x, support, objective, gap, error_bound: bound, local: true, iterations, status, contradiction: None }
     }

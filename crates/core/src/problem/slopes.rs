@@ -69,18 +69,29 @@ impl Problem {
 }
 
 impl<R: Real> Iterate<R> {
-    /// On the simplex and the ℓ1 ball, a point that is meant to be `on_surface` is first scaled to lie there.
-    pub fn new(problem: &Problem, mut y: Vec<R>, on_surface: bool) -> Self {
+    /// A point on the surface ‖y‖₁ = radius of the simplex or the ℓ1 ball, which y is scaled to lie on. On another
+    /// polytope it is y itself.
+    pub fn on_surface(problem: &Problem, mut y: Vec<R>) -> Self {
         let (size, radius) = (R::total(y.iter().map(|y| y.abs())), R::of(problem.bounds.radius));
-        if matches!(problem.bounds.link, Link::Sum | Link::Norm) && (on_surface || size > radius) && size != radius {
+        if problem.bounds.listed().is_some() && size != radius {
             y.iter_mut().for_each(|y| *y = *y / size * radius);
         }
         Self::at(problem, y)
     }
 
+    /// A point inside the ℓ1 ball. It is scaled to the surface only if rounding has taken it outside.
+    pub fn inside(problem: &Problem, y: Vec<R>) -> Self {
+        let is_outside = R::total(y.iter().map(|y| y.abs())) > R::of(problem.bounds.radius);
+        if is_outside { Self::on_surface(problem, y) } else { Self::at(problem, y) }
+    }
+
     /// From a point that is feasible as far as doubles can tell.
     pub fn near(problem: &Problem, y: &[f64]) -> Self {
-        Self::new(problem, widen(y), slack(problem.bounds, y) == 0.0)
+        if slack(problem.bounds, y) == 0.0 {
+            Self::on_surface(problem, widen(y))
+        } else {
+            Self::inside(problem, widen(y))
+        }
     }
 
     /// The point without the entries that are only what rounding has left of a zero.
@@ -93,10 +104,10 @@ impl<R: Real> Iterate<R> {
         let (norm, length) = (norm_1(&y), y.iter().zip(sizes).map(|(y, size)| size * y.abs()).sum::<f64>());
         let is_residue = |j: usize| y[j].abs() <= share * norm && sizes[j] * y[j].abs() <= share * length;
         let kept: Vec<R> = (0..y.len()).map(|j| if is_residue(j) { R::zero() } else { self.y[j] }).collect();
-        if kept == self.y {
-            self.clone()
-        } else {
-            Self::new(problem, kept, slack(problem.bounds, &self.y) == R::zero())
+        match () {
+            () if kept == self.y => self.clone(),
+            () if slack(problem.bounds, &self.y) == R::zero() => Self::on_surface(problem, kept),
+            () => Self::inside(problem, kept),
         }
     }
 

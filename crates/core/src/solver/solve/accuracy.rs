@@ -108,8 +108,7 @@ impl Assessment {
 /// The bound f − f* ≤ ‖∇f‖²/(2μ), for a ridge or a declared modulus μ, and otherwise ∞. Unlike the gap, it does not
 /// grow with the radius of a ball that is far larger than the solution.
 fn by_modulus(problem: &Problem, at: &Evaluation<Double>) -> f64 {
-    // On a hull the modulus is that of the atoms' combination, and not of the weights.
-    let modulus = if problem.hull.is_some() { 0.0 } else { problem.modulus_by_form() };
+    let modulus = problem.modulus_by_form();
     let length = norm_2(&approx(&at.gradient)) + norm_2(&at.errors);
     // The square of a smaller length could underflow to zero, and would then prove too much.
     if modulus > 0.0 && length > 1e-150 { length / modulus * length * 0.500_001 } else { f64::INFINITY }

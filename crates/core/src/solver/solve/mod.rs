@@ -11,7 +11,7 @@
 mod accelerated;
 mod accuracy;
 mod approach;
-pub mod by_oracle;
+mod by_oracle;
 mod direct;
 mod gate;
 mod newton;
@@ -30,6 +30,7 @@ use steps::Budget;
 
 use super::Status;
 use crate::linalg::double::Double;
+use crate::linalg::real::widen;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{UNIT, support_size};
 use crate::objective::loss::Loss;
@@ -162,7 +163,7 @@ fn finish(problem: &Problem, request: &Request, lower_bound: LowerBound, candida
 /// Whether Newton's method would cost much more than measuring the candidate in 31 digits, which is then tried first.
 fn is_newton_expensive(problem: &Problem, candidate: &Candidate) -> bool {
     // If the classes are separated completely, f is tiny, and only Newton's method gets its leading digits right.
-    let is_positive = |y: &[f64]| problem.function.objective().value(y) > accuracy::RELATIVE_TOLERANCE;
+    let is_positive = |y: &[f64]| problem.function.value_at(y) > accuracy::RELATIVE_TOLERANCE;
     let is_logistic = problem.model().is_some_and(|f| f.loss == Loss::Softplus);
     let is_large = support_size(&candidate.y) > SMALL_FACE;
     (is_logistic && problem.bounds.has_slack() && is_positive(&candidate.y))
@@ -171,6 +172,9 @@ fn is_newton_expensive(problem: &Problem, candidate: &Candidate) -> bool {
 
 /// The stationary point that a descent from `start` reaches, in 31 digits. The proof of x* starts from it.
 pub fn refine(problem: &Problem, start: Option<&Combination>) -> Iterate<Double> {
+    if problem.bounds.is_by_oracle() {
+        return Iterate::at(problem, widen(&by_oracle::descend(problem, start)));
+    }
     let request = &Request { start, limit: 1_000_000, ..Request::default() };
     let Candidate { y, status, .. } = approach(problem, request, &mut Warm::new(1));
     if status == Status::Converged && problem.standard_quadratic().is_some() && support_size(&y) > 4 * SMALL_FACE {

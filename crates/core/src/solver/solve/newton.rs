@@ -62,7 +62,7 @@ impl NewtonStep {
         }
         // Opposite moves of one coordinate cancel, and leave the point inside the ball.
         let is_inside = slack(bounds, &approx(&y)) > 1e-12 * bounds.radius;
-        Iterate::new(problem, y, on_surface && !is_inside)
+        if on_surface && !is_inside { Iterate::on_surface(problem, y) } else { Iterate::inside(problem, y) }
     }
 }
 

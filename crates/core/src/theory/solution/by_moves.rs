@@ -106,7 +106,7 @@ impl<'a> PointOnFace<'a> for ByMoves<'a> {
             return Ok(None);
         }
         let y = Some(y).filter(|y| y.iter().any(|y| y.approx() != 0.0)).ok_or(ILL_CONDITIONED)?;
-        Ok(Some(Self { point: Iterate::new(self.problem, y, true), ..*self }))
+        Ok(Some(Self { point: Iterate::on_surface(self.problem, y), ..*self }))
     }
 
     fn exposed(&self, enclosure: &Enclosure, least: LeastMultiplier) -> Result<Exposed<Self::Face>, Doubt> {

@@ -8,11 +8,11 @@ use super::doubt::{Doubt, LOOSE_L, NO_MODULUS, NOT_CURVED, UNSOLVED};
 use super::enclosure::HessianBound;
 use super::proof::{PointOnFace, certify, least_value};
 use crate::linalg::double::Double;
-use crate::linalg::real::{Real, approx, widen};
+use crate::linalg::real::{Real, approx};
 use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::problem::evaluation::Iterate;
-use crate::solver::solve::{by_oracle, refine};
+use crate::solver::solve::refine;
 use crate::stop;
 
 /// A solution, perhaps with a doubt about its face; or why there is none at all.
@@ -26,11 +26,8 @@ pub fn certain(located: &Located) -> Result<&Solution, Doubt> {
 
 /// The stationary point that a descent from `from` reaches.
 pub fn locate(problem: &Problem, from: Option<&Combination>) -> Located {
-    let search = || match problem.bounds.is_by_oracle() {
-        true => prove::<ByFace>(problem, &Iterate::at(problem, widen(&by_oracle::descend(problem, from)))),
-        false => prove::<ByMoves>(problem, &refine(problem, from)),
-    };
-    stop::during(|| "the search for x*".into(), search)
+    let prove = if problem.bounds.is_by_oracle() { prove::<ByFace> } else { prove::<ByMoves> };
+    stop::during(|| "the search for x*".into(), || prove(problem, &refine(problem, from)))
 }
 
 /// The face of a point that is nearly stationary: proved if that can be done, and else presumed.
@@ -56,6 +53,6 @@ fn prove<'a, P: PointOnFace<'a>>(problem: &'a Problem, point: &Iterate<Double>) 
 ///
 /// A black box gets none: the bound would need its L, and no answer may depend on that. On a polytope that is known by
 /// its oracle, `solve` has no use for one.
-pub fn floor(problem: &Problem, point: &Iterate<Double>) -> Option<Double> {
+pub fn lower_bound(problem: &Problem, point: &Iterate<Double>) -> Option<Double> {
     (!problem.bounds.is_by_oracle() && !problem.is_black_box()).then(|| least_value::<ByMoves>(problem, point))?
 }
