@@ -69,11 +69,6 @@ class Outcome(Displayed):
         return self.checks[self.checks["verdict"] != "not-applicable"].set_index("check")
 
 
-def value_of(_column: str, value: float | str) -> float | str:
-    """A cell of `runs.csv`, which `_core.check` has already given the type of its column."""
-    return value
-
-
 def checks_of(columns: list[tuple[str, list[float | str]]]) -> pd.DataFrame:
     """The rows of `checks.csv` for one run, from its named and typed columns."""
     return pd.DataFrame(dict(columns))

@@ -14,7 +14,7 @@ from ._answer import Answer, SolutionPath
 from ._document import Document, is_path
 from ._keys import RECIPE_KEYS
 from ._notice import notify
-from ._outcome import Outcome, checks_of, value_of
+from ._outcome import Outcome, checks_of
 from ._own import Functions, Method, MethodFunction, Polytope, StepFunction, StepRule, Vector, wrapped
 
 
@@ -355,7 +355,7 @@ class Problem:
         document = self._document(self._start(x0), seeds=[seed], solver=solver | {"tolerance": tolerance}, checks=asked)
         checked = _core.check(self._posed(), document, functions)
         notify(checked["notices"])
-        measured = {column: value_of(column, cell) for column, cell in checked["cells"].items()}
+        measured = checked["cells"]
         values: dict[str, Any] = {one.name: measured.get(one.name) for one in fields(Outcome)}
         values |= {"x": checked["x"], "solution": checked["solution"], "names": self.names, "measured": measured}
         values["checks"] = checks_of(checked["checks"])

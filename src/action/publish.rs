@@ -49,7 +49,7 @@ pub fn publish(Job { spec, plan, store, layout, .. }: &Job, extra: &[ImageFormat
 
     let mut files = vec![
         (layout.result(tables::RUNS), tables.runs.clone()),
-        (layout.result(tables::CHECKS), tables.checks.clone()),
+        (layout.result(tables::CHECKS), tables.checks.path.clone()),
     ];
     let results = report.results.iter().map(|(file, bytes)| (layout.result(file), bytes));
     for (name, bytes) in results.chain(report.figures.iter().map(|(file, bytes)| (layout.figure(file), bytes))) {

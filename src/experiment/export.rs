@@ -5,6 +5,7 @@ use std::fmt::Write;
 use strum::VariantArray;
 
 use super::claim::Claim;
+use super::record::columns::{COLUMNS, Presence};
 use crate::linalg::symmetric::row;
 use crate::polytope::Domain;
 use crate::problem::Problem;
@@ -77,6 +78,7 @@ pub fn spec_text(
 
 /// Whether a claim uses only columns that every spec has, and so survives an export.
 pub fn is_portable(claim: &Claim) -> bool {
-    let measured = |column: &str| super::record::OUTCOME_COLUMNS.iter().any(|known| known.0 == column);
+    let measured =
+        |column: &str| COLUMNS.iter().any(|known| known.name == column && known.presence == Presence::Always);
     claim.columns().all(|column| ["n", "method", "step", "start"].contains(&column.as_str()) || measured(column))
 }

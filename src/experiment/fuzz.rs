@@ -6,11 +6,16 @@ use super::document::Document;
 use super::spec::Spec;
 use super::store::{MAIN_LOG, Store};
 
+fn parse(text: &str) -> super::Result<Spec> {
+    let document = Document { origin: Some("x.toml".into()), text };
+    document.read(|top| Spec::read(top, "x", Path::new("absent"), Default::default()))?.tested()
+}
+
 pub fn spec(bytes: &[u8]) {
     // No path may lead out of the folder, which does not exist.
     let stays_inside = |text: &&str| !["\"/", "'/", "..", "\\"].iter().any(|way_out| text.contains(way_out));
     if let Some(text) = str::from_utf8(bytes).ok().filter(stays_inside) {
-        let _ = Spec::parse(&Document { origin: Some("x.toml".into()), text }, "x", Path::new("absent"));
+        let _ = parse(text);
     }
 }
 
@@ -26,7 +31,5 @@ fn every_beginning_of_a_spec_and_of_a_log_is_read_or_refused() {
     let (starter, log) = (include_bytes!("../cli/starter.toml"), b"awaystep-store 1\n00000000 run 1 {}\n");
     (0..starter.len()).for_each(|end| spec(&starter[..end]));
     (0..log.len()).for_each(|end| store(&log[..end]));
-    assert!(
-        Spec::parse(&Document { origin: None, text: str::from_utf8(starter).unwrap() }, "x", Path::new("")).is_ok()
-    );
+    assert!(parse(str::from_utf8(starter).unwrap()).is_ok());
 }

@@ -10,9 +10,6 @@ use super::record::{columns, number};
 use crate::family::{OwnValue, Recipe};
 use crate::theory::Start;
 
-// `column_type` and `columns::measured` have replaced these two, which can be removed with this line.
-const _: () = _ = (super::record::words, super::record::family_columns);
-
 /// A spreadsheet takes a cell that starts with one of these for a formula.
 pub const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use super::claim::Claim;
 use super::figure::ImageFormat;
 use super::key_column::KeyColumn;
-use super::keys::{LISTED_IF_GIVEN, SWEPT_KEYS, Section};
+use super::keys::{DefaultShown, Key, SWEPT_KEYS, Section};
 use super::logged::LoggedMethod;
 use super::pending::{self, Pending};
 use super::spec::Spec;
@@ -86,14 +86,12 @@ impl Manifest {
 
     pub fn new(spec: &Spec, extra_formats: &[ImageFormat]) -> Self {
         let mut tables: BTreeMap<String, BTreeMap<&str, Value>> = BTreeMap::new();
-        let is_listed = |name| !LISTED_IF_GIVEN.contains(&name) || spec.grid.columns.iter().any(|key| key.name == name);
-        let ours = SWEPT_KEYS.iter().filter(|swept| swept.families.contains(&spec.family) && is_listed(swept.name));
+        let is_listed = |key: &Key| key.default_shown != DefaultShown::Nowhere || spec.grid.column(key.name).is_some();
+        let ours = SWEPT_KEYS.iter().filter(|swept| swept.families.contains(&spec.family) && is_listed(swept));
         let own = spec.grid.columns.iter().filter(|key| spec.family == Family::Own && key.section == Section::Problem);
         let keys: Vec<KeyColumn> = ours.map(KeyColumn::of).chain(own.cloned()).collect();
         for swept in &keys {
-            let mut seen = std::collections::BTreeSet::new();
-            let cells = spec.grid.points.iter().map(|point| spec.cell(swept, point));
-            let values = cells.filter(|cell| !cell.is_empty() && seen.insert(cell.clone()));
+            let values = spec.cells(swept).into_iter().filter(|cell| !cell.is_empty());
             let values: Vec<Value> =
                 values.map(|cell| serde_json::from_str(&cell).unwrap_or(Value::String(cell))).collect();
             tables.entry(swept.section.to_string()).or_default().insert(&swept.name, values.into());

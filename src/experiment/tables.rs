@@ -31,14 +31,6 @@ pub struct CheckTable {
     pub causes: Vec<Option<Cause>>,
 }
 
-impl std::ops::Deref for CheckTable {
-    type Target = PathBuf;
-
-    fn deref(&self) -> &PathBuf {
-        &self.path
-    }
-}
-
 /// The staged tables, with what the command tells the user about them.
 #[derive(Default)]
 pub struct Tables {

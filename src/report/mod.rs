@@ -108,7 +108,7 @@ pub fn render(stored: &Stored) -> Result<Report> {
         };
         let of_checks = |index: usize, _: &str| CHECK_COLUMNS.get(index).map_or(Type::Text, |column| column.1);
         let runs = parquet::convert(stored.runs_csv, &of_runs).at(stored.runs_csv, "convert it")?;
-        let checks = parquet::convert(stored.checks_csv, &of_checks).at(stored.checks_csv, "convert it")?;
+        let checks = parquet::convert(&stored.checks_csv.path, &of_checks).at(&stored.checks_csv.path, "convert it")?;
         results.extend([("runs.parquet".to_owned(), runs), ("checks.parquet".to_owned(), checks)]);
     }
     Ok(Report { results, figures, terminal: table::terminal::write(&summary) })

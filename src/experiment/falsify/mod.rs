@@ -162,7 +162,7 @@ impl<'a> Search<'a> {
         };
         let sources = chosen.into_iter().enumerate().map(source).collect::<Result<_>>()?;
         let names_start = matches!(target, Target::Claim(claim) if claim.columns().any(|column| column == "start"));
-        let keeps_start = spec.options.x0.is_none() && (spec.given.contains("start") || names_start);
+        let keeps_start = !spec.has_x0() && (spec.given.contains("start") || names_start);
         Ok(Self { spec, target, seed, sources, convex, keeps_start, tally: Default::default() })
     }
 

@@ -15,11 +15,6 @@ use super::{Result, suggest};
 /// The keys that are stored in the points of the grid, in the order of their columns.
 pub static SWEPT_KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| KEYS.iter().copied().filter(Key::is_swept).collect());
 
-/// The names of those that a manifest lists only if the spec gives them.
-pub static LISTED_IF_GIVEN: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    SWEPT_KEYS.iter().filter(|key| key.default_shown == DefaultShown::Nowhere).map(|key| key.name).collect()
-});
-
 /// The keys that are swept if they name several files.
 pub static FILE_KEYS: LazyLock<Vec<Key>> =
     LazyLock::new(|| KEYS.iter().copied().filter(|key| matches!(key.storage, Storage::Files)).collect());

@@ -5,22 +5,16 @@ pub mod columns;
 mod stored;
 
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
 
 pub use cell::{in_list, number};
-use columns::{COLUMNS, Finished, Posed, Presence};
-pub use columns::{FAILED, M_MINUS_Q, RESTS_ON, measured as family_columns, type_of as words};
+use columns::{COLUMNS, Finished, Posed};
+pub use columns::{FAILED, M_MINUS_Q, RESTS_ON};
 use serde::{Deserialize, Serialize};
 use stored::StoredRow;
 
 use crate::family::{Data, Recipe};
 use crate::problem::Problem;
 use crate::theory::{Cause, Check, Evidence, Finding, Outcome, Verdict};
-
-/// The names of the columns that every spec has.
-pub static OUTCOME_COLUMNS: LazyLock<Vec<(&str,)>> = LazyLock::new(|| {
-    COLUMNS.iter().filter(|column| column.presence == Presence::Always).map(|column| (column.name,)).collect()
-});
 
 /// A row of `checks.csv` without its run: the cells `check`, `verdict`, `observed`, `bound` and `note`. The
 /// finding's cause, which has no column, goes with it.

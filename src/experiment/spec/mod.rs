@@ -95,11 +95,6 @@ impl Spec {
         Ok(spec)
     }
 
-    #[cfg(any(test, fuzzing))]
-    pub fn parse(document: &Document, name: &str, base: &Path) -> Result<Self> {
-        document.read(|top| Self::read(top, name, base, Supplied::default()))?.tested()
-    }
-
     /// Reads a spec from its top-level table, and the data that it names. Paths are relative to `base`.
     pub fn read(root: Entry, name: &str, base: &Path, supplied: Supplied) -> Result<Self> {
         supplied.functions.admit_names()?;
@@ -112,11 +107,10 @@ impl Spec {
         let claims = top.tables(Section::Claim, limits::CLAIMS)?;
         let (logs, methods) = logged_methods(&top, base, &supplied.functions)?;
         let sweep = Sweep::new(&top, family, base, &OwnNames { logged: &methods, functions: &supplied.functions })?;
-        let (seeds, mut options) = (seeds(&top, &sweep)?, checks(&top.table(Section::Checks)?)?);
+        let (seeds, options) = (seeds(&top, &sweep)?, checks(&top.table(Section::Checks)?)?);
 
         let mut loader = Loader::new(base, supplied);
         let sets = sweep.files.load(&sweep.problem, family, &mut loader)?;
-        options.x0 = sets[0].x0.clone();
         let mut spec = Self {
             name: name.to_owned(),
             title: top.read("title", Entry::text)?.unwrap_or(name).to_owned(),

@@ -1,13 +1,13 @@
 //! The short summary on standard output.
 
 use super::{Column, Detail, Table};
+use crate::experiment::align::{self, GAP, Side};
 use crate::report::Summary;
 use crate::report::text::{clean, shorten};
 
 const WIDTH: usize = 110;
 const ROW_LIMIT: usize = 30;
 const CELL_LIMIT: usize = 40;
-const GAP: &str = "  ";
 
 pub fn write(summary: &Summary) -> String {
     let mut blocks = vec![shorten(&clean(summary.title), WIDTH)];
@@ -47,13 +47,6 @@ fn widest(texts: &[String]) -> usize {
 }
 
 fn aligned(table: &Table) -> String {
-    let mut lines = vec![Vec::new(); table.height() + 1];
-    for column in &table.columns {
-        let texts = texts(column);
-        let width = widest(&texts);
-        for (line, text) in lines.iter_mut().zip(texts) {
-            line.push(if column.is_text() { format!("{text:<width$}") } else { format!("{text:>width$}") });
-        }
-    }
-    lines.iter().map(|cells| cells.join(GAP).trim_end().to_owned()).collect::<Vec<_>>().join("\n")
+    let side = |column: &Column| if column.is_text() { Side::Left } else { Side::Right };
+    align::aligned(&table.columns.iter().map(|column| (side(column), texts(column))).collect::<Vec<_>>())
 }
