@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, SupportsFloat
+from typing import Any, Literal, SupportsFloat
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -68,12 +68,16 @@ class Method:
         function: A generator that takes a `BlackBox` and the start, and yields each iterate after the start.
         version: Its runs are reused only if this is given. Change it whenever the function changes.
         zero_below: Entries up to this size are read as zero, for a method that leaves residues.
+        promise: With "frank-wolfe" you declare that no step will ever raise f, or add a vertex other than the toward
+            vertex, which is `best_vertex(gradient(x))`. That is tested on each step. M can then be certified, and each
+            verdict says that it rests on the promise. Without a promise M is only observed.
     """
 
     function: MethodFunction
     _: KW_ONLY
     version: Version = None
     zero_below: float = 0.0
+    promise: Literal["frank-wolfe"] | None = None
 
 
 @dataclass(frozen=True)

@@ -332,7 +332,7 @@ class Problem:
 
         Args:
             method: "away", "pairwise", "blended-pairwise", "vanilla", "projected-gradient" or "fully-corrective". Or
-                your own generator, as for `Method`: its M is only observed.
+                your own generator, as for `Method`: its M is only observed, unless it makes a `promise`.
             step: "short", "exact", "armijo", "adaptive" or "open-loop". Or your own function, as for `StepRule`.
             start: "barycenter", "vertex", "random", "near" or "basin", unless `x0` gives the point.
             seed: Picks the start, where there is a choice.

@@ -4,7 +4,8 @@ use super::called::{self, Answers, CalledMethod, CalledRule};
 use super::follow::Log;
 use super::grid::Run;
 use super::spec::Spec;
-use crate::solver::Solver;
+use super::supplied::OwnMethod;
+use crate::solver::{Solver, StepRule};
 use crate::theory::study::{Study, built_in, study, supervised};
 use crate::theory::{Instance, Options, Outcome, Tracer, start, timing};
 
@@ -18,7 +19,9 @@ pub fn of(spec: &Spec, run: Run, instance: &Instance, tracer: Option<&mut dyn Tr
         log.fault().map_or(outcome, Err)
     } else if let Some((name, own)) = spec.own_method(run.point) {
         let (x0, answers) = (x0(instance, options)?, &Answers::new(format!("the method `{name}`"), instance));
-        let (begin, zero_below) = (&own.function.begin, own.function.zero_below);
+        let &OwnMethod { ref begin, zero_below, promise } = &own.function;
+        // The method returns points and never asks for a length, so the spec's `step` must not cost it a certificate.
+        let options = &options.with(|it| (it.declared_promise, it.step) = (promise, StepRule::default()));
         let method = || CalledMethod { iterates: begin(problem, &x0, run.seed), problem, zero_below, answers };
         Study { instance, options, tracer }.with_solver::<f64, _>(|| supervised(method(), problem, options))
     } else if let Some(solver) = with_own_rule(spec, run, instance, options)? {

@@ -9,6 +9,7 @@ use super::{Error, Result};
 use crate::family::{Data, Family, Generator};
 use crate::input::Held;
 use crate::problem::Problem;
+use crate::solver::algorithm::Promise;
 use crate::solver::costs::Costs;
 use crate::solver::step::own::{Declared, Rule};
 use crate::solver::{Method, StepRule};
@@ -53,6 +54,7 @@ pub struct OwnMethod {
     pub begin: Begin<Box<dyn Iterates>>,
     /// An entry of an iterate that is within this of zero, or of a bound, is read as being there.
     pub zero_below: f64,
+    pub promise: Option<Promise>,
 }
 
 #[derive(Clone)]

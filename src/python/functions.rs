@@ -15,6 +15,7 @@ use super::problem::Posed;
 use crate::experiment::supplied::{Functions, Iterates, OwnMethod, OwnStep, Versioned};
 use crate::family::{Generator, OwnKeys, OwnValue};
 use crate::problem::Problem;
+use crate::solver::algorithm::Promise;
 use crate::solver::costs::Costs;
 use crate::solver::step::line_search::{Guarantee, Line, LineSearch};
 use crate::stop;
@@ -110,9 +111,16 @@ fn method(name: &str, given: &Bound<PyAny>) -> PyResult<OwnMethod> {
     if !(0.0..=0.5).contains(&zero_below) {
         return Err(PyValueError::new_err(format!("`zero_below` must be a number from 0 to 0.5, not {zero_below}")));
     }
+    let promise = match given.getattr("promise")? {
+        promise if promise.is_none() => None,
+        promise if promise.extract::<String>().is_ok_and(|name| name == "frank-wolfe") => Some(Promise::FrankWolfe),
+        other => {
+            return Err(PyValueError::new_err(format!("`promise` must be \"frank-wolfe\" or None, not {other:?}")));
+        }
+    };
     let begin =
         move |problem: &Problem, x0: &[f64], seed| Box::new(PythonIterates::begin(&callback, problem, x0, seed)) as _;
-    Ok(OwnMethod { begin: Arc::new(begin), zero_below })
+    Ok(OwnMethod { begin: Arc::new(begin), zero_below, promise })
 }
 
 fn step(name: &str, given: &Bound<PyAny>) -> PyResult<OwnStep> {

@@ -294,8 +294,7 @@ impl Spec {
     /// The header of `runs.csv`.
     pub fn columns(&self) -> Vec<String> {
         let keys = self.grid.columns.iter().map(|key| key.name.as_str());
-        let may_declare = self.family == Family::Own || !self.functions.steps.is_empty();
-        let measured = columns::measured(self.family).chain(may_declare.then_some(RESTS_ON)).map(str::to_owned);
+        let measured = columns::measured(self.family).chain(self.may_declare().then_some(RESTS_ON)).map(str::to_owned);
         RUN_ID.iter().map(|column| column.0).chain(keys).map(str::to_owned).chain(measured).collect()
     }
 

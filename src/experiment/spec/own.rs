@@ -55,13 +55,22 @@ impl Spec {
 
     /// The part of a run's key that comes from the user's functions. It is empty if the run calls none.
     pub fn function_context(&self, point: &Point) -> String {
-        let method = self.own_method(point).map(|(_, own)| format!(";zero_below={:?}", own.function.zero_below));
+        let method = self.own_method(point).map(|(_, own)| {
+            let promise = own.function.promise.map(|promise| format!(";promise={promise:?}")).unwrap_or_default();
+            format!(";zero_below={:?}{promise}", own.function.zero_below)
+        });
         // Stored keys hold this very text.
         let step = self.own_step(point).map(|(_, own)| match own.function.declared {
             Some(Guarantee { factor, rho }) => format!(";Some(Declared {{ factor: {factor:?}, rho: {rho:?} }})"),
             None => ";None".to_owned(),
         });
         self.versions(point).map(|version| format!(";version={version:?}")).chain(method).chain(step).collect()
+    }
+
+    /// Whether a verdict may rest on what one of the user's functions declares.
+    pub(super) fn may_declare(&self) -> bool {
+        let has_promise = self.functions.methods.values().any(|own| own.function.promise.is_some());
+        self.family == Family::Own || !self.functions.steps.is_empty() || has_promise
     }
 
     /// A function that no run calls is a mistake, and is not passed over in silence.
