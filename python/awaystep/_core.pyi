@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Self
 
-__all__ = ["VERSION", "BlackBox", "Experiment", "Posed", "Step", "check", "command", "solve"]
+__all__ = ["KEYS", "VERSION", "BlackBox", "Experiment", "Posed", "Step", "check", "command", "solve"]
 
+KEYS: list[tuple[str, str, bool, bool, list[str]]]
 VERSION: str
 
 @final

@@ -14,7 +14,7 @@ class Key(NamedTuple):
     families: list[str]
 
 
-KEYS = [Key(*row) for row in _core.KEYS]  # type: ignore[attr-defined]
+KEYS = [Key(*row) for row in _core.KEYS]
 DATA_KEYS = [key.name for key in KEYS if key.is_data]
 # The keys of [problem] that make a problem from its data. They are given again whenever the data are reused.
 RECIPE_KEYS = {"family"} | {key.name for key in KEYS if key.section == "problem" and key.is_swept and key.name != "n"}

@@ -48,7 +48,8 @@ impl<'a> Job<'a> {
         }
         let publishes = self.runs().count() == self.plan.len();
         let missing: Vec<_> = self.runs().filter(|planned| runner::is_missing(planned, &self.store)).collect();
-        runner::admit(self.spec, missing.iter().map(|planned| planned.run), publishes).map(|()| missing)
+        runner::admit_runs(self.spec, missing.iter().map(|planned| planned.run))?;
+        publishes.then(|| runner::admit_report(self.spec)).transpose().map(|_| missing)
     }
 
     /// The notice that runs which an earlier release stored are about to be computed again.

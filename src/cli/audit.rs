@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use ndarray::Array2;
 
-use super::reading::Reading;
+use super::flags::KeyFlags;
 use super::replay::{STEP_HEADER, find, show, step_cells};
 use super::{Context, Exit, console, spare_inputs};
 use crate::experiment::output::write_whole;
@@ -35,7 +35,7 @@ pub struct Args {
     #[arg(long, value_name = "SIZE", default_value_t = 0.0, allow_negative_numbers = true)]
     zero_below: f64,
     #[command(flatten)]
-    reading: Reading,
+    reading: KeyFlags,
 }
 
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
@@ -60,7 +60,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
         let fix = "write the polytope as a `hull`, and log the weights of its atoms";
         return Err(Error(format!("{}: a point of this domain does not tell its weights; {fix}", args.spec.display())));
     }
-    let loaded = input::matrix(&args.iterates, &overrides::parse(&args.reading.lines())?)?;
+    let loaded = input::matrix(&args.iterates, &overrides::parse(&args.reading.problem.clone().into())?)?;
     context.console.inputs(&[loaded.line], &loaded.notices);
     let Matrix::Dense(mut matrix) = loaded.value.matrix else {
         return Err(Error(format!("{file}: this is a sparse matrix; write the iterates as CSV or .npy")));

@@ -21,7 +21,7 @@ pub struct Args {
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let spec = context.load(&args.spec)?;
     let (layout, runs) = (context.layout(&spec), instances::distinct(&spec));
-    runner::admit(&spec, runs.iter().copied(), false)?;
+    runner::admit_runs(&spec, runs.iter().copied())?;
     let (folder, progress) = (layout.path(&layout.result("instances")), context.console.progress(runs.len() as u64));
     let skipped = instances::write(&spec, &runs, &folder, || progress.inc(1))?;
     drop(progress);

@@ -17,16 +17,6 @@ pub struct KeyFlags {
     pub problem: toml::Table,
 }
 
-/// The name that `audit` uses.
-pub type Reading = KeyFlags;
-
-impl KeyFlags {
-    /// The keys that say how a file is read, for a command that has no `--family`.
-    pub fn lines(&self) -> Value {
-        self.problem.clone().into()
-    }
-}
-
 fn boolean(word: &str) -> Option<Value> {
     match word.to_lowercase().as_str() {
         "true" | "yes" => Some(true.into()),

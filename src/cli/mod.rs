@@ -22,7 +22,6 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use console::Console;
-use flags as reading;
 
 use crate::action::compute::{MOST_THREADS, default_threads};
 use crate::experiment::output::Layout;

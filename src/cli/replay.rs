@@ -44,7 +44,7 @@ pub fn find<'a>(spec: &'a Spec, id: Option<&str>) -> Result<Planned<'a>> {
         (Some(_), Some(id)) if found.next().is_some() => {
             Err(Error(format!("--run: several ids start with `{id}`; {hint}")))
         }
-        (Some(planned), _) => runner::admit(spec, [planned.run].into_iter(), false).map(|()| planned),
+        (Some(planned), _) => runner::admit_runs(spec, [planned.run].into_iter()).map(|()| planned),
         (None, _) => Err(Error(format!("--run: the spec has no run `{}`; {hint}", id.unwrap_or("")))),
     }
 }
@@ -166,8 +166,7 @@ fn against_double(precise: &Record, double: &Record, digits: u32) -> String {
     let cell = |record: &Record, column: &str| record.cells.get(column).cloned().unwrap_or_else(|| "empty".into());
     let cells =
         ["identified_at", "radius_entered_at", "q"].map(|column| (column, cell(precise, column), cell(double, column)));
-    let verdicts =
-        precise.checks.iter().zip(&double.checks).map(|(a, b)| (a.0[0].as_str(), a.0[1].clone(), b.0[1].clone()));
+    let verdicts = precise.checks.iter().zip(&double.checks).map(|(a, b)| (a.name(), a.0[1].clone(), b.0[1].clone()));
     let changed = cells.into_iter().chain(verdicts).filter(|(_, precise, double)| precise != double);
     let changes: Vec<String> =
         changed.map(|(name, precise, double)| format!("{name} is {precise}, and was {double}")).collect();

@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
-use std::sync::Arc;
 use std::time::Instant;
 
 use super::supplied::Iterates;
@@ -81,13 +80,13 @@ impl Algorithm for CalledMethod<'_> {
 }
 
 pub struct CalledRule {
-    pub rule: Arc<dyn LineSearch>,
+    pub rule: Box<dyn LineSearch>,
     pub answers: Rc<Answers>,
 }
 
 impl LineSearch for CalledRule {
     fn length(&mut self, line: &Line) -> f64 {
-        let (rule, k) = (Arc::get_mut(&mut self.rule).expect("a rule is made for one run"), line.iteration);
+        let (rule, k) = (&mut self.rule, line.iteration);
         let alpha = line.admit(rule.length(line)).unwrap_or_else(|why| self.answers.fail(k, &why));
         self.answers.see(k, k, &[alpha]);
         alpha

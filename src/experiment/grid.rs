@@ -16,11 +16,6 @@ impl Point {
         self.identity_in(&[Section::Problem])
     }
 
-    /// The two methods above replace this one, which only `plan.rs` calls.
-    pub fn identity(&self, problem_only: bool) -> String {
-        if problem_only { self.problem_identity() } else { self.run_identity() }
-    }
-
     /// Names only the keys that differ from their defaults, so that a key added later changes no id.
     fn identity_in(&self, sections: &[Section]) -> String {
         let (family, n) = (self.recipe.family, self.recipe.n);

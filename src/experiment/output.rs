@@ -123,7 +123,7 @@ impl Manifest {
             resolved["method"] = spec.methods.iter().map(table).collect();
         }
         if spec.functions.listed().next().is_some() {
-            let table = |(key, name, version)| json!({ "key": key, "name": name, "version": version });
+            let table = |(role, name, version)| json!({ "key": format!("{role}"), "name": name, "version": version });
             resolved["functions"] = spec.functions.listed().map(table).collect();
         }
         let own = (format!("{}.toml", spec.name), sha256(&spec.text));

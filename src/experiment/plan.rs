@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::ALGORITHM_VERSION;
 use super::figure::Figure;
 use super::grid::{Run, run_id};
 use super::point::Point;
 use super::spec::Spec;
-use super::store::{Kind, Store};
-use super::{ALGORITHM_VERSION, sha256};
+use super::store::{self, Kind, Store};
 use crate::theory::{Check, Options};
 
 /// Up to this many grid points keep a trace of their first run, so that a new figure needs no new solve.
@@ -76,17 +76,15 @@ impl Spec {
         let spare = Some(self.least_seed()).filter(|_| self.grid.points.len() <= TRACED_POINTS);
         let mut plan = Vec::with_capacity(self.run_count());
         for point in &self.grid.points {
-            let (identity, context) = (point.identity(false), context(point));
+            let (identity, context) = (point.run_identity(), context(point));
             let figures = || self.figures.iter().filter(|figure| self.needs_history(figure, point));
             let (has_history, timed) =
                 (figures().next().is_some(), figures().any(Figure::is_timed) && self.logged(point).is_none());
             for &seed in &self.seeds {
                 let run = Run { point, seed };
-                let (id, hash) = (
-                    run_id(&identity, seed),
-                    sha256(format!("{context};{identity};seed={seed}{}", self.log_context(run))),
-                );
-                let (key, drawn) = (u128::from_str_radix(&hash[..32], 16).expect("hexadecimal"), drawn.contains(&id));
+                let id = run_id(&identity, seed);
+                let key = store::key(&format!("{context};{identity};seed={seed}{}", self.log_context(run)));
+                let drawn = drawn.contains(&id);
                 plan.push(Planned {
                     run,
                     id,

@@ -10,7 +10,7 @@ use super::ALGORITHM_VERSION;
 use super::point::Point;
 use super::spec::Spec;
 use super::store::{self, Kind, Store};
-use crate::problem::constants::{Constants, Origin};
+use crate::objective::constants::{Constants, Origin};
 use crate::theory::Instance;
 
 /// Below this n a proof takes too little time to be worth a line.

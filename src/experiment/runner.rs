@@ -78,11 +78,6 @@ pub fn admit_report(spec: &Spec) -> Result<()> {
     memory::require(report_bytes(spec)).map_err(|shortage| Error(format!("{report} would need {shortage}; {fix}")))
 }
 
-/// [`admit_runs`], and [`admit_report`] too if the command `publishes`.
-pub fn admit<'a>(spec: &Spec, runs: impl Iterator<Item = Run<'a>>, publishes: bool) -> Result<()> {
-    admit_runs(spec, runs).and_then(|()| if publishes { admit_report(spec) } else { Ok(()) })
-}
-
 /// The size of an experiment and the memory that it takes, in words.
 pub fn forecast(spec: &Spec, threads: usize) -> String {
     let (threads, bytes) = threads_and_bytes(spec, threads);

@@ -11,7 +11,7 @@ use crate::input::Held;
 use crate::problem::Problem;
 use crate::solver::algorithm::Promise;
 use crate::solver::costs::Costs;
-use crate::solver::step::own::{Declared, Rule};
+use crate::solver::step::line_search::{Guarantee, LineSearch};
 use crate::solver::{Method, StepRule};
 
 #[derive(Default)]
@@ -59,8 +59,8 @@ pub struct OwnMethod {
 
 #[derive(Clone)]
 pub struct OwnStep {
-    pub begin: Begin<Arc<dyn Rule>>,
-    pub declared: Option<Declared>,
+    pub begin: Begin<Box<dyn LineSearch>>,
+    pub declared: Option<Guarantee>,
 }
 
 /// Why a user's method, step rule or family cannot have this name, or `None` if it can.
@@ -71,20 +71,29 @@ pub fn refuse_name(name: &str) -> Option<&'static str> {
         .then_some("give a name of at most 60 characters that starts with a letter, is no number and has no `;`")
 }
 
+/// What a user's function is for. Each is written as the key of a spec that names such a function.
+#[derive(Clone, Copy, PartialEq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub enum Role {
+    Method,
+    Step,
+    Family,
+}
+
 impl Functions {
-    /// For each function: the key of a spec that names it, its name and its version.
-    pub fn listed(&self) -> impl Iterator<Item = (&'static str, &String, &Option<String>)> {
-        let methods = self.methods.iter().map(|(name, own)| ("method", name, &own.version));
-        let steps = self.steps.iter().map(|(name, own)| ("step", name, &own.version));
-        methods.chain(steps).chain(self.families.iter().map(|(name, own)| ("family", name, &own.version)))
+    /// For each function: its role, its name and its version.
+    pub fn listed(&self) -> impl Iterator<Item = (Role, &String, &Option<String>)> {
+        let methods = self.methods.iter().map(|(name, own)| (Role::Method, name, &own.version));
+        let steps = self.steps.iter().map(|(name, own)| (Role::Step, name, &own.version));
+        methods.chain(steps).chain(self.families.iter().map(|(name, own)| (Role::Family, name, &own.version)))
     }
 
     pub fn admit_names(&self) -> Result<()> {
         for (key, name, _) in self.listed() {
             let built_in = match key {
-                "method" => Method::VARIANTS,
-                "step" => StepRule::VARIANTS,
-                _ => Family::built_in(),
+                Role::Method => Method::VARIANTS,
+                Role::Step => StepRule::VARIANTS,
+                Role::Family => Family::built_in(),
             };
             let taken = built_in.contains(&name.as_str()).then_some("a built-in one has this name; pick another");
             if let Some(why) = taken.or(refuse_name(name)) {

@@ -6,10 +6,10 @@ use crate::linalg::design::Design;
 use crate::linalg::sparse::Sparse;
 use crate::linalg::symmetric::row;
 use crate::linalg::{gamma, norm_2};
+use crate::objective::constants::Constants;
 use crate::objective::function::Function;
 use crate::objective::loss::Loss;
 use crate::objective::model::Model;
-use crate::problem::constants::Constants;
 
 /// The size of an entry of A: the scores then move by several units across the domain, far from a quadratic.
 const STEEPNESS: f64 = 4.0;

@@ -4,9 +4,9 @@
 
 use super::{Made, Recipe, Seeded, Structure, factorisation_bytes, one_basin, structure};
 use crate::linalg::max_abs;
+use crate::objective::constants::Constants;
 use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
-use crate::problem::constants::Constants;
 
 pub(super) const FAMILY: Seeded = Seeded { make, bytes };
 

@@ -2,9 +2,9 @@
 
 use super::{Made, Recipe};
 use crate::linalg::gamma;
+use crate::objective::constants::Constants;
 use crate::objective::function::Function;
 use crate::polytope::{Bounds, Planting};
-use crate::problem::constants::Constants;
 use crate::theory::solution::{Flat, Stationary};
 
 /// A chosen solution.

@@ -3,9 +3,9 @@
 use super::plant::Plant;
 use super::{Made, Recipe, Seeded, Structure, rotation, structure};
 use crate::linalg::symmetric::Symmetric;
+use crate::objective::constants::Constants;
 use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
-use crate::problem::constants::Constants;
 
 pub(super) const FAMILY: Seeded = Seeded { make, bytes };
 

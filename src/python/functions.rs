@@ -132,7 +132,7 @@ fn step(name: &str, given: &Bound<PyAny>) -> PyResult<OwnStep> {
         (None, _) => return Err(PyValueError::new_err("`factor` has no effect without `rho`; add that, or remove it")),
         (Some(rho), factor) => Some(Guarantee { factor, rho }.validated().map_err(PyValueError::new_err)?),
     };
-    let begin = move |problem: &Problem, _: &[f64], seed| Arc::new(PythonRule::begin(&callback, problem, seed)) as _;
+    let begin = move |problem: &Problem, _: &[f64], seed| Box::new(PythonRule::begin(&callback, problem, seed)) as _;
     Ok(OwnStep { begin: Arc::new(begin), declared })
 }
 

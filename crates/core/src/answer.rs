@@ -1,9 +1,9 @@
 //! The answer of a solve: from one start where f is convex, and otherwise the best of many.
 
 use crate::linalg::random::Stream;
+use crate::objective::constants::Convexity;
 use crate::polytope::Combination;
 use crate::problem::Problem;
-use crate::problem::convexity::Convexity;
 use crate::solver::Status;
 use crate::solver::solve::{Finish, Request, Warm, solve};
 use crate::theory::solution::locate::lower_bound;

@@ -272,7 +272,8 @@ impl Spec {
             return self.grid.points.iter().any(is_word).then(|| self.cells(key));
         }
         let logged = self.methods.iter().map(|method| &method.name).filter(|_| column == "method");
-        let called = self.functions.listed().filter(|function| function.0 == column).map(|function| function.1);
+        let called =
+            self.functions.listed().filter(|function| function.0.to_string() == column).map(|function| function.1);
         Some(column_type(column).words()?.into_iter().map(str::to_owned).chain(logged.chain(called).cloned()).collect())
     }
 

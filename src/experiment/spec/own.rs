@@ -4,7 +4,7 @@ use super::Spec;
 use crate::experiment::document::{Entry, Table};
 use crate::experiment::keys::Section;
 use crate::experiment::point::{MethodName, Point, StepName};
-use crate::experiment::supplied::{OwnMethod, OwnStep, Supplied, Versioned};
+use crate::experiment::supplied::{OwnMethod, OwnStep, Role, Supplied, Versioned};
 use crate::experiment::{Error, Result};
 use crate::family::{Family, Source};
 use crate::solver::Method;
@@ -75,20 +75,20 @@ impl Spec {
 
     /// A function that no run calls is a mistake, and is not passed over in silence.
     pub(super) fn refuse_uncalled(&self) -> Result<()> {
-        let is_called = |key: &str, name: &String| {
+        let is_called = |key: &Role, name: &String| {
             self.grid.points.iter().any(|point| match key {
-                "method" => self.own_method(point).is_some_and(|own| own.0 == name),
-                "step" => self.own_step(point).is_some_and(|own| own.0 == name),
-                _ => self.family == Family::Own && self.sets[0].resolved.get(key) == Some(name),
+                Role::Method => self.own_method(point).is_some_and(|own| own.0 == name),
+                Role::Step => self.own_step(point).is_some_and(|own| own.0 == name),
+                Role::Family => self.family == Family::Own && self.sets[0].resolved.get("family") == Some(name),
             })
         };
         let Some((key, name, _)) = self.functions.listed().find(|(key, name, _)| !is_called(key, name)) else {
             return Ok(());
         };
         let place = match key {
-            "family" => "as `family` under [problem]",
-            "method" => "in `method` under [solver]",
-            _ => "in `step` under [solver], beside a Frank–Wolfe `method`",
+            Role::Family => "as `family` under [problem]",
+            Role::Method => "in `method` under [solver]",
+            Role::Step => "in `step` under [solver], beside a Frank–Wolfe `method`",
         };
         Err(Error(format!("no run uses the {key} `{name}`; name it {place}, or leave the function out")))
     }

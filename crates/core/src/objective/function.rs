@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use super::Objective;
 use super::custom::Custom;
-use super::line::Fit;
-pub use super::line::{Imaged, Ray};
+use super::line::{Fit, Imaged, Ray};
 use super::model::Model;
 use super::quadratic::Quadratic;
 use super::smooth::{Smooth, SmoothIn};

@@ -5,8 +5,7 @@ use crate::linalg::real::Real;
 use crate::linalg::symmetric::row;
 use crate::linalg::{UNIT, norm_1};
 use crate::objective::probe::Room;
-use crate::objective::smooth::Argument;
-pub use crate::objective::smooth::{Evaluation, UNDERFLOW};
+use crate::objective::smooth::{Argument, Evaluation};
 
 /// A feasible point with f there.
 #[derive(Clone)]

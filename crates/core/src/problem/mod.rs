@@ -16,9 +16,6 @@ use std::sync::{Arc, OnceLock};
 
 use ndarray::Array2;
 
-pub use crate::objective::constants;
-pub use crate::objective::constants as convexity;
-
 use crate::linalg::double::Double;
 use crate::linalg::max_abs;
 use crate::linalg::real::Real;

@@ -4,11 +4,11 @@
 
 use super::Problem;
 use super::costs::HUGE;
-use super::evaluation::Evaluation;
 use crate::linalg::UNIT;
 use crate::linalg::double::Double;
 use crate::linalg::random::Stream;
 use crate::linalg::real::{Real, widen};
+use crate::objective::smooth::Evaluation;
 use crate::polytope::Bounds;
 
 /// How many vertices are tried.

@@ -5,9 +5,10 @@
 //! rounding errors neither to the other slopes nor to the Hessian. With no link each coordinate moves alone.
 
 use super::Problem;
-use super::evaluation::{Evaluation, Iterate};
+use super::evaluation::Iterate;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{UNIT, argmin, gamma, norm_1};
+use crate::objective::smooth::Evaluation;
 use crate::polytope::{Bounds, Link};
 
 /// A coordinate with the direction in which it moves.

@@ -7,9 +7,8 @@ use super::constants::landscape::Landscape;
 use super::constants::quadratic::AroundSolution;
 use super::solution::locate::{Located, locate};
 use super::solution::{Solution, Stationary};
+use crate::objective::constants::{Constants, Convexity};
 use crate::problem::Problem;
-use crate::problem::constants::Constants;
-use crate::problem::convexity::Convexity;
 
 /// A problem and its solution. What is costly is computed once, at first use.
 pub struct Instance {

@@ -24,4 +24,4 @@ pub use monitor::snapshot::{Snapshot, Tracer};
 pub use options::{Author, Lengths, Options, Start};
 pub use outcome::{Evidence, Outcome};
 pub use statement::{Awaits, Check, Kind};
-pub use verdict::{Cause, Finding, NO_STEP, OPEN_Q, Verdict};
+pub use verdict::{Cause, Finding, Verdict};

@@ -9,9 +9,9 @@ use super::solution::Solution;
 use super::solution::locate::{Located, certain};
 use super::{Finding, Instance, Options};
 use crate::linalg::interval::Interval;
+use crate::objective::constants::Origin;
 use crate::polytope::Combination;
 use crate::problem::Problem;
-use crate::problem::constants::Origin;
 use crate::solver::step::RuleConstants;
 use crate::solver::{Method, StepRule};
 

@@ -2,11 +2,6 @@
 
 use strum::{Display, EnumString, VariantArray};
 
-/// How the note starts where no step met a premise. A longer run might have met it.
-pub const NO_STEP: &str = "no step";
-/// Stands in the note of a bound whose own q was not final.
-pub const OPEN_Q: &str = "q is at least this";
-
 /// Why a finding might change in a longer run. The note says the same in words, for a reader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString)]
 #[cfg_attr(feature = "harness", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
@@ -72,7 +67,7 @@ impl Finding {
 
     /// The finding where no step met the premise, which completes "no step …".
     pub(crate) fn untested(premise: &str) -> Self {
-        Self { cause: Some(Cause::NoStep), ..Self::not_applicable(format!("{NO_STEP} {premise}")) }
+        Self { cause: Some(Cause::NoStep), ..Self::not_applicable(format!("no step {premise}")) }
     }
 
     /// Holds or violated, by the numbers alone.

@@ -5,8 +5,7 @@ mod bounds;
 use std::sync::Arc;
 
 use super::constants::{Constants, Origin};
-pub use super::line::Fit;
-use super::line::{Imaged, Ray};
+use super::line::{Fit, Imaged, Ray};
 use super::loss::{Loss, shifted};
 use super::sizes::Sizes;
 use super::smooth::{Argument, Evaluation, Smooth, SmoothIn};

@@ -21,12 +21,6 @@ use vanilla::Vanilla;
 use super::algorithm::{Algorithm, Next, Promise, State};
 use super::step::Stepper;
 
-/// The names by which `solver/solve/` knows two of the methods.
-#[allow(non_snake_case)]
-pub mod FrankWolfe {
-    pub use super::{Away, Blended};
-}
-
 /// The one kind of move that a built-in method makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Moves {

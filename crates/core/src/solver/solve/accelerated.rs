@@ -5,7 +5,7 @@
 use super::{Progress, Request};
 use crate::linalg::kernel::dot;
 use crate::linalg::max_abs;
-use crate::objective::function::{Imaged, Ray};
+use crate::objective::line::{Imaged, Ray};
 use crate::problem::Problem;
 use crate::problem::oracle::Probed;
 use crate::solver::Status;

@@ -5,8 +5,9 @@ use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::symmetric::Symmetric;
 use crate::linalg::{UNIT, gamma, max_abs, norm_2, support_size};
 use crate::objective::quadratic::Quadratic;
+use crate::objective::smooth::Evaluation;
 use crate::problem::Problem;
-use crate::problem::evaluation::{Evaluation, Iterate};
+use crate::problem::evaluation::Iterate;
 use crate::problem::range::curvature_scale;
 
 /// A converged answer is above the minimum by at most this share of f's scale.

@@ -21,7 +21,7 @@ use crate::problem::Problem;
 use crate::problem::on_face::FaceMinimum;
 use crate::problem::oracle::{Direction, General, Oracle, Survey};
 use crate::solver::algorithm::{Algorithm, Next, State};
-use crate::solver::method::FrankWolfe;
+use crate::solver::method::Blended;
 use crate::solver::{Solver, Status};
 
 /// The projected steps before the first offer to the gate. Their number doubles after each offer.
@@ -39,7 +39,7 @@ impl Algorithm for Corrected {
     fn next(&mut self, x: &impl State) -> Next {
         let are_equal = x.slope(Direction::Pair { from: x.away(), to: x.best_in_use() }) <= 2.0 * x.noise();
         if x.iteration() < self.0 && !are_equal {
-            return FrankWolfe::Blended.next(x);
+            return Blended.next(x);
         }
         self.0 = x.iteration() + if are_equal { 1 } else { 4 + x.iteration() / 50 };
         Next::Correct(x.toward())

@@ -7,9 +7,10 @@ use super::accuracy::{Assessment, Measured, RELATIVE_TOLERANCE, target};
 use super::regression::dual;
 use crate::linalg::double::Double;
 use crate::linalg::real::{approx, widen};
+use crate::objective::smooth::UNDERFLOW;
 use crate::polytope::Combination;
 use crate::problem::Problem;
-use crate::problem::evaluation::{Iterate, UNDERFLOW};
+use crate::problem::evaluation::Iterate;
 use crate::solver::Status;
 
 /// The result of a solve: the best point, what was measured there, and its status.

@@ -17,7 +17,7 @@ use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::problem::face::{Face, FaceSystem};
 use crate::problem::oracle::{General, Oracle, SimplexQuadratic, Survey};
-use crate::solver::method::FrankWolfe;
+use crate::solver::method::Away;
 use crate::solver::step::Stepper;
 use crate::solver::{Observer, Solver, Status};
 
@@ -101,7 +101,7 @@ impl Schedule {
 fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Request, budget: Budget) -> Candidate {
     let (quadratic, step_work) = (problem.function.quadratic(), problem.dimension() as f64 + 500.0);
     let limit = if quadratic.is_some() || budget == Budget::Whole { request.limit } else { STEPS };
-    let mut solver = Solver::new(FrankWolfe::Away, exact_steps(problem), limit);
+    let mut solver = Solver::new(Away, exact_steps(problem), limit);
     let mut schedule = Schedule { step_work, ..Schedule::default() };
     // The target depends on f near its minimum, and is set once the steps have come that far.
     let mut tolerance = request.tolerance.unwrap_or(1e-9 * problem.precision().0.min(1.0));

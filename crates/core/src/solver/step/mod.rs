@@ -16,11 +16,6 @@ use super::algorithm::State;
 pub use super::margin::LIPSCHITZ_ROUNDING;
 use crate::problem::oracle::Oracle;
 
-/// The names by which `experiment/supplied.rs` knows a user's rule and its guarantee.
-pub mod own {
-    pub use super::line_search::{Guarantee as Declared, LineSearch as Rule};
-}
-
 /// Defines [`StepRule`] from a table of its variants and their types, and hands each call to the variant's type.
 macro_rules! step_rules {
     ($($(#[$attribute:meta])* $name:ident => $rule:ty,)*) => {

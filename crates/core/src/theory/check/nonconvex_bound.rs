@@ -6,7 +6,10 @@
 use super::{Finding, Judging, Record, Setting, Verdict, at_end, unless_short};
 use crate::theory::Route;
 use crate::theory::monitor::thresholds::{Descent, Thresholds};
-use crate::theory::verdict::{Cause, OPEN_Q};
+use crate::theory::verdict::Cause;
+
+/// What the note of a bound says if its q was not final.
+const OPEN_Q: &str = "q is at least this";
 
 pub fn theorem(setting: &Setting) -> Judging {
     on_thresholds(setting, of_theorem)

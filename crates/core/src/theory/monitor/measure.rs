@@ -4,7 +4,7 @@ use crate::linalg::interval::Interval;
 use crate::linalg::kernel::{Comparison, compare, dot};
 use crate::linalg::real::{Real, approx};
 use crate::linalg::{UNIT, distance_1, gamma, norm_2};
-use crate::objective::function::{Imaged, Ray};
+use crate::objective::line::{Imaged, Ray};
 use crate::objective::probe::Probe;
 use crate::problem::oracle::{General, Oracle, SimplexQuadratic};
 use crate::theory::solution::{Flat, Solution};

@@ -1,6 +1,6 @@
 //! What every result assumes of a step (Lemmas 3.2 and 7.2), tested on each one.
 
-use crate::problem::constants::{Constants, Origin};
+use crate::objective::constants::{Constants, Origin};
 use crate::problem::oracle::{Direction, Survey};
 use crate::solver::step::{LIPSCHITZ_ROUNDING, RuleConstants};
 use crate::solver::{Method, Step};

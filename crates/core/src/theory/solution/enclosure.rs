@@ -9,9 +9,10 @@ use crate::linalg::double::Double;
 use crate::linalg::interval::Interval;
 use crate::linalg::real::Real;
 use crate::linalg::{UNIT, norm_2};
+use crate::objective::smooth::Evaluation;
 use crate::polytope::directions::{FaceDirection, along};
 use crate::problem::Problem;
-use crate::problem::evaluation::{Evaluation, Iterate};
+use crate::problem::evaluation::Iterate;
 
 /// The logarithm of the greatest factor by which the Hessian may change within the box.
 const HESSIAN_CHANGE: f64 = 0.125;

@@ -8,9 +8,10 @@ use crate::linalg::double::Double;
 use crate::linalg::kernel::dot;
 use crate::linalg::real::Real;
 use crate::linalg::{UNIT, gamma, norm_1, norm_2, support_size};
+use crate::objective::line::Fit;
 use crate::objective::loss::Loss;
-use crate::objective::model::{Fit, Model};
-use crate::problem::evaluation::UNDERFLOW;
+use crate::objective::model::Model;
+use crate::objective::smooth::UNDERFLOW;
 
 /// The loss is summed in runs of this length, which keeps the bound on its rounding error small.
 const RUN: usize = 1024;

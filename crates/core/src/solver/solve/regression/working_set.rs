@@ -19,8 +19,9 @@ use crate::linalg::cholesky::Cholesky;
 use crate::linalg::kernel::dot;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{gamma, max_abs, norm_1, support_size};
+use crate::objective::line::Fit;
 use crate::objective::loss::{Loss, rough_softplus};
-use crate::objective::model::{Fit, Model};
+use crate::objective::model::Model;
 
 /// The most steps on one set. Far out on the logistic loss each gains only a constant factor.
 const STEPS: usize = 200;
