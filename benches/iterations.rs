@@ -14,8 +14,8 @@ use awaystep::{Direction, Method, Options, StepRule};
 struct Columns(Vec<usize>);
 
 impl<O> Observer<O> for Columns {
-    fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
-        UntilGap(1e-9).iterate(k, oracle, survey)
+    fn see_iterate(&mut self, k: u64, iterate: &O, best_atoms: &BestAtoms<f64>) -> ControlFlow<()> {
+        UntilGap(1e-9).see_iterate(k, iterate, best_atoms)
     }
 
     fn step(&mut self, _: u64, step: &Step) {
@@ -61,8 +61,8 @@ fn measure(n: usize, structure: Structure, rounds: usize) {
                 axpy(1e-3, &c, &mut gradient);
             }),
         });
-        let mut oracle = SimplexQuadratic::new(f, &start);
-        let steps = seconds(|| solver(u64::MAX).run(&mut oracle, &mut UntilGap(1e-9)));
+        let mut iterate = SimplexQuadratic::new(f, &start);
+        let steps = seconds(|| solver(u64::MAX).run(&mut iterate, &mut UntilGap(1e-9)));
         let checked = seconds(|| study(&instance, &approach, None)) / seconds(|| bare(approach.max_iterations));
         let run = seconds(|| study(&instance, &Options::default(), None)) / seconds(|| bare(whole.iterations));
         [floor / columns.0.len() as f64, steps / columns.0.len() as f64, steps / floor, checked, run]

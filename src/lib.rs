@@ -56,7 +56,7 @@ pub mod internals {
     pub use crate::linalg::kernel::{Isa, axpy};
     pub use crate::linalg::symmetric::{Symmetric, row};
     pub use crate::objective::quadratic::Quadratic;
-    pub use crate::problem::oracle::{SimplexQuadratic, Survey};
+    pub use crate::problem::iterate::{BestAtoms, SimplexQuadratic};
     pub use crate::solver::step::Stepper;
     pub use crate::solver::{Observer, Solver, Step, UntilGap};
     pub use crate::theory::Instance;

@@ -1,5 +1,5 @@
-//! What the proofs give to objectives and polytopes, through public items alone. Each expected face comes from a list of
-//! all the vertices, and each M from the iterates themselves.
+//! What the proofs give to objectives and polytopes, through public items alone. Each expected face comes from a list
+//! of all the vertices, and each M from the iterates themselves.
 
 use awaystep::ndarray::{Array1, Array2};
 use awaystep::{Domain, Evidence, Face, Method, Objective, Options, Polytope, Problem, Start, Verdict};

@@ -6,7 +6,7 @@ use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 
 use crate::answer::{Answer, default_starts, is_convex};
 use crate::experiment::grid::Run;
-use crate::experiment::point::Point;
+use crate::experiment::point::GridPoint;
 use crate::experiment::pool::Pool;
 use crate::experiment::spec::Spec;
 use crate::experiment::{Error, Result, runner};
@@ -17,7 +17,7 @@ use crate::objective::constants::Convexity;
 use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::solver::Status;
-use crate::solver::solve::{Progress, Request, Warm};
+use crate::solver::solve::{Progress, Request, WarmStart};
 use crate::theory::{Instance, Start, start};
 
 /// What a user asks of a solve, beside the problem.
@@ -54,12 +54,12 @@ pub struct Search<'a> {
     threads: usize,
     /// Whether f is known to be convex: the user said so, or an earlier problem of the path passed the test.
     is_convex: bool,
-    warm: Warm,
+    warm: WarmStart,
 }
 
 /// A problem that has been solved.
 pub struct Searched<'a> {
-    pub point: &'a Point,
+    pub point: &'a GridPoint,
     pub data: &'a Data,
     pub problem: Problem,
     pub answer: Answer,
@@ -78,7 +78,13 @@ pub struct Searched<'a> {
 impl<'a> Search<'a> {
     /// A search that will solve `count` problems. The `request` has the tolerance, and watches the time limit.
     pub fn new(spec: &'a Spec, request: Request<'a>, settings: Settings, count: usize) -> Self {
-        Self { spec, request, threads: settings.threads, is_convex: settings.assume_convex, warm: Warm::new(count) }
+        Self {
+            spec,
+            request,
+            threads: settings.threads,
+            is_convex: settings.assume_convex,
+            warm: WarmStart::new(count),
+        }
     }
 
     /// Reports the best answer so far to the watcher, and returns the watcher's reason to stop if it has one.
@@ -88,7 +94,7 @@ impl<'a> Search<'a> {
 
     /// The start that the spec fixes for a seed. `x0` always counts. `start` counts only in a family whose f may have
     /// several local minimisers.
-    fn given_start(&self, point: &Point, instance: &Instance, seed: u64) -> Result<Option<Combination>> {
+    fn given_start(&self, point: &GridPoint, instance: &Instance, seed: u64) -> Result<Option<Combination>> {
         let spec = self.spec;
         let is_named = spec.given.contains("start")
             && matches!(spec.family, Family::Nonconvex | Family::Quadratic | Family::Objective);
@@ -104,7 +110,7 @@ impl<'a> Search<'a> {
     /// The best of the `first` answer and of more descents, for an f that may not be convex.
     fn descents(
         &self,
-        point: &Point,
+        point: &GridPoint,
         instance: &Instance,
         request: &Request,
         first: Answer,
@@ -112,7 +118,8 @@ impl<'a> Search<'a> {
         let problem = &instance.problem;
         let spread = |number| Ok(Answer::of_start(problem, request, number));
         let Some(start) = request.start else { return self.best_of(first, &self.seeds(problem), spread) };
-        let from = |start: Option<&Combination>| Answer::of(problem, &Request { start, escape: true, ..*request });
+        let from =
+            |start: Option<&Combination>| Answer::of(problem, &Request { start, leaves_saddles: true, ..*request });
         let (first, seeds) = (from(Some(start)).better(first), self.given_seeds().unwrap_or_default());
         let options = self.spec.options_for(Run { point, seed: 0 });
         if options.x0.is_some() || options.start == Start::Barycenter {
@@ -128,7 +135,7 @@ impl<'a> Search<'a> {
         self.given_seeds().map_or_else(|| (0..default_starts(problem)).collect(), <[u64]>::to_vec)
     }
 
-    pub fn run(&mut self, point: &'a Point) -> Result<Searched<'a>> {
+    pub fn run(&mut self, point: &'a GridPoint) -> Result<Searched<'a>> {
         let (began, data) = (Instant::now(), self.spec.data(point));
         let instance = self.spec.build_to_solve(point)?;
         let (given, problem) = (self.given_start(point, &instance, self.spec.seeds[0])?, &instance.problem);
@@ -192,7 +199,7 @@ impl<'a> Search<'a> {
             answer
         };
         let descend = |start: &Combination| {
-            let end = Answer::of(problem, &Request { start: Some(start), escape: true, ..self.request });
+            let end = Answer::of(problem, &Request { start: Some(start), leaves_saddles: true, ..self.request });
             at_clique_of(&end.x, end.iterations)
         };
         let from_seed = |seed| Ok(descend(&start::random(problem, seed)));

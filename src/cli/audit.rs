@@ -15,7 +15,7 @@ use crate::experiment::{Error, Result};
 use crate::input::labels::{self, Matching};
 use crate::input::{self, Matrix, counted};
 use crate::linalg::symmetric::row;
-use crate::problem::oracle::Direction;
+use crate::problem::iterate::Direction;
 use crate::theory::audit::{Audit, Log, Norm, audit, can_infer};
 
 #[derive(clap::Args)]

@@ -10,7 +10,7 @@ use crate::experiment::spec::Spec;
 use crate::experiment::{Error, Result, export, outcome, runner};
 use crate::linalg::wide::{MAX_DIGITS, Wide};
 use crate::problem::Problem;
-use crate::problem::oracle::Direction;
+use crate::problem::iterate::Direction;
 use crate::solver::Step;
 use crate::theory::study::{study, study_in};
 use crate::theory::{Instance, Options, Outcome, Snapshot, Start, Tracer, start};
@@ -75,7 +75,7 @@ struct Rows<'a> {
 }
 
 impl Tracer for Rows<'_> {
-    fn see(&mut self, &Snapshot { k, gap, support_size, distance, stray, step, x, .. }: &Snapshot) {
+    fn see(&mut self, &Snapshot { k, gap, support_size, distance, off_face_count: stray, step, x, .. }: &Snapshot) {
         if let Some(text) = &mut self.trace {
             text.extend(step.map(|step| step_cells(step) + "\n"));
             let (distance, stray) =

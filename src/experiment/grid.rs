@@ -2,10 +2,10 @@
 
 use super::key_column::KeyColumn;
 use super::keys::{FILE_KEYS, SWEPT_KEYS, Section};
-use super::point::Point;
+use super::point::GridPoint;
 use super::sha256;
 
-impl Point {
+impl GridPoint {
     /// Text that tells the point from every other. The ids and the store's keys of its runs are hashes of it.
     pub fn run_identity(&self) -> String {
         self.identity_in(&[Section::Problem, Section::Solver])
@@ -31,7 +31,7 @@ impl Point {
 
 /// The points of a spec.
 pub struct Grid {
-    pub points: Vec<Point>,
+    pub points: Vec<GridPoint>,
     /// How many different problems the points have.
     pub problems: usize,
     /// The keys that are swept, in the spec's order.
@@ -49,7 +49,7 @@ impl Grid {
 /// One run.
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
-    pub point: &'a Point,
+    pub point: &'a GridPoint,
     pub seed: u64,
 }
 

@@ -56,7 +56,7 @@ impl Historian {
 
 impl Tracer for Historian {
     fn see(&mut self, snapshot: &Snapshot) {
-        let &Snapshot { k, stray, costs, is_converged, .. } = snapshot;
+        let &Snapshot { k, off_face_count: stray, costs, is_converged, .. } = snapshot;
         let moment = Moment {
             k,
             gap: snapshot.gap,

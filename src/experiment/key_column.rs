@@ -5,7 +5,7 @@ use strum::VariantNames;
 use super::Result;
 use super::document::{Entry, Value};
 use super::keys::{FILE_KEYS, Key, SWEPT_KEYS, Section, Storage, Type};
-use super::point::Point;
+use super::point::GridPoint;
 use super::record::{columns, number};
 use crate::family::{OwnValue, Recipe};
 use crate::theory::Start;
@@ -47,9 +47,9 @@ impl KeyColumn {
     }
 
     /// Tests a value of the key, and puts it into the point.
-    pub fn set(&self, point: &mut Point, entry: &Entry) -> Result<()> {
+    pub fn set(&self, point: &mut GridPoint, entry: &Entry) -> Result<()> {
         match self.row {
-            Some(Key { value_type, storage: Storage::Point(field), .. }) => {
+            Some(Key { value_type, storage: Storage::GridPoint(field), .. }) => {
                 value_type.admit(entry).and_then(|()| (field.set)(point, entry))
             }
             Some(_) => Ok(()),
@@ -58,7 +58,7 @@ impl KeyColumn {
     }
 
     /// The value as `runs.csv` has it.
-    pub fn show(&self, point: &Point) -> String {
+    pub fn show(&self, point: &GridPoint) -> String {
         match (self.row, point.recipe.own.get(&self.name)) {
             _ if self.name == "n" && point.recipe.n == Recipe::ANY_N => String::new(),
             (Some(key), _) => key.show(point),

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::ALGORITHM_VERSION;
 use super::figure::Figure;
 use super::grid::{Run, run_id};
-use super::point::Point;
+use super::point::GridPoint;
 use super::spec::Spec;
 use super::store::{self, Kind, Store};
 use crate::theory::{Check, Options};
@@ -60,7 +60,7 @@ impl Spec {
         let Options { checks, tighten, enumerate, .. } = &self.options;
         let checks = checks.iter().filter(|check| check.about().first_version <= version);
         let checks: Vec<String> = checks.map(Check::to_string).collect();
-        let context = |point: &Point| {
+        let context = |point: &GridPoint| {
             // Before version 3, a file's ending had no effect.
             let resolved = self.resolved(point).filter(|(key, _)| version >= 3 || !key.ends_with(".ending"));
             let data: Vec<String> = resolved.map(|(key, value)| format!("{key}={value}")).collect();

@@ -43,7 +43,7 @@ impl<T: Display> Display for Named<T> {
 
 /// A point of the grid: all that makes a run, but for its seed.
 #[derive(Clone, Debug)]
-pub struct Point {
+pub struct GridPoint {
     pub recipe: Recipe,
     /// The number of its problem, which the points with the same recipe share.
     pub problem: usize,
@@ -61,7 +61,7 @@ pub struct Point {
     pub tolerance: f64,
 }
 
-impl Point {
+impl GridPoint {
     /// The defaults of a family in n dimensions.
     pub fn new(family: Family, n: usize) -> Self {
         let Options { method, step, offset, lazy, start, distance, max_iterations, tolerance, .. } = Options::default();

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use serde::{Deserialize, Serialize};
 
 use super::ALGORITHM_VERSION;
-use super::point::Point;
+use super::point::GridPoint;
 use super::spec::Spec;
 use super::store::{self, Kind, Store};
 use crate::objective::constants::{Constants, Origin};
@@ -19,7 +19,7 @@ const LEAST: usize = 500;
 #[derive(Serialize, Deserialize)]
 struct Proof {
     lipschitz: f64,
-    ceiling: f64,
+    proved_lipschitz: f64,
     strong_convexity: f64,
     inexact: f64,
     convexity: String,
@@ -30,7 +30,7 @@ struct Proof {
 pub struct Proofs(Mutex<BTreeMap<u128, Arc<Mutex<()>>>>);
 
 /// A hash of all that the Hessian depends on, and of the space in which its curvature counts.
-fn key(spec: &Spec, point: &Point, instance: &Instance) -> u128 {
+fn key(spec: &Spec, point: &GridPoint, instance: &Instance) -> u128 {
     let matters = |key: &str| !matches!(key.split('.').next(), Some("c" | "x0"));
     let data: Vec<_> = spec.resolved(point).filter(|(key, _)| matters(key)).collect();
     let (recipe, space) = (&point.recipe, instance.problem.space());
@@ -43,7 +43,7 @@ impl Proofs {
     ///
     /// A proof that cannot be read or written is only made again, so this never fails. If the store itself is at
     /// fault, saving the run reports that.
-    pub fn attach(&self, spec: &Spec, point: &Point, instance: Instance, store: &Store) -> Instance {
+    pub fn attach(&self, spec: &Spec, point: &GridPoint, instance: Instance, store: &Store) -> Instance {
         let problem = &instance.problem;
         if spec.family.is_seeded() || problem.hull.is_some() || problem.dimension() < LEAST {
             return instance;
@@ -51,18 +51,28 @@ impl Proofs {
         let key = key(spec, point, &instance);
         let own = self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
         let _held = own.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Ok(Some(Proof { lipschitz, ceiling, strong_convexity, inexact, convexity })) =
+        if let Ok(Some(Proof { lipschitz, proved_lipschitz, strong_convexity, inexact, convexity })) =
             store.get(Kind::Proof, key)
             && let Ok(convexity) = convexity.parse()
         {
-            let constants =
-                Constants { lipschitz, ceiling, convexity: strong_convexity, inexact, origin: Origin::Verified };
+            let constants = Constants {
+                lipschitz,
+                proved_lipschitz,
+                convexity: strong_convexity,
+                inexact,
+                origin: Origin::Verified,
+            };
             return Instance::new(instance.problem.with_constants(constants).with_convexity(convexity));
         }
-        let &Constants { lipschitz, ceiling, convexity: strong_convexity, inexact, origin } = problem.constants();
-        if origin == Origin::Verified && (lipschitz + ceiling + strong_convexity).is_finite() {
+        let &Constants { lipschitz, proved_lipschitz, convexity: strong_convexity, inexact, origin } =
+            problem.constants();
+        if origin == Origin::Verified && (lipschitz + proved_lipschitz + strong_convexity).is_finite() {
             let convexity = problem.convexity().to_string();
-            let _ = store.put(Kind::Proof, key, &Proof { lipschitz, ceiling, strong_convexity, inexact, convexity });
+            let _ = store.put(
+                Kind::Proof,
+                key,
+                &Proof { lipschitz, proved_lipschitz, strong_convexity, inexact, convexity },
+            );
         }
         instance
     }

@@ -9,7 +9,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 use super::grid::Run;
 use super::history::Historian;
 use super::plan::Planned;
-use super::point::Point;
+use super::point::GridPoint;
 use super::pool::Pool;
 use super::proofs::Proofs;
 use super::record::{FAILED, Record};
@@ -66,7 +66,7 @@ fn threads_and_bytes(spec: &Spec, threads: usize) -> (usize, f64) {
 
 /// Refuses `runs` if the largest instance among them would not fit in memory.
 pub fn admit_runs<'a>(spec: &Spec, runs: impl Iterator<Item = Run<'a>>) -> Result<()> {
-    let bytes = |point: &Point| point.recipe.bytes(spec.data(point));
+    let bytes = |point: &GridPoint| point.recipe.bytes(spec.data(point));
     let Some(largest) = runs.map(|run| run.point).max_by(|a, b| bytes(a).total_cmp(&bytes(b))) else { return Ok(()) };
     largest.recipe.admit(spec.data(largest)).map_err(|why| Error(format!("{}: {why}", spec.name)))
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::problem::Problem;
-use crate::problem::oracle::Direction;
+use crate::problem::iterate::Direction;
 use crate::theory::{Snapshot, Tracer};
 
 /// The state at one iteration. Every number is finite.
@@ -144,7 +144,7 @@ impl Tracer for Recorder<'_> {
         if let Some(triangle) = self.trace.triangle.as_mut().filter(|triangle| triangle.path.len() < PATH) {
             triangle.path.extend(<[f64; 3]>::try_from(point()));
         }
-        let sample = Sample { k, stray: snapshot.stray, distance: snapshot.distance, gap: snapshot.gap };
+        let sample = Sample { k, stray: snapshot.off_face_count, distance: snapshot.distance, gap: snapshot.gap };
         // Every iteration at first, and then one in each 64th of k. An odd stride shows both sides of a zigzag.
         if self.trace.samples.last().is_none_or(|kept| k >= kept.k + ((kept.k / 64) | 1)) {
             self.trace.samples.push(sample.clone());

@@ -44,7 +44,7 @@ impl Plant {
         match function {
             Function::Quadratic(f) => f.c = linear,
             Function::Model(f) => f.c = linear,
-            Function::Custom(_) => unreachable!("only built-in functions are planted"),
+            Function::User(_) => unreachable!("only built-in functions are planted"),
         }
     }
 

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use super::arrays::{self, Numbers};
 use super::callback::Callback;
 use crate::objective::Objective;
-use crate::objective::custom::Custom;
+use crate::objective::user::UserObjective;
 
 /// Rounding may leave an entry this far below zero after a step to the boundary.
 const NEGATIVE_RESIDUE: f64 = 1e-12;
@@ -39,7 +39,7 @@ impl PythonObjective {
             strong_convexity: strong_convexity.transpose()?,
             is_nonnegative: given.getattr("is_nonnegative")?.extract()?,
         };
-        Custom::admit(&objective).map(|()| objective).map_err(PyValueError::new_err)
+        UserObjective::admit(&objective).map(|()| objective).map_err(PyValueError::new_err)
     }
 
     /// x as a new array, which the user's function may change or keep. Negative residues of rounding become 0.

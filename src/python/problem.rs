@@ -13,8 +13,8 @@ use crate::experiment::spec::Spec;
 use crate::experiment::supplied::Functions;
 use crate::experiment::{Error, Result};
 use crate::family::{Data, Source};
-use crate::objective::custom::Custom;
 use crate::objective::function::Function;
+use crate::objective::user::UserObjective;
 use crate::polytope;
 use crate::theory::Instance;
 
@@ -60,7 +60,7 @@ impl Posed {
     #[pyo3(signature = (document, objective = None))]
     fn new(document: &Bound<PyAny>, objective: Option<&Bound<PyAny>>) -> PyResult<Self> {
         let (given, objective) = (Given::new(document)?, objective.map(PythonObjective::new).transpose()?);
-        let source = objective.map(|f| Source::Objective(Function::Custom(Custom::new(f))));
+        let source = objective.map(|f| Source::Objective(Function::User(UserObjective::new(f))));
         let data = source.map(|source| Data { source, ..Data::default() });
         guarded(document.py(), || match data {
             Some(_) => Self::of(given.of_problem(data, Functions::default())?),
@@ -73,7 +73,7 @@ impl Posed {
         let (given, n) = (Given::new(document)?, self.spec.first_point().recipe.n);
         let polytope = PythonPolytope::new(polytope, n)?;
         guarded(document.py(), || {
-            let polytope = polytope::Custom::new(polytope, n).map_err(|why| Error(why.into()))?;
+            let polytope = polytope::UserPolytope::new(polytope, n).map_err(|why| Error(why.into()))?;
             let data = Data { polytope: Some(Arc::new(polytope)), ..self.data().clone() };
             Self::of(given.of_problem(Some(data), Functions::default())?)
         })

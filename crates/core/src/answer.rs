@@ -5,7 +5,7 @@ use crate::objective::constants::Convexity;
 use crate::polytope::Combination;
 use crate::problem::Problem;
 use crate::solver::Status;
-use crate::solver::solve::{Finish, Request, Warm, solve};
+use crate::solver::solve::{Finish, Request, WarmStart, solve};
 use crate::theory::solution::locate::lower_bound;
 use crate::theory::start;
 
@@ -37,12 +37,12 @@ impl Answer {
     /// The end of one descent. It counts as local until f is known to be convex.
     #[doc(hidden)]
     pub fn of(problem: &Problem, request: &Request) -> Self {
-        Self::along(problem, request, &mut Warm::new(1))
+        Self::along(problem, request, &mut WarmStart::new(1))
     }
 
     /// The same for the next problem of a path.
     #[doc(hidden)]
-    pub fn along(problem: &Problem, request: &Request, warm: &mut Warm) -> Self {
+    pub fn along(problem: &Problem, request: &Request, warm: &mut WarmStart) -> Self {
         let Finish { x, objective, gap, bound, iterations, status } = solve(problem, request, lower_bound, warm);
         let support = (0..x.len()).filter(|&i| x[i] != 0.0).collect();
         Self { x, support, objective, gap, error_bound: bound, local: true, iterations, status, contradiction: None }
@@ -58,7 +58,7 @@ impl Answer {
     /// The end of the descent with this number in a search for the best local minimiser.
     #[doc(hidden)]
     pub fn of_start(problem: &Problem, request: &Request, number: u64) -> Self {
-        Self::of(problem, &Request { start: Some(&spread_start(problem, number)), escape: true, ..*request })
+        Self::of(problem, &Request { start: Some(&spread_start(problem, number)), leaves_saddles: true, ..*request })
     }
 
     /// The lower of two. Within their errors it is the first, so that the order of the starts decides.

@@ -36,7 +36,7 @@ pub use ndarray;
 pub use objective::Objective;
 pub use polytope::{Domain, Face, Polytope};
 pub use problem::Problem;
-pub use problem::oracle::Direction;
+pub use problem::iterate::Direction;
 pub use solver::algorithm::{Algorithm, Next, Promise, State};
 pub use solver::step::line_search::{Guarantee, Line, LineSearch};
 pub use solver::{Method, Status, StepRule};

@@ -7,8 +7,8 @@ use ndarray::Array2;
 use crate::answer::{Answer, default_starts, is_convex};
 use crate::linalg::symmetric::{Symmetric, symmetrise};
 use crate::objective::Objective;
-use crate::objective::custom::Custom;
 use crate::objective::quadratic::Quadratic;
+use crate::objective::user::UserObjective;
 use crate::polytope::{self, Domain, Polytope};
 use crate::problem::{Problem, hull};
 use crate::solver::algorithm::Algorithm;
@@ -29,8 +29,8 @@ fn require(condition: bool, otherwise: &str) -> Result<(), Error> {
 impl Problem {
     /// Your own objective, on the simplex.
     pub fn new(objective: impl Objective) -> Result<Self, Error> {
-        Custom::admit(&objective).map_err(|why| Error(why.into()))?;
-        Self::assemble(Custom::new(objective).into(), Domain::Simplex).validated()
+        UserObjective::admit(&objective).map_err(|why| Error(why.into()))?;
+        Self::assemble(UserObjective::new(objective).into(), Domain::Simplex).validated()
     }
 
     /// ½xᵀQx + cᵀx on the simplex. Only the symmetric part of Q matters.
@@ -62,7 +62,7 @@ impl Problem {
     /// The same function on your own polytope.
     pub fn on_polytope(self, polytope: impl Polytope) -> Result<Self, Error> {
         require(self.hull.is_none(), "the problem is already on a hull")?;
-        let polytope = polytope::Custom::new(polytope, self.dimension()).map_err(|why| Error(why.into()))?;
+        let polytope = polytope::UserPolytope::new(polytope, self.dimension()).map_err(|why| Error(why.into()))?;
         Self::over(self.as_written(), Arc::new(polytope)).validated()
     }
 

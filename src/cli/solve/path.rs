@@ -7,7 +7,7 @@ use crate::answer::Answer;
 use crate::cli::console;
 use crate::experiment::Result;
 use crate::experiment::align::{Side, aligned};
-use crate::experiment::point::Point;
+use crate::experiment::point::GridPoint;
 use crate::experiment::spec::Spec;
 use crate::family::Family;
 use crate::input::counted;
@@ -16,7 +16,7 @@ use crate::input::counted;
 const NAMED: usize = 4;
 
 /// The keys that the path runs over, with their values at a point.
-fn keys(spec: &Spec, point: &Point) -> Vec<(&'static str, f64)> {
+fn keys(spec: &Spec, point: &GridPoint) -> Vec<(&'static str, f64)> {
     let both = [("radius", point.recipe.radius), ("tradeoff", point.recipe.tradeoff)];
     both.into_iter().filter(|key| spec.grid.axes.iter().any(|axis| axis == key.0)).collect()
 }

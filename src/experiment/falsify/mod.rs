@@ -13,7 +13,7 @@ use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 use super::claim::Claim;
 use super::grid::Run;
-use super::point::Point;
+use super::point::GridPoint;
 use super::record::{M_MINUS_Q, Record};
 use super::spec::Spec;
 use super::{Error, Result, export, suggest};
@@ -116,17 +116,17 @@ impl<'a> Search<'a> {
             Target::Claim(_) => Vec::new(),
         };
         // Where a claim's `when` rules out some of the grid, the sources come from the rest.
-        let may_apply = |point: &&Point| {
+        let may_apply = |point: &&GridPoint| {
             let Target::Claim(claim) = target else { return true };
             let keys = spec.grid.columns.iter().filter(|swept| swept.name != "n");
             let cells = keys.map(|swept| (swept.name.to_owned(), spec.cell(swept, point))).collect();
             claim.judge(&cells, 1.0).verdict != Verdict::NotApplicable
         };
-        let points: Vec<&Point> = spec.grid.points.iter().filter(|point| spec.logged(point).is_none()).collect();
+        let points: Vec<&GridPoint> = spec.grid.points.iter().filter(|point| spec.logged(point).is_none()).collect();
         if points.is_empty() {
             return Err(Error("`falsify` makes new runs, which a [[method]] cannot; add a built-in `method`".into()));
         }
-        let points: Vec<&Point> = points.into_iter().filter(may_apply).collect();
+        let points: Vec<&GridPoint> = points.into_iter().filter(may_apply).collect();
         if points.is_empty() {
             return Err(Error(format!(
                 "the `when` of claim `{name}` is false for every method, step and start of the spec; add one that meets it"
@@ -136,13 +136,13 @@ impl<'a> Search<'a> {
         let mut seen = BTreeSet::new();
         let kinds =
             points.iter().filter(|p| seen.insert((p.method.to_string(), p.step.to_string(), p.start as u8, p.lazy)));
-        let mut chosen: Vec<&Point> = kinds.copied().collect();
+        let mut chosen: Vec<&GridPoint> = kinds.copied().collect();
         let rest = SOURCES.saturating_sub(chosen.len());
         chosen.extend((1..=rest).map(|at| {
             points[if points.len() <= SOURCES { (at - 1) % points.len() } else { at * (points.len() - 1) / rest }]
         }));
         let mut convex = true;
-        let source = |(at, point): (usize, &Point)| {
+        let source = |(at, point): (usize, &GridPoint)| {
             let run = Run { point, seed: spec.seeds[at % spec.seeds.len()] };
             let built =
                 point.recipe.admit(spec.data(point)).and_then(|()| point.recipe.build(spec.data(point), run.seed));

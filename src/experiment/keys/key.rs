@@ -5,7 +5,7 @@ use strum::{Display, VariantArray};
 use crate::experiment::Result;
 use crate::experiment::document::Entry;
 use crate::experiment::figure::FigureKind;
-use crate::experiment::point::{MethodName, Point, StepName};
+use crate::experiment::point::{GridPoint, MethodName, StepName};
 use crate::experiment::record::number;
 use crate::family::{Family, RegressionLoss, Structure};
 use crate::polytope::Shape;
@@ -75,7 +75,7 @@ impl Type {
 #[derive(Clone, Copy)]
 pub enum Storage {
     /// Into a field of each point of the grid, so the key can be swept.
-    Point(Field),
+    GridPoint(Field),
     /// Into the data sets. The key is swept if it names several files.
     Files,
     /// Into the `Overrides` of a file's reader. Under `[problem]` the key is about `data`.
@@ -84,12 +84,12 @@ pub enum Storage {
     ByName,
 }
 
-/// A field of a [`Point`].
+/// A field of a [`GridPoint`].
 #[derive(Clone, Copy)]
 pub struct Field {
-    pub set: fn(&mut Point, &Entry) -> Result<()>,
+    pub set: fn(&mut GridPoint, &Entry) -> Result<()>,
     /// The value as `runs.csv` has it.
-    pub show: fn(&Point) -> String,
+    pub show: fn(&GridPoint) -> String,
 }
 
 /// A Rust type that a [`Field`] may have.
@@ -138,7 +138,7 @@ pub enum DefaultShown {
 pub struct Need {
     /// Completes "`key` has no effect without …".
     pub wording: &'static str,
-    pub is_met: fn(&Point) -> bool,
+    pub is_met: fn(&GridPoint) -> bool,
 }
 
 /// What a flag takes, with the name that `--help` gives the value.
@@ -201,7 +201,7 @@ impl Key {
         Self { figures, ..self }
     }
 
-    pub const fn needs(self, wording: &'static str, is_met: fn(&Point) -> bool) -> Self {
+    pub const fn needs(self, wording: &'static str, is_met: fn(&GridPoint) -> bool) -> Self {
         Self { need: Some(Need { wording, is_met }), ..self }
     }
 
@@ -214,7 +214,7 @@ impl Key {
     }
 
     pub fn is_swept(&self) -> bool {
-        matches!(self.storage, Storage::Point(_))
+        matches!(self.storage, Storage::GridPoint(_))
     }
 
     pub fn is_for_reader(&self) -> bool {
@@ -222,7 +222,7 @@ impl Key {
     }
 
     /// The key's cell in `runs.csv`.
-    pub fn show(&self, point: &Point) -> String {
-        if let Storage::Point(field) = self.storage { (field.show)(point) } else { point.file(self.name) }
+    pub fn show(&self, point: &GridPoint) -> String {
+        if let Storage::GridPoint(field) = self.storage { (field.show)(point) } else { point.file(self.name) }
     }
 }

@@ -16,7 +16,7 @@ use super::key::Type::*;
 use super::key::{Field, FieldValue, Key, Storage, Type};
 use crate::experiment::figure::AxisScale;
 use crate::experiment::figure::FigureKind::{self, Bounds, Convergence, Profile, Scatter, Slack};
-use crate::experiment::point::Point;
+use crate::experiment::point::GridPoint;
 use crate::family::Family::{self, *};
 use crate::family::{RegressionLoss, Structure};
 use crate::input::Values;
@@ -32,10 +32,10 @@ const FROM_FILES: &[Family] = &[Quadratic, Portfolio, Clique, Lasso, Logistic];
 const ANY_DOMAIN: &[Family] =
     &[StronglyConvex, Nonconvex, LogSumExp, Quadratic, Lasso, Logistic, SparseRegression, Objective];
 
-/// A key that can be swept, and is stored in this field of a [`Point`].
+/// A key that can be swept, and is stored in this field of a [`GridPoint`].
 macro_rules! swept {
     ($section:ident, $name:literal, $type:expr, $($field:ident).+) => {
-        Key::new($section, $name, $type).stored(Storage::Point(Field {
+        Key::new($section, $name, $type).stored(Storage::GridPoint(Field {
             set: |point, entry| FieldValue::read(entry).map(|value| point.$($field).+ = value),
             show: |point| point.$($field).+.cell(),
         }))
@@ -47,7 +47,7 @@ const fn reader(name: &'static str, value_type: Type) -> Key {
     Key::new(Problem, name, value_type).stored(Storage::Reader).of(FROM_FILES)
 }
 
-fn has_planted_solution(point: &Point) -> bool {
+fn has_planted_solution(point: &GridPoint) -> bool {
     point.recipe.planted || point.recipe.family != Nonconvex
 }
 
@@ -136,7 +136,7 @@ pub static KEYS: &[Key] = &[
     Key::new(Problem, "atoms", Data)
         .of(ANY_DOMAIN)
         .stored(Storage::Files)
-        .needs("`domain = \"hull\"`", Point::is_on_hull),
+        .needs("`domain = \"hull\"`", GridPoint::is_on_hull),
     Key::new(Problem, "values", Choice(Values::VARIANTS))
         .of(&[Portfolio])
         .flag(One("VALUES"), "portfolio: prices or returns [default: prices]"),

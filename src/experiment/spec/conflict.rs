@@ -2,7 +2,7 @@
 
 use super::sets::DataSet;
 use crate::experiment::limits;
-use crate::experiment::point::Point;
+use crate::experiment::point::GridPoint;
 use crate::family::{Atoms, Data, Family, Recipe, Structure};
 use crate::memory;
 use crate::polytope::{Geometry, Shape};
@@ -11,7 +11,7 @@ use crate::polytope::{Geometry, Shape};
 type Conflict = Option<(&'static str, String)>;
 
 /// The first conflict among the keys of a point. Those of a user's own family mean nothing to us, and have none.
-pub fn conflict(point: &Point, DataSet { data, x0, .. }: &DataSet) -> Conflict {
+pub fn conflict(point: &GridPoint, DataSet { data, x0, .. }: &DataSet) -> Conflict {
     let recipe = Some(&point.recipe).filter(|recipe| recipe.family != Family::Own)?;
     of_counts(recipe, data).or_else(|| of_size(recipe, data)).or_else(|| {
         let polytope = data.polytope.clone().unwrap_or_else(|| recipe.domain().polytope(recipe.n));
@@ -80,7 +80,7 @@ fn of_planting(recipe: &Recipe, polytope: &dyn Geometry) -> Conflict {
 }
 
 /// Atoms or a start that do not fit the domain.
-fn of_points(point: &Point, data: &Data, x0: Option<&[f64]>, polytope: &dyn Geometry) -> Conflict {
+fn of_points(point: &GridPoint, data: &Data, x0: Option<&[f64]>, polytope: &dyn Geometry) -> Conflict {
     let n = point.recipe.n;
     let (count, each) = match (point.is_on_hull(), &data.atoms) {
         (false, _) => (n, "variable"),

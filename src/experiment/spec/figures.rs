@@ -9,7 +9,7 @@ use crate::experiment::document::{Entry, Table, Value};
 use crate::experiment::figure::{Figure, FigureKind, ImageFormat, Progress};
 use crate::experiment::grid::Run;
 use crate::experiment::keys::{Section, suggest_column};
-use crate::experiment::point::Point;
+use crate::experiment::point::GridPoint;
 use crate::experiment::record::number;
 use crate::experiment::{Result, limits};
 use crate::family::Family;
@@ -141,7 +141,8 @@ fn followed_runs(table: &Table, kind: FigureKind, spec: &Spec, filter: &[(String
     if !spec.seeds.contains(&seed) {
         return Err(table.error("seed", "no run has this seed; pick one of `seeds`"));
     }
-    let passes = |point: &&Point| spec.passes(point, filter) && (kind != FigureKind::Simplex || point.is_triangle());
+    let passes =
+        |point: &&GridPoint| spec.passes(point, filter) && (kind != FigureKind::Simplex || point.is_triangle());
     let followed = spec.grid.points.iter().filter(passes).take(if kind.follows_runs() { FOLLOWED } else { 0 });
     let runs: Vec<String> = followed.map(|point| Run { point, seed }.id()).collect();
     if kind == FigureKind::Simplex && runs.is_empty() {

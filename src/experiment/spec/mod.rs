@@ -23,7 +23,7 @@ use super::grid::{Grid, Run};
 use super::key_column::{KeyColumn, column_type};
 use super::keys::Section;
 use super::logged::{INSTANCE, LoggedMethod};
-use super::point::{MethodName, Point};
+use super::point::{GridPoint, MethodName};
 use super::record::RESTS_ON;
 use super::record::columns::{self, RUN_ID};
 use super::slurm::Resources;
@@ -160,12 +160,12 @@ impl Spec {
     }
 
     /// Refuses a point whose instance would not fit into memory.
-    pub fn admit_memory(&self, point: &Point) -> Result<()> {
+    pub fn admit_memory(&self, point: &GridPoint) -> Result<()> {
         point.recipe.admit(self.data(point)).map_err(|why| self.sets[point.set].error(why))
     }
 
     /// The instance of a point with the first seed, in the form that suits a solve.
-    pub fn build_to_solve(&self, point: &Point) -> Result<Instance> {
+    pub fn build_to_solve(&self, point: &GridPoint) -> Result<Instance> {
         point.recipe.build_to_solve(self.data(point), self.seeds[0]).map_err(|why| self.sets[point.set].error(why))
     }
 
@@ -190,7 +190,7 @@ impl Spec {
     }
 
     /// The first point of the grid, which is the one that a solve takes. Every grid has one.
-    pub fn first_point(&self) -> &Point {
+    pub fn first_point(&self) -> &GridPoint {
         &self.grid.points[0]
     }
 
@@ -199,12 +199,12 @@ impl Spec {
         self.sets[0].x0.is_some()
     }
 
-    pub fn data(&self, point: &Point) -> &Data {
+    pub fn data(&self, point: &GridPoint) -> &Data {
         &self.sets[point.set].data
     }
 
     /// What each data key stands for at a point, with a file's hash for its path.
-    pub fn resolved(&self, point: &Point) -> impl Iterator<Item = (&String, &String)> {
+    pub fn resolved(&self, point: &GridPoint) -> impl Iterator<Item = (&String, &String)> {
         self.sets[point.set].resolved.iter().map(|(key, value)| (key, self.inputs.get(value).unwrap_or(value)))
     }
 
@@ -214,7 +214,7 @@ impl Spec {
     }
 
     /// The `[[method]]` of a point, unless its method is built in.
-    pub fn logged(&self, point: &Point) -> Option<&LoggedMethod> {
+    pub fn logged(&self, point: &GridPoint) -> Option<&LoggedMethod> {
         self.methods.iter().find(|method| matches!(&point.method, MethodName::Own(name) if *name == method.name))
     }
 
@@ -255,7 +255,7 @@ impl Spec {
     }
 
     /// A key's cell in `runs.csv`.
-    pub fn cell(&self, key: &KeyColumn, point: &Point) -> String {
+    pub fn cell(&self, key: &KeyColumn, point: &GridPoint) -> String {
         if key.name == "start" && self.has_x0() { "x0".into() } else { key.show(point) }
     }
 
@@ -268,7 +268,7 @@ impl Spec {
     /// The words that a column can hold here, or `None` if it holds numbers. The list is empty for free text.
     pub fn words(&self, column: &str) -> Option<Vec<String>> {
         if let Some(key) = self.grid.column(column).filter(|key| key.is_own()) {
-            let is_word = |point: &Point| matches!(point.recipe.own[column], OwnValue::Flag(_) | OwnValue::Text(_));
+            let is_word = |point: &GridPoint| matches!(point.recipe.own[column], OwnValue::Flag(_) | OwnValue::Text(_));
             return self.grid.points.iter().any(is_word).then(|| self.cells(key));
         }
         let logged = self.methods.iter().map(|method| &method.name).filter(|_| column == "method");
@@ -278,17 +278,17 @@ impl Spec {
     }
 
     /// Whether a point has the cells that a figure's `where` asks for.
-    pub fn passes(&self, point: &Point, filter: &[(String, String)]) -> bool {
+    pub fn passes(&self, point: &GridPoint, filter: &[(String, String)]) -> bool {
         filter.iter().all(|(name, cell)| self.grid.column(name).is_some_and(|key| self.cell(key, point) == *cell))
     }
 
-    pub fn needs_history(&self, figure: &Figure, point: &Point) -> bool {
+    pub fn needs_history(&self, figure: &Figure, point: &GridPoint) -> bool {
         figure.kind == FigureKind::Convergence && self.passes(point, &figure.filter)
     }
 
     /// How many runs have their history drawn by any of the figures.
     pub fn history_count<'a>(&self, figures: impl Iterator<Item = &'a Figure> + Clone) -> usize {
-        let is_drawn = |point: &&Point| figures.clone().any(|figure| self.needs_history(figure, point));
+        let is_drawn = |point: &&GridPoint| figures.clone().any(|figure| self.needs_history(figure, point));
         self.grid.points.iter().filter(is_drawn).count() * self.seeds.len()
     }
 

@@ -3,7 +3,7 @@
 use super::Spec;
 use crate::experiment::document::{Entry, Table};
 use crate::experiment::keys::Section;
-use crate::experiment::point::{MethodName, Point, StepName};
+use crate::experiment::point::{GridPoint, MethodName, StepName};
 use crate::experiment::supplied::{OwnMethod, OwnStep, Role, Supplied, Versioned};
 use crate::experiment::{Error, Result};
 use crate::family::{Family, Source};
@@ -35,26 +35,26 @@ pub fn family(top: &Table, supplied: &Supplied) -> Result<Family> {
 
 impl Spec {
     /// The function that is a point's method, with its name.
-    pub fn own_method(&self, point: &Point) -> Option<(&String, &Versioned<OwnMethod>)> {
+    pub fn own_method(&self, point: &GridPoint) -> Option<(&String, &Versioned<OwnMethod>)> {
         let MethodName::Own(name) = &point.method else { return None };
         self.functions.methods.get_key_value(name)
     }
 
     /// The same for its step rule. Only a Frank–Wolfe method has one.
-    pub fn own_step(&self, point: &Point) -> Option<(&String, &Versioned<OwnStep>)> {
+    pub fn own_step(&self, point: &GridPoint) -> Option<(&String, &Versioned<OwnStep>)> {
         let StepName::Own(name) = &point.step else { return None };
         point.method.built_in().and_then(Method::frank_wolfe).and(self.functions.steps.get_key_value(name))
     }
 
     /// The version of each function that a point's runs call.
-    pub fn versions(&self, point: &Point) -> impl Iterator<Item = &Option<String>> {
+    pub fn versions(&self, point: &GridPoint) -> impl Iterator<Item = &Option<String>> {
         let family = self.functions.families.values().map(|own| &own.version);
         let method = self.own_method(point).map(|(_, own)| &own.version);
         family.chain(method).chain(self.own_step(point).map(|(_, own)| &own.version))
     }
 
     /// The part of a run's key that comes from the user's functions. It is empty if the run calls none.
-    pub fn function_context(&self, point: &Point) -> String {
+    pub fn function_context(&self, point: &GridPoint) -> String {
         let method = self.own_method(point).map(|(_, own)| {
             let promise = own.function.promise.map(|promise| format!(";promise={promise:?}")).unwrap_or_default();
             format!(";zero_below={:?}{promise}", own.function.zero_below)

@@ -12,7 +12,7 @@ use crate::experiment::grid::Grid;
 use crate::experiment::key_column::KeyColumn;
 use crate::experiment::keys::{DefaultShown, KEYS, Key, SWEPT_KEYS, Section};
 use crate::experiment::logged::LoggedMethod;
-use crate::experiment::point::{Named, Point};
+use crate::experiment::point::{GridPoint, Named};
 use crate::experiment::supplied::Functions;
 use crate::family::{Family, Recipe};
 use crate::solver::{Method, StepRule};
@@ -88,8 +88,8 @@ impl<'a> Sweep<'a> {
             }
             let chosen_for = |key: &str| chosen.iter().map(|pair| pair.1).find(|value| value.key == key);
             let (set, given_n) = (&sets[index], chosen_for("n").map(|value| value.size(1)).transpose()?);
-            let defaults = Point::new(self.family, set.data.dimension().or(given_n).unwrap_or(Recipe::ANY_N));
-            let mut point = Point { set: index, files: set.cells.clone(), ..defaults };
+            let defaults = GridPoint::new(self.family, set.data.dimension().or(given_n).unwrap_or(Recipe::ANY_N));
+            let mut point = GridPoint { set: index, files: set.cells.clone(), ..defaults };
             chosen.iter().try_for_each(|(column, value)| column.set(&mut point, value))?;
             let count = problems.len();
             point.problem = *problems.entry(point.problem_identity()).or_insert(count);
@@ -125,7 +125,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// Refuses a key that has no effect at any point, since the user must have meant something else.
-    fn refuse_unused(&self, points: &[Point]) -> Result<()> {
+    fn refuse_unused(&self, points: &[GridPoint]) -> Result<()> {
         for (entry, need) in KEYS.iter().filter_map(|key| key.need.and_then(|need| Some((self.entry(key)?, need)))) {
             if !points.iter().any(need.is_met) {
                 let (key, need) = (entry.key, need.wording);
@@ -158,7 +158,7 @@ pub struct OwnNames<'a> {
 
 impl OwnNames<'_> {
     /// Refuses a `value` that has given the point a method or a step rule that does not exist.
-    fn admit(&self, point: &Point, value: &Entry) -> Result<()> {
+    fn admit(&self, point: &GridPoint, value: &Entry) -> Result<()> {
         let methods = self.logged.iter().map(|method| &method.name).chain(self.functions.methods.keys());
         let (name, built_in, own): (_, _, Vec<&String>) = match (&point.method, &point.step) {
             (Named::Own(name), _) => (name, Method::VARIANTS, methods.collect()),
@@ -176,7 +176,7 @@ fn values<'a>(column: &KeyColumn, entry: &Entry<'a>, family: Family, names: &Own
     if values.is_empty() {
         return Err(entry.error(format!("the list for `{key}` is empty; give it a value, or remove the key")));
     }
-    let (mut seen, mut scratch) = (BTreeSet::new(), Point::new(family, 1));
+    let (mut seen, mut scratch) = (BTreeSet::new(), GridPoint::new(family, 1));
     for value in &values {
         column.set(&mut scratch, value)?;
         names.admit(&scratch, value)?;

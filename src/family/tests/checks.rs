@@ -7,7 +7,7 @@ use crate::linalg::wide::Wide;
 use crate::linalg::{argmin, distance_1};
 use crate::polytope::{Combination, Shape};
 use crate::problem::Problem;
-use crate::problem::oracle::{General, Oracle};
+use crate::problem::iterate::{GeneralIterate, Iterate};
 use crate::solver::{Method, StepRule};
 use crate::theory::study::{study, study_in};
 use crate::theory::*;
@@ -173,18 +173,18 @@ fn sixty_digits_give_the_same_m_and_q_as_the_tail_in_double_precision() {
 fn the_certified_theta_bounds_the_gap_at_random_points() {
     // f = −½‖x‖² has a stationary point at the centre of every face.
     let problem = Problem::quadratic(-ndarray::Array2::<f64>::eye(2), vec![0.0; 2]).unwrap();
-    let landscape = constants::landscape::Landscape::survey(&problem).unwrap();
+    let landscape = constants::landscape::Landscape::of(&problem).unwrap();
     assert!((landscape.separation - 1.0).abs() < 1e-9 && (landscape.least_weight - 0.5).abs() < 1e-9);
     let (stationary, mut stream) = ([[1.0, 0.0], [0.5, 0.5], [0.0, 1.0]], Stream::new("theta", 0));
     for _ in 0..1000 {
         let x = stream.weights(2);
         let distance = distance_1(&x, &stationary[argmin(0..3, |i| distance_1(&x, &stationary[i])).unwrap()]);
-        let gap = General::<f64>::new(&problem, &Combination::of(x)).value_and_gap().1;
+        let gap = GeneralIterate::<f64>::new(&problem, &Combination::of(x)).value_and_gap().1;
         assert!(landscape.theta > 0.1 && gap >= landscape.theta * distance * distance);
     }
     // A zero multiplier voids the certificate.
     let degenerate = Problem::quadratic(ndarray::Array2::eye(3), vec![-0.5, -0.5, 0.0]).unwrap();
-    assert!(constants::landscape::Landscape::survey(&degenerate).is_none());
+    assert!(constants::landscape::Landscape::of(&degenerate).is_none());
 }
 
 #[test]

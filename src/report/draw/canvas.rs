@@ -5,7 +5,7 @@ use super::{BLACK, Colour, GREY, Marker, Pen, font};
 use crate::report::unless_zero;
 
 /// In pixels of 1/96 inch from the top left corner.
-pub type Point = (f64, f64);
+pub type Position = (f64, f64);
 
 /// The default width: 127 mm, about a journal's text width, at which text is 8 to 9 pt.
 pub const WIDTH: f64 = 480.0;
@@ -26,7 +26,7 @@ pub enum Align {
 #[derive(Clone, Debug)]
 pub struct Label {
     pub text: String,
-    pub at: Point,
+    pub at: Position,
     pub align: Align,
     pub size: f64,
     pub colour: Colour,
@@ -35,7 +35,7 @@ pub struct Label {
 }
 
 impl Label {
-    pub fn new(text: impl Into<String>, at: Point, align: Align) -> Self {
+    pub fn new(text: impl Into<String>, at: Position, align: Align) -> Self {
         Self { text: text.into(), at, align, size: TEXT_SIZE, colour: BLACK, is_vertical: false }
     }
 
@@ -50,10 +50,10 @@ impl Label {
 
 #[derive(Debug)]
 pub enum Shape {
-    Line(Vec<Point>, Pen),
+    Line(Vec<Position>, Pen),
     /// A polygon, its colour and its opacity.
-    Area(Vec<Point>, Colour, f64),
-    Marker(Point, Marker),
+    Area(Vec<Position>, Colour, f64),
+    Marker(Position, Marker),
     Text(Label),
 }
 
@@ -77,25 +77,25 @@ impl Canvas {
         canvas
     }
 
-    pub fn line(&mut self, points: impl IntoIterator<Item = Point>, pen: Pen) {
+    pub fn line(&mut self, points: impl IntoIterator<Item = Position>, pen: Pen) {
         self.shapes.push(Shape::Line(points.into_iter().collect(), pen));
     }
 
-    pub fn outline(&mut self, corners: &[Point], pen: Pen) {
+    pub fn outline(&mut self, corners: &[Position], pen: Pen) {
         // The line repeats its first segment, so that the first corner is drawn as a join and not as two ends.
         self.line(corners.iter().chain(corners.iter().take(2)).copied(), pen);
     }
 
-    pub fn area(&mut self, corners: impl IntoIterator<Item = Point>, colour: Colour, opacity: f64) {
+    pub fn area(&mut self, corners: impl IntoIterator<Item = Position>, colour: Colour, opacity: f64) {
         self.shapes.push(Shape::Area(corners.into_iter().collect(), colour, opacity));
     }
 
-    pub fn marker(&mut self, at: Point, marker: Marker) {
+    pub fn marker(&mut self, at: Position, marker: Marker) {
         self.shapes.push(Shape::Marker(at, marker));
     }
 
     /// A short arrow that starts beside `from`, along a unit vector: the true value lies that way.
-    pub fn arrow(&mut self, from: Point, (dx, dy): Point, colour: Colour) {
+    pub fn arrow(&mut self, from: Position, (dx, dy): Position, colour: Colour) {
         let at = |along: f64, across: f64| (from.0 + along * dx - across * dy, from.1 + along * dy + across * dx);
         self.line([at(3.0, 0.0), at(8.0, 0.0)], Pen::solid(colour, 1.2));
         self.area([at(11.0, 0.0), at(6.5, 2.6), at(6.5, -2.6)], colour, 1.0);
@@ -106,7 +106,7 @@ impl Canvas {
     }
 
     /// The corners of the axis-parallel rectangle with opposite corners `a` and `b`.
-    pub fn rectangle(a: Point, b: Point) -> [Point; 4] {
+    pub fn rectangle(a: Position, b: Position) -> [Position; 4] {
         [a, (b.0, a.1), b, (a.0, b.1)]
     }
 

@@ -1,7 +1,7 @@
 //! The legend: below the axes, in as many columns as fit.
 
 use super::canvas::{LEADING, MARGIN, SMALL_SIZE};
-use super::{Align, Canvas, Colour, Label, Marker, Pen, Point, font};
+use super::{Align, Canvas, Colour, Label, Marker, Pen, Position, font};
 
 const SWATCH_WIDTH: f64 = 32.0;
 const TEXT_OFFSET: f64 = SWATCH_WIDTH + 5.0;
@@ -53,7 +53,7 @@ impl Canvas {
         self.bottom += 2.0;
     }
 
-    fn swatch(&mut self, swatch: Swatch, (x, y): Point) {
+    fn swatch(&mut self, swatch: Swatch, (x, y): Position) {
         let end = x + SWATCH_WIDTH;
         if let Swatch::Line(pen) | Swatch::Marked(pen, _) = swatch {
             self.line([(x, y), (end, y)], pen);

@@ -14,7 +14,7 @@ mod ticks;
 pub use axis::{Axis, Scale};
 #[cfg(test)]
 pub use canvas::Shape;
-pub use canvas::{Align, Canvas, Label, Point, WIDTH};
+pub use canvas::{Align, Canvas, Label, Position, WIDTH};
 pub use export::{convert, with_svg};
 #[cfg(test)]
 pub use font::width as text_width;

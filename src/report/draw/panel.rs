@@ -2,7 +2,7 @@
 
 use super::canvas::{LEADING, MARGIN, SMALL_SIZE, TEXT_SIZE};
 use super::ticks::Tick;
-use super::{Align, Axis, BLACK, Canvas, Colour, GREY, Label, Pen, Point, Scale, WIDTH, font};
+use super::{Align, Axis, BLACK, Canvas, Colour, GREY, Label, Pen, Position, Scale, WIDTH, font};
 
 const FRAME: Pen = Pen::solid(BLACK, 0.8);
 const GRID: Pen = Pen::solid(Colour(0xe4, 0xe4, 0xe4), 0.6);
@@ -73,23 +73,23 @@ impl<'a> Panel<'a> {
     }
 
     /// Where a data point lies on the canvas.
-    pub fn at(&self, (x, y): Point) -> Point {
+    pub fn at(&self, (x, y): Position) -> Position {
         (self.across(self.x.position(x)), self.up(self.y.position(y)))
     }
 
     /// Like `at`, but an infinite value lies on the frame.
-    pub fn within(&self, (x, y): Point) -> Point {
+    pub fn within(&self, (x, y): Position) -> Position {
         let position =
             |axis: &Axis, value: f64| if value.is_finite() { axis.position(value) } else { value }.clamp(0.0, 1.0);
         (self.across(position(self.x, x)), self.up(position(self.y, y)))
     }
 
-    pub fn curve(&self, canvas: &mut Canvas, points: impl IntoIterator<Item = Point>, pen: Pen) {
+    pub fn curve(&self, canvas: &mut Canvas, points: impl IntoIterator<Item = Position>, pen: Pen) {
         canvas.line(points.into_iter().map(|point| self.at(point)), pen);
     }
 
     /// The corners of a curve that keeps each value until the next point.
-    pub fn corners(points: &[Point]) -> Vec<Point> {
+    pub fn corners(points: &[Position]) -> Vec<Position> {
         let corners = points.windows(2).flat_map(|pair| [(pair[1].0, pair[0].1), pair[1]]);
         points.first().copied().into_iter().chain(corners).collect()
     }
@@ -126,7 +126,7 @@ impl<'a> Panel<'a> {
     }
 
     /// Draws the ticks, grid and break of one axis. `place` takes a position along it and a distance outwards.
-    fn rule(&self, canvas: &mut Canvas, axis: &Axis, ticks: &[Tick], place: impl Fn(f64, f64) -> Point, depth: f64) {
+    fn rule(&self, canvas: &mut Canvas, axis: &Axis, ticks: &[Tick], place: impl Fn(f64, f64) -> Position, depth: f64) {
         if let Scale::Named(_) = axis.scale {
             return;
         }

@@ -3,7 +3,7 @@
 use super::canvas::{MARGIN, Shape};
 use super::font::FAMILY;
 use super::style::WHITE;
-use super::{Align, Canvas, Colour, Dash, Label, Marker, Point};
+use super::{Align, Canvas, Colour, Dash, Label, Marker, Position};
 use crate::report::text;
 
 /// Coordinates are written as whole numbers of this fraction of a pixel, and the view box scales them back.
@@ -58,8 +58,8 @@ fn polygon(corners: &[(i32, i32)], colour: Colour, opacity: f64) -> String {
     format!("<polygon{opacity} fill=\"{}\" points=\"{}\"/>\n", hex(colour), listed(corners))
 }
 
-fn symbol(at: Point, Marker { symbol, colour, radius, .. }: Marker) -> String {
-    let place = |(x, y): Point| fine((at.0 + radius * x, at.1 + radius * y));
+fn symbol(at: Position, Marker { symbol, colour, radius, .. }: Marker) -> String {
+    let place = |(x, y): Position| fine((at.0 + radius * x, at.1 + radius * y));
     let ((x, y), corners) = (fine(at), symbol.corners());
     if corners.is_empty() {
         return format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"{}\" fill=\"{}\"/>\n", length(radius), hex(colour));
@@ -91,7 +91,7 @@ fn listed(points: &[(i32, i32)]) -> String {
 }
 
 /// A path in fine coordinates, without the inner points of horizontal and vertical stretches.
-fn path(points: &[Point]) -> Vec<(i32, i32)> {
+fn path(points: &[Position]) -> Vec<(i32, i32)> {
     let between = |a: i32, b: i32, c: i32| (a.min(c)..=a.max(c)).contains(&b);
     let mut kept: Vec<(i32, i32)> = Vec::new();
     for next in points.iter().copied().map(fine) {
@@ -107,7 +107,7 @@ fn path(points: &[Point]) -> Vec<(i32, i32)> {
     kept
 }
 
-fn fine((x, y): Point) -> (i32, i32) {
+fn fine((x, y): Position) -> (i32, i32) {
     ((x * FINE).round() as i32, (y * FINE).round() as i32)
 }
 

@@ -12,7 +12,7 @@ use crate::experiment::figure::Progress;
 use crate::experiment::history::Moment;
 use crate::experiment::record::columns::{IDENTIFIED_AT, RunCount};
 use crate::linalg::interval::Interval;
-use crate::report::draw::{Axis, BLACK, Canvas, Entry, Panel, Pen, Placement, Point, Swatch};
+use crate::report::draw::{Axis, BLACK, Canvas, Entry, Panel, Pen, Placement, Position, Swatch};
 use crate::report::{Measured, Reach, Spread, stats};
 
 const CURVE_LIMIT: usize = 18;
@@ -25,7 +25,7 @@ const LEAST_SHARE: f64 = 1e-24;
 
 /// The points of one run, up to the first iteration at which a coordinate is not known.
 struct Trajectory {
-    points: Vec<(u64, Point)>,
+    points: Vec<(u64, Position)>,
     is_cut_off: bool,
     /// False if y is measured against a limit x* that the run did not find. Then y is 0 in `points`, and its true value
     /// may be anything.
@@ -35,7 +35,7 @@ struct Trajectory {
 /// A point of a curve.
 struct Median {
     k: u64,
-    at: Point,
+    at: Position,
     quartiles: [f64; 2],
     running: usize,
     /// Whether y is only a lower bound on the median.
@@ -46,7 +46,7 @@ struct Curve<'a> {
     group: &'a Group,
     medians: Vec<Median>,
     /// The median M, and where the curve is then.
-    mark: Option<(f64, Point)>,
+    mark: Option<(f64, Position)>,
 }
 
 fn value(quantity: Progress, moment: &Moment) -> Option<f64> {
@@ -106,7 +106,7 @@ fn medians(trajectories: &[Trajectory]) -> Vec<Median> {
 }
 
 /// Where a curve is at iteration m, by interpolation between its two nearest points that is linear in x and in log y.
-fn at_iteration(medians: &[Median], m: f64) -> Option<Point> {
+fn at_iteration(medians: &[Median], m: f64) -> Option<Position> {
     let place = medians.partition_point(|median| (median.k as f64) < m);
     // If the runs end at M, the last recorded iteration may be a 32nd before M. The mark is then put on that point.
     let Some(after) = medians.get(place) else {
@@ -213,7 +213,7 @@ fn draw_panel(canvas: &mut Canvas, panel: &Panel, curves: &[Curve], groups: &[Gr
         canvas.area(edge(1).chain(edge(0).rev()), group.style.pen.colour, if is_crowded { 0.09 } else { 0.16 });
     }
     for (place, Curve { group, medians, .. }) in curves.iter().enumerate() {
-        let path: Vec<Point> = medians.iter().map(|median| panel.within(median.at)).collect();
+        let path: Vec<Position> = medians.iter().map(|median| panel.within(median.at)).collect();
         canvas.line(path.clone(), Pen { width: 1.3, ..group.style.pen });
         // The markers of different curves are staggered, so that curves that agree both show.
         let share = |marker: usize| (marker as f64 + (place + 1) as f64 / curves.len() as f64) / MARKERS as f64;
@@ -229,9 +229,9 @@ fn draw_panel(canvas: &mut Canvas, panel: &Panel, curves: &[Curve], groups: &[Gr
 }
 
 /// The first point of a path that lies a given share of the way from its start to its end.
-fn along(path: &[Point], share: f64) -> Point {
+fn along(path: &[Position], share: f64) -> Position {
     let (first, last) = (path[0], path[path.len() - 1]);
-    let gone = |point: &Point| (point.0 - first.0).abs() + (point.1 - first.1).abs();
+    let gone = |point: &Position| (point.0 - first.0).abs() + (point.1 - first.1).abs();
     path.iter().copied().find(|point| gone(point) >= share * gone(&last)).unwrap_or(last)
 }
 

@@ -3,7 +3,7 @@
 //! A run that was cut off solves nothing. A band shows how far the curves could move if it had gone on.
 
 use super::selection::{Group, NO_DATA, Selection};
-use crate::report::draw::{Axis, Canvas, Panel, Point, Swatch};
+use crate::report::draw::{Axis, Canvas, Panel, Position, Swatch};
 use crate::report::{Measured, counted, names, sorted, thin, unless_zero};
 
 const SOLVER_LIMIT: usize = 16;
@@ -88,7 +88,7 @@ fn ratio(cost: f64, best: f64) -> Option<f64> {
 }
 
 /// The points (τ, share) at which the profile of ascending `ratios` rises, from τ = 1 to `end`.
-fn staircase(ratios: &[f64], problems: usize, end: f64) -> Vec<Point> {
+fn staircase(ratios: &[f64], problems: usize, end: f64) -> Vec<Position> {
     let mut factors = [&[1.0], ratios, &[end]].concat();
     factors.retain(|factor| *factor <= end);
     factors.dedup();

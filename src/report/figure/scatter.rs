@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::selection::{NO_DATA, Selection};
-use crate::report::draw::{Axis, BLACK, Canvas, Dash, Marker, Panel, Pen, Point, Swatch};
+use crate::report::draw::{Axis, BLACK, Canvas, Dash, Marker, Panel, Pen, Position, Swatch};
 use crate::report::names::Statement;
 use crate::report::{Outcome, sorted, thin};
 
@@ -16,7 +16,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     let (mut series, mut left_out) = (Vec::new(), 0);
     for (check, group) in selection.checks.iter().flat_map(|check| groups.iter().map(move |group| (check, group))) {
         let outcomes = || group.rows.iter().map(|&row| &check.outcomes[row]).filter(|outcome| outcome.applies());
-        let points: Vec<Point> = outcomes().filter_map(point).collect();
+        let points: Vec<Position> = outcomes().filter_map(point).collect();
         left_out += outcomes().count() - points.len();
         if !points.is_empty() {
             // The colour is the check's, and where there are groups the symbol is theirs.
@@ -71,7 +71,7 @@ pub fn draw(canvas: &mut Canvas, selection: &Selection) {
     canvas.note_count(left_out, "verdict", &sentence);
 }
 
-fn point(outcome: &Outcome) -> Option<Point> {
+fn point(outcome: &Outcome) -> Option<Position> {
     let (observed, bound) = outcome.decided()?;
     (observed.is_finite() && bound.is_finite()).then_some((bound, observed))
 }
@@ -79,7 +79,7 @@ fn point(outcome: &Outcome) -> Option<Point> {
 /// One point for each cell of a grid just coarse enough to leave `limit`, and whether that cell is large enough to see.
 ///
 /// Unlike a sample this keeps the outliers, and a violation never merges with a point that holds.
-fn spread_out(points: &[Point], panel: &Panel, limit: usize) -> (Vec<Point>, bool) {
+fn spread_out(points: &[Position], panel: &Panel, limit: usize) -> (Vec<Position>, bool) {
     let (mut kept, mut cell) = (points.to_vec(), 0.5);
     loop {
         let mut taken = BTreeSet::new();

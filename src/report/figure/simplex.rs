@@ -4,7 +4,9 @@ use super::contour::{Weights, ball, level_set};
 use super::followed::Followed;
 use super::selection::{NO_DATA, Selection};
 use crate::experiment::trace::Triangle;
-use crate::report::draw::{Align, BLACK, Canvas, Colour, Dash, GREY, Label, Marker, Pen, Point, Swatch, Symbol, WIDTH};
+use crate::report::draw::{
+    Align, BLACK, Canvas, Colour, Dash, GREY, Label, Marker, Pen, Position, Swatch, Symbol, WIDTH,
+};
 use crate::report::{sorted, thin};
 
 const LEVELS: usize = 12;
@@ -21,12 +23,12 @@ type Walk<'a> = (&'a Followed<'a>, &'a Triangle);
 
 /// Where a triangle is drawn: e₁ at the lower left, e₂ at the lower right and e₃ on top.
 struct Frame {
-    apex: Point,
+    apex: Position,
     side: f64,
 }
 
 impl Frame {
-    fn at(&self, x: Weights) -> Point {
+    fn at(&self, x: Weights) -> Position {
         (self.apex.0 + self.side * (x[1] - x[0]) / 2.0, self.apex.1 + self.side * ALTITUDE * (x[0] + x[1]))
     }
 }
@@ -69,7 +71,7 @@ fn draw_problem(canvas: &mut Canvas, frame: &Frame, walks: &[Walk]) {
     let mut balls: Vec<_> = walks.iter().filter_map(|(run, triangle)| triangle.solution.zip(run.r_star)).collect();
     balls.dedup();
     for (centre, radius) in balls {
-        let corners: Vec<Point> = ball(centre, radius).into_iter().map(|x| frame.at(x)).collect();
+        let corners: Vec<Position> = ball(centre, radius).into_iter().map(|x| frame.at(x)).collect();
         canvas.area(corners.clone(), GREY, BALL_OPACITY);
         canvas.outline(&corners, Pen::guide(GREY, Dash::SHORT));
     }
@@ -85,7 +87,7 @@ fn draw_problem(canvas: &mut Canvas, frame: &Frame, walks: &[Walk]) {
     }
 
     for (run, triangle) in walks {
-        let path: Vec<Point> = triangle.path.iter().take(PATH_LIMIT).map(|&x| frame.at(x)).collect();
+        let path: Vec<Position> = triangle.path.iter().take(PATH_LIMIT).map(|&x| frame.at(x)).collect();
         canvas.line(path.clone(), Pen { width: 1.2, ..run.style.pen });
         path.iter().take(MARKED_ITERATES).for_each(|&at| canvas.marker(at, run.style.marker.sized(2.1)));
     }

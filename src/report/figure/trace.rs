@@ -3,7 +3,7 @@
 use super::followed::{Event, Followed, iteration_axis};
 use super::selection::{NO_DATA, Selection};
 use crate::experiment::trace::Sample;
-use crate::report::draw::{Axis, BLACK, Canvas, Dash, Entry, Panel, Pen, Placement, Point, Swatch};
+use crate::report::draw::{Axis, BLACK, Canvas, Dash, Entry, Panel, Pen, Placement, Position, Swatch};
 use crate::report::thin;
 
 const PANEL_HEIGHT: f64 = 108.0;
@@ -27,7 +27,7 @@ impl Quantity {
         }
     }
 
-    fn points(self, run: &Followed) -> Vec<Point> {
+    fn points(self, run: &Followed) -> Vec<Position> {
         let point = |sample: &Sample| Some((sample.k as f64, self.value(sample)?));
         thin(&run.trace.samples, SAMPLE_LIMIT).iter().filter_map(point).collect()
     }

@@ -4,7 +4,7 @@ use strum::VariantNames;
 use super::fixture::{Experiment, HOSTILE, figure, id, strings};
 use crate::experiment::figure::{Figure, FigureKind, ImageFormat, Look};
 use crate::experiment::trace::{Spell, Triangle};
-use crate::report::draw::{Align, Canvas, Label, Point, Shape, text_width, to_svg};
+use crate::report::draw::{Align, Canvas, Label, Position, Shape, text_width, to_svg};
 
 fn every_kind(adjust: impl Fn(Figure) -> Figure) -> Vec<Figure> {
     FigureKind::VARIANTS.iter().map(|kind| adjust(figure(kind.parse().unwrap()))).collect()
@@ -71,7 +71,7 @@ fn words(canvas: &Canvas) -> String {
 }
 
 /// The top left and bottom right corners.
-fn extent(label: &Label) -> (Point, Point) {
+fn extent(label: &Label) -> (Position, Position) {
     let (length, half, (x, y)) = (text_width(&label.text, label.size), label.size / 2.0, label.at);
     let before = match label.align {
         Align::Left => 0.0,

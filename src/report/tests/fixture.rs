@@ -68,8 +68,8 @@ impl Experiment {
         }
     }
 
-    /// For δ = 10⁻ᵖ with p = 1, 2, 3 and seeds 0 to 4: away has M = 10p(seed + 1), pairwise half that, and vanilla is cut off.
-    /// k_r is 2M. For away, Prop. 4.1 gives 4M and Cor. 4.1 gives 1000M.
+    /// For δ = 10⁻ᵖ with p = 1, 2, 3 and seeds 0 to 4: away has M = 10p(seed + 1), pairwise half that, and vanilla is
+    /// cut off. k_r is 2M. For away, Prop. 4.1 gives 4M and Cor. 4.1 gives 1000M.
     pub fn sweep() -> Self {
         let mut sweep = Self::empty(&["delta", "method"]);
         for (power, delta) in [(1, "0.1"), (2, "0.01"), (3, "0.001")] {

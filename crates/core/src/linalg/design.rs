@@ -66,7 +66,7 @@ impl Design {
 
     /// The greatest norm of a column. If that takes a pass over the data, the same pass computes Aᵀr, and keeps it for
     /// `transpose_times`.
-    pub fn longest(&self, r: impl FnOnce() -> Vec<f64>) -> f64 {
+    pub fn largest_column_norm(&self, r: impl FnOnce() -> Vec<f64>) -> f64 {
         self.first_pass(r);
         self.largest_norm().square.sqrt()
     }

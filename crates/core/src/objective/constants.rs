@@ -35,7 +35,7 @@ pub struct Constants {
     /// The L that steps use.
     pub lipschitz: f64,
     /// An upper bound on the true constant, whatever a user gave.
-    pub ceiling: f64,
+    pub proved_lipschitz: f64,
     /// A lower bound μ on the least curvature. It may be negative.
     pub convexity: f64,
     /// The stored data are rounded. The constants are exact for a function whose gradient is within this distance of
@@ -46,7 +46,7 @@ pub struct Constants {
 
 impl Constants {
     pub fn new(origin: Origin, lipschitz: f64, convexity: f64) -> Self {
-        Self { lipschitz, ceiling: lipschitz, convexity, inexact: 0.0, origin }
+        Self { lipschitz, proved_lipschitz: lipschitz, convexity, inexact: 0.0, origin }
     }
 
     pub fn constructed(lipschitz: f64, convexity: f64, inexact: f64) -> Self {

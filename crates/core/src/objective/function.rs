@@ -4,11 +4,11 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::Objective;
-use super::custom::Custom;
 use super::line::{Fit, Imaged, Ray};
 use super::model::Model;
 use super::quadratic::Quadratic;
 use super::smooth::{Smooth, SmoothIn};
+use super::user::UserObjective;
 use crate::linalg::real::Real;
 use crate::linalg::symmetric::Space;
 
@@ -17,7 +17,7 @@ use crate::linalg::symmetric::Space;
 pub enum Function {
     Quadratic(Quadratic),
     Model(Model),
-    Custom(Custom),
+    User(UserObjective),
 }
 
 impl Deref for Function {
@@ -40,9 +40,9 @@ impl From<Model> for Function {
     }
 }
 
-impl From<Custom> for Function {
-    fn from(f: Custom) -> Self {
-        Self::Custom(f)
+impl From<UserObjective> for Function {
+    fn from(f: UserObjective) -> Self {
+        Self::User(f)
     }
 }
 
@@ -52,7 +52,7 @@ impl Function {
         match self {
             Self::Quadratic(f) => f,
             Self::Model(f) => f,
-            Self::Custom(f) => f,
+            Self::User(f) => f,
         }
     }
 
@@ -74,7 +74,7 @@ impl Function {
     /// The function as the public trait gives it. A user's own is called directly, so that a value outside its domain
     /// does not mark it as unsound.
     pub fn objective(&self) -> &dyn Objective {
-        if let Self::Custom(f) = self { &*f.objective } else { self }
+        if let Self::User(f) = self { &*f.objective } else { self }
     }
 
     /// The same function with the costs in its gradient changed by `cut`, if it has costs of its own.
@@ -85,7 +85,7 @@ impl Function {
                 cut(&mut c);
                 Some(f.clone().with_linear_term(c).into())
             }
-            Self::Custom(f) => {
+            Self::User(f) => {
                 let mut f = f.clone();
                 f.cut = Some(Arc::new(cut));
                 Some(f.into())

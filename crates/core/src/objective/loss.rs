@@ -81,7 +81,7 @@ impl Loss {
 
     /// The loss's second derivatives: the diagonal of its Hessian. For log-sum-exp it is p, and the Hessian is diag(p)
     /// − ppᵀ.
-    pub fn bends<R: Real>(self, scores: &[R], slopes: &[R]) -> Vec<R> {
+    pub fn second_derivatives<R: Real>(self, scores: &[R], slopes: &[R]) -> Vec<R> {
         match self {
             Self::LogSumExp => slopes.to_vec(),
             // Near p = 1 the difference 1 − p would lose its digits.
@@ -94,7 +94,7 @@ impl Loss {
     }
 
     /// The Hessian is at most this times the identity.
-    pub fn greatest_bend(self) -> f64 {
+    pub fn greatest_curvature(self) -> f64 {
         match self {
             Self::LogSumExp => 0.5,
             Self::Softplus => 0.25,
@@ -132,7 +132,7 @@ impl Loss {
         for _ in digits.take_while(|error| R::unit() < 1e-20 && *error > R::unit()) {
             let moved = shifted(scores, t, signs);
             let slopes = self.slopes(&moved);
-            let step = R::data_dot(signs, &slopes) / R::total(self.bends(&moved, &slopes).into_iter());
+            let step = R::data_dot(signs, &slopes) / R::total(self.second_derivatives(&moved, &slopes).into_iter());
             if step.approx().abs() < 0.5 {
                 t = t - step;
             }
@@ -147,21 +147,21 @@ fn balance(scores: &[f64], signs: &[f64], guess: f64) -> f64 {
     let reach = crate::linalg::max_abs(scores) + libm::log(scores.len() as f64) + 2.0;
     let (mut lo, mut hi, mut t) = (-reach, reach, guess.clamp(-reach, reach));
     for round in 0..400 {
-        let (mut sums, mut bends, mut whole) = ([0.0; 2], [0.0; 2], 0.0);
+        let (mut sums, mut second_derivatives, mut whole) = ([0.0; 2], [0.0; 2], 0.0);
         for (&s, &sign) in scores.iter().zip(signs) {
             // A probability above ½ is taken as 1 − p, so that the ones cancel exactly.
             let (p, is_high) = ((-(s + t * sign).abs()).sigmoid(), s + t * sign > 0.0);
             let side = usize::from((sign > 0.0) != is_high);
             whole += if is_high { sign } else { 0.0 };
             sums[side] += p;
-            bends[side] += p * (1.0 - p);
+            second_derivatives[side] += p * (1.0 - p);
         }
         sums[usize::from(whole > 0.0)] += whole.abs();
         if sums[0] == sums[1] {
             break;
         }
         *(if sums[1] > sums[0] { &mut hi } else { &mut lo }) = t;
-        let step = libm::log(sums[1] / sums[0]) / (bends[0] / sums[0] + bends[1] / sums[1]);
+        let step = libm::log(sums[1] / sums[0]) / (second_derivatives[0] / sums[0] + second_derivatives[1] / sums[1]);
         // The error after a step is about its square.
         if step.abs() < 1e-9 {
             return t - step;

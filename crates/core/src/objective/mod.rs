@@ -1,7 +1,6 @@
 //! The functions to minimise: the public trait, the capabilities in `smooth.rs`, and a module for each kind.
 
 pub mod constants;
-pub mod custom;
 pub mod function;
 pub mod line;
 pub mod loss;
@@ -10,6 +9,7 @@ pub mod probe;
 pub mod quadratic;
 pub mod sizes;
 pub mod smooth;
+pub mod user;
 
 /// A smooth function to minimise.
 ///

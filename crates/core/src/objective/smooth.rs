@@ -25,7 +25,7 @@ pub struct Evaluation<R> {
     pub sizes: Vec<f64>,
     /// The constants a of generalised self-concordance: a step z changes the Hessian by at most the factor
     /// exp(Σ aⱼ|zⱼ|). It is `None` for a constant Hessian, and for a black box, whose Hessian no proof uses.
-    pub peaks: Option<Vec<f64>>,
+    pub concordance: Option<Vec<f64>>,
 }
 
 /// The argument of f, whose entries may themselves be rounded sums, as on a hull of atoms.

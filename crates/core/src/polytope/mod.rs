@@ -4,7 +4,6 @@ mod atoms;
 mod birkhoff;
 mod bounds;
 mod cube;
-mod custom;
 pub mod directions;
 mod domain;
 mod geometry;
@@ -15,16 +14,17 @@ mod simplex_product;
 #[cfg(test)]
 mod tests;
 mod threshold;
+mod user;
 pub mod witness;
 
 pub use atoms::{Atom, Combination};
 pub use bounds::{Bounds, Link};
-pub use custom::Custom;
 pub use domain::Domain;
 pub use domain::Shape;
 pub use geometry::Planting;
 pub use geometry::{Geometry, SLACK};
 pub use simplex::Simplex;
+pub use user::UserPolytope;
 
 /// A polytope, known by its oracle. The built-in ones implement this trait too.
 ///

@@ -1,7 +1,7 @@
 //! What a user declared of a problem, and a test of it where no run tests it step by step.
 
 use super::Problem;
-use super::evaluation::Iterate;
+use super::evaluation::Evaluated;
 use crate::linalg::kernel::dot;
 use crate::linalg::random::Stream;
 
@@ -33,13 +33,13 @@ impl Problem {
     /// between μ‖d‖² and L‖d‖².
     fn contradiction_on_chords(&self, x: &[f64], least: f64) -> Option<String> {
         let (least, most) = (self.constants().convexity.max(least), self.constants().lipschitz);
-        let (answer, mut stream) = (Iterate::at(self, x.to_vec()), Stream::new("declared/1", 0));
+        let (answer, mut stream) = (Evaluated::at(self, x.to_vec()), Stream::new("declared/1", 0));
         let mut vertices: Vec<Vec<f64>> =
             (0..VERTICES).map(|_| self.bounds.point(&self.polytope.random_vertex(&mut stream))).collect();
         // The worst vertex, and one that lies far from x.
         let uphill: Vec<f64> = answer.at.gradient.iter().map(|g| -g).collect();
         vertices.extend([&uphill[..], x].map(|costs| self.polytope.best_vertex(costs)));
-        let test = |ends: &[Iterate<f64>]| {
+        let test = |ends: &[Evaluated<f64>]| {
             let (here, there) = (&ends[0].at, &ends[1].at);
             let d: Vec<f64> = ends[1].y.iter().zip(&ends[0].y).map(|(to, from)| to - from).collect();
             let (rise, square) = (2.0 * (there.value - here.value - dot(&here.gradient, &d)), dot(&d, &d));
@@ -54,7 +54,8 @@ impl Problem {
         };
         vertices.iter().find_map(|vertex| {
             let at = |share: f64| x.iter().zip(vertex).map(|(x, v)| (1.0 - share) * x + share * v).collect();
-            let way: Vec<_> = [answer.clone()].into_iter().chain(SHARES.map(|it| Iterate::at(self, at(it)))).collect();
+            let way: Vec<_> =
+                [answer.clone()].into_iter().chain(SHARES.map(|it| Evaluated::at(self, at(it)))).collect();
             way.windows(2).find_map(test)
         })
     }

@@ -7,14 +7,14 @@ use crate::linalg::{UNIT, norm_1};
 use crate::objective::probe::Room;
 use crate::objective::smooth::{Argument, Evaluation};
 
-/// A feasible point with f there.
+/// A feasible point y, with f evaluated there.
 #[derive(Clone)]
-pub struct Iterate<R> {
+pub struct Evaluated<R> {
     pub y: Vec<R>,
     pub at: Evaluation<R>,
 }
 
-impl<R: Real> Iterate<R> {
+impl<R: Real> Evaluated<R> {
     pub fn at(problem: &Problem, y: Vec<R>) -> Self {
         Self { at: problem.evaluate(&y), y }
     }
@@ -50,7 +50,7 @@ impl Problem {
             gradient: (0..x.len()).map(|a| R::data_dot(row(atoms, a), &own.gradient)).collect(),
             errors: through(&errors),
             sizes: through(&own.sizes),
-            peaks: own.peaks.as_deref().map(through),
+            concordance: own.concordance.as_deref().map(through),
             ..own
         }
     }

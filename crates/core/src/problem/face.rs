@@ -9,13 +9,13 @@ use crate::polytope::{Bounds, Link};
 
 /// A face: the `free` coordinates move, and the others stay at their bounds.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Face {
+pub struct CoordinateFace {
     pub free: Vec<usize>,
     /// On the simplex and the ℓ1 ball's surface, the signs s of the free coordinates: sᵀy is constant.
     pub signs: Option<Vec<f64>>,
 }
 
-impl Face {
+impl CoordinateFace {
     pub fn of(bounds: Bounds, y: &[f64]) -> Self {
         let all = 0..y.len();
         match bounds.link {
@@ -44,7 +44,7 @@ impl Face {
 
 /// The factorised equations of a face on which Q is positive definite.
 pub struct FaceSystem<'a> {
-    face: &'a Face,
+    face: &'a CoordinateFace,
     /// The free coordinate that is eliminated to keep sᵀy constant.
     pivot: Option<usize>,
     factor: Cholesky,
@@ -52,7 +52,7 @@ pub struct FaceSystem<'a> {
 
 impl<'a> FaceSystem<'a> {
     /// From the face's Hessian, plus `ridge`·I.
-    pub fn new(mut h: Array2<f64>, face: &'a Face, ridge: f64) -> Option<Self> {
+    pub fn new(mut h: Array2<f64>, face: &'a CoordinateFace, ridge: f64) -> Option<Self> {
         h.diag_mut().iter_mut().for_each(|entry| *entry += ridge);
         // The flattest coordinate is eliminated, so that a large row of Q does not add its rounding to the others.
         let pivot = face.signs.as_ref().and_then(|_| argmin(0..face.free.len(), |a| h[[a, a]].abs()));

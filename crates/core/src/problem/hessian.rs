@@ -1,13 +1,13 @@
 //! The Hessian on a few coordinates, or along the directions of a face, in any precision.
 
 use super::Problem;
-use super::evaluation::Iterate;
+use super::evaluation::Evaluated;
 use crate::linalg::real::{Real, approx, narrow, widen};
 use crate::linalg::symmetric::{Symmetric, row};
 use crate::linalg::{UNIT, gamma, max_abs};
-use crate::objective::custom::DIFFERENCE;
 use crate::objective::probe::Probe;
 use crate::objective::quadratic::Quadratic;
+use crate::objective::user::DIFFERENCE;
 use crate::polytope::directions::{FaceDirection, form_along, moving, weighted_norm};
 
 /// The most by which the step of a difference of gradients is shortened.
@@ -55,7 +55,7 @@ impl Problem {
     /// ZᵀHZ at a point. A direction's scale is the size that the Hessian can have along it, so units do not matter.
     pub(crate) fn hessian_along<R: Real, S: Real>(
         &self,
-        at: &Iterate<S>,
+        at: &Evaluated<S>,
         directions: &[FaceDirection],
     ) -> ScaledForm<R> {
         let coordinates = moving(directions);
@@ -69,7 +69,7 @@ impl Problem {
     }
 
     /// Whether the Hessian at a point comes with a bound on its error, so that a proof may use it.
-    pub(crate) fn has_proved_hessian<R: Real>(&self, at: &Iterate<R>) -> bool {
+    pub(crate) fn has_proved_hessian<R: Real>(&self, at: &Evaluated<R>) -> bool {
         self.defined_in().hessian_precision(&self.argument(&approx(&at.y))).is_some()
     }
 
@@ -79,7 +79,7 @@ impl Problem {
     }
 
     /// The Hessian at a point, on some coordinates. For a black box it is only an estimate.
-    pub(crate) fn hessian<R: Real, S: Real>(&self, at: &Iterate<S>, coordinates: &[usize]) -> Hessian<R> {
+    pub(crate) fn hessian<R: Real, S: Real>(&self, at: &Evaluated<S>, coordinates: &[usize]) -> Hessian<R> {
         let x: Vec<R> = at.y.iter().map(|&y| narrow(y)).collect();
         let (f, argument, k) = (self.defined_in(), self.argument(&x), coordinates.len());
         let mut sizes: Vec<f64> = coordinates.iter().map(|&j| at.at.sizes[j]).collect();

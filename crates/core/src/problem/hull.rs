@@ -12,9 +12,9 @@ use crate::linalg::spectrum::Spectrum;
 use crate::linalg::symmetric::{Magnitude, Space, Symmetric, row};
 use crate::objective::Objective;
 use crate::objective::constants::Constants;
-use crate::objective::custom::Custom;
 use crate::objective::function::Function;
 use crate::objective::quadratic::Quadratic;
+use crate::objective::user::UserObjective;
 use crate::polytope::Domain;
 
 /// Σ xₐ·(row a of `atoms`).
@@ -95,7 +95,7 @@ pub fn on_weights(function: Function, atoms: Array2<f64>) -> Problem {
         let Interval { lo: least, hi: most } = stretch(&atoms);
         let convexity = own.convexity * if own.convexity > 0.0 { least } else { most };
         let constants = Constants::new(own.origin, own.lipschitz * most, convexity);
-        let composed = Custom::new(Composed { function: function.clone(), atoms: atoms.clone(), constants });
+        let composed = UserObjective::new(Composed { function: function.clone(), atoms: atoms.clone(), constants });
         Problem::assemble(composed.into(), Domain::Simplex).with_constants(constants)
     };
     (problem.hull, problem.inner) = (Some(atoms), Some(function));

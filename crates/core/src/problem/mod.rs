@@ -1,4 +1,4 @@
-//! An objective on a polytope: its constants, and the oracles at a moving iterate.
+//! An objective on a polytope: its constants, its values with their errors, and an iterate that moves on it.
 
 pub mod costs;
 mod declared;
@@ -6,8 +6,8 @@ pub mod evaluation;
 pub mod face;
 pub mod hessian;
 pub mod hull;
+pub mod iterate;
 pub mod on_face;
-pub mod oracle;
 pub mod range;
 pub mod slopes;
 

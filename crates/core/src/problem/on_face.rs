@@ -3,7 +3,7 @@
 //! A point is written as the face's vertex plus tₐ times each direction zₐ, so it lies on the face's affine hull.
 
 use super::Problem;
-use super::evaluation::Iterate;
+use super::evaluation::Evaluated;
 use super::hessian::ScaledForm;
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::double::Double;
@@ -71,14 +71,14 @@ pub struct FaceMinimum {
     pub face: Face,
     /// The t of the point.
     pub coefficients: Vec<Double>,
-    pub point: Iterate<Double>,
+    pub point: Evaluated<Double>,
 }
 
 impl FaceMinimum {
     /// From a point y near it. `None` if the polytope gives no faces, more than `limit` coordinates move, f is not
     /// convex on the face, or its minimiser there is not in the polytope.
     pub fn near(problem: &Problem, y: &[f64], limit: usize) -> Option<Self> {
-        let point = Iterate::<Double>::at(problem, widen(y));
+        let point = Evaluated::<Double>::at(problem, widen(y));
         Self::on(problem, read_face(problem, &point, 0.0)?, y, limit)
     }
 
@@ -91,10 +91,10 @@ impl FaceMinimum {
             }
             let offset: Vec<f64> = y.iter().zip(&face.vertex).map(|(y, v)| y - v).collect();
             let coefficients = widen(&face.coefficients(&offset)?);
-            let point = Iterate::at(problem, face.moved(&face.vertex, &coefficients));
+            let point = Evaluated::at(problem, face.moved(&face.vertex, &coefficients));
             let mut minimum = Self { face, coefficients, point };
             // A Hessian that varies is computed once more, nearer the minimiser.
-            for _ in 0..1 + usize::from(minimum.point.at.peaks.is_some()) {
+            for _ in 0..1 + usize::from(minimum.point.at.concordance.is_some()) {
                 minimum.descend(problem)?;
             }
             (face, y) = (read_face(problem, &minimum.point, 0.0)?, approx(&minimum.point.y));
@@ -109,16 +109,16 @@ impl FaceMinimum {
     fn descend(&mut self, problem: &Problem) -> Option<()> {
         let face = &self.face;
         let hessian = FormInverse::new(problem.hessian_along(&self.point, &face.directions))?;
-        let downhill = |point: &Iterate<Double>| -> Vec<f64> {
+        let downhill = |point: &Evaluated<Double>| -> Vec<f64> {
             face.directions.iter().map(|z| -along(z, &point.at.gradient).approx()).collect()
         };
-        let size = |point: &Iterate<Double>| {
+        let size = |point: &Evaluated<Double>| {
             downhill(point).iter().zip(&hessian.scales).map(|(slope, scale)| slope.abs() / scale).sum::<f64>()
         };
         for _ in 0..NEWTON_STEPS {
             let mut coefficients = self.coefficients.clone();
             Double::axpy(Double::one(), &hessian.solve(downhill(&self.point)), &mut coefficients);
-            let next = Iterate::at(problem, face.moved(&face.vertex, &coefficients));
+            let next = Evaluated::at(problem, face.moved(&face.vertex, &coefficients));
             let Some(next) = Some(next).filter(|next| size(next) < size(&self.point) / 2.0) else { break };
             (self.coefficients, self.point) = (coefficients, next);
         }
@@ -127,6 +127,6 @@ impl FaceMinimum {
 }
 
 /// The least face that holds a point whose coordinates may each be off by `error`, beyond a solver's own tolerance.
-pub fn read_face(problem: &Problem, point: &Iterate<Double>, error: f64) -> Option<Face> {
+pub fn read_face(problem: &Problem, point: &Evaluated<Double>, error: f64) -> Option<Face> {
     problem.polytope.face(&approx(&point.y), &approx(&point.at.gradient), TIGHT * problem.bounds.radius + error)
 }

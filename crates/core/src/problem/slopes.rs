@@ -5,7 +5,7 @@
 //! rounding errors neither to the other slopes nor to the Hessian. With no link each coordinate moves alone.
 
 use super::Problem;
-use super::evaluation::Iterate;
+use super::evaluation::Evaluated;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{UNIT, argmin, gamma, norm_1};
 use crate::objective::smooth::Evaluation;
@@ -69,7 +69,7 @@ impl Problem {
     }
 }
 
-impl<R: Real> Iterate<R> {
+impl<R: Real> Evaluated<R> {
     /// A point on the surface ‖y‖₁ = radius of the simplex or the ℓ1 ball, which y is scaled to lie on. On another
     /// polytope it is y itself.
     pub fn on_surface(problem: &Problem, mut y: Vec<R>) -> Self {

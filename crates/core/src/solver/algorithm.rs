@@ -7,7 +7,7 @@ use super::costs::Costs;
 use super::margin::LIPSCHITZ_ROUNDING;
 use super::projection;
 use crate::linalg::real::{Real, widen};
-use crate::problem::oracle::{Chord, Direction, Oracle, Survey};
+use crate::problem::iterate::{BestAtoms, Chord, Direction, Iterate};
 
 /// A method: a rule that gives the next iterate. The built-in ones implement this trait too.
 pub trait Algorithm {
@@ -133,9 +133,9 @@ pub struct Trial {
 }
 
 /// The state that the loop hands to a method.
-pub struct Current<'a, O: Oracle> {
-    pub oracle: &'a O,
-    pub survey: &'a Survey<O::R>,
+pub struct Current<'a, O: Iterate> {
+    pub iterate: &'a O,
+    pub best_atoms: &'a BestAtoms<O::R>,
     pub iteration: u64,
     pub lipschitz: f64,
     /// What the method has asked for. The search for the best vertex counts once, and only if it is asked for.
@@ -144,43 +144,43 @@ pub struct Current<'a, O: Oracle> {
     tried: RefCell<Option<(f64, Vec<O::R>)>>,
 }
 
-impl<'a, O: Oracle> Current<'a, O> {
+impl<'a, O: Iterate> Current<'a, O> {
     #[inline]
-    pub fn new(oracle: &'a O, survey: &'a Survey<O::R>, iteration: u64, lipschitz: f64) -> Self {
-        Self { oracle, survey, iteration, lipschitz, costs: Cell::default(), tried: RefCell::default() }
+    pub fn new(iterate: &'a O, best_atoms: &'a BestAtoms<O::R>, iteration: u64, lipschitz: f64) -> Self {
+        Self { iterate, best_atoms, iteration, lipschitz, costs: Cell::default(), tried: RefCell::default() }
     }
 
-    /// P(x − t∇f(x)) in the oracle's precision, or `None` if the polytope has no projection.
+    /// P(x − t∇f(x)) in the iterate's precision, or `None` if the polytope has no projection.
     pub fn projected(&self, t: f64) -> Option<Vec<O::R>> {
         self.tried.take().filter(|tried| tried.0 == t).map(|tried| tried.1).or_else(|| {
             self.charge(Costs { projections: 1, ..Costs::default() });
-            projection::step(self.oracle, t, self.survey.noise)
+            projection::step(self.iterate, t, self.best_atoms.noise)
         })
     }
 
     /// Whether a method may name this atom: it is listed, in use, or the toward vertex.
     pub fn has_atom(&self, number: usize) -> bool {
-        let listed = self.oracle.polytope().bounds().listed().unwrap_or(0);
-        number < listed || number == self.survey.toward || self.oracle.weight(number) > 0.0
+        let listed = self.iterate.polytope().bounds().listed().unwrap_or(0);
+        number < listed || number == self.best_atoms.toward || self.iterate.weight(number) > 0.0
     }
 
-    /// The survey, for a method that asks for the best vertex and so pays for the search.
+    /// The best atoms, for a method that asks for the best vertex and so pays for the search.
     #[inline]
-    fn searched(&self) -> &Survey<O::R> {
+    fn searched(&self) -> &BestAtoms<O::R> {
         self.costs.update(|costs| Costs { searches: 1, ..costs });
-        self.survey
+        self.best_atoms
     }
 }
 
-impl<O: Oracle> Sealed for Current<'_, O> {
+impl<O: Iterate> Sealed for Current<'_, O> {
     fn charge(&self, more: Costs) {
         self.costs.update(|costs| costs + more);
     }
 
     fn try_projection(&self, t: f64) -> Option<Trial> {
         self.charge(Costs { projections: 1, ..Costs::of_gradients(1) });
-        let y = projection::step(self.oracle, t, self.survey.noise)?;
-        let Chord { slope, norm, rise, .. } = self.oracle.chord(&y);
+        let y = projection::step(self.iterate, t, self.best_atoms.noise)?;
+        let Chord { slope, norm, rise, .. } = self.iterate.chord(&y);
         // The slope is at least ‖d‖²/t, which rounding cannot drown.
         let slope = slope.max(norm / t);
         *self.tried.borrow_mut() = Some((t, y));
@@ -188,21 +188,21 @@ impl<O: Oracle> Sealed for Current<'_, O> {
     }
 }
 
-impl<O: Oracle> State for Current<'_, O> {
+impl<O: Iterate> State for Current<'_, O> {
     fn iteration(&self) -> u64 {
         self.iteration
     }
 
     fn point(&self) -> Vec<f64> {
-        self.oracle.point()
+        self.iterate.point()
     }
 
     fn value(&self) -> f64 {
-        self.oracle.value()
+        self.iterate.value()
     }
 
     fn gradient(&self) -> Vec<f64> {
-        self.oracle.gradient()
+        self.iterate.gradient()
     }
 
     fn lipschitz(&self) -> f64 {
@@ -211,12 +211,12 @@ impl<O: Oracle> State for Current<'_, O> {
 
     fn project(&self, point: &[f64]) -> Option<Vec<f64>> {
         self.charge(Costs { projections: 1, ..Costs::default() });
-        self.oracle.polytope().project(point)
+        self.iterate.polytope().project(point)
     }
 
     fn rise(&self, y: &[f64]) -> f64 {
         self.charge(Costs::of_gradients(1));
-        self.oracle.chord(&widen(y)).rise
+        self.iterate.chord(&widen(y)).rise
     }
 
     fn gap(&self) -> f64 {
@@ -224,19 +224,19 @@ impl<O: Oracle> State for Current<'_, O> {
     }
 
     fn slope(&self, direction: Direction) -> f64 {
-        self.oracle.slope(direction).approx()
+        self.iterate.slope(direction).approx()
     }
 
     fn noise(&self) -> f64 {
-        self.survey.noise
+        self.best_atoms.noise
     }
 
     fn atoms_in_use(&self) -> Vec<(usize, f64)> {
-        self.oracle.slots().weights.into_iter().enumerate().filter(|(_, weight)| *weight > 0.0).collect()
+        self.iterate.slots().weights.into_iter().enumerate().filter(|(_, weight)| *weight > 0.0).collect()
     }
 
     fn atom(&self, number: usize) -> Option<Vec<f64>> {
-        self.has_atom(number).then(|| coordinates(self.oracle, number))
+        self.has_atom(number).then(|| coordinates(self.iterate, number))
     }
 
     #[inline]
@@ -246,17 +246,17 @@ impl<O: Oracle> State for Current<'_, O> {
 
     #[inline]
     fn away(&self) -> usize {
-        self.survey.away
+        self.best_atoms.away
     }
 
     fn best_in_use(&self) -> usize {
-        self.oracle.least_active(self.survey.noise)
+        self.iterate.least_active(self.best_atoms.noise)
     }
 
     #[inline]
     fn against_gap(&self, direction: Direction) -> Ordering {
-        let Survey { gap, away, away_slope, noise, .. } = *self.searched();
-        let slope = if direction == Direction::Away(away) { away_slope } else { self.oracle.slope(direction) };
+        let BestAtoms { gap, away, away_slope, noise, .. } = *self.searched();
+        let slope = if direction == Direction::Away(away) { away_slope } else { self.iterate.slope(direction) };
         match O::R::of(noise) {
             noise if gap + noise < slope => Ordering::Greater,
             noise if slope + noise < gap => Ordering::Less,
@@ -266,10 +266,10 @@ impl<O: Oracle> State for Current<'_, O> {
 }
 
 /// The coordinates of the atom with this number.
-pub fn coordinates(oracle: &impl Oracle, atom: usize) -> Vec<f64> {
-    let bounds = oracle.polytope().bounds();
+pub fn coordinates(iterate: &impl Iterate, atom: usize) -> Vec<f64> {
+    let bounds = iterate.polytope().bounds();
     let mut point = vec![0.0; bounds.n];
-    bounds.entries(atom, &oracle.slots().atoms, |i, entry| point[i] += entry);
+    bounds.entries(atom, &iterate.slots().atoms, |i, entry| point[i] += entry);
     point
 }
 

@@ -7,7 +7,7 @@ use super::step::{Search, Stepper};
 use crate::linalg::real::{Real, widen};
 use crate::linalg::{argmin, norm_1};
 use crate::problem::hessian::Hessian;
-use crate::problem::oracle::{Direction, Oracle};
+use crate::problem::iterate::{Direction, Iterate};
 
 /// With more atoms in use than this, pairwise steps cost less than a factorisation.
 const NEWTON_LIMIT: usize = 1_000;
@@ -17,7 +17,7 @@ const PAIRWISE_STEPS_PER_ATOM: usize = 200;
 
 /// How much f fell, a bound on the error of that amount, and the evaluations of the gradient that it took.
 #[derive(Clone, Copy, Default)]
-pub struct Fall {
+pub struct Decrease {
     pub amount: f64,
     pub error: f64,
     pub gradients: u64,
@@ -25,23 +25,23 @@ pub struct Fall {
 
 /// Minimises f over the atoms in use and the atom `added`. It ends once the multipliers of the atoms in use are within
 /// twice the `noise` of the least multiplier.
-pub fn correct<O: Oracle>(oracle: &mut O, added: usize, noise: f64, lipschitz: Option<f64>) -> Fall {
-    let weights = oracle.slots().weights;
+pub fn correct<O: Iterate>(iterate: &mut O, added: usize, noise: f64, lipschitz: Option<f64>) -> Decrease {
+    let weights = iterate.slots().weights;
     let held: Vec<usize> = (0..weights.len()).filter(|&slot| weights[slot] > 0.0 || slot == added).collect();
-    let (mut total, mut newton_steps) = (Fall::default(), 0);
+    let (mut total, mut newton_steps) = (Decrease::default(), 0);
     for _ in 0..PAIRWISE_STEPS_PER_ATOM * held.len() {
-        let multipliers: Vec<f64> = held.iter().map(|&slot| oracle.multiplier(slot).approx()).collect();
-        let in_use = (0..held.len()).filter(|&a| oracle.weight(held[a]) > 0.0);
+        let multipliers: Vec<f64> = held.iter().map(|&slot| iterate.multiplier(slot).approx()).collect();
+        let in_use = (0..held.len()).filter(|&a| iterate.weight(held[a]) > 0.0);
         let Some(worst) = argmin(in_use, |a| -multipliers[a]) else { break };
         let Some(best) = argmin(0..held.len(), |a| multipliers[a]) else { break };
         let spread = multipliers[worst] - multipliers[best];
         if spread.is_nan() || spread <= 2.0 * noise || newton_steps == NEWTON_STEPS {
             break;
         }
-        let is_small = oracle.support_size() <= NEWTON_LIMIT;
+        let is_small = iterate.support_size() <= NEWTON_LIMIT;
         newton_steps += usize::from(is_small);
-        let fall = is_small.then(|| newton_step(oracle, &held, &multipliers, noise, &mut total.gradients)).flatten();
-        let fall = fall.unwrap_or_else(|| pairwise_step(oracle, held[worst], held[best], noise, lipschitz));
+        let fall = is_small.then(|| newton_step(iterate, &held, &multipliers, noise, &mut total.gradients)).flatten();
+        let fall = fall.unwrap_or_else(|| pairwise_step(iterate, held[worst], held[best], noise, lipschitz));
         total.amount += fall.amount;
         total.error += fall.error;
         total.gradients += fall.gradients;
@@ -50,26 +50,26 @@ pub fn correct<O: Oracle>(oracle: &mut O, added: usize, noise: f64, lipschitz: O
 }
 
 /// Moves weight from one atom to another, with an exact line search.
-fn pairwise_step<O: Oracle>(oracle: &mut O, from: usize, to: usize, noise: f64, lipschitz: Option<f64>) -> Fall {
+fn pairwise_step<O: Iterate>(iterate: &mut O, from: usize, to: usize, noise: f64, lipschitz: Option<f64>) -> Decrease {
     let direction = Direction::Pair { from, to };
-    let (slope, line) = (oracle.slope(direction), oracle.aim(direction));
-    let search = Search::new(oracle, line, slope, noise);
+    let (slope, line) = (iterate.slope(direction), iterate.aim(direction));
+    let search = Search::new(iterate, line, slope, noise);
     let (alpha, gradients) = (Stepper::exact(lipschitz).length(&search, 0), search.trials.get() + 1);
-    let (rise, error) = oracle.rise(alpha);
-    oracle.advance(alpha, alpha >= line.cap);
-    Fall { amount: (alpha * slope - rise).approx(), error: error + 2.0 * alpha.approx() * noise, gradients }
+    let (rise, error) = iterate.rise(alpha);
+    iterate.advance(alpha, alpha >= line.cap);
+    Decrease { amount: (alpha * slope - rise).approx(), error: error + 2.0 * alpha.approx() * noise, gradients }
 }
 
 /// Moves toward the minimiser of f's quadratic model on the `held` atoms, with backtracking, and adds its evaluations
 /// to `spent`. `None` if no such step lowers f.
-fn newton_step<O: Oracle>(
-    oracle: &mut O,
+fn newton_step<O: Iterate>(
+    iterate: &mut O,
     held: &[usize],
     multipliers: &[f64],
     noise: f64,
     spent: &mut u64,
-) -> Option<Fall> {
-    let x = oracle.slots();
+) -> Option<Decrease> {
+    let x = iterate.slots();
     let (mut working, mut unused): (Vec<usize>, Vec<usize>) = (0..held.len()).partition(|&a| x.weights[held[a]] > 0.0);
     unused.sort_by(|&a, &b| multipliers[a].total_cmp(&multipliers[b]));
     working.extend(unused.into_iter().take(working.len().max(32)));
@@ -83,25 +83,26 @@ fn newton_step<O: Oracle>(
     let variables: Vec<_> = working.iter().enumerate().map(variable).collect();
     *spent += slots.len() as u64;
     let rules = Rules { keeps_sum: true, leaves_saddles: false, negligible: 0.0 };
-    let (step, _) = active_set::minimise(&variables, &hessian(oracle, &slots), rules, || true);
+    let (step, _) = active_set::minimise(&variables, &hessian(iterate, &slots), rules, || true);
     let slope = -step.iter().zip(&variables).map(|(d, variable)| d * variable.slope).sum::<f64>();
-    let (bounds, moved) = (oracle.polytope().bounds(), norm_1(&step));
+    let (bounds, moved) = (iterate.polytope().bounds(), norm_1(&step));
     let mut shares = std::iter::successors(Some(1.0), |t| Some(t / 4.0)).take(if slope > 0.0 { 12 } else { 0 });
     let (next, fall) = shares.find_map(|t| {
         let mut next = x.clone();
         slots.iter().zip(&step).for_each(|(&slot, d)| next.weights[slot] = (x.weights[slot] + t * d).max(0.0));
         *spent += 1;
-        let chord = oracle.chord(&widen(&bounds.point(&next)));
-        let fall = Fall { amount: t * slope - chord.rise, error: chord.rise_error + t * moved * noise, gradients: 1 };
+        let chord = iterate.chord(&widen(&bounds.point(&next)));
+        let fall =
+            Decrease { amount: t * slope - chord.rise, error: chord.rise_error + t * moved * noise, gradients: 1 };
         (fall.amount >= t * slope / 4.0).then_some((next, fall))
     })?;
-    oracle.restart(&next);
+    iterate.restart(&next);
     Some(fall)
 }
 
 /// The Hessian in the weights, along the edges from the heaviest atom to each of the others.
-fn hessian<O: Oracle>(oracle: &O, slots: &[usize]) -> Hessian<f64> {
-    let (x, bounds) = (oracle.slots(), oracle.polytope().bounds());
+fn hessian<O: Iterate>(iterate: &O, slots: &[usize]) -> Hessian<f64> {
+    let (x, bounds) = (iterate.slots(), iterate.polytope().bounds());
     let base = slots[argmin(0..slots.len(), |a| -x.weights[slots[a]]).unwrap_or(0)];
     let mut precision = 0.0;
     let mut row = |&slot: &usize| {
@@ -109,7 +110,7 @@ fn hessian<O: Oracle>(oracle: &O, slots: &[usize]) -> Hessian<f64> {
         bounds.entries(slot, &x.atoms, |i, a| edge[i] += a);
         bounds.entries(base, &x.atoms, |i, a| edge[i] -= a);
         let image;
-        (image, precision) = oracle.hessian_times(&edge);
+        (image, precision) = iterate.hessian_times(&edge);
         let level = bounds.score(&image, base, &x.atoms);
         slots.iter().map(|&other| bounds.score(&image, other, &x.atoms) - level).collect::<Vec<f64>>()
     };

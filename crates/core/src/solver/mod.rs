@@ -29,7 +29,7 @@ use strum::{Display, VariantNames};
 pub use taken::Step;
 
 use crate::linalg::real::Real;
-use crate::problem::oracle::{Oracle, Survey};
+use crate::problem::iterate::{BestAtoms, Iterate};
 use crate::stop;
 
 /// Why a run ended.
@@ -57,7 +57,7 @@ pub trait Observer<O> {
     const READS_STEPS: bool = true;
 
     /// Sees x_k. `Break` ends the run there.
-    fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()>;
+    fn see_iterate(&mut self, k: u64, iterate: &O, best_atoms: &BestAtoms<f64>) -> ControlFlow<()>;
 
     /// Sees the step from x_k.
     fn step(&mut self, _k: u64, _step: &Step) {}
@@ -68,8 +68,8 @@ pub struct UntilGap(pub f64);
 
 impl<O> Observer<O> for UntilGap {
     #[inline]
-    fn iterate(&mut self, _: u64, _: &O, survey: &Survey<f64>) -> ControlFlow<()> {
-        if survey.gap <= self.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    fn see_iterate(&mut self, _: u64, _: &O, best_atoms: &BestAtoms<f64>) -> ControlFlow<()> {
+        if best_atoms.gap <= self.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 
@@ -95,28 +95,28 @@ impl<M: Proposer> Solver<M> {
         Self { rule: Some(Box::new(rule)), ..self }
     }
 
-    pub fn run<O: Oracle>(&mut self, oracle: &mut O, observer: &mut impl Observer<O>) -> Status {
-        self.try_run(oracle, observer).unwrap_or_else(|why| {
+    pub fn run<O: Iterate>(&mut self, iterate: &mut O, observer: &mut impl Observer<O>) -> Status {
+        self.try_run(iterate, observer).unwrap_or_else(|why| {
             self.fault.get_or_insert(format!("the move from iterate {} cannot be made: {why}", self.iterations));
             Status::IterationLimit
         })
     }
 
-    fn try_run<O: Oracle, W: Observer<O>>(&mut self, oracle: &mut O, observer: &mut W) -> Result<Status, String> {
+    fn try_run<O: Iterate, W: Observer<O>>(&mut self, iterate: &mut O, observer: &mut W) -> Result<Status, String> {
         loop {
             let k = self.iterations;
             stop::poll_at(k);
-            let survey = oracle.survey();
-            if !(survey.gap.approx() + survey.away_slope.approx() + survey.noise).is_finite() {
+            let best_atoms = iterate.best_atoms();
+            if !(best_atoms.gap.approx() + best_atoms.away_slope.approx() + best_atoms.noise).is_finite() {
                 return Ok(Status::NotFinite);
             }
             let lipschitz = self.stepper.lipschitz().unwrap_or(f64::INFINITY);
-            let proposal = self.method.propose(&Current::new(oracle, &survey, k, lipschitz))?;
+            let proposal = self.method.propose(&Current::new(iterate, &best_atoms, k, lipschitz))?;
             // A gradient that is computed afresh has less rounding error, and may still show a way down.
-            if proposal.is_flat && oracle.refresh() {
+            if proposal.is_flat && iterate.refresh() {
                 continue;
             }
-            let flow = observer.iterate(k, oracle, &survey.approx());
+            let flow = observer.see_iterate(k, iterate, &best_atoms.approx());
             if proposal.is_flat {
                 return Ok(Status::Stationary);
             } else if flow.is_break() {
@@ -124,7 +124,7 @@ impl<M: Proposer> Solver<M> {
             } else if k >= self.limit {
                 return Ok(Status::IterationLimit);
             }
-            let Some(step) = self.make::<O, W>(oracle, proposal.action, survey.noise)? else {
+            let Some(step) = self.make::<O, W>(iterate, proposal.action, best_atoms.noise)? else {
                 return Ok(Status::IterationLimit);
             };
             if !step.decrease.is_finite() {
@@ -137,31 +137,31 @@ impl<M: Proposer> Solver<M> {
 
     /// Makes a move, and describes it as far as the observer `W` reads. `None` if the method has stopped.
     #[inline(always)]
-    fn make<O: Oracle, W: Observer<O>>(
+    fn make<O: Iterate, W: Observer<O>>(
         &mut self,
-        oracle: &mut O,
+        iterate: &mut O,
         action: Move<O::R>,
         noise: f64,
     ) -> Result<Option<Step>, String> {
         let lipschitz = self.stepper.lipschitz();
         Ok(Some(match action {
             Move::Along(direction) => {
-                let (slope, line) = (oracle.slope(direction), oracle.aim(direction));
-                let search = Search::new(oracle, line, slope, noise);
+                let (slope, line) = (iterate.slope(direction), iterate.aim(direction));
+                let search = Search::new(iterate, line, slope, noise);
                 let alpha = match &mut self.rule {
                     None => self.stepper.length(&search, self.iterations),
                     Some(rule) => line_search::length(&mut **rule, &search, direction, self.iterations, lipschitz)?,
                 };
                 let step = if W::READS_STEPS { Step::along(direction, &search, alpha) } else { Step::default() };
                 if step.decrease.is_finite() {
-                    oracle.advance(alpha, alpha >= line.cap);
+                    iterate.advance(alpha, alpha >= line.cap);
                 }
                 step
             }
-            Move::Correct(atom) => moves::correct(oracle, atom, noise, lipschitz),
-            Move::To(y) if W::READS_STEPS => moves::jump(oracle, &y, noise),
+            Move::Correct(atom) => moves::correct(iterate, atom, noise, lipschitz),
+            Move::To(y) if W::READS_STEPS => moves::jump(iterate, &y, noise),
             Move::To(y) => {
-                oracle.jump(&y);
+                iterate.jump(&y);
                 Step::default()
             }
             Move::Stop => return Ok(None),

@@ -1,19 +1,19 @@
-//! The projected step P(x − t∇f(x)), in the oracle's own precision, with ties settled as exact arithmetic would.
+//! The projected step P(x − t∇f(x)), in the iterate's own precision, with ties settled as exact arithmetic would.
 
 use super::margin::LIPSCHITZ_ROUNDING;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{distance_1, max_abs};
-use crate::problem::oracle::Oracle;
+use crate::problem::iterate::Iterate;
 
 /// The projected step of length t, or `None` if the polytope has no projection. `noise` bounds the error of a
 /// multiplier.
 ///
 /// An entry that exact arithmetic puts just on its bound comes out a rounding away from it, and would count as being in
 /// use. So each entry that is within the step's error of a bound is pushed across it, and the point is projected again.
-pub fn step<O: Oracle>(oracle: &O, t: f64, noise: f64) -> Option<Vec<O::R>> {
-    let ([x, gradient], polytope, real) = (oracle.point_and_gradient(), oracle.polytope(), O::R::of);
+pub fn step<O: Iterate>(iterate: &O, t: f64, noise: f64) -> Option<Vec<O::R>> {
+    let ([x, gradient], polytope, real) = (iterate.point_and_gradient(), iterate.polytope(), O::R::of);
     let mut target: Vec<O::R> = x.iter().zip(&gradient).map(|(&x, &g)| x - real(t) * g).collect();
-    let Some(domain) = oracle.domain() else { return polytope.project(&approx(&target)).map(|y| widen(&y)) };
+    let Some(domain) = iterate.domain() else { return polytope.project(&approx(&target)).map(|y| widen(&y)) };
     let (y, bounds) = (domain.nearest(&target), polytope.bounds());
 
     // The error of the gradient, the rounding of the step, and the margin by which a proved L shortens it.

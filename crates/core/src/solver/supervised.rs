@@ -11,7 +11,7 @@ use crate::linalg::kernel::dot;
 use crate::linalg::real::approx;
 use crate::linalg::{gamma, norm_1};
 use crate::polytope::SLACK;
-use crate::problem::oracle::{Direction, Oracle};
+use crate::problem::iterate::{Direction, Iterate};
 
 pub struct Supervised<A> {
     method: A,
@@ -28,7 +28,7 @@ impl<A> Supervised<A> {
 
 /// No move is taken for flat, since a user's method may leave a stationary point.
 impl<A: Algorithm> Proposer for Supervised<A> {
-    fn propose<O: Oracle>(&mut self, x: &Current<O>) -> Result<Proposal<O::R>, String> {
+    fn propose<O: Iterate>(&mut self, x: &Current<O>) -> Result<Proposal<O::R>, String> {
         let (_, next, costs) = match self.last.take().filter(|last| last.0 == x.iteration) {
             Some(last) => self.last.insert(last),
             None => self.last.insert((x.iteration, admit(x, self.method.next(x))?, x.costs.get())),
@@ -40,8 +40,8 @@ impl<A: Algorithm> Proposer for Supervised<A> {
 }
 
 /// The move, or why it cannot be made.
-fn admit<O: Oracle>(x: &Current<O>, next: Next) -> Result<Next, String> {
-    let polytope = x.oracle.polytope();
+fn admit<O: Iterate>(x: &Current<O>, next: Next) -> Result<Next, String> {
+    let polytope = x.iterate.polytope();
     match next {
         Next::Point(y) if y.len() != polytope.dimension() => {
             Err(format!("the point has {} entries, and the problem has {} variables", y.len(), polytope.dimension()))
@@ -50,13 +50,13 @@ fn admit<O: Oracle>(x: &Current<O>, next: Next) -> Result<Next, String> {
         Next::Project(t) if !(t > 0.0 && t.is_finite()) => {
             Err(format!("the length {t} of a projected step is not positive"))
         }
-        Next::Project(_) if x.oracle.domain().is_none() && polytope.project(&x.point()).is_none() => {
+        Next::Project(_) if x.iterate.domain().is_none() && polytope.project(&x.point()).is_none() => {
             Err("a projected step needs the polytope's `project`".into())
         }
         Next::Correct(to) | Next::Step(Direction::Toward(to) | Direction::Pair { to, .. }) if !x.has_atom(to) => {
             Err(format!("there is no atom {to}"))
         }
-        Next::Step(Direction::Away(from) | Direction::Pair { from, .. }) if x.oracle.weight(from) <= 0.0 => {
+        Next::Step(Direction::Away(from) | Direction::Pair { from, .. }) if x.iterate.weight(from) <= 0.0 => {
             Err(format!("atom {from} has no weight to give"))
         }
         Next::Step(direction) if x.slope(direction) < -2.0 * x.noise() => Err("f rises along its direction".into()),
@@ -67,8 +67,9 @@ fn admit<O: Oracle>(x: &Current<O>, next: Next) -> Result<Next, String> {
 }
 
 /// How the move breaks the promise, if it does.
-fn breach<O: Oracle>(promise: Promise, x: &Current<O>, next: &Next, action: &Move<O::R>) -> Option<Breach> {
-    let may_gain = |atom: usize| x.oracle.weight(atom) > 0.0 || is_as_steep_as_gap(x, x.slope(Direction::Toward(atom)));
+fn breach<O: Iterate>(promise: Promise, x: &Current<O>, next: &Next, action: &Move<O::R>) -> Option<Breach> {
+    let may_gain =
+        |atom: usize| x.iterate.weight(atom) > 0.0 || is_as_steep_as_gap(x, x.slope(Direction::Toward(atom)));
     let adds_only_toward = match *action {
         Move::Along(direction) => direction.ends().1.is_none_or(may_gain),
         Move::Correct(atom) => may_gain(atom),
@@ -92,8 +93,8 @@ fn is_as_steep_as_gap(x: &impl State, slope: f64) -> bool {
 
 /// Whether y lies in the smallest face that contains x and a toward vertex s. That is the smallest face that contains
 /// the midpoint of x and s.
-fn reaches_through_toward<O: Oracle>(state: &Current<O>, y: &[f64]) -> bool {
-    let (polytope, x, gradient) = (state.oracle.polytope(), state.point(), state.gradient());
+fn reaches_through_toward<O: Iterate>(state: &Current<O>, y: &[f64]) -> bool {
+    let (polytope, x, gradient) = (state.iterate.polytope(), state.point(), state.gradient());
     // The method may settle a tie for s in another way than the oracle does. So the oracle is asked once more, with
     // each coordinate that y moves off zero or off a limit made a little cheaper in the direction of that move.
     let favour = 4.0 * state.noise() / polytope.bounds().radius;
@@ -102,7 +103,7 @@ fn reaches_through_toward<O: Oracle>(state: &Current<O>, y: &[f64]) -> bool {
     [&gradient, &(0..x.len()).map(favoured).collect()].into_iter().any(|costs| {
         let s = polytope.best_vertex(costs);
         is_as_steep_as_gap(state, dot(&gradient, &x) - dot(&gradient, &s))
-            && is_in_face_of(state.oracle, &midpoint(&x, &s), y)
+            && is_in_face_of(state.iterate, &midpoint(&x, &s), y)
     })
 }
 
@@ -112,9 +113,9 @@ fn midpoint(a: &[f64], b: &[f64]) -> Vec<f64> {
 
 /// Whether y lies in the smallest face that contains `inner`: each constraint that is tight at `inner`, to within
 /// rounding, must be tight at y, to within the slack that any iterate of a user's method is given.
-fn is_in_face_of(oracle: &impl Oracle, inner: &[f64], y: &[f64]) -> bool {
-    let (polytope, bounds, rounding) = (oracle.polytope(), oracle.polytope().bounds(), 4.0 * gamma(y.len()));
-    if oracle.domain().is_none() {
+fn is_in_face_of(iterate: &impl Iterate, inner: &[f64], y: &[f64]) -> bool {
+    let (polytope, bounds, rounding) = (iterate.polytope(), iterate.polytope().bounds(), 4.0 * gamma(y.len()));
+    if iterate.domain().is_none() {
         // A user's polytope tells its constraints only through `face`. Without that function no M is certified anyway.
         let dimension = |point: &[f64], share: f64| {
             polytope.face(point, &vec![0.0; y.len()], share * bounds.radius).map(|face| face.directions.len())

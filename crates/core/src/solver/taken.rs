@@ -5,7 +5,7 @@ use strum::Display;
 use super::costs::Costs;
 use super::step::Search;
 use crate::linalg::real::Real;
-use crate::problem::oracle::{Direction, Oracle};
+use crate::problem::iterate::{Direction, Iterate};
 
 /// A way in which a move breaks a [`Promise`](crate::Promise), other than by raising f.
 #[derive(Clone, Copy, Debug, Display)]
@@ -43,10 +43,10 @@ pub struct Step {
 }
 
 impl Step {
-    /// Describes the step of length `alpha` along the direction that the oracle is aimed at.
+    /// Describes the step of length `alpha` along the direction that the iterate is aimed at.
     #[inline]
-    pub fn along<O: Oracle>(direction: Direction, search: &Search<O>, alpha: O::R) -> Self {
-        let (rise, error) = search.oracle.rise(alpha);
+    pub fn along<O: Iterate>(direction: Direction, search: &Search<O>, alpha: O::R) -> Self {
+        let (rise, error) = search.iterate.rise(alpha);
         Self {
             direction: Some(direction),
             slope: search.slope.approx(),

@@ -7,28 +7,28 @@ use super::solution::Solution;
 use super::{Instance, Options, Outcome};
 use crate::objective::quadratic::Quadratic;
 use crate::problem::Problem;
-use crate::problem::oracle::{General, SimplexQuadratic};
+use crate::problem::iterate::{GeneralIterate, SimplexQuadratic};
 use crate::solver::{Solver, Status};
 
-/// The quadratic, if the oracle [`SimplexQuadratic`] can take the steps.
+/// The quadratic, if [`SimplexQuadratic`] can take the steps.
 pub fn fast_quadratic<'a>(instance: &'a Instance, options: &Options) -> Option<&'a Quadratic> {
     let problem = &instance.problem;
     let suits_ball = || {
         problem.bounds.has_slack()
             && options.is_frank_wolfe()
             && instance.has_one_limit()
-            && instance.home().as_ref().is_ok_and(|solution| is_on_surface(problem, solution))
+            && instance.minimiser().as_ref().is_ok_and(|solution| is_on_surface(problem, solution))
     };
     problem.function.quadratic().filter(|_| (problem.is_on_simplex() || suits_ball()) && !is_badly_scaled(instance))
 }
 
-/// Whether the terms of the gradient at x* are far smaller than at other points. The fast oracle has one bound on
+/// Whether the terms of the gradient at x* are far smaller than at other points. The fast iterate has one bound on
 /// rounding error for all points, which would then be far too loose at x*.
 fn is_badly_scaled(instance: &Instance) -> bool {
     let problem = &instance.problem;
     let terms = |solution: &Solution| problem.sizes().of_multipliers(problem.bounds, &solution.point.y);
     let is_found = !instance.is_planted() && instance.has_one_limit();
-    is_found && instance.home().as_ref().is_ok_and(|solution| problem.precision().0 > 256.0 * terms(solution))
+    is_found && instance.minimiser().as_ref().is_ok_and(|solution| problem.precision().0 > 256.0 * terms(solution))
 }
 
 /// Whether the domain is the ℓ1 ball, and its constraint is active at x*. Inside the ball weights are not unique.
@@ -42,9 +42,9 @@ fn trapping<'a>(setting: &Setting<'a>) -> Option<&'a Solution> {
 }
 
 /// Runs until the iterates are confined to the face. The status is `Ok` if they are, and `Err` if the run ended first.
-fn approach(oracle: &mut impl Measurable, monitor: &mut Monitor, solver: &mut Solver) -> Result<Status, Status> {
+fn approach(iterate: &mut impl Measurable, monitor: &mut Monitor, solver: &mut Solver) -> Result<Status, Status> {
     monitor.phase = Phase::Approach;
-    let status = solver.run(oracle, monitor);
+    let status = solver.run(iterate, monitor);
     monitor.phase = Phase::Face;
     if monitor.record.confined_at.is_some() && status != Status::NotFinite { Ok(status) } else { Err(status) }
 }
@@ -52,29 +52,29 @@ fn approach(oracle: &mut impl Measurable, monitor: &mut Monitor, solver: &mut So
 /// Once the run cannot leave the face, it goes on in the variable x − x* on the face alone. A step is cheaper there,
 /// and h can fall far below the precision of x.
 pub fn on_face_of_quadratic(
-    oracle: &mut SimplexQuadratic,
+    iterate: &mut SimplexQuadratic,
     setting: &Setting,
     mut monitor: Monitor,
     solver: &mut Solver,
 ) -> Outcome {
-    let Some(solution) = trapping(setting) else { return monitor.watch(oracle, solver) };
-    let status = match approach(oracle, &mut monitor, solver) {
+    let Some(solution) = trapping(setting) else { return monitor.watch(iterate, solver) };
+    let status = match approach(iterate, &mut monitor, solver) {
         Ok(status) => status,
-        Err(status) => return monitor.finish(oracle, status, solver.iterations),
+        Err(status) => return monitor.finish(iterate, status, solver.iterations),
     };
-    let mut face = oracle.anchored(&solution.weights, &solution.multipliers, solution.value);
+    let mut face = iterate.anchored(&solution.weights, &solution.multipliers, solution.value);
     if status != Status::Stationary {
         return monitor.watch(&mut face, solver);
     }
     // The run has ended. The monitor sees its last iterate once more in the finer variable, which may make q final.
     solver.limit = solver.iterations;
     solver.run(&mut face, &mut monitor);
-    monitor.finish(oracle, status, solver.iterations)
+    monitor.finish(iterate, status, solver.iterations)
 }
 
 /// Once a regression cannot leave its face of the ℓ1 ball, only the features of that face are read.
 pub fn on_few_features(
-    oracle: &mut General<f64>,
+    iterate: &mut GeneralIterate<f64>,
     setting: &Setting,
     mut monitor: Monitor,
     solver: &mut Solver,
@@ -82,10 +82,10 @@ pub fn on_few_features(
     let problem = setting.problem();
     if let Some(solution) = trapping(setting).filter(|it| problem.regression().is_some() && is_on_surface(problem, it))
     {
-        if let Err(status) = approach(oracle, &mut monitor, solver) {
-            return monitor.finish(oracle, status, solver.iterations);
+        if let Err(status) = approach(iterate, &mut monitor, solver) {
+            return monitor.finish(iterate, status, solver.iterations);
         }
-        oracle.face = Some((0..problem.dimension()).filter(|&j| solution.is_on_face(problem, j)).collect());
+        iterate.face = Some((0..problem.dimension()).filter(|&j| solution.is_on_face(problem, j)).collect());
     }
-    monitor.watch(oracle, solver)
+    monitor.watch(iterate, solver)
 }

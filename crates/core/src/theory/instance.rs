@@ -14,7 +14,7 @@ use crate::problem::Problem;
 pub struct Instance {
     pub problem: Problem,
     planted: bool,
-    home: OnceLock<Located>,
+    minimiser: OnceLock<Located>,
     landscape: OnceLock<Option<Landscape>>,
     around_solution: OnceLock<AroundSolution>,
 }
@@ -24,7 +24,7 @@ impl Instance {
         Self {
             problem,
             planted: false,
-            home: OnceLock::new(),
+            minimiser: OnceLock::new(),
             landscape: OnceLock::new(),
             around_solution: OnceLock::new(),
         }
@@ -32,13 +32,13 @@ impl Instance {
 
     /// A convex problem that was built around its solution.
     pub fn planted(problem: Problem, found: Stationary) -> Self {
-        Self { planted: true, home: Ok(Solution::new(&problem, found)).into(), ..Self::new(problem) }
+        Self { planted: true, minimiser: Ok(Solution::new(&problem, found)).into(), ..Self::new(problem) }
     }
 
     /// The same instance, for steps that use a larger L.
     pub fn with_lipschitz(&self, lipschitz: f64) -> Self {
         let problem = self.problem.clone().with_constants(Constants { lipschitz, ..*self.problem.constants() });
-        Self { planted: self.planted, home: self.home.clone(), ..Self::new(problem) }
+        Self { planted: self.planted, minimiser: self.minimiser.clone(), ..Self::new(problem) }
     }
 
     /// Whether f is proved convex, so that every run tends to the same set of solutions.
@@ -51,8 +51,8 @@ impl Instance {
     }
 
     /// x*. If f is not convex, it is the stationary point that a descent from the barycenter reaches.
-    pub(super) fn home(&self) -> &Located {
-        self.home.get_or_init(|| {
+    pub(super) fn minimiser(&self) -> &Located {
+        self.minimiser.get_or_init(|| {
             let barycenter = self.problem.polytope.barycenter();
             locate(&self.problem, Some(&barycenter).filter(|_| !self.has_one_limit()))
         })
@@ -60,16 +60,16 @@ impl Instance {
 
     /// The stationary point that a run tends to. `find` is called only if that depends on the run.
     pub(super) fn limit(&self, find: impl FnOnce() -> Located) -> Cow<'_, Located> {
-        if self.has_one_limit() { Cow::Borrowed(self.home()) } else { Cow::Owned(find()) }
+        if self.has_one_limit() { Cow::Borrowed(self.minimiser()) } else { Cow::Owned(find()) }
     }
 
     /// For a strongly convex quadratic on the simplex whose face is not all of it: x*, and what Q is like around it.
     pub(super) fn around_solution(&self) -> Option<(&AroundSolution, &Solution)> {
-        let (f, solution) = (self.problem.standard_quadratic()?, self.home().as_ref().ok()?);
+        let (f, solution) = (self.problem.standard_quadratic()?, self.minimiser().as_ref().ok()?);
         Some((self.around_solution.get_or_init(|| AroundSolution::new(&self.problem, f, solution)), solution))
     }
 
     pub(super) fn landscape(&self) -> Option<&Landscape> {
-        self.landscape.get_or_init(|| Landscape::survey(&self.problem)).as_ref()
+        self.landscape.get_or_init(|| Landscape::of(&self.problem)).as_ref()
     }
 }

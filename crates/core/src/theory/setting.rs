@@ -58,7 +58,7 @@ impl<'a> Setting<'a> {
             start_size: start.weights.iter().filter(|w| **w > 0.0).count() as u64,
             guarantee: options.rule_constants(constants.lipschitz),
             nominal,
-            weight_lipschitz: nominal * (constants.ceiling / constants.lipschitz).max(1.0),
+            weight_lipschitz: nominal * (constants.proved_lipschitz / constants.lipschitz).max(1.0),
             radius: Interval::default(),
             basin: OnceCell::new(),
         };
@@ -91,7 +91,7 @@ impl<'a> Setting<'a> {
     /// What a certificate of M may rest on.
     pub fn premises(&self) -> Premises {
         let (problem, solution, r) = (self.problem(), self.solution().ok(), self.radius.lo);
-        let lipschitz = problem.constants().ceiling * problem.polytope.squared_diameter() / 2.0;
+        let lipschitz = problem.constants().proved_lipschitz * problem.polytope.squared_diameter() / 2.0;
         Premises {
             trend: self.options.trend(),
             trapping_level: solution.filter(|it| it.growth > 0.0).map(|it| it.growth * r * r / 2.0),

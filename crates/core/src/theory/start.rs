@@ -9,7 +9,7 @@ use super::{Instance, Options, Start};
 use crate::linalg::random::Stream;
 use crate::polytope::Combination;
 use crate::problem::Problem;
-use crate::problem::oracle::{General, Oracle};
+use crate::problem::iterate::{GeneralIterate, Iterate};
 
 /// The random start for a seed.
 pub fn random(problem: &Problem, seed: u64) -> Combination {
@@ -17,9 +17,9 @@ pub fn random(problem: &Problem, seed: u64) -> Combination {
 }
 
 fn measure(problem: &Problem, solution: &Solution, x: &Combination) -> Measure {
-    let mut oracle = General::<f64>::new(problem, x);
-    let noise = oracle.survey().noise;
-    oracle.measure(solution, noise)
+    let mut iterate = GeneralIterate::<f64>::new(problem, x);
+    let noise = iterate.best_atoms().noise;
+    iterate.measure(solution, noise)
 }
 
 /// The same weights, with those off the face shrunk until they add about δ/8 to h.
@@ -57,7 +57,7 @@ fn choose(instance: &Instance, options: &Options) -> Result<Combination, String>
         Start::Random => return Ok(random(problem, options.seed)),
         Start::Near | Start::Basin => {}
     }
-    let solution = certain(instance.home()).map_err(|why| format!("no {} start: {why}", options.start))?;
+    let solution = certain(instance.minimiser()).map_err(|why| format!("no {} start: {why}", options.start))?;
     let (centre, far) = (polytope.decompose(&solution.point.y), random(problem, options.seed));
     let r = radius(solution.delta, weight_lipschitz(problem, options), 1.0);
     if options.start == Start::Near {

@@ -12,7 +12,7 @@ use crate::linalg::real::Real;
 use crate::linalg::{UNIT, gamma};
 use crate::polytope::Combination;
 use crate::problem::Problem;
-use crate::problem::oracle::{General, SimplexQuadratic};
+use crate::problem::iterate::{GeneralIterate, SimplexQuadratic};
 use crate::solver::algorithm::Algorithm;
 use crate::solver::method::Moves;
 use crate::solver::supervised::Supervised;
@@ -26,30 +26,30 @@ pub struct Study<'a, 't> {
 }
 
 impl Study<'_, '_> {
-    /// Runs any solver with the general oracle, in the number type `R`. `solver` gives it as it is at the start.
+    /// Runs any solver with the general iterate, in the number type `R`. `solver` gives it as it is at the start.
     pub fn with_solver<R: Real, M: Proposer>(self, solver: impl Fn() -> Solver<M>) -> Result<Outcome, String> {
         let problem = &self.instance.problem;
         self.conduct(
-            |x| General::<R>::new(problem, x),
+            |x| GeneralIterate::<R>::new(problem, x),
             solver,
-            |oracle, _, monitor, solver| monitor.watch(oracle, solver),
+            |iterate, _, monitor, solver| monitor.watch(iterate, solver),
         )
     }
 
     /// Finds x₀ and x*, and has `run` take the steps. Where x* depends on the run, the run is made twice.
     fn conduct<O: Measurable, M: Proposer>(
         self,
-        oracle_at: impl Fn(&Combination) -> O,
+        iterate_at: impl Fn(&Combination) -> O,
         solver: impl Fn() -> Solver<M>,
         run: impl FnOnce(&mut O, &Setting, Monitor, &mut Solver<M>) -> Outcome,
     ) -> Result<Outcome, String> {
         let Self { instance, options, tracer } = self;
         let (problem, start) = (&instance.problem, start::draw(instance, options)?);
-        let located = instance.limit(|| find_limit(problem, options, oracle_at(&start), solver()));
+        let located = instance.limit(|| find_limit(problem, options, iterate_at(&start), solver()));
         let setting = Setting::new(instance, options, &located, &start);
         let monitor = Monitor::new(&setting, check::judges(&setting), tracer.map(|tracer| tracer as &mut dyn Tracer));
         let mut solver = solver();
-        let outcome = run(&mut oracle_at(&start), &setting, monitor, &mut solver);
+        let outcome = run(&mut iterate_at(&start), &setting, monitor, &mut solver);
         solver.fault.map_or(Ok(outcome), Err)
     }
 }
@@ -64,7 +64,7 @@ pub fn study(instance: &Instance, options: &Options, tracer: Option<&mut dyn Tra
     let solver = || built_in(problem, options);
     match fast_quadratic(instance, options) {
         Some(f) => run.conduct(|x| SimplexQuadratic::on(f, problem.bounds, &x.weights), solver, on_face_of_quadratic),
-        None => run.conduct(|x| General::new(problem, x), solver, on_few_features),
+        None => run.conduct(|x| GeneralIterate::new(problem, x), solver, on_few_features),
     }
 }
 
@@ -95,18 +95,18 @@ fn solver_for<M: Proposer>(method: M, problem: &Problem, options: &Options) -> S
 fn find_limit<M: Proposer>(
     problem: &Problem,
     options: &Options,
-    mut oracle: impl Measurable,
+    mut iterate: impl Measurable,
     mut solver: Solver<M>,
 ) -> Located {
     if options.author == Author::Log {
-        solver.run(&mut oracle, &mut UntilGap(f64::NEG_INFINITY));
-        return locate(problem, Some(&oracle.combination()));
+        solver.run(&mut iterate, &mut UntilGap(f64::NEG_INFINITY));
+        return locate(problem, Some(&iterate.combination()));
     }
     // The measured run goes on past a loose tolerance and may then end elsewhere, so this one must go as far.
     let (tolerance, scale) = (options.tolerance.min(Options::default().tolerance), problem.precision().0);
     for gap in [tolerance * scale, 0.0] {
-        let status = solver.run(&mut oracle, &mut UntilGap(gap));
-        let (located, value) = (locate(problem, Some(&oracle.combination())), oracle.value_and_gap().0);
+        let status = solver.run(&mut iterate, &mut UntilGap(gap));
+        let (located, value) = (locate(problem, Some(&iterate.combination())), iterate.value_and_gap().0);
         // Near a saddle point the gap is small, and the search for x* may descend from it although the run does not.
         let margin = UNIT.sqrt() * scale + 4.0 * gamma(problem.dimension()) * value.abs();
         let has_slid = located.as_ref().is_ok_and(|solution| value - solution.minimum > margin);

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::fast_paths::fast_quadratic;
 use super::{Instance, Lengths, Options, start};
-use crate::problem::oracle::{General, Oracle, SimplexQuadratic, Survey};
+use crate::problem::iterate::{BestAtoms, GeneralIterate, Iterate, SimplexQuadratic};
 use crate::solver::{Observer, Solver, Step};
 
 struct Stopwatch<'a, F> {
@@ -14,7 +14,7 @@ struct Stopwatch<'a, F> {
     wanted: &'a [u64],
     seconds: Vec<f64>,
     /// The loop searches for the best vertex at each iterate, but the time of that search counts only if the method
-    /// asked for its result. `search_time` reads it from the oracle, and `unasked` sums the times that do not count.
+    /// asked for its result. `search_time` reads it from the iterate, and `unasked` sums the times that do not count.
     search_time: F,
     last_search: Duration,
     unasked: Duration,
@@ -24,8 +24,8 @@ impl<O, F: Fn(&O) -> Duration> Observer<O> for Stopwatch<'_, F> {
     const READS_STEPS: bool = false;
 
     #[inline]
-    fn iterate(&mut self, k: u64, oracle: &O, _: &Survey<f64>) -> ControlFlow<()> {
-        self.last_search = (self.search_time)(oracle);
+    fn see_iterate(&mut self, k: u64, iterate: &O, _: &BestAtoms<f64>) -> ControlFlow<()> {
+        self.last_search = (self.search_time)(iterate);
         if self.wanted.get(self.seconds.len()) == Some(&k) {
             self.seconds.push(self.began.elapsed().saturating_sub(self.unasked + self.last_search).as_secs_f64());
         }
@@ -45,25 +45,25 @@ impl<O, F: Fn(&O) -> Duration> Observer<O> for Stopwatch<'_, F> {
 pub fn seconds(instance: &Instance, options: &Options, solver: Solver, wanted: &[u64]) -> Result<Vec<f64>, String> {
     let (problem, x) = (&instance.problem, start::draw(instance, options)?);
     let general = || {
-        let mut oracle = General::<f64>::new(problem, &x);
-        oracle.search_time = Some(Duration::ZERO);
-        oracle
+        let mut iterate = GeneralIterate::<f64>::new(problem, &x);
+        iterate.search_time = Some(Duration::ZERO);
+        iterate
     };
     Ok(match fast_quadratic(instance, options).filter(|_| options.lengths == Lengths::BuiltIn) {
-        // This oracle finds the best vertex in the pass that updates the gradient, at no cost of its own.
+        // This iterate finds the best vertex in the pass that updates the gradient, at no cost of its own.
         Some(f) => time(solver, wanted, || SimplexQuadratic::on(f, problem.bounds, &x.weights), |_| Duration::ZERO),
-        None => time(solver, wanted, general, |oracle| oracle.search_time.unwrap_or_default()),
+        None => time(solver, wanted, general, |iterate| iterate.search_time.unwrap_or_default()),
     })
 }
 
-fn time<O: Oracle>(
+fn time<O: Iterate>(
     mut solver: Solver,
     wanted: &[u64],
-    oracle: impl FnOnce() -> O,
+    iterate: impl FnOnce() -> O,
     search_time: impl Fn(&O) -> Duration,
 ) -> Vec<f64> {
     let (last_search, unasked) = Default::default();
     let mut watch = Stopwatch { began: Instant::now(), wanted, seconds: Vec::new(), search_time, last_search, unasked };
-    solver.run(&mut oracle(), &mut watch);
+    solver.run(&mut iterate(), &mut watch);
     watch.seconds
 }

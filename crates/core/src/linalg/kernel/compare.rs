@@ -25,7 +25,7 @@ pub struct Comparison {
     /// The greatest λ* on the support.
     pub worst: f64,
     /// How many indices of the support lie in `off_face`.
-    pub stray: usize,
+    pub off_face_count: usize,
 }
 
 /// Compares an iterate with the point x* and its multipliers λ* ≥ 0.
@@ -60,9 +60,9 @@ fn pass<S: Lanes>(s: S, iterate: &Scaled, point: &[f64], multipliers: &[f64], of
         drift = drift.max((lambda - multipliers[i]).abs());
         worst = worst.max(if support.contains(i) { multipliers[i] } else { 0.0 });
     }
-    let mut stray = 0;
+    let mut off_face_count = 0;
     for (a, b) in bytes.iter().zip(&off_face.words) {
-        stray += (a & b).count_ones();
+        off_face_count += (a & b).count_ones();
     }
-    Comparison { distance, excess: excess / 2.0, drift, worst, stray: stray as usize }
+    Comparison { distance, excess: excess / 2.0, drift, worst, off_face_count: off_face_count as usize }
 }

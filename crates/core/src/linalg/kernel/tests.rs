@@ -58,7 +58,7 @@ fn every_instruction_set_gives_the_portable_sums() {
         let portable = all(Isa::Portable);
         let distance: f64 = w.iter().zip(&x).map(|(w, x)| (0.7 * w - x).abs()).sum();
         assert!((portable.0.distance - distance).abs() < 1e-10);
-        assert_eq!(portable.0.stray, w.iter().zip(&l).filter(|(w, l)| **w > 0.0 && **l > 0.0).count());
+        assert_eq!(portable.0.off_face_count, w.iter().zip(&l).filter(|(w, l)| **w > 0.0 && **l > 0.0).count());
         for isa in Isa::available() {
             assert_eq!(all(isa), portable, "{isa:?}");
         }

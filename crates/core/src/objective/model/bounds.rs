@@ -32,7 +32,7 @@ fn column_sizes(f: &Model, j: usize, b_peak: f64, b_norm: f64) -> (f64, f64) {
 struct Scored<R> {
     image: Vec<R>,
     fit: Fit<R>,
-    bends: Vec<R>,
+    second_derivatives: Vec<R>,
     score_errors: Vec<f64>,
     slope_errors: Vec<f64>,
     /// How far any score may be off, with the intercept's error.
@@ -44,7 +44,7 @@ struct Scored<R> {
 fn score<R: Real>(f: &Model, point: &Argument<R>) -> Scored<R> {
     let (m, image) = (f.b.len(), combine_rows(f.a.columns(), &point.y));
     let fit = f.fit(&image, 0.0);
-    let bends = f.loss.bends(&fit.scores, &fit.slopes);
+    let second_derivatives = f.loss.second_derivatives(&fit.scores, &fit.slopes);
     // A small residual carries the rounding of its large terms.
     let (mut sums, mut used): (Vec<f64>, _) = (f.b.iter().map(|b| b.abs() + fit.intercept.approx().abs()).collect(), 0);
     for (j, size) in point.magnitudes.iter().enumerate().filter(|(_, size)| **size > 0.0) {
@@ -57,7 +57,9 @@ fn score<R: Real>(f: &Model, point: &Argument<R>) -> Scored<R> {
     let slope_error = |i: usize| match (f.loss, score_errors[i]) {
         (Loss::Squared, error) => error,
         (Loss::LogSumExp, _) => (slopes[i] * libm::expm1(3.0 * worst + R::gamma(m + 8))).min(1.0),
-        (Loss::Softplus, error) if error < 0.5 => 2.0 * error * bends[i].approx() + R::gamma(4) * slopes[i],
+        (Loss::Softplus, error) if error < 0.5 => {
+            2.0 * error * second_derivatives[i].approx() + R::gamma(4) * slopes[i]
+        }
         (Loss::Softplus, error) => (error * libm::exp(error - scores[i].abs())).min(1.0) + R::gamma(4) * slopes[i],
     };
     let (mut slope_errors, mut drift, mut excess): (Vec<f64>, _, _) = ((0..m).map(slope_error).collect(), 0.0, 0.0);
@@ -65,35 +67,35 @@ fn score<R: Real>(f: &Model, point: &Argument<R>) -> Scored<R> {
         // The exact intercept is within 2·|slope|/curvature of ours, if the curvature cannot halve on the way.
         let slope =
             R::data_dot(signs, &fit.slopes).approx().abs() + norm_1(&slope_errors) + R::gamma(m) * norm_1(&slopes);
-        let distance = 2.0 * slope / norm_1(&approx(&bends));
+        let distance = 2.0 * slope / norm_1(&approx(&second_derivatives));
         let is_local = f.loss == Loss::Squared || distance + worst < 0.25;
         drift = if is_local { distance } else { 2.0 * (max_abs(&sums) + m as f64) };
         // However far off the intercept is, it moves all the slopes the same way, and their total change is `slope`.
         let moved = |bend: R| if is_local { (2.0 * distance * bend.approx()).min(slope) } else { slope };
-        slope_errors.iter_mut().zip(&bends).for_each(|(error, &bend)| *error += moved(bend));
+        slope_errors.iter_mut().zip(&second_derivatives).for_each(|(error, &bend)| *error += moved(bend));
         excess = slope * drift;
     }
-    Scored { slope_errors, image, fit, bends, score_errors, drift: drift + worst, excess }
+    Scored { slope_errors, image, fit, second_derivatives, score_errors, drift: drift + worst, excess }
 }
 
 /// f and ∇f at a point. The errors of the scores pass through the loss to its slopes, and through A to the gradient.
 pub fn enclose<R: Real>(f: &Model, point: &Argument<R>) -> Evaluation<R> {
-    let Scored { image, fit, bends, score_errors, slope_errors, excess, .. } = score(f, point);
+    let Scored { image, fit, second_derivatives, score_errors, slope_errors, excess, .. } = score(f, point);
     let (m, n, share) = (f.b.len(), f.c.len(), f.share::<f64>());
     let (rounding, lift) = (R::gamma(m + point.terms + 6), f.tilt.abs() / (share * m as f64));
-    let (slopes, bends) = (approx(&fit.slopes), approx(&bends));
+    let (slopes, second_derivatives) = (approx(&fit.slopes), approx(&second_derivatives));
     let term_errors: Vec<f64> = (0..m).map(|i| slope_errors[i] + rounding * (slopes[i].abs() + lift)).collect();
     let rest = |j: usize| f.ridge * point.magnitudes[j] + f.c[j].abs();
 
-    let (mut errors, mut sizes, mut peaks) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut errors, mut sizes, mut concordance) = (Vec::new(), Vec::new(), Vec::new());
     for j in 0..n {
         let (error, square, peak) = f.a.columns().row(j).fold((0.0, 0.0, 0.0f64), |(error, square, peak), (i, a)| {
-            (error + a.abs() * term_errors[i], square + a * a * bends[i], peak.max(a.abs()))
+            (error + a.abs() * term_errors[i], square + a * a * second_derivatives[i], peak.max(a.abs()))
         });
         errors.push(share * error + rounding * rest(j) + UNDERFLOW * peak);
         sizes.push((share * square + f.ridge).sqrt());
         // An intercept, or the sum in log-sum-exp, moves by no more than the scores do.
-        peaks.push(if f.signs.is_some() || f.loss == Loss::LogSumExp { 2.0 * peak } else { peak });
+        concordance.push(if f.signs.is_some() || f.loss == Loss::LogSumExp { 2.0 * peak } else { peak });
     }
     let moved: f64 = (0..m).map(|i| (slopes[i].abs() + slope_errors[i] + lift) * score_errors[i]).sum();
     let summed = f.loss.value(&approx(&fit.scores)).abs()
@@ -108,7 +110,7 @@ pub fn enclose<R: Real>(f: &Model, point: &Argument<R>) -> Evaluation<R> {
         gradient: f.gradient(&point.y, &fit),
         errors,
         sizes,
-        peaks: (f.loss != Loss::Squared).then_some(peaks),
+        concordance: (f.loss != Loss::Squared).then_some(concordance),
     }
 }
 

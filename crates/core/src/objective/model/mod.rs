@@ -68,7 +68,7 @@ impl Model {
         }
         // A solve starts with the gradient at zero, which shares this pass.
         let at_zero = || self.fit(&vec![0.0; self.b.len()], 0.0).slopes;
-        let longest = self.a.longest(at_zero);
+        let longest = self.a.largest_column_norm(at_zero);
         let offset = if self.loss == Loss::Squared { max_abs(&self.b) } else { 1.0 + max_abs(&self.b) };
         [longest, offset, 1.0 + self.ridge].iter().all(|size| (1e-19..=1e19).contains(size))
     }
@@ -137,16 +137,16 @@ impl Model {
     }
 
     /// Multiplies a change of the scores by the loss's Hessian, less the part that an intercept takes up.
-    pub fn bend<R: Real>(&self, bends: &[R], change: &mut [R]) {
+    pub fn apply_loss_hessian<R: Real>(&self, second_derivatives: &[R], change: &mut [R]) {
         let ones = (self.loss == Loss::LogSumExp).then(|| vec![1.0; change.len()]);
         if let Some(signs) = self.signs.as_ref().or(ones.as_ref()) {
-            let weighted = R::total((0..change.len()).map(|i| bends[i] * change[i] * R::of(signs[i])));
-            let total = R::total(bends.iter().copied());
+            let weighted = R::total((0..change.len()).map(|i| second_derivatives[i] * change[i] * R::of(signs[i])));
+            let total = R::total(second_derivatives.iter().copied());
             if total > R::zero() {
                 R::axpy(-weighted / total, signs, change);
             }
         }
-        change.iter_mut().zip(bends).for_each(|(change, &bend)| *change = *change * bend);
+        change.iter_mut().zip(second_derivatives).for_each(|(change, &bend)| *change = *change * bend);
     }
 }
 
@@ -159,7 +159,7 @@ impl Smooth for Model {
     fn constants(&self, _: Space, _: Option<f64>) -> Constants {
         let gram = Symmetric::gram(self.a.clone());
         let greatest = Spectrum::new(&gram, Space::Full).greatest(None).hi;
-        let lipschitz = self.share::<f64>() * self.loss.greatest_bend() * greatest + self.ridge;
+        let lipschitz = self.share::<f64>() * self.loss.greatest_curvature() * greatest + self.ridge;
         Constants::new(Origin::Verified, lipschitz * (1.0 + 2.0 * f64::EPSILON), self.ridge)
     }
 
@@ -215,18 +215,18 @@ impl<R: Real> SmoothIn<R> for Model {
 
     fn hessian_times(&self, Ray { fit, along, .. }: &Ray<R>) -> Vec<R> {
         let mut change = along.image.clone();
-        self.bend(&self.loss.bends(&fit.scores, &fit.slopes), &mut change);
+        self.apply_loss_hessian(&self.loss.second_derivatives(&fit.scores, &fit.slopes), &mut change);
         along.y.iter().enumerate().map(|(j, &d)| self.hessian_entry(j, &change, d)).collect()
     }
 
     /// It reads only the columns of A that are asked for.
     fn hessian(&self, y: &[R], coordinates: &[usize]) -> Vec<Vec<R>> {
         let fit = self.fit(&combine_rows(self.a.columns(), y), 0.0);
-        let bends = self.loss.bends(&fit.scores, &fit.slopes);
+        let second_derivatives = self.loss.second_derivatives(&fit.scores, &fit.slopes);
         let line = |a: usize| {
             let mut change = vec![R::zero(); self.b.len()];
             self.add_to_image(coordinates[a], R::one(), &mut change);
-            self.bend(&bends, &mut change);
+            self.apply_loss_hessian(&second_derivatives, &mut change);
             (0..=a).map(|b| self.hessian_entry(coordinates[b], &change, R::of(f64::from(a == b)))).collect()
         };
         (0..coordinates.len()).map(line).collect()

@@ -14,12 +14,12 @@ pub fn constants(f: &Quadratic, space: Space, given: Option<f64>) -> Constants {
     let spectrum = Spectrum::new(&f.q, space);
     let (least, greatest) = (spectrum.least(given.map(|l| -l)), spectrum.greatest(given));
     let forming = f.formed.map_or(0.0, |_| f.spectral_error(f.c.len()));
-    let (floor, ceiling) = (greatest.lo.max(-least.hi), greatest.hi.max(-least.lo).max(0.0) + forming);
-    let computed = Constants::new(Origin::Verified, ceiling, least.lo - forming);
+    let (floor, proved_lipschitz) = (greatest.lo.max(-least.hi), greatest.hi.max(-least.lo).max(0.0) + forming);
+    let computed = Constants::new(Origin::Verified, proved_lipschitz, least.lo - forming);
     let Some(lipschitz) = given else { return computed };
     // An L within rounding of the proved bound is exact for a Q within that distance of ours. But where
     // large entries cancel, rounding is itself large, and then it excuses nothing.
-    let shortfall = (ceiling - lipschitz).max(0.0);
+    let shortfall = (proved_lipschitz - lipschitz).max(0.0);
     match () {
         () if lipschitz < floor => Constants { lipschitz, origin: Origin::Refuted(floor), ..computed },
         () if shortfall > (8.0 * spectrum.rounding).min(1e-7 * lipschitz) => {
@@ -80,6 +80,6 @@ pub fn enclose<R: Real>(f: &Quadratic, point: &Argument<R>) -> Evaluation<R> {
         gradient: image.iter().zip(&f.c).map(|(&q, &c)| q + R::of(c)).collect(),
         errors,
         sizes: roots.clone(),
-        peaks: None,
+        concordance: None,
     }
 }

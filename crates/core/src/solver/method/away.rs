@@ -1,6 +1,6 @@
 //! Algorithm 2: the steeper of the toward and the away direction. A tie goes to the toward step.
 
-use crate::problem::oracle::Direction;
+use crate::problem::iterate::Direction;
 use crate::solver::algorithm::{Algorithm, Next, Promise, State};
 
 pub struct Away;

@@ -1,6 +1,6 @@
 //! Blended pairwise steps (Tsuji, Tanaka and Pokutta, 2022). A tie goes to the pairwise step.
 
-use crate::problem::oracle::Direction;
+use crate::problem::iterate::Direction;
 use crate::solver::algorithm::{Algorithm, Next, Promise, State};
 
 pub struct Blended;

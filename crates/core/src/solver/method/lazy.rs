@@ -3,7 +3,7 @@
 //! A lazy method first tries its own direction among the atoms in use. It takes that direction, without asking the
 //! oracle, if the slope is at least Φ: half the least gap that the oracle has shown. Otherwise it takes its usual step.
 
-use crate::problem::oracle::Direction;
+use crate::problem::iterate::Direction;
 use crate::solver::algorithm::State;
 
 /// The direction of a method's lazy form: its usual one, with the best atom in use in place of the toward vertex.

@@ -1,6 +1,6 @@
 //! Weight moves from the away vertex to the toward vertex.
 
-use crate::problem::oracle::Direction;
+use crate::problem::iterate::Direction;
 use crate::solver::algorithm::{Algorithm, Next, Promise, State};
 
 pub struct Pairwise;

@@ -1,6 +1,6 @@
 //! Algorithm 1: toward steps alone.
 
-use crate::problem::oracle::Direction;
+use crate::problem::iterate::Direction;
 use crate::solver::algorithm::{Algorithm, Next, Promise, State};
 
 pub struct Vanilla;

@@ -7,7 +7,7 @@ use crate::linalg::kernel::dot;
 use crate::linalg::max_abs;
 use crate::objective::line::{Imaged, Ray};
 use crate::problem::Problem;
-use crate::problem::oracle::Probed;
+use crate::problem::iterate::Probed;
 use crate::solver::Status;
 
 /// The gap costs a call of the oracle, so after the first steps it is taken only this often.

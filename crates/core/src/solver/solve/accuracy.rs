@@ -7,7 +7,7 @@ use crate::linalg::{UNIT, gamma, max_abs, norm_2, support_size};
 use crate::objective::quadratic::Quadratic;
 use crate::objective::smooth::Evaluation;
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
+use crate::problem::evaluation::Evaluated;
 use crate::problem::range::curvature_scale;
 
 /// A converged answer is above the minimum by at most this share of f's scale.
@@ -75,7 +75,7 @@ impl Assessment {
     ///
     /// The rounding may raise the gap by many orders of magnitude, and f hardly at all. So f* is also bounded from
     /// below at the point before it is rounded.
-    pub fn of(problem: &Problem, point: &Iterate<Double>) -> Self {
+    pub fn of(problem: &Problem, point: &Evaluated<Double>) -> Self {
         let x = approx(&point.without_residues(problem).y);
         let y = widen(&x);
         let at = if y == point.y { point.at.clone() } else { problem.evaluate(&y) };

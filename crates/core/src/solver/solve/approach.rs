@@ -9,7 +9,7 @@ use crate::problem::Problem;
 use crate::solver::Status;
 
 /// What each solve of a path leaves to the next. The problems differ only in their radius or their linear term.
-pub struct Warm {
+pub struct WarmStart {
     /// The number of problems in the path.
     length: usize,
     /// The working set of a regression, and the factors of the direct solves.
@@ -19,7 +19,7 @@ pub struct Warm {
     last: Option<Vec<f64>>,
 }
 
-impl Warm {
+impl WarmStart {
     /// For a path of so many problems.
     pub fn new(length: usize) -> Self {
         Self { length, regression: None, system: None, last: None }
@@ -42,7 +42,7 @@ impl Warm {
 /// Away steps are taken from a given start, since they decide which local minimiser is reached; on a black box, whose
 /// Hessian is expensive; and for a quadratic on the simplex, where they are cheap. A convex quadratic whose support
 /// turns out large goes on by direct solves. Any other problem is left to Newton's method.
-pub fn approach(problem: &Problem, request: &Request, warm: &mut Warm) -> Candidate {
+pub fn approach(problem: &Problem, request: &Request, warm: &mut WarmStart) -> Candidate {
     if request.start.is_some() || problem.is_black_box() {
         return steps::take(problem, request, Budget::UntilSlow);
     }

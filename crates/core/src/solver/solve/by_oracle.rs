@@ -18,8 +18,8 @@ use crate::linalg::gamma;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::polytope::{Atom, Combination};
 use crate::problem::Problem;
+use crate::problem::iterate::{BestAtoms, Direction, GeneralIterate, Iterate};
 use crate::problem::on_face::FaceMinimum;
-use crate::problem::oracle::{Direction, General, Oracle, Survey};
 use crate::solver::algorithm::{Algorithm, Next, State};
 use crate::solver::method::Blended;
 use crate::solver::{Solver, Status};
@@ -50,24 +50,24 @@ impl Algorithm for Corrected {
 fn correct(gate: &mut Gate, request: &Request, start: &Combination) {
     let (problem, before, stopped) = (gate.problem, gate.iterations, Cell::new(None));
     let mut solver = Solver::new(Corrected(0), exact_steps(problem), request.limit);
-    let (mut oracle, mut least_gap, mut seen_at) = (General::<f64>::new(problem, start), f64::INFINITY, 0);
+    let (mut iterate, mut least_gap, mut seen_at) = (GeneralIterate::<f64>::new(problem, start), f64::INFINITY, 0);
     // The steps also end when they have long gone on without a better gap.
-    let mut until = StopWhen(|k, oracle: &General<f64>, &Survey { gap, .. }: &Survey<f64>| {
-        stopped.set((request.watch)(&Progress { iterations: before + k, objective: oracle.value(), gap }));
+    let mut until = StopWhen(|k, iterate: &GeneralIterate<f64>, &BestAtoms { gap, .. }: &BestAtoms<f64>| {
+        stopped.set((request.watch)(&Progress { iterations: before + k, objective: iterate.value(), gap }));
         if gap < least_gap {
             (least_gap, seen_at) = (gap, k);
         }
         stopped.get().is_some() || k > 2 * seen_at + 2_000
     });
-    let mut status = solver.run(&mut oracle, &mut until);
+    let mut status = solver.run(&mut iterate, &mut until);
     if status == Status::Stationary && stopped.get().is_none() {
         // The bound on rounding is a worst case, and the real error is far less: go on below it for a while.
-        oracle.scale_noise(1e-3);
+        iterate.scale_noise(1e-3);
         solver.limit = solver.iterations + 20;
-        status = if solver.run(&mut oracle, &mut until) == Status::NotFinite { Status::NotFinite } else { status };
+        status = if solver.run(&mut iterate, &mut until) == Status::NotFinite { Status::NotFinite } else { status };
     }
     (gate.end, gate.iterations) = (End::of(stopped.get().unwrap_or(status)), before + solver.iterations);
-    offer_with_face(gate, &oracle.point());
+    offer_with_face(gate, &iterate.point());
 }
 
 /// Offers y, and then the minimiser on its face. That is skipped if the gate is satisfied and the face is large.

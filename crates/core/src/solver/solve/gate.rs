@@ -10,7 +10,7 @@ use crate::linalg::real::{approx, widen};
 use crate::objective::smooth::UNDERFLOW;
 use crate::polytope::Combination;
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
+use crate::problem::evaluation::Evaluated;
 use crate::solver::Status;
 
 /// The result of a solve: the best point, what was measured there, and its status.
@@ -26,7 +26,7 @@ pub struct Finish {
 }
 
 /// A function that bounds f* from below, given a point near a minimiser. It is asked where the gap is too weak a bound.
-pub type LowerBound = fn(&Problem, &Iterate<Double>) -> Option<Double>;
+pub type LowerBound = fn(&Problem, &Evaluated<Double>) -> Option<Double>;
 
 /// How a stage ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -129,20 +129,20 @@ impl<'a> Gate<'a> {
     /// Measures a point from the user's own data, in 31 digits. f is not evaluated at an infeasible one.
     pub fn offer(&mut self, y: &[f64]) {
         if self.problem.polytope.contains(y) {
-            let Assessment { x, measured, .. } = self.assess(&Iterate::near(self.problem, y), |_, _| None);
+            let Assessment { x, measured, .. } = self.assess(&Evaluated::near(self.problem, y), |_, _| None);
             self.keep(x, measured, Some(y));
         }
     }
 
     /// As `offer`, for a point that has 31 digits, and with one more way to bound f* from below.
-    pub fn offer_precise(&mut self, point: &Iterate<Double>, lower_bound: LowerBound) {
+    pub fn offer_precise(&mut self, point: &Evaluated<Double>, lower_bound: LowerBound) {
         let Assessment { x, measured, .. } = self.assess(point, lower_bound);
         self.keep(x, measured, None);
     }
 
     /// Measures a point. While its bound does not suffice, the dual of a logistic loss and then the caller's function
     /// are asked for a better lower bound on f*. Both cost a factorisation.
-    fn assess(&self, point: &Iterate<Double>, lower_bound: LowerBound) -> Assessment {
+    fn assess(&self, point: &Evaluated<Double>, lower_bound: LowerBound) -> Assessment {
         let mut assessment = Assessment::of(self.problem, point);
         let by_dual = |target: f64| dual::lower_bound(self.problem, &approx(&point.y), target);
         for bound in [&by_dual as &dyn Fn(f64) -> Option<Double>, &|_| lower_bound(self.problem, point)] {
@@ -158,7 +158,7 @@ impl<'a> Gate<'a> {
         let (problem, was_kept) = (self.problem, self.best.is_some());
         let (x, measured) = self.best.take().unwrap_or_else(|| {
             let centre = widen(&problem.bounds.point(&problem.polytope.barycenter()));
-            let Assessment { x, measured, .. } = Assessment::of(problem, &Iterate::at(problem, centre));
+            let Assessment { x, measured, .. } = Assessment::of(problem, &Evaluated::at(problem, centre));
             (x, measured)
         });
         let Measured { objective, gap, bound, .. } = measured;
@@ -257,7 +257,7 @@ mod tests {
         ];
         for (lower_bound, expected) in cases {
             let mut gate = Gate::new(&problem, None);
-            gate.offer_precise(&Iterate::near(&problem, &off_by(1.0 / 1_048_576.0)), lower_bound);
+            gate.offer_precise(&Evaluated::near(&problem, &off_by(1.0 / 1_048_576.0)), lower_bound);
             assert_eq!(gate.finish().status, expected);
         }
     }
@@ -277,7 +277,7 @@ mod tests {
             let problem = Problem::quadratic(Array2::eye(4), p.map(|p| -p).to_vec()).unwrap().on(domain).unwrap();
             let mut gate = Gate::new(&problem, None);
             gate.offer(&p);
-            gate.offer_precise(&Iterate::at(&problem, widen(&p)), |_, _| None);
+            gate.offer_precise(&Evaluated::at(&problem, widen(&p)), |_, _| None);
             assert!(gate.best.is_none() && gate.finish().status == Status::IterationLimit, "{domain}");
         }
     }

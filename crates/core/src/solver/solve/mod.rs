@@ -21,7 +21,7 @@ mod steps;
 mod tests;
 
 use accuracy::Measured;
-pub use approach::Warm;
+pub use approach::WarmStart;
 use approach::approach;
 use gate::{End, Gate};
 pub use gate::{Finish, LowerBound};
@@ -36,7 +36,7 @@ use crate::linalg::{UNIT, support_size};
 use crate::objective::loss::Loss;
 use crate::polytope::Combination;
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
+use crate::problem::evaluation::Evaluated;
 use crate::stop;
 
 /// Up to this many coordinates in use, Newton's method costs little more than measuring the point does.
@@ -60,7 +60,7 @@ pub struct Request<'a> {
     /// The bound on f − f* to reach, in place of a share of f's scale.
     pub tolerance: Option<f64>,
     /// Whether to leave a saddle point along a direction of negative curvature.
-    pub escape: bool,
+    pub leaves_saddles: bool,
     /// The most away steps.
     pub limit: u64,
     /// The watcher, which is told of the progress every few milliseconds, and may give a reason to stop.
@@ -90,7 +90,7 @@ pub fn poll(progress: &Progress) -> Option<Status> {
 
 impl Default for Request<'_> {
     fn default() -> Self {
-        Self { start: None, tolerance: None, escape: false, limit: 10_000_000, watch: &poll }
+        Self { start: None, tolerance: None, leaves_saddles: false, limit: 10_000_000, watch: &poll }
     }
 }
 
@@ -105,7 +105,7 @@ fn without_empty_columns(problem: &Problem, y: &[f64]) -> Option<(Problem, Vec<u
 }
 
 /// Minimises f until the answer is proved good, or can be made no better. `warm` carries work along a path of problems.
-pub fn solve(problem: &Problem, request: &Request, lower_bound: LowerBound, warm: &mut Warm) -> Finish {
+pub fn solve(problem: &Problem, request: &Request, lower_bound: LowerBound, warm: &mut WarmStart) -> Finish {
     let finish = if problem.bounds.is_by_oracle() {
         let start = warm.start(problem).map(|y| problem.polytope.decompose(&y));
         by_oracle::solve(problem, &Request { start: request.start.or(start.as_ref()), ..*request })
@@ -121,7 +121,7 @@ fn finish(problem: &Problem, request: &Request, lower_bound: LowerBound, candida
     let mut gate = Gate::new(problem, request.tolerance);
     (gate.end, gate.iterations) = (End::of(candidate.status).in_doubles(), candidate.iterations);
     // A small gap does not tell a saddle from a minimum.
-    if !request.escape && candidate.status == Status::Converged {
+    if !request.leaves_saddles && candidate.status == Status::Converged {
         gate.offer_in_doubles(&candidate.y, candidate.measured);
         if gate.is_satisfied() {
             return gate.finish();
@@ -133,7 +133,7 @@ fn finish(problem: &Problem, request: &Request, lower_bound: LowerBound, candida
         kept.into_iter().zip(&finish.x).for_each(|(j, &value)| x[j] = value);
         return Finish { x, ..finish };
     }
-    if matches!(gate.end, End::Stopped(_)) || (is_newton_expensive(problem, &candidate) && !request.escape) {
+    if matches!(gate.end, End::Stopped(_)) || (is_newton_expensive(problem, &candidate) && !request.leaves_saddles) {
         gate.offer(&candidate.y);
         // Newton's method cannot factorise so large a face, and the away steps have used up their iterations.
         let is_spent = support_size(&candidate.y) > DENSE_LIMIT && candidate.iterations >= request.limit;
@@ -171,17 +171,17 @@ fn is_newton_expensive(problem: &Problem, candidate: &Candidate) -> bool {
 }
 
 /// The stationary point that a descent from `start` reaches, in 31 digits. The proof of x* starts from it.
-pub fn refine(problem: &Problem, start: Option<&Combination>) -> Iterate<Double> {
+pub fn refine(problem: &Problem, start: Option<&Combination>) -> Evaluated<Double> {
     if problem.bounds.is_by_oracle() {
-        return Iterate::at(problem, widen(&by_oracle::descend(problem, start)));
+        return Evaluated::at(problem, widen(&by_oracle::descend(problem, start)));
     }
     let request = &Request { start, limit: 1_000_000, ..Request::default() };
-    let Candidate { y, status, .. } = approach(problem, request, &mut Warm::new(1));
+    let Candidate { y, status, .. } = approach(problem, request, &mut WarmStart::new(1));
     if status == Status::Converged && problem.standard_quadratic().is_some() && support_size(&y) > 4 * SMALL_FACE {
         // On so large a face one direct solve in doubles costs less than Newton's several.
         let (start, tolerance) = (problem.polytope.decompose(&y), Some(8.0 * UNIT * problem.precision().0));
         let last = steps::take(problem, &Request { start: Some(&start), tolerance, ..*request }, Budget::Whole);
-        return Iterate::near(problem, &last.y);
+        return Evaluated::near(problem, &last.y);
     }
     Newton::new(problem, request, 0.0).minimise(&y).0
 }

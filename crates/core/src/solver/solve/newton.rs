@@ -12,7 +12,7 @@ use crate::linalg::real::{Real, approx, narrow};
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::objective::smooth::Evaluation;
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
+use crate::problem::evaluation::Evaluated;
 use crate::problem::slopes::{Move, Slopes, slack};
 use crate::solver::Status;
 use crate::solver::active_set::{self, Rules, Variable};
@@ -44,7 +44,7 @@ impl NewtonStep {
     }
 
     /// The iterate after t times the step. A coordinate that reaches its bound is put exactly there.
-    fn take<R: Real>(&self, problem: &Problem, from: &Iterate<R>, t: f64) -> Iterate<R> {
+    fn take<R: Real>(&self, problem: &Problem, from: &Evaluated<R>, t: f64) -> Evaluated<R> {
         let (mut y, bounds, mut on_surface) = (from.y.clone(), problem.bounds, true);
         for &(way, change, [lo, hi]) in &self.parts {
             let meets = |bound: f64| (t * change.approx() - bound).abs() <= 4.0 * f64::EPSILON * bound.abs();
@@ -63,7 +63,7 @@ impl NewtonStep {
         }
         // Opposite moves of one coordinate cancel, and leave the point inside the ball.
         let is_inside = slack(bounds, &approx(&y)) > 1e-12 * bounds.radius;
-        if on_surface && !is_inside { Iterate::on_surface(problem, y) } else { Iterate::inside(problem, y) }
+        if on_surface && !is_inside { Evaluated::on_surface(problem, y) } else { Evaluated::inside(problem, y) }
     }
 }
 
@@ -87,10 +87,10 @@ impl<'a> Newton<'a> {
 
     /// Descends from a feasible y: first in doubles, then with the gradient in 31 digits, and last, if that is needed
     /// and affordable, with the Hessian in 31 digits too. A black box has only doubles.
-    pub fn minimise(&mut self, y: &[f64]) -> (Iterate<Double>, End) {
-        let mut rough = Iterate::<f64>::near(self.problem, y);
+    pub fn minimise(&mut self, y: &[f64]) -> (Evaluated<Double>, End) {
+        let mut rough = Evaluated::<f64>::near(self.problem, y);
         let end = self.descend::<f64, f64>(&mut rough, 1_000);
-        let mut fine = Iterate::near(self.problem, &rough.y);
+        let mut fine = Evaluated::near(self.problem, &rough.y);
         if matches!(end, End::Stopped(_)) || self.problem.is_black_box() {
             return (fine, end);
         }
@@ -104,7 +104,7 @@ impl<'a> Newton<'a> {
         self.negligible = enough / (8.0 * self.problem.bounds.extent);
         // Far out on the tail of a loss each step gains only a constant factor, so the steps would go on for long
         // before rounding ended them.
-        self.enough = if fine.at.peaks.is_some() { enough } else { 0.0 };
+        self.enough = if fine.at.concordance.is_some() { enough } else { 0.0 };
         let mut end = self.descend::<Double, f64>(&mut fine, if affords_precise { 6 } else { 50 });
         let (gap, bound) = fine.slopes(self.problem.bounds).gap();
         // The gap is not mere rounding error if it is over half of its own bound.
@@ -116,7 +116,7 @@ impl<'a> Newton<'a> {
     }
 
     /// Takes up to `limit` steps, with f and its gradient in the number type `R`, and its Hessian in `H`.
-    fn descend<R: Real, H: Real>(&mut self, point: &mut Iterate<R>, limit: usize) -> End {
+    fn descend<R: Real, H: Real>(&mut self, point: &mut Evaluated<R>, limit: usize) -> End {
         let (mut last_gain, mut idle) = (f64::INFINITY, 0);
         for _ in 0..limit {
             let (objective, (gap, bound)) = (point.at.value.approx(), point.slopes(self.problem.bounds).gap());
@@ -154,7 +154,7 @@ impl<'a> Newton<'a> {
             let descent = if back > R::zero() { slope.approx() } else { -slope.approx() };
             if slopes.is_free(j) {
                 chosen.push(j);
-            } else if descent > if self.request.escape { -error } else { error + self.negligible } {
+            } else if descent > if self.request.leaves_saddles { -error } else { error + self.negligible } {
                 violators.push((descent / (slopes.at.sizes[j] + pivot_size).max(1e-150), j));
             }
         }
@@ -165,7 +165,7 @@ impl<'a> Newton<'a> {
     }
 
     /// The step to the minimiser of f's quadratic model on the working set.
-    fn direction<R: Real, H: Real>(&self, point: &Iterate<R>, progress: &Progress) -> Option<NewtonStep> {
+    fn direction<R: Real, H: Real>(&self, point: &Evaluated<R>, progress: &Progress) -> Option<NewtonStep> {
         let (bounds, slopes) = (self.problem.bounds, point.slopes(self.problem.bounds));
         let coordinates = self.working_set(&slopes)?;
         let hessian = self.problem.hessian::<H, R>(point, &coordinates);
@@ -191,7 +191,7 @@ impl<'a> Newton<'a> {
         if variables.is_empty() {
             return Some(NewtonStep { parts: Vec::new(), gain: 0.0, error: 0.0 });
         }
-        let (keeps_sum, leaves_saddles) = (!bounds.is_separable(), self.request.escape);
+        let (keeps_sum, leaves_saddles) = (!bounds.is_separable(), self.request.leaves_saddles);
         let rules = Rules { keeps_sum, leaves_saddles, negligible: self.negligible };
         let (d, gain) = active_set::minimise(&variables, &hessian, rules, || (self.request.watch)(progress).is_none());
         let error = variables.iter().zip(&d).map(|(variable, d)| variable.error * d.approx().abs()).sum::<f64>();
@@ -201,10 +201,10 @@ impl<'a> Newton<'a> {
 
     /// The line search: the whole step if f falls by a quarter of the promised gain, and otherwise the best point found
     /// along it.
-    fn search<R: Real>(&self, from: &Iterate<R>, step: &NewtonStep) -> Option<Iterate<R>> {
+    fn search<R: Real>(&self, from: &Evaluated<R>, step: &NewtonStep) -> Option<Evaluated<R>> {
         let take = |t: f64| step.take(self.problem, from, t);
-        let decrease = |to: &Iterate<R>| (from.at.value - to.at.value).approx();
-        let is_good = |to: &Iterate<R>, t: f64| decrease(to) + 2.0 * from.at.value_error >= t * step.gain / 4.0;
+        let decrease = |to: &Evaluated<R>| (from.at.value - to.at.value).approx();
+        let is_good = |to: &Evaluated<R>, t: f64| decrease(to) + 2.0 * from.at.value_error >= t * step.gain / 4.0;
         let (mut t, mut best) = (1.0, take(1.0));
         if is_good(&best, t) {
             // Far out on an exponential tail the model's step is much too short.

@@ -15,8 +15,8 @@ use crate::linalg::{argmin, norm_1};
 use crate::objective::quadratic::Quadratic;
 use crate::polytope::Combination;
 use crate::problem::Problem;
-use crate::problem::face::{Face, FaceSystem};
-use crate::problem::oracle::{General, Oracle, SimplexQuadratic, Survey};
+use crate::problem::face::{CoordinateFace, FaceSystem};
+use crate::problem::iterate::{BestAtoms, GeneralIterate, Iterate, SimplexQuadratic};
 use crate::solver::method::Away;
 use crate::solver::step::Stepper;
 use crate::solver::{Observer, Solver, Status};
@@ -47,7 +47,7 @@ pub fn take(problem: &Problem, request: &Request, budget: Budget) -> Candidate {
     let start = request.start.cloned().unwrap_or_else(low);
     match problem.standard_quadratic() {
         Some(f) => alternate(problem, &mut SimplexQuadratic::new(f, &start.weights), request, budget),
-        None => alternate(problem, &mut General::<f64>::new(problem, &start), request, budget),
+        None => alternate(problem, &mut GeneralIterate::<f64>::new(problem, &start), request, budget),
     }
 }
 
@@ -59,10 +59,10 @@ pub fn exact_steps(problem: &Problem) -> Stepper {
 /// Ends a run at the first iterate for which the function is true. It is given the arguments of `Observer::iterate`.
 pub struct StopWhen<F>(pub F);
 
-impl<O, F: FnMut(u64, &O, &Survey<f64>) -> bool> Observer<O> for StopWhen<F> {
+impl<O, F: FnMut(u64, &O, &BestAtoms<f64>) -> bool> Observer<O> for StopWhen<F> {
     #[inline]
-    fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
-        if (self.0)(k, oracle, survey) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    fn see_iterate(&mut self, k: u64, iterate: &O, best_atoms: &BestAtoms<f64>) -> ControlFlow<()> {
+        if (self.0)(k, iterate, best_atoms) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 
@@ -98,7 +98,7 @@ impl Schedule {
 }
 
 /// Takes steps and, for a quadratic, jumps by turns.
-fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Request, budget: Budget) -> Candidate {
+fn alternate<O: Iterate<R = f64>>(problem: &Problem, iterate: &mut O, request: &Request, budget: Budget) -> Candidate {
     let (quadratic, step_work) = (problem.function.quadratic(), problem.dimension() as f64 + 500.0);
     let limit = if quadratic.is_some() || budget == Budget::Whole { request.limit } else { STEPS };
     let mut solver = Solver::new(Away, exact_steps(problem), limit);
@@ -112,35 +112,35 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
     };
     let (n, mut stopped, mut jumps, mut has_full_noise) = (problem.dimension(), None, 0, true);
     // There may be more atoms in use than dimensions.
-    let support = |oracle: &O| oracle.support_size().min(n);
+    let support = |iterate: &O| iterate.support_size().min(n);
     loop {
         let before = solver.iterations;
-        let mut pause = StopWhen(|k, oracle: &O, survey: &Survey<f64>| {
+        let mut pause = StopWhen(|k, iterate: &O, best_atoms: &BestAtoms<f64>| {
             if k % if quadratic.is_some() { 256 } else { 8 } == 7 {
-                stopped = (request.watch)(&Progress { iterations: k, objective: oracle.value(), gap: survey.gap });
+                stopped = (request.watch)(&Progress { iterations: k, objective: iterate.value(), gap: best_atoms.gap });
             }
-            let is_jump_due = quadratic.is_some() && schedule.is_due(k, support(oracle));
-            let is_direct_due = support(oracle) > LARGE && k as f64 * step_work > ordering_work;
-            is_jump_due || is_direct_due || survey.gap <= tolerance / 2.0 || stopped.is_some()
+            let is_jump_due = quadratic.is_some() && schedule.is_due(k, support(iterate));
+            let is_direct_due = support(iterate) > LARGE && k as f64 * step_work > ordering_work;
+            is_jump_due || is_direct_due || best_atoms.gap <= tolerance / 2.0 || stopped.is_some()
         });
-        let is_finite = solver.run(oracle, &mut pause) != Status::NotFinite;
+        let is_finite = solver.run(iterate, &mut pause) != Status::NotFinite;
         // The work done so far also pays for one last jump, which takes the gap down to rounding.
-        let is_cheap = solve_work(support(oracle)) < (solver.iterations + 200) as f64 * step_work / 2.0;
-        let (gap, mut y) = (oracle.survey().gap, None);
-        if budget == Budget::UntilLarge && oracle.support_size() > LARGE && gap > tolerance && stopped.is_none() {
-            return Candidate::new(oracle.point(), solver.iterations, Status::IterationLimit);
+        let is_cheap = solve_work(support(iterate)) < (solver.iterations + 200) as f64 * step_work / 2.0;
+        let (gap, mut y) = (iterate.best_atoms().gap, None);
+        if budget == Budget::UntilLarge && iterate.support_size() > LARGE && gap > tolerance && stopped.is_none() {
+            return Candidate::new(iterate.point(), solver.iterations, Status::IterationLimit);
         }
         if let Some(f) = quadratic.filter(|_| stopped.is_none() && (gap > tolerance || (is_cheap && gap > 0.0))) {
             let mut work = 0.0;
-            y = Some(problem.bounds.point(&jump(problem, f, oracle, tolerance, &mut work)));
+            y = Some(problem.bounds.point(&jump(problem, f, iterate, tolerance, &mut work)));
             schedule.paid_from = solver.iterations + (work / step_work) as u64 / 2;
             jumps += 1;
         }
-        let (objective, gap) = oracle.value_and_gap();
+        let (objective, gap) = iterate.value_and_gap();
         if gap <= tolerance && request.tolerance.is_none() {
             tolerance = tolerance.min(estimated_target(problem, objective));
         }
-        let is_slow = support(oracle) <= DENSE_LIMIT && (jumps >= JUMPS || solver.iterations == before);
+        let is_slow = support(iterate) <= DENSE_LIMIT && (jumps >= JUMPS || solver.iterations == before);
         let status = match stopped {
             _ if !(is_finite && (objective + gap).is_finite() && problem.function.is_sound()) => Status::NotFinite,
             _ if gap <= tolerance => Status::Converged,
@@ -151,31 +151,31 @@ fn alternate<O: Oracle<R = f64>>(problem: &Problem, oracle: &mut O, request: &Re
             None if solver.iterations >= solver.limit => Status::IterationLimit,
             None => {
                 // The bound on rounding is a worst case, and the real error is far less: go on below it for a while.
-                oracle.scale_noise(1e-3);
+                iterate.scale_noise(1e-3);
                 (has_full_noise, solver.limit) = (false, limit.min(2 * solver.iterations + 100));
                 continue;
             }
         };
-        return Candidate::new(y.unwrap_or_else(|| oracle.point()), solver.iterations, status);
+        return Candidate::new(y.unwrap_or_else(|| iterate.point()), solver.iterations, status);
     }
 }
 
-/// Moves the oracle to the minimiser on its face, and returns where it then is. The jump is kept if it lowers the gap
+/// Moves the iterate to the minimiser on its face, and returns where it then is. The jump is kept if it lowers the gap
 /// without raising f, or if it lowers f while the gap is still above the `tolerance`. Its cost is added to `work`.
 fn jump(
     problem: &Problem,
     f: &Quadratic,
-    oracle: &mut impl Oracle<R = f64>,
+    iterate: &mut impl Iterate<R = f64>,
     tolerance: f64,
     work: &mut f64,
 ) -> Combination {
-    let (x, Survey { gap, noise, .. }, value) = (oracle.combination(), oracle.survey(), oracle.value());
+    let (x, BestAtoms { gap, noise, .. }, value) = (iterate.combination(), iterate.best_atoms(), iterate.value());
     let y = problem.bounds.point(&x);
     for retreat in [Retreat::Clip, Retreat::Stop] {
         let Some(minimum) = face_minimum(problem, f, y.clone(), retreat, work) else { break };
         let candidate = problem.polytope.decompose(&minimum);
-        oracle.restart(&candidate);
-        let (new_value, new_gap) = oracle.value_and_gap();
+        iterate.restart(&candidate);
+        let (new_value, new_gap) = iterate.value_and_gap();
         let is_no_higher = new_value <= value + noise + 64.0 * f64::EPSILON * value.abs();
         if (new_gap < gap && is_no_higher) || (new_value < value && gap > tolerance) {
             return candidate;
@@ -183,7 +183,7 @@ fn jump(
     }
     // Atoms that are not listed pile up unless the point is written afresh.
     let x = if x.atoms.len() > 2 * y.len() + 2 { problem.polytope.decompose(&y) } else { x };
-    oracle.restart(&x);
+    iterate.restart(&x);
     x
 }
 
@@ -206,7 +206,7 @@ fn face_minimum(
 ) -> Option<Vec<f64>> {
     let bounds = problem.bounds;
     for _ in 0..ROUNDS {
-        let face = Face::of(bounds, &y);
+        let face = CoordinateFace::of(bounds, &y);
         if face.dimension() == 0 || face.free.len() > DENSE_LIMIT {
             break;
         }

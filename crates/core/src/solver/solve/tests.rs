@@ -11,7 +11,7 @@ use crate::objective::model::Model;
 use crate::polytope::Domain;
 
 fn solved(problem: &Problem, request: &Request) -> Finish {
-    solve(problem, request, |_, _| None, &mut Warm::new(1))
+    solve(problem, request, |_, _| None, &mut WarmStart::new(1))
 }
 
 fn assert_solves(problem: &Problem, request: &Request, expected: &[f64]) {
@@ -68,7 +68,8 @@ fn a_logistic_fit_is_the_log_odds_however_large_the_ball() {
 fn a_saddle_is_left_only_on_request() {
     let problem = Problem::quadratic(-Array2::<f64>::eye(2), vec![0.0; 2]).unwrap();
     let start = Some(&problem.polytope.barycenter());
-    let objective = |escape: bool| solved(&problem, &Request { start, escape, ..Request::default() }).objective;
+    let objective =
+        |leaves_saddles: bool| solved(&problem, &Request { start, leaves_saddles, ..Request::default() }).objective;
     assert_eq!([objective(false), objective(true)], [-0.25, -0.5]);
 }
 

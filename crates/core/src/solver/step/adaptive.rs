@@ -3,7 +3,7 @@
 
 use super::search::{BuiltInRule, Memory, ProjectionArc, RuleConstants, Search};
 use crate::linalg::real::Real;
-use crate::problem::oracle::Oracle;
+use crate::problem::iterate::Iterate;
 use crate::solver::algorithm::{State, Trial};
 
 /// η.
@@ -23,7 +23,7 @@ impl BuiltInRule for Adaptive {
         Some(RuleConstants { lipschitz: GROWTH * lipschitz, rho: 0.5 })
     }
 
-    fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, _: u64, memory: &mut Memory) -> O::R {
+    fn length<O: Iterate>(search: &Search<O>, lipschitz: f64, _: u64, memory: &mut Memory) -> O::R {
         let estimate = eased(memory, lipschitz);
         loop {
             let alpha = search.short(*estimate);

@@ -2,7 +2,7 @@
 
 use super::search::{BuiltInRule, Memory, ProjectionArc, RuleConstants, Search};
 use crate::linalg::real::Real;
-use crate::problem::oracle::Oracle;
+use crate::problem::iterate::Iterate;
 use crate::solver::algorithm::{State, Trial};
 
 /// s and γ.
@@ -24,7 +24,7 @@ impl BuiltInRule for Armijo {
         Some(RuleConstants { lipschitz: lipschitz / (2.0 * SHRINK * (1.0 - FRACTION)).min(1.0), rho: FRACTION })
     }
 
-    fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, _: u64, _: &mut Memory) -> O::R {
+    fn length<O: Iterate>(search: &Search<O>, lipschitz: f64, _: u64, _: &mut Memory) -> O::R {
         // Steps that the descent lemma passes are not tested, so noise in f cannot keep the search going.
         let safe = search.short(lipschitz / (2.0 * (1.0 - FRACTION)));
         let mut alpha = search.line.cap;

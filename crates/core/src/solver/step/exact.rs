@@ -6,7 +6,7 @@
 use super::armijo::falls_enough;
 use super::search::{BuiltInRule, Memory, ProjectionArc, RuleConstants, Search};
 use crate::linalg::real::Real;
-use crate::problem::oracle::Oracle;
+use crate::problem::iterate::Iterate;
 use crate::solver::algorithm::State;
 
 /// The most trials for one root. After the first few, two in three of them halve the bracket.
@@ -28,7 +28,7 @@ impl BuiltInRule for Exact {
     }
 
     #[inline]
-    fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, _: u64, _: &mut Memory) -> O::R {
+    fn length<O: Iterate>(search: &Search<O>, lipschitz: f64, _: u64, _: &mut Memory) -> O::R {
         minimiser(search, Some(lipschitz))
     }
 
@@ -50,19 +50,19 @@ impl BuiltInRule for Exact {
 }
 
 #[inline]
-pub fn minimiser<O: Oracle>(search: &Search<O>, lipschitz: Option<f64>) -> O::R {
+pub fn minimiser<O: Iterate>(search: &Search<O>, lipschitz: Option<f64>) -> O::R {
     if let Some(curvature) = search.line.curvature {
         return search.capped(curvature, 0.0);
     }
     let alpha = root(search, search.line.cap);
-    if search.oracle.is_convex() { alpha } else { lowest(search, alpha, lipschitz) }
+    if search.iterate.is_convex() { alpha } else { lowest(search, alpha, lipschitz) }
 }
 
 /// A minimum of f along the line that is as good as the short step, from a stationary point α of the line.
 ///
 /// The short step ᾱ of any valid L is at most α, and lowers f by ᾱ·slope/2. So for as long as some t < α would gain
 /// more than α has, the search is made again before t.
-fn lowest<O: Oracle>(search: &Search<O>, mut alpha: O::R, lipschitz: Option<f64>) -> O::R {
+fn lowest<O: Iterate>(search: &Search<O>, mut alpha: O::R, lipschitz: Option<f64>) -> O::R {
     let half = O::R::of(0.5);
     let decrease = |t: O::R| {
         let (rise, error) = search.trial().rise(t);
@@ -86,7 +86,7 @@ fn lowest<O: Oracle>(search: &Search<O>, mut alpha: O::R, lipschitz: Option<f64>
 /// A root of the derivative up to `most`, or `most` if f still falls there. It is regula falsi with the Illinois rule,
 /// until the derivative cannot be told from zero. That method is slow where f is far steeper at one end, so after a few
 /// trials it takes turns with bisection.
-fn root<O: Oracle>(search: &Search<O>, most: O::R) -> O::R {
+fn root<O: Iterate>(search: &Search<O>, most: O::R) -> O::R {
     let derivative = |alpha| {
         let (value, share) = search.trial().derivative(alpha, search.slope);
         (value, share * search.noise)

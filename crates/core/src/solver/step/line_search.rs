@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::search::Search;
 use crate::linalg::real::Real;
-use crate::problem::oracle::{Direction, Oracle};
+use crate::problem::iterate::{Direction, Iterate};
 use crate::solver::algorithm::coordinates;
 use crate::solver::margin::LIPSCHITZ_ROUNDING;
 
@@ -81,15 +81,15 @@ impl Line<'_> {
 
 /// The rule's length for step k. As with the built-in rules, a length within rounding of α_max is set to α_max.
 #[cold]
-pub fn length<O: Oracle>(
+pub fn length<O: Iterate>(
     rule: &mut dyn LineSearch,
     search: &Search<O>,
     direction: Direction,
     k: u64,
     lipschitz: Option<f64>,
 ) -> Result<O::R, String> {
-    let (x, (from, to)) = (search.oracle.point(), direction.ends());
-    let [from, to] = [from, to].map(|end| end.map_or_else(|| x.clone(), |atom| coordinates(search.oracle, atom)));
+    let (x, (from, to)) = (search.iterate.point(), direction.ends());
+    let [from, to] = [from, to].map(|end| end.map_or_else(|| x.clone(), |atom| coordinates(search.iterate, atom)));
     let line = Line {
         iteration: k,
         x,
@@ -98,7 +98,7 @@ pub fn length<O: Oracle>(
         squared_norm: search.line.norm.approx(),
         cap: search.line.cap.approx(),
         lipschitz: lipschitz.unwrap_or(f64::INFINITY),
-        rise: &|alpha| search.oracle.rise(O::R::of(alpha)).0.approx(),
+        rise: &|alpha| search.iterate.rise(O::R::of(alpha)).0.approx(),
         trials: &search.trials,
     };
     let alpha = line.admit(rule.length(&line)).map_err(|why| format!("the step rule failed, since {why}"))?;

@@ -14,7 +14,7 @@ use strum::{Display, EnumString, VariantNames};
 
 use super::algorithm::State;
 pub use super::margin::LIPSCHITZ_ROUNDING;
-use crate::problem::oracle::Oracle;
+use crate::problem::iterate::Iterate;
 
 /// Defines [`StepRule`] from a table of its variants and their types, and hands each call to the variant's type.
 macro_rules! step_rules {
@@ -35,7 +35,7 @@ macro_rules! step_rules {
         impl Stepper {
             /// The length of step k, in (0, α_max].
             #[inline(always)]
-            pub fn length<O: Oracle>(&mut self, search: &Search<O>, k: u64) -> O::R {
+            pub fn length<O: Iterate>(&mut self, search: &Search<O>, k: u64) -> O::R {
                 let Some(lipschitz) = self.lipschitz else { return exact::minimiser(search, None) };
                 match self.rule { $(StepRule::$name => <$rule>::length(search, lipschitz, k, &mut self.memory),)* }
             }

@@ -2,7 +2,7 @@
 
 use super::search::{BuiltInRule, Memory, ProjectionArc, Search};
 use crate::linalg::real::Real;
-use crate::problem::oracle::Oracle;
+use crate::problem::iterate::Iterate;
 use crate::solver::algorithm::State;
 
 pub struct OpenLoop;
@@ -13,7 +13,7 @@ pub fn nominal<R: Real>(k: u64, offset: f64) -> R {
 }
 
 impl BuiltInRule for OpenLoop {
-    fn length<O: Oracle>(search: &Search<O>, _: f64, k: u64, memory: &mut Memory) -> O::R {
+    fn length<O: Iterate>(search: &Search<O>, _: f64, k: u64, memory: &mut Memory) -> O::R {
         let (alpha, cap) = (nominal::<O::R>(k, memory.offset), search.line.cap);
         // A weight that these steps made often equals the next α exactly, and the last bit should not decide a drop.
         if alpha + alpha * O::R::of(O::R::gamma(16 + 4 * k as usize)) >= cap { cap } else { alpha }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use crate::linalg::max_abs;
 use crate::linalg::real::Real;
-use crate::problem::oracle::{Line, Oracle};
+use crate::problem::iterate::{Iterate, Line};
 use crate::solver::algorithm::{State, Trial};
 use crate::solver::margin::LIPSCHITZ_ROUNDING;
 
@@ -24,7 +24,7 @@ pub struct Memory {
     pub estimate: Option<f64>,
 }
 
-/// A built-in step rule. It is generic in the oracle's precision, which a user's [`LineSearch`](crate::LineSearch) is
+/// A built-in step rule. It is generic in the iterate's precision, which a user's [`LineSearch`](crate::LineSearch) is
 /// not.
 pub trait BuiltInRule {
     /// What the rule guarantees of each `length`, for an f with the constant `lipschitz`. By default nothing.
@@ -33,7 +33,7 @@ pub trait BuiltInRule {
     }
 
     /// The length of step k, in (0, α_max].
-    fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, k: u64, memory: &mut Memory) -> O::R;
+    fn length<O: Iterate>(search: &Search<O>, lipschitz: f64, k: u64, memory: &mut Memory) -> O::R;
 
     /// The t of a step of projected gradient, which must not raise f. By default 1/L. `None` if a trial finds that the
     /// polytope has no projection.
@@ -43,8 +43,8 @@ pub trait BuiltInRule {
 }
 
 /// f along a descent direction.
-pub struct Search<'a, O: Oracle> {
-    pub oracle: &'a O,
+pub struct Search<'a, O: Iterate> {
+    pub iterate: &'a O,
     pub line: Line<O::R>,
     pub slope: O::R,
     pub noise: f64,
@@ -52,16 +52,16 @@ pub struct Search<'a, O: Oracle> {
     pub trials: Cell<u64>,
 }
 
-impl<'a, O: Oracle> Search<'a, O> {
+impl<'a, O: Iterate> Search<'a, O> {
     #[inline]
-    pub fn new(oracle: &'a O, line: Line<O::R>, slope: O::R, noise: f64) -> Self {
-        Self { oracle, line, slope, noise, trials: Cell::new(0) }
+    pub fn new(iterate: &'a O, line: Line<O::R>, slope: O::R, noise: f64) -> Self {
+        Self { iterate, line, slope, noise, trials: Cell::new(0) }
     }
 
-    /// The oracle, with one more evaluation counted.
+    /// The iterate, with one more evaluation counted.
     pub(super) fn trial(&self) -> &O {
         self.trials.update(|trials| trials + 1);
-        self.oracle
+        self.iterate
     }
 
     /// min(α_max, slope/curvature), also where the curvature is not positive. A step within rounding of α_max reaches

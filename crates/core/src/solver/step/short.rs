@@ -1,7 +1,7 @@
 //! The short step ᾱ = min(α_max, slope/(L‖d‖²)), which minimises the bound of the descent lemma.
 
 use super::search::{BuiltInRule, Memory, RuleConstants, Search};
-use crate::problem::oracle::Oracle;
+use crate::problem::iterate::Iterate;
 
 pub struct Short;
 
@@ -12,7 +12,7 @@ impl BuiltInRule for Short {
     }
 
     #[inline(always)]
-    fn length<O: Oracle>(search: &Search<O>, lipschitz: f64, _: u64, _: &mut Memory) -> O::R {
+    fn length<O: Iterate>(search: &Search<O>, lipschitz: f64, _: u64, _: &mut Memory) -> O::R {
         search.short(lipschitz)
     }
 }

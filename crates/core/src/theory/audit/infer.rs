@@ -5,7 +5,7 @@
 
 use super::log::Logged;
 use crate::linalg::{UNIT, argmin};
-use crate::problem::oracle::{Direction, General, Oracle, Survey};
+use crate::problem::iterate::{BestAtoms, Direction, GeneralIterate, Iterate};
 use crate::solver::algorithm::{Algorithm, Current, Next};
 use crate::solver::step::{LIPSCHITZ_ROUNDING, Search};
 use crate::solver::{Method, Step, StepRule};
@@ -33,20 +33,20 @@ struct Fit {
     doubt: f64,
 }
 
-/// The move from the oracle's iterate to the next.
-pub struct Move<'a> {
+/// The move from an iterate to the next.
+pub struct ObservedMove<'a> {
     pub setting: &'a Setting<'a>,
-    pub survey: &'a Survey<f64>,
+    pub best_atoms: &'a BestAtoms<f64>,
     pub from: &'a Logged,
     pub to: &'a Logged,
 }
 
-impl Move<'_> {
+impl ObservedMove<'_> {
     fn points(&self) -> (&[f64], &[f64]) {
         (&self.from.x.weights, &self.to.x.weights)
     }
 
-    pub fn infer(&self, oracle: &mut General<f64>) -> Result<Step, Invalid> {
+    pub fn infer(&self, iterate: &mut GeneralIterate<f64>) -> Result<Step, Invalid> {
         let ((x, next), n) = (self.points(), self.from.x.weights.len());
         if let Some((j, value)) = self.to.negative {
             return Err(residue(j, value).into());
@@ -55,12 +55,13 @@ impl Move<'_> {
         let leaving = argmin((0..n).filter(|&j| x[j] > 0.0 && next[j] == 0.0), |j| -x[j]);
         let support = || (0..n).filter(|&j| x[j] > 0.0);
         let shrunk = argmin(support(), |j| next[j] / x[j]);
-        let froms = [leaving, argmin(support(), |j| next[j] - x[j]), shrunk, Some(self.survey.away)];
-        let local = oracle.least_active(self.survey.noise);
-        let tos = [entering.first().copied(), argmin(0..n, |i| x[i] - next[i]), Some(self.survey.toward), Some(local)];
+        let froms = [leaving, argmin(support(), |j| next[j] - x[j]), shrunk, Some(self.best_atoms.away)];
+        let local = iterate.least_active(self.best_atoms.noise);
+        let tos =
+            [entering.first().copied(), argmin(0..n, |i| x[i] - next[i]), Some(self.best_atoms.toward), Some(local)];
 
         // With two vertices in the support several kinds share a line, so the expected one is tried first.
-        let state = Current::new(oracle, self.survey, 0, self.setting.nominal);
+        let state = Current::new(iterate, self.best_atoms, 0, self.setting.nominal);
         let mut method = self.setting.options.start_method(self.setting.nominal, 1.0);
         let Next::Step(expected) = method.next(&state) else {
             return Err("the method takes no steps along directions".to_owned().into());
@@ -76,7 +77,7 @@ impl Move<'_> {
 
         let mut first = None;
         for fit in kinds.into_iter().filter_map(|kind| self.fit(kind)) {
-            match self.judge(oracle, fit, expected) {
+            match self.judge(iterate, fit, expected) {
                 Ok(step) => return Ok(step),
                 Err(invalid) => first = first.or(Some(invalid)),
             }
@@ -113,44 +114,49 @@ impl Move<'_> {
     }
 
     /// Whether the method may take this direction: it must tie with the steepest.
-    fn check_direction(&self, oracle: &General<f64>, direction: Direction, expected: Direction) -> Result<(), String> {
-        let (Survey { gap, away_slope, noise, .. }, method) = (*self.survey, self.setting.options.method);
+    fn check_direction(
+        &self,
+        iterate: &GeneralIterate<f64>,
+        direction: Direction,
+        expected: Direction,
+    ) -> Result<(), String> {
+        let (BestAtoms { gap, away_slope, noise, .. }, method) = (*self.best_atoms, self.setting.options.method);
         let (is_allowed, steepest) = match (method, direction) {
             (Method::Away, Direction::Toward(_) | Direction::Away(_)) => (true, gap.max(away_slope)),
             (Method::Pairwise, Direction::Pair { .. }) => (true, gap + away_slope),
             // To the other solver, a vertex with a residue is in the support.
             (Method::BlendedPairwise, Direction::Pair { to, .. }) => {
-                (self.points().0[to] > 0.0 || self.from.forgiven > 0.0, oracle.slope(expected))
+                (self.points().0[to] > 0.0 || self.from.forgiven > 0.0, iterate.slope(expected))
             }
-            (Method::BlendedPairwise | Method::Vanilla, Direction::Toward(_)) => (true, oracle.slope(expected)),
+            (Method::BlendedPairwise | Method::Vanilla, Direction::Toward(_)) => (true, iterate.slope(expected)),
             _ => (false, 0.0),
         };
-        let slope = oracle.slope(direction);
+        let slope = iterate.slope(direction);
         if is_allowed && slope + 4.0 * noise >= steepest {
             return Ok(());
         }
-        let (taken, right, steepest) = (describe(direction), describe(expected), oracle.slope(expected));
+        let (taken, right, steepest) = (describe(direction), describe(expected), iterate.slope(expected));
         let lazy = if is_allowed && slope > 0.0 { "; lazy steps are like this" } else { "" };
         Err(format!(
             "it is the {taken} (slope {slope:e}), where `{method}` takes the {right} (slope {steepest:e}){lazy}"
         ))
     }
 
-    fn judge(&self, oracle: &mut General<f64>, fit: Fit, expected: Direction) -> Result<Step, Invalid> {
+    fn judge(&self, iterate: &mut GeneralIterate<f64>, fit: Fit, expected: Direction) -> Result<Step, Invalid> {
         let Fit { direction, alpha, doubt } = fit;
-        self.check_direction(oracle, direction, expected)?;
-        let (line, noise, maximal) = (oracle.aim(direction), self.survey.noise, self.is_maximal(direction));
+        self.check_direction(iterate, direction, expected)?;
+        let (line, noise, maximal) = (iterate.aim(direction), self.best_atoms.noise, self.is_maximal(direction));
         let (slope, curvature) =
-            (oracle.slope(direction), self.setting.weight_lipschitz * (line.norm + line.norm_error));
+            (iterate.slope(direction), self.setting.weight_lipschitz * (line.norm + line.norm_error));
         let length = if maximal { line.cap } else { alpha.min(line.cap * (1.0 - 2.0 * UNIT)) };
-        let step = Step::along(direction, &Search::new(oracle, line, slope, noise), length);
+        let step = Step::along(direction, &Search::new(iterate, line, slope, noise), length);
 
         // The other solver's slope is only known to the noise, and its α to `doubt`.
         let least_slope = (slope - 2.0 * noise) * (1.0 - LIPSCHITZ_ROUNDING);
         if !maximal && alpha + doubt >= line.cap {
             let is_past_cap = match self.setting.options.step {
                 StepRule::Short => least_slope > curvature * line.cap,
-                StepRule::Exact => oracle.derivative(line.cap, least_slope).0 < 0.0,
+                StepRule::Exact => iterate.derivative(line.cap, least_slope).0 < 0.0,
                 // A rule that backtracks may accept the cap wherever f falls.
                 _ => least_slope > 0.0 && alpha > doubt || least_slope > curvature * line.cap,
             };

@@ -3,7 +3,7 @@
 mod infer;
 mod log;
 
-use infer::{Invalid, Move};
+use infer::{Invalid, ObservedMove};
 pub use log::Log;
 use strum::VariantNames;
 
@@ -13,7 +13,7 @@ use super::solution::locate::{Located, locate};
 use super::{Instance, Options, Outcome, check};
 use crate::linalg::{gamma, norm_2};
 use crate::problem::hull;
-use crate::problem::oracle::{General, Oracle, Survey};
+use crate::problem::iterate::{BestAtoms, GeneralIterate, Iterate};
 use crate::solver::{Method, Observer, Status, Step, StepRule};
 
 /// What an audit found.
@@ -95,17 +95,17 @@ fn follow(instance: &Instance, options: &Options, log: &Log, located: &Located) 
     let (problem, start) = (&instance.problem, &log.iterates[0].x);
     let setting = &Setting::new(instance, options, located, start);
     let mut monitor = Monitor::new(setting, check::judges(setting), None);
-    let (mut oracle, mut steps, mut short) = (General::<f64>::new(problem, start), Vec::new(), None);
+    let (mut iterate, mut steps, mut short) = (GeneralIterate::<f64>::new(problem, start), Vec::new(), None);
     for (k, from) in log.iterates.iter().enumerate() {
-        oracle.restart(&from.x);
+        iterate.restart(&from.x);
         // The other solver may have updated its gradient at each row without ever recomputing it.
-        let (survey, drift) = (oracle.survey(), 8.0 * gamma(from.row) + 4.0 * from.forgiven);
-        let survey = &Survey { noise: survey.noise + drift * problem.written_scale(), ..survey };
-        let _ = monitor.iterate(k as u64, &oracle, survey);
+        let (best_atoms, drift) = (iterate.best_atoms(), 8.0 * gamma(from.row) + 4.0 * from.forgiven);
+        let best_atoms = &BestAtoms { noise: best_atoms.noise + drift * problem.written_scale(), ..best_atoms };
+        let _ = monitor.see_iterate(k as u64, &iterate, best_atoms);
         let Some(to) = log.iterates.get(k + 1).filter(|_| monitor.record.validity.flaw.is_none()) else { continue };
-        match (Move { setting, survey, from, to }).infer(&mut oracle) {
+        match (ObservedMove { setting, best_atoms, from, to }).infer(&mut iterate) {
             Ok(step) => {
-                Observer::<General<f64>>::step(&mut monitor, k as u64, &step);
+                Observer::<GeneralIterate<f64>>::step(&mut monitor, k as u64, &step);
                 steps.push(step);
             }
             Err(Invalid { why, short: step }) => {
@@ -120,6 +120,6 @@ fn follow(instance: &Instance, options: &Options, log: &Log, located: &Located) 
         .inspect(|(_, why)| monitor.record.validity.reject(last, format!("at the next iterate {why}")));
     let flaw = monitor.record.validity.flaw.clone().filter(|_| problem.constants().are_trusted());
     steps.truncate(flaw.as_ref().map_or(usize::MAX, |flaw| flaw.0 as usize));
-    let outcome = monitor.finish(&mut oracle, Status::IterationLimit, last);
+    let outcome = monitor.finish(&mut iterate, Status::IterationLimit, last);
     Audit { steps, flaw, outcome, inferred: None, follows: None, short }
 }

@@ -15,8 +15,8 @@ struct Progress {
 pub fn judge(setting: &Setting) -> Judging {
     let scale = setting.away()?.weight_lipschitz / setting.guarantee.rho;
     let (start_size, tighten) = (setting.start_size, setting.options.tighten);
-    let see = move |run: &mut Progress, &Transition { k, survey, step, .. }: &Transition| {
-        run.least_gap = run.least_gap.min(survey.gap - survey.noise);
+    let see = move |run: &mut Progress, &Transition { k, best_atoms, step, .. }: &Transition| {
+        run.least_gap = run.least_gap.min(best_atoms.gap - best_atoms.noise);
         run.descent = (run.descent + step.decrease + step.error) * (1.0 + f64::EPSILON);
         if k + 1 >= start_size {
             let share = 4.0 * run.descent / (k + 2 - start_size) as f64;

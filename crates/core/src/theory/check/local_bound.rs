@@ -14,9 +14,9 @@ pub fn judge(setting: &Setting) -> Judging {
     }
     let basin = setting.basin().ok_or_else(|| Finding::not_applicable("no basin can be proved"))?;
     let radius = setting.radius.hi;
-    let see = move |tau_hat: &mut f64, &Transition { survey, measures, .. }: &Transition| {
+    let see = move |tau_hat: &mut f64, &Transition { best_atoms, measures, .. }: &Transition| {
         if measures.is_some_and(|(at, _)| at.distance.lo >= radius) {
-            *tau_hat = tau_hat.min(survey.gap + survey.noise);
+            *tau_hat = tau_hat.min(best_atoms.gap + best_atoms.noise);
         }
     };
     on_steps(f64::INFINITY, see, move |&tau_hat, setting, record| {

@@ -7,7 +7,7 @@ use crate::linalg::interval::Interval;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::linalg::{gamma, norm_1};
 use crate::problem::Problem;
-use crate::problem::face::{Face, FaceSystem};
+use crate::problem::face::{CoordinateFace, FaceSystem};
 use crate::theory::solution::Solution;
 
 /// For a nonconvex quadratic, a basin of any size is sought up to this n. Above it the only basin that is tried is the
@@ -68,7 +68,7 @@ fn coupling(problem: &Problem, solution: &Solution, most: f64) -> Option<(f64, f
     let (f, n) = (problem.standard_quadratic()?, problem.dimension());
     let free: Vec<usize> = (0..n).filter(|&i| !solution.off_face.contains(i)).collect();
     let (k, lead) = (Some(free.len()).filter(|k| *k <= DENSE_LIMIT)?, free[0]);
-    let face = Face { signs: Some(vec![1.0; k]), free };
+    let face = CoordinateFace { signs: Some(vec![1.0; k]), free };
     let system = FaceSystem::new(face.hessian(&f.q), &face, 0.0)?;
 
     let (mut sigma, mut length, mut residual) = (0.0f64, 2.0f64, 0.0f64);
@@ -87,5 +87,5 @@ fn coupling(problem: &Problem, solution: &Solution, most: f64) -> Option<(f64, f
     }
     let noise = 4.0 * gamma(k + f.magnitude.terms + 4) * f.magnitude.largest * length;
     let error = (residual + noise) * (k as f64).sqrt() / solution.curvature;
-    Some((sigma + noise + 2.0 * problem.constants().ceiling * error, length + (k as f64).sqrt() * error))
+    Some((sigma + noise + 2.0 * problem.constants().proved_lipschitz * error, length + (k as f64).sqrt() * error))
 }

@@ -6,7 +6,7 @@ use super::landscape::Landscape;
 use crate::linalg::argmin;
 use crate::linalg::interval::Interval;
 use crate::problem::Problem;
-use crate::problem::oracle::{General, Oracle};
+use crate::problem::iterate::{GeneralIterate, Iterate};
 use crate::theory::solution::Solution;
 
 /// Where the ε̄ of Theorem 5.3 came from.
@@ -62,13 +62,13 @@ pub fn epsilon_hat(
     let i = argmin((0..n).filter(|&i| x[i] < 0.75), |i| (solution.multipliers[i], x[i])).unwrap_or(0);
     let share = radius.lo / (4.0 * (1.0 - x[i]));
     let probe = problem.polytope.decompose(x).toward(&problem.polytope.vertex(i as u64), share);
-    let survey = General::<f64>::new(problem, &probe).survey();
+    let best_atoms = GeneralIterate::<f64>::new(problem, &probe).best_atoms();
     // The probe's true distance is only known to be this large, and the true r* that small.
     let distance = radius.lo / 2.0 - 2.0 * solution.error;
     if distance < radius.hi / 4.0 {
         return Err("r* is within rounding of 0");
     }
     let ratio = radius.hi / distance;
-    let gap = (survey.gap + survey.noise) * ratio * ratio / 4.0;
+    let gap = (best_atoms.gap + best_atoms.noise) * ratio * ratio / 4.0;
     Ok(4.0 * gap * (gap / lipschitz))
 }

@@ -34,9 +34,9 @@ struct StationaryPoint {
 
 impl Landscape {
     /// `None` if a face is singular, or rounding leaves open whether its point is stationary.
-    pub fn survey(problem: &Problem) -> Option<Self> {
+    pub fn of(problem: &Problem) -> Option<Self> {
         let (f, constants) = (problem.standard_quadratic()?, problem.constants());
-        let lipschitz = Some(constants.lipschitz.max(constants.ceiling)).filter(|l| *l > 0.0)?;
+        let lipschitz = Some(constants.lipschitz.max(constants.proved_lipschitz)).filter(|l| *l > 0.0)?;
         let (q, c) = (f.q.to_dense() / lipschitz, f.c.iter().map(|c| c / lipschitz).collect::<Vec<_>>());
         let uncertainty = gamma(f.magnitude.terms) * f.magnitude.largest.max(f.formed.unwrap_or(0.0)) / lipschitz;
         let (mut theta, mut points) = (f64::INFINITY, Vec::new());

@@ -6,13 +6,13 @@ use crate::theory::verdict::Finding;
 
 /// A step's effect on |J_k|.
 #[derive(Clone, Copy, Debug)]
-struct Move {
+struct Change {
     k: u64,
     before: usize,
     after: usize,
 }
 
-impl Move {
+impl Change {
     fn allowed(self) -> usize {
         self.before.saturating_sub(1)
     }
@@ -31,7 +31,7 @@ pub struct Ball {
     pub stray_steps: u64,
     /// The step that the finding reports: the first of them that fails, or else the first with J_k nonempty, or else
     /// the very first.
-    tightest: Option<Move>,
+    tightest: Option<Change>,
     /// The least distance over the radius at which any step failed.
     pub failure_ratio: Option<f64>,
 }
@@ -54,8 +54,8 @@ impl Ball {
     /// Sees the step from x_k.
     #[inline]
     pub fn cross(&mut self, k: u64, before: &Measure, after: &Measure) {
-        let step = Move { k, before: before.stray, after: after.stray };
-        let rank = |step: Move| (step.after > step.allowed(), step.before > 0);
+        let step = Change { k, before: before.off_face_count, after: after.off_face_count };
+        let rank = |step: Change| (step.after > step.allowed(), step.before > 0);
         if rank(step).0 && self.failure_ratio.is_none_or(|least| before.distance.hi < least * self.radius.lo) {
             self.failure_ratio = Some(before.distance.hi / self.radius.lo);
         }

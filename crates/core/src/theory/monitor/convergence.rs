@@ -7,7 +7,7 @@
 use super::measure::{Measurable, Measure};
 use crate::linalg::UNIT;
 use crate::linalg::real::widen;
-use crate::problem::oracle::Survey;
+use crate::problem::iterate::BestAtoms;
 use crate::theory::setting::Setting;
 
 pub struct Convergence<'a> {
@@ -42,13 +42,14 @@ impl<'a> Convergence<'a> {
     }
 
     #[inline]
-    pub fn is_met(&self, oracle: &impl Measurable, survey: &Survey<f64>, measure: Option<&Measure>) -> bool {
-        survey.gap <= self.gap && {
+    pub fn is_met(&self, iterate: &impl Measurable, best_atoms: &BestAtoms<f64>, measure: Option<&Measure>) -> bool {
+        best_atoms.gap <= self.gap && {
             // Once a run on the simplex has moved to its face, h is not measured, and the gap is the only bound on it.
             let solution = self.setting.located.as_ref().ok().filter(|_| !self.setting.problem().is_on_simplex());
-            let excess = measure.map(|measure| measure.excess.hi).or_else(|| Some(oracle.on_face(solution?)?[1]));
+            let excess = measure.map(|measure| measure.excess.hi).or_else(|| Some(iterate.on_face(solution?)?[1]));
             let measured = excess.filter(|_| self.is_measured).unwrap_or(f64::INFINITY);
-            measured.min(survey.gap + survey.noise) <= self.excess.unwrap_or_else(|| self.allowed_at(&oracle.point()))
+            measured.min(best_atoms.gap + best_atoms.noise)
+                <= self.excess.unwrap_or_else(|| self.allowed_at(&iterate.point()))
         }
     }
 

@@ -6,7 +6,7 @@ use super::measure::Measurable;
 use super::thresholds::Thresholds;
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, widen};
-use crate::problem::evaluation::Iterate;
+use crate::problem::evaluation::Evaluated;
 use crate::solver::Status;
 use crate::theory::Check;
 use crate::theory::certificate::{Position, Premises, Trend, certify};
@@ -40,9 +40,9 @@ impl Monitor<'_> {
     /// Whether a user's method ended where convexity would certify a method that descends. Its M then counts as
     /// measured, and not as a lower bound.
     fn has_own_method_settled(&self) -> bool {
-        let Some((k, survey, Some(now))) = &self.last else { return false };
+        let Some((k, best_atoms, Some(now))) = &self.last else { return false };
         let descending = Premises { trend: Some(Trend::Descent), trapping_level: None, ..self.premises };
-        let last = Position { is_run_valid: true, ..self.position(*k, now, survey) };
+        let last = Position { is_run_valid: true, ..self.position(*k, now, best_atoms) };
         self.setting.options.built_in().is_none() && certify(&descending, &last).is_some()
     }
 
@@ -85,13 +85,13 @@ impl Monitor<'_> {
     }
 
     /// The last iterate, with f and the gap there.
-    fn last_iterate(&self, oracle: &mut impl Measurable) -> (Vec<f64>, f64, f64) {
-        let ((objective, gap), x, problem) = (oracle.value_and_gap(), oracle.point(), self.setting.problem());
+    fn last_iterate(&self, iterate: &mut impl Measurable) -> (Vec<f64>, f64, f64) {
+        let ((objective, gap), x, problem) = (iterate.value_and_gap(), iterate.point(), self.setting.problem());
         if self.setting.instance.is_planted() || problem.standard_quadratic().is_some_and(|f| f.formed.is_none()) {
             return (x, objective, gap);
         }
         // The sums that the steps updated may have lost most of their digits, so both are computed again in 31.
-        let last = Iterate::<Double>::at(problem, widen(&x));
+        let last = Evaluated::<Double>::at(problem, widen(&x));
         (x, last.at.value.approx(), problem.gap(&last.y, &last.at).0)
     }
 
@@ -124,11 +124,11 @@ impl Monitor<'_> {
         setting.options.checks.iter().copied().zip(findings).collect()
     }
 
-    /// Ends the run, whose last iterate is the oracle's.
-    pub fn finish(mut self, oracle: &mut impl Measurable, status: Status, iterations: u64) -> Outcome {
+    /// Ends the run at its last iterate.
+    pub fn finish(mut self, iterate: &mut impl Measurable, status: Status, iterations: u64) -> Outcome {
         let (setting, problem) = (self.setting, self.setting.problem());
-        let on_face = self.solution.and_then(|solution| oracle.on_face(solution));
-        let (x, objective, gap) = self.last_iterate(oracle);
+        let on_face = self.solution.and_then(|solution| iterate.on_face(solution));
+        let (x, objective, gap) = self.last_iterate(iterate);
         if status == Status::Stationary && self.convergence.accepts_end(&x, objective, gap) {
             self.converged.get_or_insert((iterations, self.costs));
         }
@@ -161,7 +161,7 @@ impl Monitor<'_> {
             x,
             objective,
             gap,
-            support_size: oracle.support_size(),
+            support_size: iterate.support_size(),
             drop_steps: self.drop_steps,
             lipschitz: setting.guarantee.lipschitz,
             delta_min: proved.map(|s| s.delta).filter(|delta| delta.is_finite()),

@@ -2,7 +2,7 @@
 
 use super::measure::Measure;
 use super::record::Record;
-use crate::problem::oracle::Survey;
+use crate::problem::iterate::BestAtoms;
 use crate::solver::Step;
 use crate::theory::setting::{Assumed, Setting};
 use crate::theory::{Check, Finding};
@@ -11,7 +11,7 @@ use crate::theory::{Check, Finding};
 pub struct Transition<'a> {
     pub k: u64,
     /// At x_k.
-    pub survey: &'a Survey<f64>,
+    pub best_atoms: &'a BestAtoms<f64>,
     pub step: &'a Step,
     /// At both ends, where x* is known.
     pub measures: Option<(&'a Measure, &'a Measure)>,

@@ -6,7 +6,7 @@ use crate::linalg::real::{Real, approx};
 use crate::linalg::{UNIT, distance_1, gamma, norm_2};
 use crate::objective::line::{Imaged, Ray};
 use crate::objective::probe::Probe;
-use crate::problem::oracle::{General, Oracle, SimplexQuadratic};
+use crate::problem::iterate::{GeneralIterate, Iterate, SimplexQuadratic};
 use crate::theory::solution::{Flat, Solution};
 
 /// Where an iterate stands.
@@ -19,19 +19,19 @@ pub struct Measure {
     pub excess: Interval,
     pub suboptimality: f64,
     /// |J_k|.
-    pub stray: usize,
+    pub off_face_count: usize,
     /// ‖λ(x) − λ*‖∞, less its rounding error.
     pub drift: f64,
     /// δ_k.
     pub worst: f64,
 }
 
-/// An oracle whose iterate can be measured.
-pub trait Measurable: Oracle {
-    /// `noise` bounds the error of the oracle's multipliers.
+/// An iterate that can be measured against x*.
+pub trait Measurable: Iterate {
+    /// `noise` bounds the error of the iterate's multipliers.
     fn measure(&self, solution: &Solution, noise: f64) -> Measure;
 
-    /// The distance to x* and h, where the oracle works on the face alone.
+    /// The distance to x* and h, where the iterate is kept on the face alone.
     fn on_face(&self, solution: &Solution) -> Option<[f64; 2]>;
 }
 
@@ -55,7 +55,7 @@ fn enclose(
         distance_error,
         excess: Interval::around(raw.excess, error),
         suboptimality: raw.excess.max(0.0),
-        stray: raw.stray,
+        off_face_count: raw.off_face_count,
         drift: raw.drift - noise,
         worst: raw.worst + solution.multiplier_error,
     }
@@ -91,7 +91,7 @@ impl Measurable for SimplexQuadratic {
     }
 }
 
-impl<R: Real> Measurable for General<'_, R> {
+impl<R: Real> Measurable for GeneralIterate<'_, R> {
     fn on_face(&self, solution: &Solution) -> Option<[f64; 2]> {
         let measure = self.face.as_ref().map(|_| self.measure(solution, 0.0))?;
         Some([(measure.distance.hi - measure.distance_error).max(0.0), measure.suboptimality])
@@ -114,12 +114,12 @@ impl<R: Real> Measurable for General<'_, R> {
         let rough = self.rough_value().map(|(value, error)| (value - solution.value, 2.0 * error + solution.rounding));
         let rough = rough.filter(|(excess, error)| *excess > 1e4 * error);
         let (mut excess, mut error) = rough.unwrap_or_else(|| problem.function.rise(&ray, 1.0));
-        let (mut stray, mut worst, mut mass) = (0, 0.0f64, 0.0);
+        let (mut off_face_count, mut worst, mut mass) = (0, 0.0f64, 0.0);
         for &slot in self.active() {
             let is_vertex = self.atoms.get(slot).is_none_or(|atom| atom.is_vertex);
             let (count, multiplier) = solution.departure(problem, slot, &self.atoms);
             if count > 0 {
-                (stray, worst) = (stray + count, worst.max(multiplier));
+                (off_face_count, worst) = (off_face_count + count, worst.max(multiplier));
                 mass += if is_vertex { weights[slot] } else { 0.0 };
                 excess += if rough.is_none() { multiplier * weights[slot] } else { 0.0 };
                 error += if is_vertex { 0.0 } else { solution.rounding };
@@ -148,7 +148,7 @@ impl<R: Real> Measurable for General<'_, R> {
         };
         // Another solution may be nearer, but none has weight off the face.
         let distance = if solution.may_be_many() { Interval { lo: 2.0 * mass, ..distance } } else { distance };
-        let raw = Comparison { distance: reach, excess, drift, worst, stray };
+        let raw = Comparison { distance: reach, excess, drift, worst, off_face_count };
         let weight_error = self.weight_error() + 2.0 * UNIT;
         let weight_error = match problem.polytope.squared_facial_distance().filter(|_| bounds.is_by_oracle()) {
             Some([facial, _]) => weight_error * 2.0 * (bounds.radius * bounds.extent / facial).sqrt(),

@@ -22,7 +22,7 @@ use snapshot::{Snapshot, Tracer};
 use super::certificate::{Certificate, Position, Premises, certify};
 use super::setting::Setting;
 use super::solution::Solution;
-use crate::problem::oracle::Survey;
+use crate::problem::iterate::BestAtoms;
 use crate::solver::costs::Costs;
 use crate::solver::{Observer, Proposer, Solver, Step};
 use crate::theory::Outcome;
@@ -52,7 +52,7 @@ pub struct Monitor<'a> {
     /// How far an error of 1 in the multipliers moves the edge of the radius.
     radius_margin: f64,
     /// The last iterate, and the step from it once that is taken.
-    last: Option<(u64, Survey<f64>, Option<Measure>)>,
+    last: Option<(u64, BestAtoms<f64>, Option<Measure>)>,
     step: Option<Step>,
     /// The first iteration that met the tolerance, and the costs up to there.
     converged: Option<(u64, Costs)>,
@@ -88,26 +88,26 @@ impl<'a> Monitor<'a> {
     }
 
     /// Runs the solver to its end, and judges the run.
-    pub fn watch(mut self, oracle: &mut impl Measurable, solver: &mut Solver<impl Proposer>) -> Outcome {
-        let status = solver.run(oracle, &mut self);
-        self.finish(oracle, status, solver.iterations)
+    pub fn watch(mut self, iterate: &mut impl Measurable, solver: &mut Solver<impl Proposer>) -> Outcome {
+        let status = solver.run(iterate, &mut self);
+        self.finish(iterate, status, solver.iterations)
     }
 
     /// Measures x_k, and hands the step that led to it to the checks.
     #[inline]
-    fn examine(&mut self, k: u64, oracle: &impl Measurable, survey: &Survey<f64>) -> Option<Measure> {
+    fn examine(&mut self, k: u64, iterate: &impl Measurable, best_atoms: &BestAtoms<f64>) -> Option<Measure> {
         let measure = self.solution.map(|solution| {
-            let mut measure = oracle.measure(solution, survey.noise);
+            let mut measure = iterate.measure(solution, best_atoms.noise);
             // A step is chosen from noisy multipliers, so Theorem 3.1 needs this much more room.
-            measure.distance.hi += self.radius_margin * survey.noise;
+            measure.distance.hi += self.radius_margin * best_atoms.noise;
             measure
         });
         let record = &mut self.record;
-        if let (Some((from, survey, before)), Some(step)) = (&self.last, &self.step) {
-            record.validity.see(*from, survey, step);
+        if let (Some((from, best_atoms, before)), Some(step)) = (&self.last, &self.step) {
+            record.validity.see(*from, best_atoms, step);
             let measures = before.as_ref().zip(measure.as_ref());
             measures.inspect(|(before, after)| record.ball.cross(*from, before, after));
-            let transition = Transition { k: *from, survey, step, measures };
+            let transition = Transition { k: *from, best_atoms, step, measures };
             self.judges.iter_mut().flatten().for_each(|judge| judge.see(&transition));
         }
         let now = measure?;
@@ -118,7 +118,7 @@ impl<'a> Monitor<'a> {
         }
         record.see(k, &now);
         if record.confined_at.is_none() {
-            let certificate = certify(&self.premises, &self.position(k, &now, survey));
+            let certificate = certify(&self.premises, &self.position(k, &now, best_atoms));
             self.record.confined_at = (certificate == Some(Certificate::Confined)).then_some(k);
             self.record.certified_at = self.record.certified_at.or(certificate.map(|_| k));
         }
@@ -126,31 +126,31 @@ impl<'a> Monitor<'a> {
     }
 
     #[inline]
-    fn position(&self, k: u64, now: &Measure, survey: &Survey<f64>) -> Position {
+    fn position(&self, k: u64, now: &Measure, best_atoms: &BestAtoms<f64>) -> Position {
         Position {
             k,
             is_run_valid: self.record.validity.is_valid(),
-            is_on_face: now.stray == 0,
+            is_on_face: now.off_face_count == 0,
             is_inside_radius: self.record.ball.entered_hi <= k,
             excess: now.excess.hi,
-            gap: survey.gap,
-            noise: survey.noise,
+            gap: best_atoms.gap,
+            noise: best_atoms.noise,
         }
     }
 
     /// Whether the run, or this phase of it, has shown all that it can.
     #[inline]
-    fn is_done(&mut self, k: u64, survey: &Survey<f64>) -> bool {
+    fn is_done(&mut self, k: u64, best_atoms: &BestAtoms<f64>) -> bool {
         let (record, setting, converged) = (&self.record, self.setting, self.is_converged);
         let is_valid = record.validity.is_valid();
         // A user's method never ends as `Stationary`, and might wait for a certificate until the iterations ran out.
-        let has_stalled = setting.options.declared_promise.is_some() && survey.gap <= 2.0 * survey.noise;
+        let has_stalled = setting.options.declared_promise.is_some() && best_atoms.gap <= 2.0 * best_atoms.noise;
         match record.confined_at {
             // The checks on single steps first get one step inside the radius, and T ≥ |S₀|.
             Some(at) if self.phase == Phase::Approach => {
                 k > at && (converged || (k >= setting.start_size && setting.radius.lo.is_finite()))
             }
-            Some(at) => self.close_descents(survey) && converged && k > at,
+            Some(at) => self.close_descents(best_atoms) && converged && k > at,
             None if setting.options.author == Author::Log => false,
             None if has_stalled && converged && record.clean_from <= k => true,
             None if is_valid && self.premises.can_confine() => false,
@@ -168,9 +168,9 @@ impl<'a> Monitor<'a> {
     /// Marks each q as final whose ε is at least h, and tells whether all are.
     /// On the face, h ≤ (gap + away slope)²/(8u).
     #[inline]
-    fn close_descents(&mut self, survey: &Survey<f64>) -> bool {
+    fn close_descents(&mut self, best_atoms: &BestAtoms<f64>) -> bool {
         let (Some(Ok(thresholds)), Some(solution)) = (&mut self.record.thresholds, self.solution) else { return true };
-        let spread = survey.gap + survey.away_slope + 2.0 * survey.noise;
+        let spread = best_atoms.gap + best_atoms.away_slope + 2.0 * best_atoms.noise;
         let most = 8.0 * solution.growth;
         thresholds.descents().for_each(|descent| descent.is_final |= spread * spread <= most * descent.epsilon);
         thresholds.descents().all(|descent| descent.is_final)
@@ -179,33 +179,33 @@ impl<'a> Monitor<'a> {
 
 impl<O: Measurable> Observer<O> for Monitor<'_> {
     #[inline]
-    fn iterate(&mut self, k: u64, oracle: &O, survey: &Survey<f64>) -> ControlFlow<()> {
+    fn see_iterate(&mut self, k: u64, iterate: &O, best_atoms: &BestAtoms<f64>) -> ControlFlow<()> {
         // The first iterate on the face is the last of the approach.
         let repeated = self.last.as_ref().is_some_and(|last| last.0 == k);
-        let measure = if self.phase == Phase::Face { None } else { self.examine(k, oracle, survey) };
+        let measure = if self.phase == Phase::Face { None } else { self.examine(k, iterate, best_atoms) };
         if let Some(Ok(thresholds)) = &mut self.record.thresholds {
-            thresholds.see_support(k, oracle.support_size() as u64);
+            thresholds.see_support(k, iterate.support_size() as u64);
         }
-        let converged = self.convergence.is_met(oracle, survey, measure.as_ref());
+        let converged = self.convergence.is_met(iterate, best_atoms, measure.as_ref());
         if let Some(tracer) = self.tracer.as_mut().filter(|_| !repeated) {
-            let on_face = self.solution.and_then(|solution| oracle.on_face(solution));
+            let on_face = self.solution.and_then(|solution| iterate.on_face(solution));
             tracer.see(&Snapshot {
                 k,
-                gap: survey.gap.max(0.0),
-                support_size: oracle.support_size(),
+                gap: best_atoms.gap.max(0.0),
+                support_size: iterate.support_size(),
                 distance: measure
-                    .map(|m| (m.distance.hi - m.distance_error - self.radius_margin * survey.noise).max(0.0))
+                    .map(|m| (m.distance.hi - m.distance_error - self.radius_margin * best_atoms.noise).max(0.0))
                     .or(on_face.map(|[distance, _]| distance)),
                 suboptimality: measure.map(|m| m.suboptimality).or(on_face.map(|[_, excess]| excess)),
                 costs: self.costs,
                 is_converged: converged,
-                stray: self.solution.map(|_| measure.map_or(0, |m| m.stray)),
+                off_face_count: self.solution.map(|_| measure.map_or(0, |m| m.off_face_count)),
                 step: self.step.as_ref(),
-                x: &|| oracle.combination(),
+                x: &|| iterate.combination(),
                 solution: self.solution,
             });
         }
-        (self.last, self.step) = (Some((k, *survey, measure)), None);
+        (self.last, self.step) = (Some((k, *best_atoms, measure)), None);
         self.is_converged = converged;
         if let Some(measure) = &measure {
             self.suboptimality = Some(measure.suboptimality);
@@ -213,7 +213,7 @@ impl<O: Measurable> Observer<O> for Monitor<'_> {
         if converged {
             self.converged.get_or_insert((k, self.costs));
         }
-        if self.is_done(k, survey) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.is_done(k, best_atoms) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     #[inline]

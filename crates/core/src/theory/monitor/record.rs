@@ -14,7 +14,7 @@ pub struct Record {
     /// The iteration after the last with J_k nonempty. M is at least this.
     pub clean_from: u64,
     /// The greatest |J_k|.
-    pub most_stray: usize,
+    pub most_off_face: usize,
     /// The iteration at which M was proved final, and the one at which k_r was too.
     pub certified_at: Option<u64>,
     pub confined_at: Option<u64>,
@@ -36,7 +36,7 @@ impl Record {
     pub fn new(setting: &Setting) -> Self {
         Self {
             clean_from: 0,
-            most_stray: 0,
+            most_off_face: 0,
             certified_at: None,
             confined_at: None,
             first_excess: Interval::default(),
@@ -56,22 +56,22 @@ impl Record {
         if k == 0 {
             self.first_excess = now.excess;
         }
-        if now.stray > 0 {
-            self.most_stray = self.most_stray.max(now.stray);
+        if now.off_face_count > 0 {
+            self.most_off_face = self.most_off_face.max(now.off_face_count);
             (self.clean_from, self.certified_at, self.confined_at) = (k + 1, None, None);
         }
     }
 
     /// Whether an iterate surely lies where an earlier certificate said that none would.
     pub fn refutes_certificate(&self, now: &Measure, setting: &Setting) -> bool {
-        (self.certified_at.is_some() && now.stray > 0)
+        (self.certified_at.is_some() && now.off_face_count > 0)
             || (self.confined_at.is_some() && now.distance.lo >= setting.radius.hi)
     }
 
     /// |Iᶜ|. Where the vertices are not counted it is the greatest |J_k|, which is no more, and with which the proof
     /// of Proposition 4.1 still holds.
     pub fn off_face(&self, setting: &Setting) -> f64 {
-        setting.solution().ok().and_then(|solution| solution.off_face_size).unwrap_or(self.most_stray as f64)
+        setting.solution().ok().and_then(|solution| solution.off_face_size).unwrap_or(self.most_off_face as f64)
     }
 
     /// Judges M ≤ `bound`. A run need not have ended to break the bound, but must be certified to keep it.

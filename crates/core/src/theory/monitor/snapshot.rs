@@ -12,7 +12,7 @@ pub struct Snapshot<'a> {
     pub support_size: usize,
     pub distance: Option<f64>,
     pub suboptimality: Option<f64>,
-    pub stray: Option<usize>,
+    pub off_face_count: Option<usize>,
     /// The calls made so far, and whether this iterate meets the tolerance.
     pub costs: Costs,
     pub is_converged: bool,

@@ -95,6 +95,6 @@ fn certify(setting: &Setting, solution: &Solution) -> Option<(Route, Landscape)>
     if problem.constants().convexity > 0.0 {
         return Some((Route::StrongConvexity, alone(problem.constants().convexity / n as f64)));
     }
-    let surveyed = (n <= setting.options.enumerate).then(|| setting.instance.landscape().copied()).flatten();
-    surveyed.or_else(|| setting.basin()?.theta.map(alone)).map(|found| (Route::CertifiedTheta, found))
+    let enumerated = (n <= setting.options.enumerate).then(|| setting.instance.landscape().copied()).flatten();
+    enumerated.or_else(|| setting.basin()?.theta.map(alone)).map(|found| (Route::CertifiedTheta, found))
 }

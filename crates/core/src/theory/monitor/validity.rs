@@ -1,7 +1,7 @@
 //! What every result assumes of a step (Lemmas 3.2 and 7.2), tested on each one.
 
 use crate::objective::constants::{Constants, Origin};
-use crate::problem::oracle::{Direction, Survey};
+use crate::problem::iterate::{BestAtoms, Direction};
 use crate::solver::step::{LIPSCHITZ_ROUNDING, RuleConstants};
 use crate::solver::{Method, Step};
 use crate::theory::certificate::Trend;
@@ -70,7 +70,7 @@ impl Validity {
     }
 
     #[inline]
-    pub fn see(&mut self, k: u64, survey: &Survey<f64>, step: &Step) {
+    pub fn see(&mut self, k: u64, best_atoms: &BestAtoms<f64>, step: &Step) {
         let (RuleConstants { lipschitz, rho }, alpha) = (self.guarantee, step.length);
         // The linear and the quadratic term of the descent lemma, and the error in comparing them with f.
         let (linear, square) = (alpha * step.slope, alpha * alpha * step.norm);
@@ -99,7 +99,7 @@ impl Validity {
             }
             return;
         };
-        let steepest = survey.gap.max(survey.away_slope);
+        let steepest = best_atoms.gap.max(best_atoms.away_slope);
         let short = step.cap.min(step.slope.max(0.0) / (lipschitz * step.norm));
         let is_short = lipschitz * square <= linear + allowance;
         self.all_short &= is_short;
@@ -107,7 +107,7 @@ impl Validity {
         let achieved = step.decrease + 2.0 * allowance;
         self.decrease.see(k, required, achieved.max(0.0) / self.tighten);
 
-        let why = if self.is_steepest && step.slope + 4.0 * survey.noise < steepest {
+        let why = if self.is_steepest && step.slope + 4.0 * best_atoms.noise < steepest {
             format!("has slope {:e}, but another has {steepest:e}", step.slope)
         } else if !step.maximal && linear > lipschitz * square + allowance {
             format!("has length {alpha:e}, short of alpha_bar = {short:e} (its cap is {:e})", step.cap)

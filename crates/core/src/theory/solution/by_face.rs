@@ -17,7 +17,7 @@ use crate::linalg::{gamma, max_abs};
 use crate::polytope::Face;
 use crate::polytope::directions::{along, moving};
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
+use crate::problem::evaluation::Evaluated;
 use crate::problem::on_face::{FaceMinimum, TIGHT, read_face};
 
 /// The most dimensions of a face that is grown, and the most rounds. Each round factorises the face's Gram matrix.
@@ -82,13 +82,13 @@ impl ByFace<'_> {
 impl<'a> PointOnFace<'a> for ByFace<'a> {
     type Face = Face;
 
-    fn read(problem: &'a Problem, near: &Iterate<Double>) -> Result<Self, Doubt> {
+    fn read(problem: &'a Problem, near: &Evaluated<Double>) -> Result<Self, Doubt> {
         let face = read_face(problem, near, 0.0).ok_or(NO_FACES)?;
         let doubt = if moving(&face.directions).len() > DENSE_LIMIT { TOO_LARGE } else { NO_MINIMISER };
         Ok(Self { problem, minimum: FaceMinimum::on(problem, face, &approx(&near.y), DENSE_LIMIT).ok_or(doubt)? })
     }
 
-    fn point(&self) -> &Iterate<Double> {
+    fn point(&self) -> &Evaluated<Double> {
         &self.minimum.point
     }
 
@@ -150,7 +150,7 @@ impl<'a> PointOnFace<'a> for ByFace<'a> {
     }
 
     /// For a built-in convex f the face contains the true one.
-    fn presume(problem: &Problem, point: &Iterate<Double>) -> Option<Solution> {
+    fn presume(problem: &Problem, point: &Evaluated<Double>) -> Option<Solution> {
         let (y, gradient, gap) = (approx(&point.y), approx(&point.at.gradient), problem.gap(&point.y, &point.at).1);
         // A huge cost that y does not pay rounds only the multipliers of vertices that are far off the face.
         let (mut sizes, mut costs) = (problem.sizes_near(&y).into_owned(), gradient.clone());
@@ -159,8 +159,11 @@ impl<'a> PointOnFace<'a> for ByFace<'a> {
         let (terms, greatest_cost) = (sizes.of_multipliers(problem.bounds, &y), max_abs(&costs));
         // For a convex f the gradient is within √(2Lh) of its limit, and h is at most the gap. A user's L may be far
         // too large, so the curvature that was seen stands for it.
-        let lipschitz =
-            if problem.is_black_box() { dot(&point.at.sizes, &point.at.sizes) } else { problem.constants().ceiling };
+        let lipschitz = if problem.is_black_box() {
+            dot(&point.at.sizes, &point.at.sizes)
+        } else {
+            problem.constants().proved_lipschitz
+        };
         let reach = (2.0 * lipschitz * gap * problem.polytope.squared_diameter()).sqrt();
         let zero = reach + gap + gamma(2 * y.len()) * terms;
         let known = OracleFace { delta: f64::INFINITY, zero, greatest_cost, vertices: None, fixed: Vec::new() };

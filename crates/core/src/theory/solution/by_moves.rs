@@ -16,13 +16,13 @@ use crate::linalg::symmetric::{Space, Symmetric};
 use crate::linalg::{UNIT, norm_1};
 use crate::polytope::directions::FaceDirection;
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
-use crate::problem::face::Face;
+use crate::problem::evaluation::Evaluated;
+use crate::problem::face::CoordinateFace;
 use crate::problem::slopes::{Move, Slopes};
 
 pub struct ByMoves<'a> {
     problem: &'a Problem,
-    point: Iterate<Double>,
+    point: Evaluated<Double>,
 }
 
 impl ByMoves<'_> {
@@ -38,7 +38,7 @@ impl ByMoves<'_> {
         let f = self.problem.function.quadratic().filter(|_| !face.is_empty() && all.len() <= 500)?;
         let is_linked = pivot.is_some() && !face.contains(&None);
         let signs = is_linked.then(|| all.iter().map(|way| way.sign).collect());
-        let hessian = Face { free: all.iter().map(|way| way.coordinate).collect(), signs }.hessian(&f.q);
+        let hessian = CoordinateFace { free: all.iter().map(|way| way.coordinate).collect(), signs }.hessian(&f.q);
         let space = if is_linked { Space::Tangent } else { Space::Full };
         Some(Spectrum::new(&Symmetric::Dense(hessian), space).least(None).lo - f.spectral_error(all.len()))
     }
@@ -48,11 +48,11 @@ impl<'a> PointOnFace<'a> for ByMoves<'a> {
     /// The moves whose slope is zero.
     type Face = Vec<Option<Move>>;
 
-    fn read(problem: &'a Problem, near: &Iterate<Double>) -> Result<Self, Doubt> {
+    fn read(problem: &'a Problem, near: &Evaluated<Double>) -> Result<Self, Doubt> {
         Ok(Self { problem, point: near.without_residues(problem) })
     }
 
-    fn point(&self) -> &Iterate<Double> {
+    fn point(&self) -> &Evaluated<Double> {
         &self.point
     }
 
@@ -106,7 +106,7 @@ impl<'a> PointOnFace<'a> for ByMoves<'a> {
             return Ok(None);
         }
         let y = Some(y).filter(|y| y.iter().any(|y| y.approx() != 0.0)).ok_or(ILL_CONDITIONED)?;
-        Ok(Some(Self { point: Iterate::on_surface(self.problem, y), ..*self }))
+        Ok(Some(Self { point: Evaluated::on_surface(self.problem, y), ..*self }))
     }
 
     fn exposed(&self, enclosure: &Enclosure, least: LeastMultiplier) -> Result<Exposed<Self::Face>, Doubt> {
@@ -161,7 +161,7 @@ impl<'a> PointOnFace<'a> for ByMoves<'a> {
 
     /// For a built-in convex f the face contains the true one, so its M is at most the true M. For a black box that
     /// rests on the curvature that was seen, and for a nonconvex f it is a guess.
-    fn presume(problem: &Problem, point: &Iterate<Double>) -> Option<Solution> {
+    fn presume(problem: &Problem, point: &Evaluated<Double>) -> Option<Solution> {
         let (slopes, resolution) = (point.slopes(problem.bounds), resolution(problem, point));
         let sizes = problem.sizes_near(&approx(&point.y));
         // For a convex f, a slope is within s·√(2h) of its limit, and h is at most the gap.
@@ -221,7 +221,7 @@ fn is_reversible(slopes: &Slopes<Double>, way: Option<Move>) -> bool {
 }
 
 /// For each coordinate, the error that doubles cannot avoid in its gradient entry.
-fn resolution(problem: &Problem, point: &Iterate<Double>) -> Vec<f64> {
+fn resolution(problem: &Problem, point: &Evaluated<Double>) -> Vec<f64> {
     let (sizes, ratio) =
         (problem.sizes_near(&approx(&point.y)), if problem.is_black_box() { 1.0 } else { UNIT / Double::unit() });
     let [length, _] = sizes.at(&point.y);

@@ -10,7 +10,7 @@ use crate::linalg::real::Real;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::polytope::directions::FaceDirection;
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
+use crate::problem::evaluation::Evaluated;
 use crate::problem::hessian::ScaledForm;
 
 /// A face with more directions than this is factorised only where f's own μ does not show it to be curved.
@@ -28,7 +28,7 @@ pub struct Curvature {
 
 impl Curvature {
     /// Takes each of the `candidates` that adds curvature to those before it.
-    pub fn along(problem: &Problem, point: &Iterate<Double>, candidates: &[FaceDirection]) -> Self {
+    pub fn along(problem: &Problem, point: &Evaluated<Double>, candidates: &[FaceDirection]) -> Self {
         let none = Self { directions: Vec::new(), scales: Vec::new(), least: f64::INFINITY, is_local: false };
         let (k, has_hessian) = (candidates.len(), problem.has_proved_hessian(point));
         if k == 0 {
@@ -68,7 +68,7 @@ impl Curvature {
 
     fn from_hessian<R: Real + 'static>(
         problem: &Problem,
-        point: &Iterate<Double>,
+        point: &Evaluated<Double>,
         candidates: &[FaceDirection],
     ) -> Option<Self> {
         let form = problem.hessian_along::<R, _>(point, candidates);
@@ -82,7 +82,7 @@ impl Curvature {
             }
         };
         let (directions, scales) = kept.iter().map(|&a| (candidates[a].clone(), form.scales[a])).unzip();
-        Some(Self { directions, scales, least, is_local: point.at.peaks.is_some() })
+        Some(Self { directions, scales, least, is_local: point.at.concordance.is_some() })
     }
 
     /// The same bound in the Euclidean norm of the step.

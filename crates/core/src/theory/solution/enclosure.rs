@@ -12,7 +12,7 @@ use crate::linalg::{UNIT, norm_2};
 use crate::objective::smooth::Evaluation;
 use crate::polytope::directions::{FaceDirection, along};
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
+use crate::problem::evaluation::Evaluated;
 
 /// The logarithm of the greatest factor by which the Hessian may change within the box.
 const HESSIAN_CHANGE: f64 = 0.125;
@@ -41,7 +41,7 @@ impl Enclosure {
     /// From the `directions` of a face, and a point that is off the face's affine hull by at most the `offsets`.
     pub fn new(
         problem: &Problem,
-        point: &Iterate<Double>,
+        point: &Evaluated<Double>,
         directions: &[FaceDirection],
         offsets: &[f64],
         bound: HessianBound,
@@ -65,7 +65,8 @@ impl Enclosure {
         for (z, &scale) in basis.directions.iter().zip(&basis.scales) {
             z.iter().for_each(|&(j, entry)| radii[j] = (reach * entry.abs() / scale + radii[j]).hi);
         }
-        let varies_too_much = at.peaks.as_deref().is_some_and(|peaks| weighted_sum(peaks, &radii).hi > HESSIAN_CHANGE);
+        let varies_too_much =
+            at.concordance.as_deref().is_some_and(|concordance| weighted_sum(concordance, &radii).hi > HESSIAN_CHANGE);
         if !weighted_sum(&sizes, &radii).hi.is_finite() || varies_too_much {
             return None;
         }

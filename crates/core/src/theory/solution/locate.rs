@@ -11,7 +11,7 @@ use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx};
 use crate::polytope::Combination;
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
+use crate::problem::evaluation::Evaluated;
 use crate::solver::solve::refine;
 use crate::stop;
 
@@ -31,7 +31,7 @@ pub fn locate(problem: &Problem, from: Option<&Combination>) -> Located {
 }
 
 /// The face of a point that is nearly stationary: proved if that can be done, and else presumed.
-fn prove<'a, P: PointOnFace<'a>>(problem: &'a Problem, point: &Iterate<Double>) -> Located {
+fn prove<'a, P: PointOnFace<'a>>(problem: &'a Problem, point: &Evaluated<Double>) -> Located {
     if !problem.function.is_sound() || !point.at.value.approx().is_finite() {
         return Err(NOT_FINITE);
     }
@@ -53,6 +53,6 @@ fn prove<'a, P: PointOnFace<'a>>(problem: &'a Problem, point: &Iterate<Double>) 
 ///
 /// A black box gets none: the bound would need its L, and no answer may depend on that. On a polytope that is known by
 /// its oracle, `solve` has no use for one.
-pub fn lower_bound(problem: &Problem, point: &Iterate<Double>) -> Option<Double> {
+pub fn lower_bound(problem: &Problem, point: &Evaluated<Double>) -> Option<Double> {
     (!problem.bounds.is_by_oracle() && !problem.is_black_box()).then(|| least_value::<ByMoves>(problem, point))?
 }

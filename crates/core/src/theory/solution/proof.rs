@@ -17,7 +17,7 @@ use crate::linalg::real::Real;
 use crate::objective::constants::Convexity;
 use crate::polytope::directions::{FaceDirection, moving};
 use crate::problem::Problem;
-use crate::problem::evaluation::Iterate;
+use crate::problem::evaluation::Evaluated;
 
 /// How often a box that reaches the boundary of its face is made again on a smaller face.
 const ROUNDS: usize = 8;
@@ -28,9 +28,9 @@ pub trait PointOnFace<'a>: Sized {
     type Face;
 
     /// From a point that is nearly stationary.
-    fn read(problem: &'a Problem, near: &Iterate<Double>) -> Result<Self, Doubt>;
+    fn read(problem: &'a Problem, near: &Evaluated<Double>) -> Result<Self, Doubt>;
 
-    fn point(&self) -> &Iterate<Double>;
+    fn point(&self) -> &Evaluated<Double>;
 
     /// Directions that span the face, with those that should form the basis first.
     fn directions(&self) -> Vec<FaceDirection>;
@@ -51,7 +51,7 @@ pub trait PointOnFace<'a>: Sized {
     fn solution(&self, enclosure: &Enclosure, face: Self::Face, curvature: f64) -> Result<Solution, Doubt>;
 
     /// Where the proof fails, a face that is only presumed; or `None` if the point is far from stationary.
-    fn presume(problem: &Problem, near: &Iterate<Double>) -> Option<Solution>;
+    fn presume(problem: &Problem, near: &Evaluated<Double>) -> Option<Solution>;
 }
 
 /// How large a multiplier off the face must be.
@@ -74,7 +74,7 @@ pub struct Exposed<F> {
 /// Steps 1 and 2.
 fn enclose<'a, P: PointOnFace<'a>>(
     problem: &'a Problem,
-    near: &Iterate<Double>,
+    near: &Evaluated<Double>,
     bound: HessianBound,
 ) -> Result<(P, Enclosure), Doubt> {
     let mut y = P::read(problem, near)?;
@@ -107,7 +107,7 @@ fn prove_stationary<'a, P: PointOnFace<'a>>(
 /// The solution near a point, with its face proved.
 pub fn certify<'a, P: PointOnFace<'a>>(
     problem: &'a Problem,
-    near: &Iterate<Double>,
+    near: &Evaluated<Double>,
     bound: HessianBound,
 ) -> Result<Solution, Doubt> {
     let is_convex = || problem.convexity() == Convexity::Proved;
@@ -125,14 +125,14 @@ pub fn certify<'a, P: PointOnFace<'a>>(
 }
 
 /// A lower bound on the minimum of a convex f, from a point near its minimiser.
-pub fn least_value<'a, P: PointOnFace<'a>>(problem: &'a Problem, near: &Iterate<Double>) -> Option<Double> {
+pub fn least_value<'a, P: PointOnFace<'a>>(problem: &'a Problem, near: &Evaluated<Double>) -> Option<Double> {
     let (y, enclosure) = enclose::<P>(problem, near, HessianBound::Declared).ok()?;
     prove_stationary(problem, &y, &enclosure, LeastMultiplier::Positive).ok()?;
     Some(y.point().at.value - Double::of(enclosure.value_error))
 }
 
 /// A curvature that f has along the whole exposed face, or zero. See "Curvature on the face" in the docs.
-fn face_curvature<F>(problem: &Problem, point: &Iterate<Double>, enclosure: &Enclosure, exposed: &Exposed<F>) -> f64 {
+fn face_curvature<F>(problem: &Problem, point: &Evaluated<Double>, enclosure: &Enclosure, exposed: &Exposed<F>) -> f64 {
     let Exposed { directions, ties, .. } = exposed;
     let curved = match () {
         () if ties.is_empty() => enclosure.basis.clone(),
@@ -142,9 +142,9 @@ fn face_curvature<F>(problem: &Problem, point: &Iterate<Double>, enclosure: &Enc
     if curved.directions.len() < directions.len() {
         return 0.0;
     }
-    let Some(peaks) = point.at.peaks.as_ref().filter(|_| curved.is_local) else { return curved.unscaled() };
+    let Some(concordance) = point.at.concordance.as_ref().filter(|_| curved.is_local) else { return curved.unscaled() };
     // Across the face the Hessian changes by at most exp(a), and then h ≥ μ*‖z‖²/(2 + a). The factor 5 pays for the
     // bound on h by the gap, and for the way from the point to x*.
-    let peaks: Vec<f64> = moving(directions).into_iter().map(|j| peaks[j]).collect();
-    curved.unscaled() / (5.0 * (1.0 + problem.bounds.greatest_sum(&peaks)))
+    let concordance: Vec<f64> = moving(directions).into_iter().map(|j| concordance[j]).collect();
+    curved.unscaled() / (5.0 * (1.0 + problem.bounds.greatest_sum(&concordance)))
 }

@@ -36,10 +36,10 @@ pub fn lower_bound(problem: &Problem, y: &[f64], target: f64) -> Option<Double> 
         return None;
     }
     let slopes = without_separated(fit.slopes, target / (4.0 * share));
-    let bends: Vec<f64> = slopes.iter().map(|p| p * (1.0 - p)).collect();
+    let second_derivatives: Vec<f64> = slopes.iter().map(|p| p * (1.0 - p)).collect();
     let (hessian, mut theta, mut best) = (factorised_hessian(f, &slopes), widen(&slopes), None);
     for _ in 0..CORRECTIONS {
-        correct(f, &bends, &hessian, &mut theta);
+        correct(f, &second_derivatives, &hessian, &mut theta);
         let (entropy, penalty) = dual_value(f, &theta, problem.bounds.extent)?;
         best = Some(entropy - Double::of(penalty));
         if penalty <= target / 16.0 {
@@ -73,19 +73,20 @@ fn factorised_hessian(f: &Model, slopes: &[f64]) -> Cholesky {
     factor
 }
 
-/// Takes one Newton step toward Σθᵢaᵢ = 0. `bends` are the loss's second derivatives θᵢ(1 − θᵢ) at the first θ.
-fn correct(f: &Model, bends: &[f64], hessian: &Cholesky, theta: &mut [Double]) {
+/// Takes one Newton step toward Σθᵢaᵢ = 0. `second_derivatives` are the loss's second derivatives θᵢ(1 − θᵢ) at the
+/// first θ.
+fn correct(f: &Model, second_derivatives: &[f64], hessian: &Cholesky, theta: &mut [Double]) {
     if let Some(signs) = &f.signs {
         // An intercept also requires that θ has the same sum on both classes.
-        let signed: Vec<f64> = bends.iter().zip(signs).map(|(bend, sign)| bend * sign).collect();
-        let shift = Double::data_dot(signs, theta) / Double::of(norm_1(bends).max(f64::MIN_POSITIVE));
+        let signed: Vec<f64> = second_derivatives.iter().zip(signs).map(|(bend, sign)| bend * sign).collect();
+        let shift = Double::data_dot(signs, theta) / Double::of(norm_1(second_derivatives).max(f64::MIN_POSITIVE));
         Double::axpy(-shift, &signed, theta);
     }
     let residual = |j: usize| f.share::<f64>() * f.a.columns().row_dot(j, theta).approx();
     let mut step: Vec<f64> = (0..f.c.len()).map(residual).collect();
     hessian.solve_scattered([&mut step]);
     let mut change = f.a.times::<f64>(&step);
-    f.bend(bends, &mut change);
+    f.apply_loss_hessian(second_derivatives, &mut change);
     Double::axpy(-Double::one(), &change, theta);
 }
 

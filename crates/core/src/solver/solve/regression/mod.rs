@@ -109,7 +109,7 @@ impl Regression {
     fn renew_set(&mut self, gap: f64) -> (usize, bool) {
         let (set, steepness, lengths) = (&self.set, &self.steepness, &self.set.norms.lengths);
         let (multiplier, k, n) = (set.multiplier(), set.support_size(), steepness.len());
-        let reach = (2.0 * set.f.loss.greatest_bend() * set.f.share::<f64>() * gap).sqrt();
+        let reach = (2.0 * set.f.loss.greatest_curvature() * set.f.share::<f64>() * gap).sqrt();
         let reach = |j: usize| reach * lengths[j] + (2.0 * set.f.ridge * gap).sqrt();
         let least_multiplier = set.features.iter().map(|&j| steepness[j] - reach(j)).fold(0.0, f64::max);
 

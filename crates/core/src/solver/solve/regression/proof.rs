@@ -92,8 +92,9 @@ impl DataNorms {
             // together by `imbalance`.
             let signed = fit.slopes.iter().zip(signs).map(|(slope, sign)| Double::of(slope * sign));
             let imbalance = Double::total(signed).approx().abs() + 6.0 * UNIT * norm_1(&fit.slopes);
-            let bends = |p: &f64| if f.loss == Loss::Squared { 1.0 } else { (p * (1.0 - p - 6.0 * UNIT)).max(0.0) };
-            let distance = 2.0 * imbalance / fit.slopes.iter().map(bends).sum::<f64>();
+            let second_derivatives =
+                |p: &f64| if f.loss == Loss::Squared { 1.0 } else { (p * (1.0 - p - 6.0 * UNIT)).max(0.0) };
+            let distance = 2.0 * imbalance / fit.slopes.iter().map(second_derivatives).sum::<f64>();
             let is_local = f.loss == Loss::Squared || distance < 0.25;
             value_error += if is_local { share * imbalance * distance } else { f64::INFINITY };
             gradient_error +=

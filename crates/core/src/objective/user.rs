@@ -19,14 +19,14 @@ pub type CutCosts = dyn Fn(&mut [f64]) + Send + Sync;
 
 /// A user's objective, and whether it has ever returned something that is not a number.
 #[derive(Clone)]
-pub struct Custom {
+pub struct UserObjective {
     pub objective: Arc<dyn Objective>,
     poisoned: Arc<AtomicBool>,
     /// What is done to each gradient, where a solve has cut the huge costs.
     pub cut: Option<Arc<CutCosts>>,
 }
 
-impl Custom {
+impl UserObjective {
     pub fn new(objective: impl Objective) -> Self {
         Self { objective: Arc::new(objective), poisoned: Arc::default(), cut: None }
     }
@@ -64,7 +64,7 @@ impl Custom {
     }
 }
 
-impl Smooth for Custom {
+impl Smooth for UserObjective {
     fn dimension(&self) -> usize {
         self.objective.dimension()
     }
@@ -87,7 +87,7 @@ impl Smooth for Custom {
     }
 }
 
-impl<R: Real> SmoothIn<R> for Custom {
+impl<R: Real> SmoothIn<R> for UserObjective {
     /// The errors are those that a probe sees near the point.
     fn enclose(&self, at: &Argument<R>) -> Evaluation<R> {
         let y = approx(&at.y);
@@ -101,7 +101,7 @@ impl<R: Real> SmoothIn<R> for Custom {
             gradient: widen(&gradient),
             errors: offsets.iter().map(|terms| rounding * terms).collect(),
             sizes: roots,
-            peaks: None,
+            concordance: None,
         }
     }
 

@@ -6,7 +6,7 @@ mod general;
 mod probed;
 mod simplex_quadratic;
 
-pub use general::General;
+pub use general::GeneralIterate;
 pub use probed::Probed;
 pub use simplex_quadratic::SimplexQuadratic;
 
@@ -30,12 +30,12 @@ pub enum Direction {
     },
 }
 
-/// The two searches at an iterate.
+/// The toward and the away atom at an iterate.
 ///
 /// Exact steps make multipliers equal, and the last bit of a sum should not decide between them. So an atom within
 /// `noise` of the extreme multiplier ties with it, and the lowest index is taken.
 #[derive(Clone, Copy, Debug)]
-pub struct Survey<R> {
+pub struct BestAtoms<R> {
     /// The atom with the least multiplier, and the gap: minus that multiplier.
     pub toward: usize,
     pub gap: R,
@@ -46,10 +46,10 @@ pub struct Survey<R> {
     pub noise: f64,
 }
 
-impl<R: Real> Survey<R> {
-    pub fn approx(&self) -> Survey<f64> {
+impl<R: Real> BestAtoms<R> {
+    pub fn approx(&self) -> BestAtoms<f64> {
         let Self { toward, away, noise, .. } = *self;
-        Survey { toward, gap: self.gap.approx(), away, away_slope: self.away_slope.approx(), noise }
+        BestAtoms { toward, gap: self.gap.approx(), away, away_slope: self.away_slope.approx(), noise }
     }
 }
 
@@ -76,11 +76,11 @@ pub struct Chord {
     pub rise_error: f64,
 }
 
-/// A problem and its current iterate.
-pub trait Oracle {
+/// The current iterate of a run, with the problem that it moves on.
+pub trait Iterate {
     type R: Real;
 
-    fn survey(&mut self) -> Survey<Self::R>;
+    fn best_atoms(&mut self) -> BestAtoms<Self::R>;
 
     /// The first atom of the support within `tie` of its least multiplier.
     fn least_active(&self, tie: f64) -> usize;
@@ -136,7 +136,7 @@ pub trait Oracle {
 
     fn gradient(&self) -> Vec<f64>;
 
-    /// The iterate and the gradient there, with all the digits that the oracle has.
+    /// The iterate and the gradient there, with all the digits that are kept.
     fn point_and_gradient(&self) -> [Vec<Self::R>; 2] {
         [widen(&self.point()), widen(&self.gradient())]
     }
@@ -169,6 +169,6 @@ fn first_least<R: Real>(
     tie: f64,
 ) -> (R, usize) {
     let best = argmin(indices.clone(), &key).unwrap_or(0);
-    let ceiling = key(best) + R::of(tie);
-    (key(best), indices.find(|&i| key(i) <= ceiling).unwrap_or(best))
+    let highest = key(best) + R::of(tie);
+    (key(best), indices.find(|&i| key(i) <= highest).unwrap_or(best))
 }

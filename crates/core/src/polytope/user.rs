@@ -13,7 +13,7 @@ use crate::linalg::{max_abs, norm_1};
 const INEXACT: f64 = 1e-6;
 
 /// A polytope of which only the public trait is known.
-pub struct Custom<P> {
+pub struct UserPolytope<P> {
     polytope: P,
     bounds: Bounds,
     witness: Witness,
@@ -22,7 +22,7 @@ pub struct Custom<P> {
     limits: Vec<OnceLock<[f64; 2]>>,
 }
 
-impl<P: Polytope> Custom<P> {
+impl<P: Polytope> UserPolytope<P> {
     /// For an objective of n variables.
     pub fn new(polytope: P, n: usize) -> Result<Self, &'static str> {
         if polytope.dimension() != n {
@@ -57,7 +57,7 @@ impl<P: Polytope> Custom<P> {
     }
 }
 
-impl<P: Polytope> Polytope for Custom<P> {
+impl<P: Polytope> Polytope for UserPolytope<P> {
     fn dimension(&self) -> usize {
         self.bounds.n
     }
@@ -91,7 +91,7 @@ impl<P: Polytope> Polytope for Custom<P> {
     }
 }
 
-impl<P: Polytope> Geometry for Custom<P> {
+impl<P: Polytope> Geometry for UserPolytope<P> {
     fn name(&self) -> &'static str {
         "polytope"
     }

@@ -8,7 +8,7 @@
 
 use super::anchor::Anchor;
 use super::between_atoms::BetweenAtoms;
-use super::{Chord, Direction, Line, Oracle, Survey, first_least};
+use super::{BestAtoms, Chord, Direction, Iterate, Line, first_least};
 use crate::linalg::aligned::Aligned;
 use crate::linalg::kernel::{Extremes, Isa, Scaled, Support, Update, axpy, dot, sweep};
 use crate::linalg::{UNIT, norm_1};
@@ -35,7 +35,7 @@ struct Scale {
     constant: f64,
 }
 
-/// The fast oracle.
+/// The fast iterate, for a quadratic on the simplex or the ℓ1 ball.
 pub struct SimplexQuadratic {
     simplex: Simplex,
     /// The ball, if the weights stand for its points.
@@ -100,7 +100,7 @@ impl SimplexQuadratic {
         anchor: Option<Anchor>,
     ) -> Self {
         let n = weights.len();
-        let mut oracle = Self {
+        let mut iterate = Self {
             simplex: Simplex { n },
             ball: None,
             c: Aligned::copy_of(c),
@@ -126,8 +126,8 @@ impl SimplexQuadratic {
             direction: Direction::Toward(0),
             curvature: 0.0,
         };
-        oracle.refresh();
-        oracle
+        iterate.refresh();
+        iterate
     }
 
     /// The same iterate on the face of x* alone, kept as z = x − x*. It must be known to stay on that face.
@@ -149,7 +149,7 @@ impl SimplexQuadratic {
         Self { ball: self.ball, ..Self::build(q, &c, scale, &x, Some(anchor)) }
     }
 
-    /// ‖x − x*‖₁ and f(x) − f(x*), if the oracle is anchored at x*.
+    /// ‖x − x*‖₁ and f(x) − f(x*), if the iterate is anchored at x*.
     pub fn against_anchor(&self) -> Option<[f64; 2]> {
         let z = self.anchor.as_ref()?.z(&self.w, self.total);
         Some([norm_1(&z), (dot(&z, &self.v) * self.scale / 2.0).max(0.0)])
@@ -175,11 +175,11 @@ impl SimplexQuadratic {
     }
 
     #[inline(always)]
-    fn read(&self) -> Survey<f64> {
+    fn read(&self) -> BestAtoms<f64> {
         let Extremes { low, high, least, greatest } = self.extremes;
         let away_slope = if self.support.len() > 1 { high * self.scale - self.mean() } else { 0.0 };
         let (gap, noise) = (self.mean() - low * self.scale, self.noise_unit * self.multiplier_rounding());
-        Survey { toward: least, gap, away: greatest, away_slope, noise }
+        BestAtoms { toward: least, gap, away: greatest, away_slope, noise }
     }
 
     /// The noise, in the units of v.
@@ -290,21 +290,21 @@ impl SimplexQuadratic {
     }
 }
 
-impl Oracle for SimplexQuadratic {
+impl Iterate for SimplexQuadratic {
     type R = f64;
 
     #[inline(always)]
-    fn survey(&mut self) -> Survey<f64> {
-        let (survey, is_too_noisy) =
+    fn best_atoms(&mut self) -> BestAtoms<f64> {
+        let (best_atoms, is_too_noisy) =
             (self.read(), self.multiplier_rounding() > self.budget() * self.rounding.size * self.scale);
         let mut stale = is_too_noisy || !(1e-18..1e18).contains(&self.total);
         if let Some(anchor) = &mut self.anchor {
             // The error is relative to z at the last refresh, so refresh as z shrinks.
-            let spread = survey.gap + survey.away_slope;
+            let spread = best_atoms.gap + best_atoms.away_slope;
             anchor.checkpoint = anchor.checkpoint.max(spread);
             stale |= spread < anchor.checkpoint / 1024.0;
         }
-        if stale && self.refresh() { self.read() } else { survey }
+        if stale && self.refresh() { self.read() } else { best_atoms }
     }
 
     fn least_active(&self, tie: f64) -> usize {

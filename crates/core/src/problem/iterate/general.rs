@@ -4,20 +4,20 @@ use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use super::probed::Probed;
-use super::{Chord, Direction, Line, Oracle, Survey, first_least};
+use super::{BestAtoms, Chord, Direction, Iterate, Line, first_least};
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{UNIT, gamma, max_abs, norm_1};
-use crate::objective::custom::DIFFERENCE;
 use crate::objective::line::{Fit, Imaged, Ray};
 use crate::objective::loss::{Loss, rough_softplus};
 use crate::objective::probe::Probe;
 use crate::objective::sizes::Sizes;
+use crate::objective::user::DIFFERENCE;
 use crate::polytope::{Atom, Combination, Domain, Geometry};
 use crate::problem::Problem;
 
-/// The general oracle. The point y and its image follow the weights step by step, and the gradient is
+/// The iterate of any problem. The point y and its image follow the weights step by step, and the gradient is
 /// computed from them.
-pub struct General<'a, R> {
+pub struct GeneralIterate<'a, R> {
     pub problem: &'a Problem,
     pub weights: Vec<R>,
     /// The atom in each slot, where they are not listed.
@@ -55,10 +55,10 @@ pub struct General<'a, R> {
     pub face: Option<Vec<usize>>,
 }
 
-impl<'a, R: Real> General<'a, R> {
+impl<'a, R: Real> GeneralIterate<'a, R> {
     pub fn new(problem: &'a Problem, start: &Combination) -> Self {
         let origin = problem.function.imaged(vec![R::zero(); problem.dimension()]);
-        let mut oracle = Self {
+        let mut iterate = Self {
             problem,
             fit: Fit::default(),
             sizes: Cow::Borrowed(problem.sizes()),
@@ -82,8 +82,8 @@ impl<'a, R: Real> General<'a, R> {
             search_time: None,
             face: None,
         };
-        oracle.restart(start);
-        oracle
+        iterate.restart(start);
+        iterate
     }
 
     /// The slots with a positive weight, ascending.
@@ -262,10 +262,10 @@ impl<'a, R: Real> General<'a, R> {
     }
 }
 
-impl<R: Real> Oracle for General<'_, R> {
+impl<R: Real> Iterate for GeneralIterate<'_, R> {
     type R = R;
 
-    fn survey(&mut self) -> Survey<R> {
+    fn best_atoms(&mut self) -> BestAtoms<R> {
         let noise = if self.problem.function.is_sound() { self.noise_share * self.noise() } else { f64::NAN };
         let began = self.search_time.map(|_| Instant::now());
         let (least, toward) = self.best_atom(noise);
@@ -273,7 +273,7 @@ impl<R: Real> Oracle for General<'_, R> {
         let mean = R::dot(&self.gradient, &self.point.y);
         let (negated, away) = first_least(self.active.iter().copied(), |slot| -self.score(slot), noise);
         let away_slope = if self.active.len() > 1 { -negated - mean } else { R::zero() };
-        Survey { toward, gap: mean - least, away, away_slope, noise }
+        BestAtoms { toward, gap: mean - least, away, away_slope, noise }
     }
 
     fn least_active(&self, tie: f64) -> usize {
