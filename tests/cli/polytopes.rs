@@ -43,10 +43,16 @@ fn a_large_constant_in_the_costs_does_not_hide_convergence() {
 }
 
 #[test]
-fn a_tie_gives_no_certificate() {
-    let folder = Folder::ran(&projection(&[0.5, 0.5, 0.0, 2.0, 0.0, 0.0], "domain = \"simplex-product\"\nblocks = 2"));
-    assert_eq!([&folder.runs()[0]["evidence"], &folder.runs()[0]["delta_min"]], ["observed", ""]);
-    assert_eq!(folder.verdicts("entry-bound"), ["inconclusive"]);
+fn a_tie_is_proved_and_a_near_tie_gives_no_certificate() {
+    // The first block has the gradient (0, 0, −p₃) at x*, and the second (−1, 0, 0).
+    let ran = |p3| Folder::ran(&projection(&[0.5, 0.5, p3, 2.0, 0.0, 0.0], "domain = \"simplex-product\"\nblocks = 2"));
+    let (tie, near) = (ran(0.0), ran(-1e-17));
+    assert_eq!(
+        ["evidence", "delta_min", "face_size"].map(|column| tie.runs()[0][column].clone()),
+        ["certified", "1", "3"]
+    );
+    assert_eq!([&near.runs()[0]["evidence"], &near.runs()[0]["delta_min"]], ["observed", ""]);
+    assert_eq!([tie.verdicts("entry-bound"), near.verdicts("entry-bound")], [["holds"], ["inconclusive"]]);
 }
 
 #[test]
