@@ -94,7 +94,8 @@ impl<'a> Monitor<'a> {
     }
 
     /// Measures x_k, and hands the step that led to it to the checks.
-    #[inline]
+    // Inlined into the loop, the measure is copied bit by bit by Rust 1.95, which makes a small step a quarter slower.
+    #[inline(never)]
     fn examine(&mut self, k: u64, iterate: &impl Measurable, best_atoms: &BestAtoms<f64>) -> Option<Measure> {
         let measure = self.solution.map(|solution| {
             let mut measure = iterate.measure(solution, best_atoms.noise);
