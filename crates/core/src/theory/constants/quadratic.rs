@@ -5,7 +5,6 @@
 use ndarray::Array2;
 
 use super::subsets::Subsets;
-use crate::linalg::interval::Interval;
 use crate::linalg::inverse::invert;
 use crate::linalg::kernel::dot;
 use crate::linalg::symmetric::row;
@@ -138,9 +137,9 @@ impl AroundSolution {
 
     /// m(h) = minⱼ (λ*ⱼ − ‖vⱼ‖_Q·√(2h)) − 2h, from below. Where it is positive, no step before M has a lesser slope.
     pub fn least_multiplier(&self, h: f64) -> f64 {
-        let twice = Interval::exact(h) * 2.0;
-        let root = twice.sqrt();
-        let multipliers = self.off_face.iter().map(|&(lambda, length)| (-root * length + lambda - twice).lo);
-        multipliers.fold(f64::INFINITY, f64::min)
+        // A run evaluates this hundreds of times, so its few roundings are counted here and not carried by intervals.
+        let (root, lowered) = ((2.0 * h).sqrt() * (1.0 + gamma(8)), 1.0 - gamma(8));
+        let multipliers = self.off_face.iter().map(|(lambda, length)| lowered * lambda - length * root);
+        multipliers.fold(f64::INFINITY, f64::min) - root * root
     }
 }

@@ -5,7 +5,6 @@
 
 use ndarray::Array2;
 
-use crate::linalg::interval::Interval;
 use crate::linalg::{gamma, max_abs};
 
 /// 1_AᵀH1_A, 1_AᵀH1_I, and the weight that x* has on A.
@@ -97,11 +96,10 @@ impl Subsets {
         let w = 1.0 / (self.total + 2.0 * (h / delta) / delta);
         let greatest = |lines: &[Line]| lines.iter().fold(0.0, |most, line| line.at(w).max(most));
         // The weight off the face is at most this.
-        let (h, total) = (Interval::exact(h), Interval::exact(self.total));
-        let off_face = (h / delta).hi.min((h * 2.0 * total).sqrt().hi);
-        let root = Interval::exact(greatest(&self.balanced)).sqrt() + total.sqrt() * 2.0 * self.weight_error;
-        let ratio = root / (Interval::exact(1.0) - off_face);
-        greatest(&self.plain).min(if off_face < 1.0 { (ratio * ratio).hi } else { f64::INFINITY })
+        let off_face = (h / delta).min((2.0 * h * self.total).sqrt()) * (1.0 + gamma(4));
+        let root = greatest(&self.balanced).sqrt() + 2.0 * self.weight_error * self.total.sqrt();
+        let balanced = if off_face < 1.0 { root * root / ((1.0 - off_face) * (1.0 - off_face)) } else { f64::INFINITY };
+        greatest(&self.plain).min(balanced)
     }
 }
 
