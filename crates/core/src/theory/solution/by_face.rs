@@ -24,6 +24,9 @@ use crate::problem::on_face::{FaceMinimum, TIGHT, read_face};
 const GROWN_LIMIT: usize = 1_000;
 const ROUNDS: u64 = 200;
 
+/// The share of the radius within which a point is tried on a constraint, if its own face has no minimiser near it.
+const NEAR_BOUNDARY: f64 = 1e-8;
+
 pub struct ByFace<'a> {
     problem: &'a Problem,
     minimum: FaceMinimum,
@@ -85,7 +88,11 @@ impl<'a> PointOnFace<'a> for ByFace<'a> {
     fn read(problem: &'a Problem, near: &Evaluated<Double>) -> Result<Self, Doubt> {
         let face = read_face(problem, near, 0.0).ok_or(NO_FACES)?;
         let doubt = if moving(&face.directions).len() > DENSE_LIMIT { TOO_LARGE } else { NO_MINIMISER };
-        Ok(Self { problem, minimum: FaceMinimum::on(problem, face, &approx(&near.y), DENSE_LIMIT).ok_or(doubt)? })
+        let on = |face: Face| FaceMinimum::on(problem, face, &approx(&near.y), DENSE_LIMIT);
+        // Where f is flat, a solver may stop so near the boundary that Newton's steps cross it. A smaller face then
+        // holds a minimiser too.
+        let on_smaller = || on(read_face(problem, near, NEAR_BOUNDARY * problem.bounds.radius)?);
+        Ok(Self { problem, minimum: on(face).or_else(on_smaller).ok_or(doubt)? })
     }
 
     fn point(&self) -> &Evaluated<Double> {

@@ -58,3 +58,13 @@ fn a_tie_along_which_a_nonconvex_f_is_flat_is_not_proved() {
         assert_eq!(locate(&problem, None).unwrap().doubt, Some(NOT_CURVED));
     }
 }
+
+#[test]
+fn a_flat_face_is_proved_from_a_point_beside_its_boundary() {
+    // f = 3(aᵀy − 2)² + gᵀy less a constant. The best vertices for g take two of the five entries where |gᵢ| = 1.
+    let (a, g) = (array![2.0, -1.0, 1.0, -1.0, 2.0, 2.0], array![-1.0, 1.0, -1.0, 1.0, 0.0, -1.0]);
+    let q = Array2::from_shape_fn((6, 6), |(i, j)| 6.0 * a[i] * a[j]);
+    let problem = Problem::quadratic(q, (g - a * 12.0).to_vec()).unwrap();
+    let solution = locate(&problem.on(Domain::KSparse { k: 2, radius: 1.0 }).unwrap(), None).unwrap();
+    assert_eq!((solution.doubt, solution.face_size, solution.curvature > 0.0), (None, Some(10.0), false));
+}
