@@ -44,7 +44,7 @@ impl Plant {
         match function {
             Function::Quadratic(f) => f.c = linear,
             Function::Model(f) => f.c = linear,
-            Function::User(_) => unreachable!("only built-in functions are planted"),
+            _ => unreachable!("only quadratics and models are planted"),
         }
     }
 

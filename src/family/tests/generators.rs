@@ -37,7 +37,7 @@ fn every_generator_gives_the_instance_that_it_was_released_with() {
         let data: Vec<f64> = match &problem.function {
             Function::Quadratic(f) => f.q.to_dense().iter().chain(&f.c).copied().collect(),
             Function::Model(f) => [f.a.rows().values(), &f.b, &f.c, &[f.weight]].concat(),
-            Function::User(_) => unreachable!(),
+            _ => unreachable!(),
         };
         let hash =
             data.iter().chain(&start.weights).fold(Sha256::new(), |hash, value| hash.chain_update(value.to_le_bytes()));
