@@ -21,24 +21,24 @@ const ROUNDS: usize = 4;
 const RIDGE: f64 = 1e-10;
 
 /// The factorised equations of a quadratic form along a face.
-pub struct FormInverse {
+struct FormInverse {
     scales: Vec<f64>,
     factor: Cholesky,
 }
 
 impl FormInverse {
-    /// `None` unless the form is positive semidefinite, but for rounding.
-    pub fn new(ScaledForm { mut lower, scales, .. }: ScaledForm<f64>) -> Option<Self> {
+    /// A form that is singular gets the `ridge` on its diagonal. `None` unless it is then positive definite.
+    fn new(ScaledForm { mut lower, scales, .. }: ScaledForm<f64>, ridge: f64) -> Option<Self> {
         let factor =
             Cholesky::new(upper_triangle(&lower)).filter(|factor| (0..lower.len()).all(|a| factor.pivot(a) > 1e-15));
         let factor = factor.or_else(|| {
-            lower.iter_mut().enumerate().for_each(|(a, line)| line[a] += RIDGE);
+            lower.iter_mut().enumerate().for_each(|(a, line)| line[a] += ridge);
             Cholesky::new(upper_triangle(&lower))
         });
         Some(Self { scales, factor: factor? })
     }
 
-    pub fn solve(&self, mut b: Vec<f64>) -> Vec<f64> {
+    fn solve(&self, mut b: Vec<f64>) -> Vec<f64> {
         b.iter_mut().zip(&self.scales).for_each(|(b, scale)| *b /= scale);
         self.factor.solve(&mut b);
         b.iter().zip(&self.scales).map(|(t, scale)| t / scale).collect()
@@ -52,7 +52,7 @@ impl Face {
 
     /// The t for which Σ tₐzₐ is nearest to v.
     pub(crate) fn coefficients(&self, v: &[f64]) -> Option<Vec<f64>> {
-        let gram = FormInverse::new(ScaledForm::gram(&self.directions, v.len()))?;
+        let gram = FormInverse::new(ScaledForm::gram(&self.directions, v.len()), 0.0)?;
         Some(gram.solve(self.directions.iter().map(|z| along(z, v)).collect()))
     }
 
@@ -108,7 +108,9 @@ impl FaceMinimum {
     /// Newton steps with one Hessian, for as long as each halves the slopes.
     fn descend(&mut self, problem: &Problem) -> Option<()> {
         let face = &self.face;
-        let hessian = FormInverse::new(problem.hessian_along(&self.point, &face.directions))?;
+        // A step along a flat direction can be very long, and a black box should not be called so far away.
+        let ridge = if problem.is_black_box() { 0.0 } else { RIDGE };
+        let hessian = FormInverse::new(problem.hessian_along(&self.point, &face.directions), ridge)?;
         let downhill = |point: &Evaluated<Double>| -> Vec<f64> {
             face.directions.iter().map(|z| -along(z, &point.at.gradient).approx()).collect()
         };
