@@ -134,7 +134,7 @@ impl Sparse {
     }
 }
 
-/// Σ `values`ₖ·x[`indices`ₖ].
+/// The sum of each of the `values` times the entry of x at its place in `indices`.
 #[inline(always)]
 pub fn scattered_dot<R: Real>(indices: &[u32], values: &[f64], x: &[R]) -> R {
     // Four sums, so that no addition waits for the last.

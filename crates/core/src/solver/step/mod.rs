@@ -1,4 +1,4 @@
-//! The step rules. A built-in one is a file with a [`BuiltInRule`], and a row of the table below.
+//! The step rules. A built-in one is a file with a `BuiltInRule`, and a row of the table below.
 
 mod adaptive;
 mod armijo;
