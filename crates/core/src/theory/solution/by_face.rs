@@ -25,7 +25,8 @@ const GROWN_LIMIT: usize = 1_000;
 const ROUNDS: u64 = 200;
 
 /// The share of the radius within which a point is tried on a constraint, if its own face has no minimiser near it.
-const NEAR_BOUNDARY: f64 = 1e-8;
+/// A weight whose multiplier is zero adds only its square to f, so a solver in doubles may leave it at about √u.
+const NEAR_BOUNDARY: f64 = 1e-6;
 
 pub struct ByFace<'a> {
     problem: &'a Problem,
