@@ -56,6 +56,18 @@ fn a_tie_is_proved_and_a_near_tie_gives_no_certificate() {
 }
 
 #[test]
+fn a_correction_that_ends_on_a_vertex_at_a_tie_leaves_no_residue() {
+    // The first toward vertex is on the face. At that vertex f has the slope zero toward one of the start's two atoms.
+    let diagonal = [2.0, 2.0, 2.0, 1.0, 2.0, 1.0, 2.0, 1.0];
+    let q: Vec<Vec<f64>> = (0..8).map(|i| (0..8).map(|j| if i == j { diagonal[i] } else { 0.0 }).collect()).collect();
+    let folder = Folder::ran(&format!(
+        "[problem]\nfamily = \"quadratic\"\nQ = {q:?}\nc = [2, 2, -2, 2, -1, 1, -1, 2]\ndomain = \"k-sparse\"\nk = 7\n\
+        [solver]\nmethod = \"fully-corrective\"\n"
+    ));
+    assert_eq!([&folder.runs()[0]["evidence"], &folder.runs()[0]["identified_at"]], ["certified", "1"]);
+}
+
+#[test]
 fn a_planted_face_has_its_delta_and_each_check_can_fail_on_it() {
     let spec = "seeds = 3\n[problem]\nfamily = \"strongly-convex\"\nn = 16\nsupport = [1, 2, 5, 8]\ndelta = 0.02\n\
         domain = [\"simplex-product\", \"k-sparse\", \"birkhoff\"]\nblocks = 4\nk = 9\n[solver]\nstart = [\"random\", \"near\"]\n";

@@ -5,7 +5,7 @@
 use super::active_set::{self, Rules, Variable};
 use super::step::{Search, Stepper};
 use crate::linalg::real::{Real, widen};
-use crate::linalg::{argmin, norm_1};
+use crate::linalg::{UNIT, argmin, norm_1};
 use crate::problem::hessian::Hessian;
 use crate::problem::iterate::{Direction, Iterate};
 
@@ -89,7 +89,11 @@ fn newton_step<O: Iterate>(
     let mut shares = std::iter::successors(Some(1.0), |t| Some(t / 4.0)).take(if slope > 0.0 { 12 } else { 0 });
     let (next, fall) = shares.find_map(|t| {
         let mut next = x.clone();
-        slots.iter().zip(&step).for_each(|(&slot, d)| next.weights[slot] = (x.weights[slot] + t * d).max(0.0));
+        for (&slot, d) in slots.iter().zip(&step) {
+            // A weight that cancels to within its own rounding is zero: the last bit should not decide a drop.
+            let (before, after) = (x.weights[slot], x.weights[slot] + t * d);
+            next.weights[slot] = if after <= 16.0 * UNIT * before { 0.0 } else { after };
+        }
         *spent += 1;
         let chord = iterate.chord(&widen(&bounds.point(&next)));
         let fall =
