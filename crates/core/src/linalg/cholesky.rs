@@ -111,23 +111,52 @@ impl Cholesky {
         }
     }
 
-    /// Removes the member at this place. Givens rotations of neighbouring rows make R triangular again.
+    /// Removes a member, which from now on follows the others: its rate is the sum of each one's rate times its
+    /// `share`. The factor is then that of the quadratic form on those moves.
+    pub fn eliminate(&mut self, place: usize, share: impl Fn(usize) -> f64) {
+        let (k, stride) = (self.members.len(), self.entries.ncols());
+        let entries = self.entries.as_slice_mut().expect("standard layout");
+        // Rotations gather the member's column in the first row, and leave one entry below each diagonal one before it.
+        for i in (0..place).rev() {
+            let (upper, lower) = entries[i * stride..].split_at_mut(stride);
+            lower[i] = 0.0;
+            let (a, b) = (upper[place], lower[place]);
+            rotate(a, b, &mut upper[i..k], &mut lower[i..k]);
+        }
+        let gathered = entries[place];
+        self.members.iter().zip(&mut entries[..k]).for_each(|(&member, entry)| *entry += gathered * share(member));
+        self.drop_column(place, 0);
+    }
+
+    /// Removes the member at this place.
     pub fn remove(&mut self, place: usize) {
+        self.drop_column(place, place);
+    }
+
+    /// Takes a member's column out. Each column from `first` on then has one entry below the diagonal, and Givens
+    /// rotations of neighbouring rows make R triangular again.
+    fn drop_column(&mut self, place: usize, first: usize) {
         self.members.remove(place);
         let (k, stride) = (self.members.len(), self.entries.ncols());
         let entries = self.entries.as_slice_mut().expect("standard layout");
         for (i, row) in entries.chunks_mut(stride).enumerate().take(k + 1) {
-            let first = i.max(place + 1);
-            row.copy_within(first..k + 1, first - 1);
+            let moved = i.max(place + 1);
+            row.copy_within(moved..k + 1, moved - 1);
         }
-        dispatch!(Isa::best(), _lanes => for i in place..k {
+        dispatch!(Isa::best(), _lanes => for i in first..k {
             let (upper, lower) = entries[i * stride..].split_at_mut(stride);
-            let length = (upper[i] * upper[i] + lower[i] * lower[i]).sqrt();
-            let (cosine, sine) = (upper[i] / length, lower[i] / length);
-            for (a, b) in upper[i..k].iter_mut().zip(&mut lower[i..k]) {
-                (*a, *b) = (cosine * *a + sine * *b, cosine * *b - sine * *a);
-            }
+            rotate(upper[i], lower[i], &mut upper[i..k], &mut lower[i..k]);
         });
+    }
+}
+
+/// Applies to two rows the rotation that takes (a, b) to the first axis.
+#[inline(always)]
+fn rotate(a: f64, b: f64, upper: &mut [f64], lower: &mut [f64]) {
+    let length = (a * a + b * b).sqrt();
+    let (cosine, sine) = if length > 0.0 { (a / length, b / length) } else { (1.0, 0.0) };
+    for (a, b) in upper.iter_mut().zip(lower) {
+        (*a, *b) = (cosine * *a + sine * *b, cosine * *b - sine * *a);
     }
 }
 
@@ -190,6 +219,25 @@ mod tests {
             assert!((0..n).all(|i| b[i] == f64::from(i == n - 1)));
             a[[n - 1, n - 1]] -= 1.0;
             assert!(Cholesky::new(a).is_none());
+        }
+    }
+
+    #[test]
+    fn a_member_that_follows_the_others_leaves_the_form_on_their_moves() {
+        let (all, share) = ([0, 1, 2, 3, 4], |i: usize| 0.5 - i as f64);
+        for place in all {
+            let (a, mut factor) = (minima(&all), Cholesky::new(minima(&all)).unwrap());
+            factor.eliminate(place, share);
+            let entry = |i: usize, j: usize| {
+                a[[i, j]]
+                    + share(i) * a[[place, j]]
+                    + share(j) * a[[i, place]]
+                    + share(i) * share(j) * a[[place, place]]
+            };
+            let mut b: Vec<f64> =
+                factor.members().iter().map(|&i| factor.members().iter().map(|&j| entry(i, j)).sum()).collect();
+            factor.solve(&mut b);
+            assert!(b.len() == 4 && b.iter().all(|b| (b - 1.0).abs() < 1e-10), "{place}: {b:?}");
         }
     }
 
