@@ -76,7 +76,7 @@ pub mod internals {
 }
 
 pub use awaystep_core::{
-    Algorithm, Answer, Check, Direction, Domain, Error, Evidence, Face, Finding, Guarantee, Line, LineSearch, Method,
-    Next, Objective, Options, Outcome, Polytope, Problem, Promise, Route, Start, State, Status, StepRule, Verdict,
-    ndarray,
+    Algorithm, Answer, Check, Constraints, Direction, Domain, Error, Evidence, Face, Finding, Guarantee, Line,
+    LineSearch, Method, Multipliers, Next, Objective, Options, Outcome, Polytope, Problem, Promise, Route, Start,
+    State, Status, StepRule, Verdict, ndarray,
 };

@@ -35,6 +35,9 @@ class Answer(Displayed):
         information: A design's information matrix. The intercept is its first feature.
         center: The centre of the least ball, which has this `radius`, or of a design's ellipsoid.
         ellipsoid: The matrix E for which all of a design's points z have `(z - center) @ E @ (z - center) <= 1`.
+        multipliers: With bounds or rows, an array for each of "lower", "upper", "A_ub" and "A_eq", and a portfolio's
+            "budget". With those, `gradient + A_ub.T @ m["A_ub"] + A_eq.T @ m["A_eq"] - m["lower"] + m["upper"]` is 0.
+        tight: The rows of `A_ub` that x meets with equality, by their names, or by their places if they have none.
         rests_on: The constants that you declared and that were not proved.
     """
 
@@ -59,6 +62,8 @@ class Answer(Displayed):
     center: Vector | None = None
     radius: float | None = None
     ellipsoid: NDArray[np.float64] | None = None
+    multipliers: dict[str, Vector] | None = None
+    tight: list[Hashable] | None = None
 
     @property
     def indices(self) -> NDArray[np.intp]:
@@ -91,6 +96,9 @@ class Answer(Displayed):
             lines.append(f"expected return {self.expected_return:.6g}, variance {self.variance:.6g}")
         if self.radius is not None:
             lines.append(f"radius {self.radius:.10g}")
+        if self.tight:
+            more = f" and {len(self.tight) - 10} more" if len(self.tight) > 10 else ""
+            lines.append(f"tight rows: {', '.join(map(str, self.tight[:10]))}{more}")
         if self.intercept:
             lines.append(f"intercept {self.intercept:.6g}")
         return [*lines, f"{len(self.indices)} of {len(self.x)} entries are nonzero"]

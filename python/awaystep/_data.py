@@ -92,6 +92,8 @@ def _frame_values(name: str, frame: pd.DataFrame) -> NDArray[Any]:
 
 def matrix(name: str, value: Given) -> Dense | Sparse:
     """A matrix or a vector, with its labels."""
+    if isinstance(value, Sparse):
+        return value
     if isinstance(value, pd.Series):
         return Dense(_frame_values(name, value.to_frame()), [str(label) for label in value.index])
     if isinstance(value, pd.DataFrame):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _data
+from . import _constraints, _data
 from ._keys import DATA_KEYS
 
 REGRESSIONS = ("lasso", "logistic")
@@ -80,6 +80,7 @@ class Document:
         self._chooses_columns = isinstance(problem, Mapping) and not {"drop", "columns", "index"}.isdisjoint(problem)
         if isinstance(problem, Mapping):
             family, problem = str(problem.get("family")), dict(problem)
+            problem = problem if family in own_families else _constraints.as_keys(problem)
             for key in ["x0"] if family in own_families else DATA_KEYS:
                 if problem.get(key) is not None:
                     problem[key] = self._place(key, problem[key], family)
@@ -90,6 +91,8 @@ class Document:
         """What stands for the data in the spec. A list of matrices or of paths is swept."""
         kind = "quadratic" if key == "Q" else family if key == "data" else ""
         if is_path(value) or (key == "atoms" and isinstance(value, int | np.integer)):
+            return value
+        if key in _constraints.KEYS and (np.isscalar(value) or getattr(value, "shape", None) == ()):
             return value
         if key in ("data", "atoms") and isinstance(value, list | tuple) and value and not _is_pair(value, kind):
             is_sample = kind in REGRESSIONS
@@ -107,7 +110,7 @@ class Document:
     def _read(self, name: str, value: _data.Given, family: str) -> _data.Held:
         """Converts data for the readers, and notes the labels of the variables.
 
-        `family` is empty for `c`, `x0` and `atoms`, which do not define the variables.
+        `family` is empty for `c`, `x0`, `atoms` and the constraints, which do not define the variables.
         """
         if not family:
             return _data.matrix(name, value)

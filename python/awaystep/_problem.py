@@ -10,13 +10,15 @@ from typing import Any, SupportsFloat
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from . import _core
+from . import _constraints, _core
 from ._answer import Answer, SolutionPath
 from ._document import Document, is_path
 from ._keys import RECIPE_KEYS
 from ._notice import notify
 from ._outcome import Outcome, checks_of
 from ._own import Functions, Method, MethodFunction, Polytope, StepFunction, StepRule, Vector, wrapped
+
+OF_DOMAINS = {"radius", "blocks", "block_sizes", "k", "atoms", "constraints", *_constraints.KEYS}
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Objective:
     hessian: Callable[[Vector], ArrayLike] | None
     self_concordant: bool
     is_nonnegative: bool
+    names: list[str] | None
 
 
 class _Default(str):
@@ -46,6 +49,10 @@ class Problem:
     NumPy arrays of any layout and number type, SciPy's sparse matrices, pandas' frames, or the path of a file. Data are
     copied. Any further keyword is a key of a spec's [problem], such as `blocks`, `k`, `atoms` or `drop`.
 
+    The domain "box" takes `lower` and `upper`. The domain "constraints" and a portfolio also take `A_ub`, `b_ub`,
+    `A_eq` and `b_eq`, as SciPy's `linprog` does, or `constraints`: its `LinearConstraint` and `Bounds`, or a list of
+    those. Unlike in `linprog`, a variable has no bound by default. Series, frames and dicts are matched by name.
+
     Args:
         value: Takes x, and returns f(x), or inf outside f's domain.
         gradient: Takes x, and returns the gradient of f. Both must compute in float64, and may be called a little
@@ -60,7 +67,8 @@ class Problem:
         self_concordant: Whether f is standard self-concordant, as a sum of terms `-log(a @ x)` is and their mean is
             not. With a `hessian`, M is then certified with no L. All that you declare is tested on each step of a run,
             and every verdict says that it rests on that.
-        domain: "simplex", "l1-ball", "cube", "simplex-product", "k-sparse", "birkhoff", or your own `Polytope`.
+        domain: "simplex", "l1-ball", "cube", "simplex-product", "k-sparse", "birkhoff", "box", "constraints", or your
+            own `Polytope`.
         radius: The radius of the polytope, if it has one.
         names: A label for each variable.
 
@@ -88,19 +96,24 @@ class Problem:
         names: Iterable[Hashable] | None = None,
         **keys: object,
     ) -> None:
-        is_nonnegative = keys.get("atoms") is None and domain in (None, "simplex", "simplex-product", "birkhoff")
+        is_named = keys.get("atoms") is None and keys.get("constraints") is None
+        is_nonnegative = is_named and domain in (None, "simplex", "simplex-product", "birkhoff")
         if isinstance(lipschitz, float) and lipschitz == math.inf:
             lipschitz = None
+        labels = None if names is None else list(names)
+        if labels is not None and keys.get("atoms") is None and len(labels) != n:
+            raise ValueError(f"`names` has {len(labels)} labels; give it {n}, one for each variable")
+        texts = None if labels is None or keys.get("atoms") is not None else [str(label) for label in labels]
         objective = Objective(
-            value, gradient, n, lipschitz, strong_convexity, convex, hessian, self_concordant, is_nonnegative
+            value, gradient, n, lipschitz, strong_convexity, convex, hessian, self_concordant, is_nonnegative, texts
         )
         if lipschitz is None and not self_concordant:
             self._default_step = "exact"
         self._read(keys, {"family": "objective", "domain": domain, "radius": radius}, objective)
-        if names is not None:
-            self._names = list(names)
-            if len(self._names) != self.n:
-                raise ValueError(f"`names` has {len(self._names)} labels; give it {self.n}, one for each variable")
+        if labels is not None:
+            self._names = labels
+            if len(labels) != self.n:
+                raise ValueError(f"`names` has {len(labels)} labels; give it {self.n}, one for each variable")
 
     @classmethod
     def quadratic(
@@ -236,10 +249,11 @@ class Problem:
             raise TypeError("give `x0` to `solve` or `check`" if key == "x0" else f"`{key}` is given twice")
         keys |= {key: value for key, value in further.items() if value is not None}
         self._polytope: Polytope | None = keys.pop("domain") if isinstance(keys.get("domain"), Polytope) else None
-        for key in keys.keys() & {"radius", "blocks", "k", "atoms"} if self._polytope else ():
+        for key in keys.keys() & OF_DOMAINS if self._polytope else ():
             raise ValueError(f"`{key}` has no effect on a `Polytope` of your own; remove it")
         if "atoms" in keys:
             keys = {"domain": "hull"} | keys | {"atoms": keys["atoms"]}
+        keys = _constraints.as_keys(keys)
         document = Document({"problem": keys})
         self._keys = {key: value for key, value in keys.items() if key in RECIPE_KEYS}
         posed = _core.Posed(document, objective)
@@ -368,6 +382,9 @@ class Problem:
     ) -> list[Answer]:
         solved = _core.solve(self._posed(), document, tolerance, time_limit, assume_convex, threads)
         notify(filter(None, [one.pop("warning") for one in solved]))
+        for one in solved:
+            if (rows := one.pop("row_names")) and one["tight"]:
+                one["tight"] = [rows[place] for place in one["tight"]]
         return [Answer(names=self.names, **one) for one in solved]
 
     def check(

@@ -1,5 +1,7 @@
 //! An answer in the application's words, or as JSON.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -9,6 +11,7 @@ use crate::experiment::record::in_list;
 use crate::family::{Family, design, enclosing_ball};
 use crate::input::counted;
 use crate::objective::function::Function;
+use crate::polytope::constraints::Multipliers;
 use crate::problem::hull;
 use crate::solver::Status;
 
@@ -51,6 +54,10 @@ pub struct Fields {
     center: Option<Vector>,
     radius: Option<f64>,
     ellipsoid: Option<Rows>,
+    /// The multipliers of bounds and rows, by their keys. Then the tight rows of `A_ub`, from 0, and its rows' names.
+    multipliers: Option<BTreeMap<&'static str, Vector>>,
+    tight: Option<Vec<usize>>,
+    row_names: Option<Vec<String>>,
 }
 
 /// A weight or a coordinate, in prose.
@@ -109,6 +116,44 @@ impl Searched<'_> {
         self.name(i).replace(char::is_control, " ")
     }
 
+    /// The rows of a polytope are those of `A_ub`, then those of `A_eq`, and last a portfolio's budget.
+    fn multipliers(&self) -> Option<BTreeMap<&'static str, Vector>> {
+        let (Multipliers { rows, lower, upper, .. }, written) = (self.answer.multipliers.as_ref()?, &self.data.written);
+        let (inequalities, rest) = rows.split_at(written.inequalities.rows.len().min(rows.len()));
+        let (equalities, budget) = rest.split_at(written.equalities.rows.len().min(rest.len()));
+        let parts = [("lower", &lower[..]), ("upper", upper), ("A_ub", inequalities), ("A_eq", equalities)].into_iter();
+        Some(
+            parts
+                .chain((!budget.is_empty()).then_some(("budget", budget)))
+                .map(|(key, part)| (key, Vector(part.to_vec())))
+                .collect(),
+        )
+    }
+
+    /// The name of row i of `A_ub`, or else its number from 1.
+    fn row_name(&self, i: usize) -> String {
+        self.data.written.inequalities.names.as_ref().map_or_else(|| (i + 1).to_string(), |names| names[i].clone())
+    }
+
+    /// Which upper bounds and rows are tight, and the rows' multipliers, in lines of prose.
+    fn constraints(&self) -> Option<String> {
+        let (Multipliers { rows, tight, .. }, polytope) =
+            (self.answer.multipliers.as_ref()?, self.problem.polytope.constraints()?);
+        let (x, ends) = (&self.answer.x, &polytope.system.bounds);
+        let [lower, upper] = [0, 1].map(|end| (0..x.len()).filter(|&j| x[j] == ends[j][end]).count());
+        let mut text = format!("{lower} at the lower bound, and {upper} at the upper\n");
+        let listed: Vec<usize> =
+            (0..rows.len()).filter(|i| polytope.row(*i).is_equality || tight.contains(i)).collect();
+        for &i in listed.iter().take(LISTED) {
+            let (row, state) = (polytope.row(i), if tight.contains(&i) { " is tight" } else { "" });
+            text += &format!("{}{state}: multiplier {:.6e}\n", row.name.replace(char::is_control, " "), rows[i]);
+        }
+        text.extend(
+            (listed.len() > LISTED).then(|| format!("and {} more rows; --json has them all\n", listed.len() - LISTED)),
+        );
+        Some(text)
+    }
+
     pub fn fields(&self) -> Fields {
         let Answer { ref x, objective, gap, error_bound, local, iterations, status, .. } = self.answer;
         let (expected_return, variance) = self.data.moments(x).map(<(f64, f64)>::from).unzip();
@@ -134,6 +179,9 @@ impl Searched<'_> {
             center: centre.or_else(|| Some(design.as_ref()?.centre.clone())).map(Vector),
             radius,
             ellipsoid: rows(|design| &design.ellipsoid),
+            multipliers: self.multipliers(),
+            tight: self.answer.multipliers.as_ref().map(|multipliers| multipliers.tight.clone()),
+            row_names: self.data.written.inequalities.names.clone(),
         }
     }
 
@@ -145,6 +193,10 @@ impl Searched<'_> {
         object.retain(|name, value| !value.is_null() || ["objective", "gap", "error_bound"].contains(&name.as_str()));
         object.insert("support".into(), self.answer.support.iter().map(|&i| label(self.name(i))).collect());
         object.insert("indices".into(), json!(self.answer.support));
+        if let Some(Multipliers { tight, .. }) = &self.answer.multipliers {
+            object.insert("tight".into(), tight.iter().map(|&i| label(self.row_name(i))).collect());
+            object.insert("tight_indices".into(), json!(tight));
+        }
         object.into()
     }
 
@@ -185,6 +237,7 @@ impl Searched<'_> {
         let moments = self.data.moments(x);
         text.extend(moments.map(|[mean, variance]| format!("expected return {mean:.6e}, variance {variance:.6e}\n")));
         text.extend(self.meaning(design.as_ref()));
+        text.extend(self.constraints());
         text.extend(self.scope().map(|line| line + "\n"));
         // Rounding x to doubles can leave a large gap at a good point. The proved bound is then shown beside it.
         let is_sharper = !local && *error_bound < gap / 1e3 && *gap > 1e-9 * objective.abs();

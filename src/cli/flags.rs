@@ -46,6 +46,12 @@ fn value(key: &Key, takes: Takes, word: &str) -> Result<Value, String> {
         (Type::IndexColumn, _) => ["false", "none"].contains(&word).then_some(false.into()),
         (Type::Numbers, _) => boolean(word).filter(|value| value.as_bool() == Some(false)).or_else(number),
         (Type::Data, _) => word.parse().ok().filter(|value: &Value| value.is_table() && !Path::new(word).exists()),
+        // A list may come without its brackets.
+        (Type::Written, _) if !Path::new(word).exists() => {
+            let numbers = || word.split(',').map(|item| item.trim().parse::<f64>().ok()).collect::<Option<Vec<_>>>();
+            let is_whole = |value: &Value| value.is_table() || value.is_array();
+            number().or_else(|| numbers().map(Value::from)).or_else(|| word.parse().ok().filter(is_whole))
+        }
         _ => None,
     };
     Ok(typed.unwrap_or_else(|| word.into()))
@@ -55,11 +61,13 @@ fn value(key: &Key, takes: Takes, word: &str) -> Result<Value, String> {
 fn argument(key: &'static Key) -> Option<Arg> {
     let (takes, help) = key.flag?;
     let arg = Arg::new(key.name).long(&*key.name.replace('_', "-").leak()).visible_aliases(key.alias).help(help);
+    // The keys of bounds and rows are SciPy's, and may be typed as SciPy spells them.
+    let arg = arg.aliases((key.value_type == Type::Written && key.name.contains('_')).then_some(key.name));
     let arg = arg.value_parser(move |word: &str| value(key, takes, word));
     let may_be_negative = matches!(key.value_type, Type::Numbers | Type::Number(..0.0, _));
     let arg = match takes {
         Takes::NoValue => arg.action(ArgAction::SetTrue),
-        Takes::One(name) => arg.value_name(name),
+        Takes::One(name) => arg.value_name(name).allow_hyphen_values(key.value_type == Type::Written),
         Takes::List(name) => {
             arg.value_name(name).action(ArgAction::Append).value_delimiter(',').allow_hyphen_values(may_be_negative)
         }

@@ -60,8 +60,8 @@ pub struct CalledMethod<'a> {
 
 impl Algorithm for CalledMethod<'_> {
     fn next(&mut self, x: &impl State) -> Next {
-        let (Problem { polytope, bounds, domain, .. }, k) = (self.problem, x.iteration());
-        if domain.is_none() && k > 0 {
+        let (Problem { polytope, bounds, .. }, k) = (self.problem, x.iteration());
+        if polytope.is_declared() && k > 0 {
             // A polytope that is known only by its oracle allows one test of a point: no point of the polytope is lower
             // along the gradient than the best vertex.
             let gradient = x.gradient();

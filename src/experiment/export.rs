@@ -6,6 +6,7 @@ use strum::VariantArray;
 
 use super::claim::Claim;
 use super::record::columns::{COLUMNS, Presence};
+use super::written;
 use crate::linalg::symmetric::row;
 use crate::polytope::Domain;
 use crate::problem::Problem;
@@ -22,6 +23,21 @@ pub fn quote(text: &str) -> String {
 
 fn list(values: &[f64]) -> String {
     format!("[{}]", values.iter().map(|value| format!("{value:?}")).collect::<Vec<_>>().join(", "))
+}
+
+/// The lines that give a polytope's sizes, or its bounds and rows.
+fn polytope_keys(problem: &Problem) -> Result<String, &'static str> {
+    let Some(polytope) = problem.polytope.constraints() else {
+        let sizes = || Some(format!("\nblock_sizes = {:?}", problem.polytope.block_sizes()?));
+        return problem.domain.map(Domain::keys).or_else(sizes).ok_or("the polytope is not built in");
+    };
+    let bounds = written::bounds(polytope).map(|(key, values)| format!("\n{key} = {}", list(&values)));
+    let rows = written::rows(polytope).map(|(ending, matrix, bounds)| {
+        let dense = matrix.to_dense();
+        let lines: Vec<String> = (0..bounds.len()).map(|i| format!("  {},\n", list(row(&dense, i)))).collect();
+        format!("\nA_{ending} = [\n{}]\nb_{ending} = {}", lines.concat(), list(&bounds))
+    });
+    Ok(bounds.into_iter().chain(rows).collect())
 }
 
 /// The spec's text, or why the problem has none. With no `lipschitz`, L is computed again.
@@ -52,8 +68,10 @@ pub fn spec_text(
     line(f.constant != 0.0, format!("constant = {:?}", f.constant));
     line(!drawn, format!("x0 = {}", list(options.x0.as_deref().unwrap_or_default())));
     line(lipschitz.is_some(), format!("L = {:?}", lipschitz.unwrap_or_default()));
-    let domain = problem.domain.ok_or("the polytope is not built in")?;
-    line(domain != Domain::Simplex, format!("domain = \"{domain}\"{}", domain.keys()));
+    line(
+        problem.domain != Some(Domain::Simplex),
+        format!("domain = \"{}\"{}", problem.polytope, polytope_keys(problem)?),
+    );
 
     line(true, format!("\n[solver]\nmethod = \"{}\"\nstep = \"{}\"", options.method, options.step));
     line(options.lazy && options.is_frank_wolfe(), "lazy = true".into());

@@ -11,7 +11,7 @@ use super::key_column::KeyColumn;
 use super::keys::Section;
 use super::output::Staging;
 use super::spec::Spec;
-use super::{AtPath, Error, FORMAT_VERSION, Result};
+use super::{AtPath, Error, FORMAT_VERSION, Result, written};
 use crate::linalg::sparse::Sparse;
 use crate::linalg::symmetric::{Symmetric, row};
 use crate::objective::function::Function;
@@ -132,19 +132,26 @@ fn keys(spec: &Spec) -> impl Iterator<Item = &KeyColumn> {
 }
 
 fn write_one(spec: &Spec, run: Run, instance: &Instance, start: &Combination, path: &Path) -> Result<()> {
-    let (problem, recipe) = (&instance.problem, &run.point.recipe);
+    let problem = &instance.problem;
     let mut facts = json!({
         "format_version": FORMAT_VERSION, "instance": spec.instance_name(run), "seed": run.seed,
         "family": spec.family.to_string(), "n": problem.dimension(), "domain": problem.polytope.name(),
         "L": problem.constants().lipschitz, "mu": problem.constants().convexity.max(0.0),
         "squared_diameter": problem.polytope.squared_diameter(),
     });
-    let sizes: toml::Table =
-        problem.domain.unwrap_or(recipe.domain()).keys().parse().at(path, "describe the polytope")?;
+    let sizes: toml::Table = problem.domain.unwrap_or_default().keys().parse().at(path, "describe the polytope")?;
+    problem.polytope.block_sizes().inspect(|sizes| facts["block_sizes"] = json!(sizes));
     sizes.into_iter().for_each(|(key, value)| facts[key] = json!(value));
     let mut folder =
         Folder { path, staging: Staging::default(), facts: facts.as_object().cloned().unwrap_or_default() };
     folder.vector("x0", &problem.bounds.point(start))?;
+    if let Some(polytope) = problem.polytope.constraints() {
+        written::bounds(polytope).iter().try_for_each(|(key, values)| folder.vector(key, values))?;
+        for (ending, matrix, bounds) in written::rows(polytope) {
+            folder.sparse(&format!("A_{ending}"), &matrix)?;
+            folder.vector(&format!("b_{ending}"), &bounds)?;
+        }
+    }
     if let Some(atoms) = &problem.hull {
         folder.array("atoms", atoms.shape(), (0..atoms.nrows()).flat_map(|a| row(atoms, a).iter().copied()))?;
     }

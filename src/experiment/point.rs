@@ -96,7 +96,7 @@ impl GridPoint {
 
     /// Whether the domain is the simplex with n = 3, which a figure can draw.
     pub fn is_triangle(&self) -> bool {
-        self.recipe.n == 3 && self.recipe.shape == Shape::Simplex
+        self.recipe.n == 3 && self.recipe.shape == Shape::Simplex && self.recipe.written.is_none()
     }
 
     pub fn is_on_hull(&self) -> bool {

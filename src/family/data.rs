@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use super::clique::Neighbours;
+use super::feasible::Written;
 use super::regression::Regression;
 use super::{Family, clique, design, log_portfolio, mixture, portfolio};
 use crate::input::{self, Dense, InputError, Loaded, Matrix, Overrides, Place, Response, Values};
@@ -85,6 +86,8 @@ pub struct Data {
     pub names: Option<Vec<String>>,
     pub atoms: Option<Atoms>,
     pub lipschitz: Option<f64>,
+    /// Bounds, rows and the sizes of blocks.
+    pub written: Arc<Written>,
     /// A user's own, in place of `domain`.
     pub polytope: Option<Arc<dyn Geometry>>,
 }

@@ -5,6 +5,7 @@ mod columns;
 mod data;
 pub mod design;
 pub mod enclosing_ball;
+mod feasible;
 mod log_portfolio;
 mod log_sum_exp;
 mod mixture;
@@ -22,6 +23,7 @@ mod tests;
 
 pub use columns::Columns;
 pub use data::{Atoms, Data, Generator, OwnKeys, OwnValue, Source, symmetric};
+pub use feasible::{Blame, Feasible, PerVariable, Rows, Written};
 pub use regression::Fitted;
 pub use sparse_regression::RegressionLoss;
 pub use structure::Structure;
@@ -33,7 +35,7 @@ use crate::memory;
 use crate::objective::constants::Constants;
 use crate::objective::function::Function;
 use crate::objective::model::Model;
-use crate::polytope::{Domain, Shape};
+use crate::polytope::Shape;
 use crate::problem::{Problem, hull};
 use crate::theory::Instance;
 use crate::theory::solution::Stationary;
@@ -135,6 +137,8 @@ pub struct Recipe {
     /// Zero unless given.
     pub blocks: usize,
     pub k: usize,
+    /// The polytope, if the spec writes it out and no key above describes it.
+    pub written: Option<Feasible>,
     /// The keys of a user's own family, but for `n`.
     pub own: OwnKeys,
 }
@@ -199,13 +203,15 @@ impl Recipe {
             radius: 1.0,
             blocks: 0,
             k: 0,
+            written: None,
             own: OwnKeys::new(),
         }
     }
 
     /// The domain of the function's own variable. For a hull, the function is drawn as for the simplex.
-    pub fn domain(&self) -> Domain {
-        self.shape.domain(self.radius, self.blocks, self.k)
+    pub fn feasible(&self) -> Feasible {
+        let named = || Feasible::Named(self.shape.domain(self.radius, self.blocks, self.k).unwrap_or_default());
+        self.written.clone().unwrap_or_else(named)
     }
 
     /// The draws for one purpose. The 1 is the generators' version: a change to what they draw takes a new one.
@@ -239,7 +245,7 @@ impl Recipe {
         } else {
             let mut problem = match data.polytope.clone() {
                 Some(polytope) => Problem::over(made.function, polytope),
-                None => Problem::assemble(made.function, self.domain()),
+                None => self.feasible().problem(made.function),
             };
             problem.given_lipschitz = data.lipschitz;
             if let Some(constants) = made.constants {
@@ -260,7 +266,7 @@ impl Recipe {
             .filter(|_| self.shape == Shape::L1Ball && data.polytope.is_none())
             .map(|regression| regression.model(self));
         let Some(f) = model.filter(Model::has_ordinary_size) else { return self.build(data, seed) };
-        let problem = Problem::assemble(Function::Model(f), self.domain());
+        let problem = self.feasible().problem(Function::Model(f));
         problem.validate().map(|()| Instance::new(problem))
     }
 
@@ -301,9 +307,9 @@ impl Recipe {
         let rounded = if self.regular { data.bytes() + factorisation_bytes(self.n) } else { 0.0 };
         let atoms = data.atoms.as_ref().filter(|_| self.shape == Shape::Hull).map_or(0.0, |atoms| atoms.count() as f64);
         // Atoms that are not listed are stored, some thousands at a time.
-        let bounds = self.domain().polytope(self.n).bounds();
-        let stored =
-            if bounds.listed().is_some() { 0.0 } else { 32.0 * n.min(5_000.0) * bounds.extent / bounds.radius };
+        let bounds = self.feasible().polytope(self.n).bounds();
+        let entries = (bounds.extent / bounds.radius).min(if bounds.has_own_limits { 5_000.0 } else { f64::INFINITY });
+        let stored = if bounds.listed().is_some() { 0.0 } else { 32.0 * n.min(5_000.0) * entries };
         matrix + rounded + stored + 16.0 * atoms * (atoms + n) + 400.0 * n
     }
 }

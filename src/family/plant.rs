@@ -4,7 +4,7 @@ use super::{Made, Recipe};
 use crate::linalg::gamma;
 use crate::objective::constants::Constants;
 use crate::objective::function::Function;
-use crate::polytope::{Bounds, Planting};
+use crate::polytope::{Bounds, Face, Planting};
 use crate::theory::solution::{Flat, Stationary};
 
 /// A chosen solution.
@@ -19,12 +19,14 @@ impl Plant {
     /// `support` coordinates are free, the next `degenerate` have a zero multiplier, the next has δ, and the rest
     /// have δ·[1, 3]. The draws do not depend on those keys.
     pub fn draw(recipe: &Recipe, seed: u64) -> Self {
-        let (polytope, mut stream) = (recipe.domain().polytope(recipe.n), recipe.stream("solution", seed));
+        let (polytope, mut stream) = (recipe.feasible().polytope(recipe.n), recipe.stream("solution", seed));
         let order = stream.permutation(recipe.n);
         let draws = order.iter().map(|&i| (i, [stream.between(0.5, 1.5), stream.between(1.0, 3.0), stream.sign()]));
         let [point, mut gradient] =
             polytope.plant(&Planting::new(draws, recipe.support, recipe.degenerate, recipe.delta));
-        if let Some(face) = polytope.face(&point, &gradient, 1e-12 * polytope.bounds().radius) {
+        // A box may be planted with no bound tight, and its gradient is then zero.
+        let has_delta = |face: &Face| face.delta.is_finite() || polytope.constraints().is_none();
+        if let Some(face) = polytope.face(&point, &gradient, 1e-12 * polytope.bounds().radius).filter(has_delta) {
             let scale = recipe.delta / face.delta;
             gradient.iter_mut().for_each(|g| *g *= scale);
         }

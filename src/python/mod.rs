@@ -32,7 +32,7 @@ use crate::experiment::keys::{KEYS, Key, Type};
 /// A row of the table of keys, as the fields of `awaystep._keys.Key`.
 fn key_fields(key: &Key) -> (String, &'static str, bool, bool, Vec<String>) {
     let families = key.families.iter().map(ToString::to_string).collect();
-    (key.section.to_string(), key.name, key.is_swept(), key.value_type == Type::Data, families)
+    (key.section.to_string(), key.name, key.is_swept(), matches!(key.value_type, Type::Data | Type::Written), families)
 }
 
 /// Runs the command line as the whole work of this process, and returns its exit status.

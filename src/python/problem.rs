@@ -59,9 +59,10 @@ impl Posed {
     #[new]
     #[pyo3(signature = (document, objective = None))]
     fn new(document: &Bound<PyAny>, objective: Option<&Bound<PyAny>>) -> PyResult<Self> {
+        let names = objective.map(|f| f.getattr("names")?.extract()).transpose()?.flatten();
         let (given, objective) = (Given::new(document)?, objective.map(PythonObjective::new).transpose()?);
         let source = objective.map(|f| Source::Objective(Function::User(UserObjective::new(f))));
-        let data = source.map(|source| Data { source, ..Data::default() });
+        let data = source.map(|source| Data { source, names, ..Data::default() });
         guarded(document.py(), || match data {
             Some(_) => Self::of(given.of_problem(data, Functions::default())?),
             None => Self::of(given.of_problem(None, Functions::default())?.tested()?),

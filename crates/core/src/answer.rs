@@ -3,6 +3,7 @@
 use crate::linalg::random::Stream;
 use crate::objective::constants::Convexity;
 use crate::polytope::Combination;
+use crate::polytope::constraints::Multipliers;
 use crate::problem::Problem;
 use crate::solver::Status;
 use crate::solver::solve::{Finish, Request, WarmStart, solve};
@@ -31,6 +32,8 @@ pub struct Answer {
     pub status: Status,
     /// What contradicts a constant that was declared, if anything near the answer does. The answer is then `local`.
     pub contradiction: Option<String>,
+    /// On a polytope of [`Constraints`](crate::Constraints), their multipliers at x.
+    pub multipliers: Option<Multipliers>,
 }
 
 impl Answer {
@@ -45,14 +48,17 @@ impl Answer {
     pub fn along(problem: &Problem, request: &Request, warm: &mut WarmStart) -> Self {
         let Finish { x, objective, gap, bound, iterations, status } = solve(problem, request, lower_bound, warm);
         let support = (0..x.len()).filter(|&i| x[i] != 0.0).collect();
-        Self { x, support, objective, gap, error_bound: bound, local: true, iterations, status, contradiction: None }
+        let (error_bound, contradiction, multipliers) = (bound, None, None);
+        Self { x, support, objective, gap, error_bound, local: true, iterations, status, contradiction, multipliers }
     }
 
-    /// The same answer, once the constants that a user declared have been tested around it.
+    /// The same answer, once the constants that a user declared have been tested around it, with its multipliers.
     #[doc(hidden)]
     pub fn tested(self, problem: &Problem) -> Self {
         let contradiction = problem.contradiction_near(&self.x, if self.local { f64::NEG_INFINITY } else { 0.0 });
-        Self { local: self.local || contradiction.is_some(), contradiction, ..self }
+        let multipliers =
+            problem.polytope.constraints().map(|it| it.multipliers(&self.x, &problem.function.gradient_at(&self.x)));
+        Self { local: self.local || contradiction.is_some(), contradiction, multipliers, ..self }
     }
 
     /// The end of the descent with this number in a search for the best local minimiser.

@@ -34,6 +34,7 @@ pub use answer::Answer;
 pub use library::Error;
 pub use ndarray;
 pub use objective::Objective;
+pub use polytope::constraints::{Constraints, Multipliers};
 pub use polytope::{Domain, Face, Polytope};
 pub use problem::Problem;
 pub use problem::iterate::Direction;

@@ -9,6 +9,7 @@ use crate::linalg::symmetric::{Symmetric, symmetrise};
 use crate::objective::Objective;
 use crate::objective::quadratic::Quadratic;
 use crate::objective::user::UserObjective;
+use crate::polytope::constraints::{Constrained, Constraints};
 use crate::polytope::{self, Domain, Polytope};
 use crate::problem::{Problem, hull};
 use crate::solver::algorithm::Algorithm;
@@ -57,6 +58,36 @@ impl Problem {
     pub fn on(self, domain: Domain) -> Result<Self, Error> {
         require(self.hull.is_none(), "the problem is already on a hull")?;
         Self::assemble(self.as_written(), domain).validated()
+    }
+
+    /// The same function on a polytope of bounds and rows. An empty or an unbounded set is an error that says why.
+    ///
+    /// ```
+    /// # use awaystep_core as awaystep;
+    /// use awaystep::{Constraints, Problem, ndarray::Array2};
+    ///
+    /// // The projection of (1, 1, 0) on the box [0, 1]³, with x₁ + x₂ + x₃ = 1 and x₁ ≤ x₂ − ½.
+    /// let constraints = Constraints::between(vec![0.0; 3], vec![1.0; 3])
+    ///     .equal_to([(0, 1.0), (1, 1.0), (2, 1.0)], 1.0)
+    ///     .at_most([(0, 1.0), (1, -1.0)], -0.5);
+    /// let answer = Problem::quadratic(Array2::eye(3), vec![-1.0, -1.0, 0.0])?.on_constraints(constraints)?.solve();
+    /// let multipliers = answer.multipliers.unwrap();
+    /// assert_eq!((answer.x, multipliers.rows, multipliers.tight), (vec![0.25, 0.75, 0.0], vec![0.5, 0.25], vec![1]));
+    /// # Ok::<(), awaystep::Error>(())
+    /// ```
+    pub fn on_constraints(self, constraints: Constraints) -> Result<Self, Error> {
+        require(self.hull.is_none(), "the problem is already on a hull")?;
+        let polytope = Constrained::new(constraints).map_err(Error)?;
+        require(polytope.dimension() == self.dimension(), "the constraints must have bounds for each variable")?;
+        Self::over(self.as_written(), Arc::new(polytope)).validated()
+    }
+
+    /// The same function on a product of simplices, which are consecutive blocks with these sizes.
+    pub fn on_blocks(self, sizes: &[usize]) -> Result<Self, Error> {
+        require(self.hull.is_none(), "the problem is already on a hull")?;
+        let total = sizes.iter().try_fold(0usize, |sum, &size| sum.checked_add(size).filter(|_| size > 0));
+        require(total == Some(self.dimension()), "the sizes must be positive, and add up to the number of variables")?;
+        Self::over(self.as_written(), Arc::new(polytope::SimplexProduct::of_sizes(sizes))).validated()
     }
 
     /// The same function on your own polytope.

@@ -93,6 +93,11 @@ pub fn vector<'a>(place: impl Into<Place<'a>>, name: &str, overrides: &Overrides
     data(place.into(), overrides, |content, notes| matrix::read_vector(content, name, overrides, notes))
 }
 
+/// Reads a vector of bounds. An infinite one is given as the largest double.
+pub fn bounds<'a>(place: impl Into<Place<'a>>, name: &str, overrides: &Overrides) -> Outcome<Vector> {
+    vector(place, name, &Overrides { are_bounds: true, ..overrides.clone() })
+}
+
 /// Reads the moments of returns from a table of `values`, or from an OR-Library `port` file.
 pub fn assets<'a>(place: impl Into<Place<'a>>, values: Values, overrides: &Overrides) -> Outcome<Assets> {
     data(place.into(), overrides, |content, notes| assets::read(content, values, overrides, notes))

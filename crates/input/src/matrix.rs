@@ -13,7 +13,9 @@ pub fn read(content: Content, overrides: &Overrides, notes: &mut Notes) -> Parse
     let labelled = match content {
         Content::BinaryDimacs(_) => return Err(dimacs_binary::is_a_graph()),
         Content::Samples(..) => return Err(are_samples()),
-        Content::Labelled(labelled) => labelled.finite(overrides)?,
+        Content::Labelled(labelled) => {
+            Labelled { matrix: bounded(labelled.matrix, overrides), ..labelled }.finite(overrides)?
+        }
         Content::Arrays(arrays) => of_array(arrays.one(overrides.variable.as_deref(), notes)?, overrides, notes)?,
         Content::Text(text, ending) => of_text(&text, ending, overrides, notes)?,
     };
@@ -22,7 +24,18 @@ pub fn read(content: Content, overrides: &Overrides, notes: &mut Notes) -> Parse
     Ok(labelled)
 }
 
+/// Replaces each infinite bound by the largest double.
+fn bounded(matrix: Matrix, overrides: &Overrides) -> Matrix {
+    let finite = |value: f64| value.clamp(f64::MIN, f64::MAX);
+    match matrix {
+        Matrix::Dense(dense) if overrides.are_bounds => Matrix::Dense(dense.mapv_into(finite)),
+        Matrix::Sparse(sparse) if overrides.are_bounds => Matrix::Sparse(sparse.map(|_, value| finite(value))),
+        matrix => matrix,
+    }
+}
+
 fn of_array(matrix: Matrix, overrides: &Overrides, notes: &mut Notes) -> Parsed<Labelled> {
+    let matrix = bounded(matrix, overrides);
     refuse_if(overrides.format.is_some(), "format", "an array")?;
     if overrides.shape_a_table() {
         return dense::read(&Text::of_array(&matrix.into_dense()?)?, Gaps::Refused, overrides, notes);

@@ -168,6 +168,8 @@ pub struct Overrides {
     /// The numbers that stand for a gap.
     pub missing: Option<Vec<f64>>,
     pub target: Option<Selector>,
+    /// Whether the numbers are bounds, which may be infinite. No key of a user's sets this.
+    pub are_bounds: bool,
 }
 
 impl Overrides {

@@ -2,12 +2,13 @@
 
 use ndarray::{Array2, Axis};
 
+use crate::family::Feasible;
 use crate::linalg::kernel::dot;
 use crate::linalg::random::Stream;
 use crate::linalg::symmetric::{Symmetric, row};
 use crate::linalg::{argmin, max_abs};
 use crate::objective::quadratic::Quadratic;
-use crate::polytope::{Bounds, Domain};
+use crate::polytope::Bounds;
 use crate::problem::Problem;
 use crate::theory::Options;
 
@@ -17,7 +18,7 @@ pub struct Candidate {
     pub c: Vec<f64>,
     /// A point of the domain.
     pub x0: Vec<f64>,
-    pub domain: Domain,
+    pub domain: Feasible,
     /// Whether the problem has Q rounded so that it is regular.
     regular: bool,
 }
@@ -25,7 +26,7 @@ pub struct Candidate {
 /// One of the spec's instances, from which climbs start.
 pub struct Source {
     pub f: Quadratic,
-    pub domain: Domain,
+    pub domain: Feasible,
     pub regular: bool,
     pub options: Options,
 }
@@ -33,13 +34,13 @@ pub struct Source {
 impl Candidate {
     /// Some n coordinates of a larger problem, with a random start. A polytope that is known by its oracle keeps all.
     pub fn sample(source: &Source, n: usize, stream: &mut Stream) -> Self {
-        let &Source { ref f, domain, regular, .. } = source;
+        let (f, domain, regular) = (&source.f, source.domain.clone(), source.regular);
         let is_whole = domain.polytope(f.c.len()).bounds().is_by_oracle();
         let n = if is_whole { f.c.len() } else { n.min(f.c.len()) };
         let kept = &stream.permutation(f.c.len())[..n];
         let q = Array2::from_shape_fn((n, n), |(a, b)| f.q.entry(kept[a.max(b)], kept[a.min(b)]));
         let (weights, radius) = (stream.weights(n), domain.polytope(n).bounds().radius);
-        let signed = |x: f64| if domain == Domain::Simplex { x } else { x * stream.sign() * radius };
+        let signed = |x: f64| if domain.is_simplex() { x } else { x * stream.sign() * radius };
         let x0 = weights.into_iter().map(signed).collect();
         Self { q, c: kept.iter().map(|&i| f.c[i]).collect(), x0, domain, regular }.feasible()
     }
@@ -59,7 +60,7 @@ impl Candidate {
     pub fn problem(&self) -> Problem {
         let f = Quadratic::new(Symmetric::Dense(self.q.clone()), self.c.clone());
         let rounded = self.regular.then(|| f.clone().made_regular()).flatten();
-        Problem::assemble(rounded.unwrap_or(f).into(), self.domain)
+        self.domain.problem(rounded.unwrap_or(f).into())
     }
 
     /// Brings x₀ back into the domain.
@@ -96,7 +97,7 @@ impl Candidate {
                 kind => {
                     // Now and then a leap to a start whose steps are all too small to count in q.
                     let share = libm::exp(if kind == 7 { -stream.between(0.0, 50.0) } else { size * stream.normal() });
-                    if kind == 8 && self.domain == Domain::Simplex {
+                    if kind == 8 && self.domain.is_simplex() {
                         // Scaling the multipliers with the distance zooms in on the limit, and keeps the run's shape.
                         let gradient: Vec<f64> = (0..n).map(|i| dot(row(&self.q, i), limit) + self.c[i]).collect();
                         let level = dot(&gradient, limit);
@@ -113,7 +114,7 @@ impl Candidate {
     }
 
     fn floor(&self) -> f64 {
-        if self.domain == Domain::Simplex { 0.0 } else { -self.bounds().radius }
+        if self.domain.is_simplex() { 0.0 } else { -self.bounds().radius }
     }
 
     /// The same problem without one coordinate.
@@ -121,7 +122,7 @@ impl Candidate {
         let kept: Vec<usize> = (0..self.size()).filter(|&i| i != gone).collect();
         let pick = |values: &[f64]| kept.iter().map(|&i| values[i]).collect();
         let q = self.q.select(Axis(0), &kept).select(Axis(1), &kept).as_standard_layout().into_owned();
-        Self { q, c: pick(&self.c), x0: pick(&self.x0), ..*self }.feasible()
+        Self { q, c: pick(&self.c), x0: pick(&self.x0), domain: self.domain.clone(), ..*self }.feasible()
     }
 
     /// Scaled so that Q's largest entry is 1, with every number cut to `digits` decimals.
@@ -129,9 +130,15 @@ impl Candidate {
         let round = |value: f64| format!("{value:.digits$}").parse::<f64>().unwrap_or(value) + 0.0;
         let scale = Some(max_abs(&self.q)).filter(|largest| *largest > 0.0).unwrap_or(1.0);
         let mut x0: Vec<f64> = self.x0.iter().map(|&x| round(x)).collect();
-        if let (Domain::Simplex, Some(i)) = (self.domain, argmin(0..x0.len(), |i| -x0[i])) {
+        if let Some(i) = argmin(0..x0.len(), |i| -x0[i]).filter(|_| self.domain.is_simplex()) {
             x0[i] = round(x0[i] + 1.0 - x0.iter().sum::<f64>());
         }
-        Self { q: self.q.mapv(|q| round(q / scale)), c: self.c.iter().map(|c| round(c / scale)).collect(), x0, ..*self }
+        Self {
+            q: self.q.mapv(|q| round(q / scale)),
+            c: self.c.iter().map(|c| round(c / scale)).collect(),
+            x0,
+            domain: self.domain.clone(),
+            ..*self
+        }
     }
 }

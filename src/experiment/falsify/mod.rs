@@ -156,7 +156,7 @@ impl<'a> Search<'a> {
             convex &= problem.constants().convexity > 0.0;
             let mut options = spec.options_for(run);
             (options.checks, options.max_iterations) = (checks.clone(), options.max_iterations.min(STEPS));
-            Ok(Source { f, domain: point.recipe.domain(), regular: point.recipe.regular, options })
+            Ok(Source { f, domain: point.recipe.feasible(), regular: point.recipe.regular, options })
         };
         let sources = chosen.into_iter().enumerate().map(source).collect::<Result<_>>()?;
         let names_start = matches!(target, Target::Claim(claim) if claim.columns().any(|column| column == "start"));

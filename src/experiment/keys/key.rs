@@ -43,6 +43,8 @@ pub enum Type {
     Choice(&'static [&'static str]),
     /// A path, or a table with one. For most such keys the numbers may also stand inline.
     Data,
+    /// Bounds or rows: data, or one number for all the variables, or a table that gives them by name.
+    Written,
     /// The column of row labels: a name, a number, true or false.
     IndexColumn,
     /// The line of a header: its number, true or false.

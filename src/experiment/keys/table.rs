@@ -34,6 +34,8 @@ const FROM_FILES: &[Family] =
 /// The others mean something on the simplex alone.
 const ANY_DOMAIN: &[Family] =
     &[StronglyConvex, Nonconvex, LogSumExp, Quadratic, Lasso, Logistic, SparseRegression, Objective];
+const CONSTRAINED: &[Family] =
+    &[StronglyConvex, Nonconvex, LogSumExp, Quadratic, Portfolio, Lasso, Logistic, SparseRegression, Objective];
 
 /// A key that can be swept, and is stored in this field of a [`GridPoint`].
 macro_rules! swept {
@@ -48,6 +50,21 @@ macro_rules! swept {
 /// A key that says how a file is read.
 const fn reader(name: &'static str, value_type: Type) -> Key {
     Key::new(Problem, name, value_type).stored(Storage::Reader).of(FROM_FILES).needs("`data`", |point| !point.is_drawn)
+}
+
+/// A key that bounds the variables.
+const fn bound(name: &'static str) -> Key {
+    let is_met = |point: &GridPoint| point.recipe.shape == Shape::Box || has_rows(point);
+    Key::new(Problem, name, Written).of(CONSTRAINED).needs("`domain = \"box\"` or `\"constraints\"`", is_met)
+}
+
+/// A key that gives rows.
+const fn row(name: &'static str) -> Key {
+    Key::new(Problem, name, Written).of(CONSTRAINED).needs("`domain = \"constraints\"`", has_rows)
+}
+
+fn has_rows(point: &GridPoint) -> bool {
+    point.recipe.shape == Shape::Constraints || point.recipe.family == Portfolio
 }
 
 /// What `samples` and `features` have no effect without.
@@ -153,6 +170,16 @@ pub static KEYS: &[Key] = &[
         .of(ANY_DOMAIN)
         .stored(Storage::Files)
         .needs("`domain = \"hull\"`", GridPoint::is_on_hull),
+    bound("lower").flag(One("X|X,Y|FILE"), "box, constraints and portfolio: the least value of each variable"),
+    bound("upper").flag(One("X|X,Y|FILE"), "box, constraints and portfolio: the greatest value of each variable"),
+    row("A_ub").flag(One("FILE"), "constraints and portfolio: the matrix of A_ub·x ≤ b_ub").alias("a-ub"),
+    row("b_ub").flag(One("X|X,Y|FILE"), "Its right-hand side"),
+    row("A_eq").flag(One("FILE"), "constraints and portfolio: the matrix of A_eq·x = b_eq").alias("a-eq"),
+    row("b_eq").flag(One("X|X,Y|FILE"), "Its right-hand side"),
+    Key::new(Problem, "block_sizes", Numbers)
+        .of(ANY_DOMAIN)
+        .needs("`domain = \"simplex-product\"`", |point| point.recipe.shape == Shape::SimplexProduct)
+        .flag(List("A,B"), "simplex-product: the size of each block"),
     Key::new(Problem, "values", Choice(Values::VARIANTS))
         .of(&[Portfolio, LogPortfolio])
         .needs("`data`", |point| !point.is_drawn)

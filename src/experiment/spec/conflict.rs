@@ -3,24 +3,31 @@
 use super::sets::DataSet;
 use crate::experiment::limits;
 use crate::experiment::point::GridPoint;
-use crate::family::{Atoms, Data, Family, Recipe, Structure};
+use crate::family::{Atoms, Blame, Data, Family, Recipe, Structure};
 use crate::memory;
 use crate::polytope::{Geometry, Shape};
 use crate::problem::smoothness::Smoothness;
 use crate::solver::Method;
 use crate::theory::Options;
 
-/// The key to blame, and the message.
-type Conflict = Option<(&'static str, String)>;
+type Conflict = Option<Blame>;
 
 /// The first conflict among the keys of a point. Those of a user's own family mean nothing to us, and have none.
 pub fn conflict(point: &GridPoint, DataSet { data, x0, .. }: &DataSet) -> Conflict {
     let recipe = Some(&point.recipe).filter(|recipe| recipe.family != Family::Own)?;
     [of_counts, of_size, of_rounding, of_polytope].iter().find_map(|test| test(recipe, data)).or_else(|| {
-        let polytope = data.polytope.clone().unwrap_or_else(|| recipe.domain().polytope(recipe.n));
+        let polytope = data.polytope.clone().unwrap_or_else(|| recipe.feasible().polytope(recipe.n));
         let conflict = polytope.fault().or_else(|| of_planting(recipe, &*polytope));
         conflict.or_else(|| of_points(point, data, x0.as_deref(), &*polytope))
     })
+}
+
+/// Gives a point the polytope that its data set writes out, if it takes one. An instance that is too large gets none,
+/// and `conflict` refuses it.
+pub fn attach_polytope(point: &mut GridPoint, DataSet { data, .. }: &DataSet) -> Conflict {
+    let is_admitted = of_counts(&point.recipe, data).is_none() && point.recipe.n <= limits::DIMENSION;
+    let written = is_admitted.then(|| data.written.feasible(&point.recipe, data.names.as_ref()))?;
+    written.map(|written| point.recipe.written = written).err()
 }
 
 /// Why a point's step rule does not suit its method or its family, if it does not.
@@ -107,9 +114,10 @@ fn of_rounding(recipe: &Recipe, data: &Data) -> Conflict {
 
 /// A solution that cannot be planted on this polytope, or with this structure of Q.
 fn of_planting(recipe: &Recipe, polytope: &dyn Geometry) -> Conflict {
-    let (support, most) = (recipe.support, polytope.most_planted());
+    let is_planted = matches!(recipe.family, Family::StronglyConvex | Family::LogSumExp);
+    let (support, most) = (recipe.support, if is_planted { polytope.most_planted() } else { usize::MAX });
     let is_dense_on_simplex = recipe.structure == Structure::Dense && recipe.shape == Shape::Simplex;
-    Some(if matches!(recipe.family, Family::StronglyConvex | Family::LogSumExp) && support > most {
+    Some(if support > most {
         ("support", format!("`support` is {support}, and on this {polytope} it may be at most {most}; lower it"))
     } else if recipe.degenerate > 0 && polytope.bounds().is_by_oracle() {
         ("degenerate", format!("no zero multiplier can be planted on the {polytope}; remove `degenerate`"))

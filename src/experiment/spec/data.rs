@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use ndarray::Array2;
 use sha2::{Digest, Sha256};
 
-use super::overrides;
+use super::{constraints, overrides};
 use crate::experiment::document::{Entry, Table};
 use crate::experiment::keys::{Section, reader_keys};
 use crate::experiment::supplied::Supplied;
-use crate::experiment::{Result, limits};
+use crate::experiment::{Result, limits, sha256};
 use crate::family::{Atoms, Data, Family, Source, symmetric};
 use crate::input::labels::{self, Matching};
 use crate::input::{self, InputError, Labelled, Loaded, Matrix, Overrides, Place, Values, Vector};
@@ -27,6 +27,8 @@ pub struct Loader {
     pub is_last: bool,
     /// The lists of names that the variables go by, such as the labels of Q's columns and of its rows.
     variables: Vec<Vec<String>>,
+    /// The number of variables, once the data have told it.
+    pub(super) dimension: Option<usize>,
     /// The path of this data set's file, for each key that is swept over files.
     pub chosen: BTreeMap<&'static str, String>,
     /// For each file, the line that says how it was read.
@@ -50,7 +52,7 @@ impl Loader {
 
     /// Reads the file of an entry, which is a path or a table with one. For the family's main file, `problem` is given
     /// too, since its keys may say how that file is read.
-    fn file<T>(
+    pub(super) fn file<T>(
         &mut self,
         entry: &Entry,
         problem: Option<&Table>,
@@ -92,7 +94,7 @@ impl Loader {
     }
 
     /// How the entries that have these `labels` belong to the variables.
-    fn matching(&mut self, entry: &Entry, labels: Option<&[String]>, what: &str) -> Result<Matching> {
+    pub(super) fn matching(&mut self, entry: &Entry, labels: Option<&[String]>, what: &str) -> Result<Matching> {
         let Some(labels) = labels else { return Ok(Matching::InOrder) };
         let what = format!("the {what} of `{}`", entry.key);
         let matching =
@@ -104,6 +106,11 @@ impl Loader {
     fn note_inline(&mut self, entry: &Entry, values: &[f64]) {
         let hash = values.iter().fold(Sha256::new(), |hash, value| hash.chain_update(value.to_le_bytes())).finalize();
         self.resolved.insert(entry.key.to_owned(), format!("{} numbers inline, SHA-256 {hash:x}", values.len()));
+    }
+
+    /// Notes a value that stands in the spec, by a text that tells it from any other.
+    pub(super) fn note_written(&mut self, entry: &Entry, text: &str) {
+        self.resolved.insert(entry.key.to_owned(), format!("inline, SHA-256 {}", sha256(text)));
     }
 
     fn numbers(entry: &Entry, wanted: &str) -> Result<Vec<f64>> {
@@ -130,7 +137,7 @@ impl Loader {
         Ok(values)
     }
 
-    fn matrix(&mut self, entry: &Entry, problem: Option<&Table>) -> Result<Labelled> {
+    pub(super) fn matrix(&mut self, entry: &Entry, problem: Option<&Table>) -> Result<Labelled> {
         const WANTED: &str = "a list of rows such as [[2, 1], [1, 4]], or a path";
         if is_path(entry) {
             return self.file(entry, problem, |place, overrides| input::matrix(place, overrides));
@@ -237,7 +244,7 @@ impl Loader {
         let file = self.resolved.get("data").map_or("data", |written| written.trim_matches(['<', '>']));
         let data = data.map_err(|why| entry.error(format!("{file}: {why}")))?;
         // The names are copied only if another file may have labels to match with them.
-        if ["x0", "atoms"].iter().any(|key| problem.get(key).is_some_and(is_path)) {
+        if ["x0", "atoms"].iter().chain(&constraints::KEYS).any(|key| problem.get(key).is_some_and(is_path)) {
             self.variables.extend(data.names.clone());
         }
         Ok(data)
@@ -261,6 +268,9 @@ impl Loader {
             _ => self.application(problem, family)?,
         };
         data.atoms = problem.read("atoms", |entry| self.atoms(entry, family))?.or(data.atoms);
+        self.dimension = data.dimension();
+        let written = constraints::read(self, problem, data.names.as_deref().unwrap_or_default())?;
+        data.written = written.map_or(data.written, Into::into);
         Ok(data)
     }
 }

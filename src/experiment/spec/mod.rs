@@ -1,6 +1,7 @@
 //! Reading a spec. Everything that can be wrong with one is found here, before any work.
 
 mod conflict;
+mod constraints;
 mod data;
 mod figures;
 mod look;

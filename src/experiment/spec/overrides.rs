@@ -25,6 +25,7 @@ pub fn read(table: &Table) -> Result<Overrides> {
         missing: table.read_list("missing", Entry::number)?,
         // `target` stands under [problem] even where `data` is a table, so the caller reads it.
         target: None,
+        are_bounds: false,
     })
 }
 

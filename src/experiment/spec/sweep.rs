@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use strum::VariantNames;
 
-use super::conflict::{conflict, unfit_step};
+use super::conflict::{attach_polytope, conflict, unfit_step};
 use super::sets::{DataSet, Files};
 use crate::experiment::Result;
 use crate::experiment::document::{Entry, Table};
@@ -94,7 +94,8 @@ impl<'a> Sweep<'a> {
             chosen.iter().try_for_each(|(column, value)| column.set(&mut point, value))?;
             let count = problems.len();
             point.problem = *problems.entry(point.problem_identity()).or_insert(count);
-            if let Some((key, why)) = (point.problem == count).then(|| conflict(&point, set)).flatten() {
+            let unwritten = attach_polytope(&mut point, set);
+            if let Some((key, why)) = unwritten.or_else(|| (point.problem == count).then(|| conflict(&point, set))?) {
                 let why = set.cells.iter().fold(why, |why, (key, file)| format!("{why} (with `{key}` = {file})"));
                 // A key that was left out has a default that follows from n.
                 let blamed = chosen_for(key).or(self.problem.get(key)).or(chosen_for("n"));

@@ -34,6 +34,10 @@ impl Dyadic {
         Self::new(IBig::from(libm::ldexp(fraction, 53) as i64), i64::from(exponent) - 53)
     }
 
+    pub fn whole(value: IBig) -> Self {
+        Self::new(value, 0)
+    }
+
     pub fn of_double(value: Double) -> Self {
         value.parts().into_iter().map(Self::of).sum()
     }

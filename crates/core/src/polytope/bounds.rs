@@ -27,6 +27,8 @@ pub struct Bounds {
     /// The largest ‖y‖₁.
     pub extent: f64,
     pub link: Link,
+    /// Whether a coordinate may have other bounds than 0 and ±`radius`.
+    pub has_own_limits: bool,
 }
 
 impl Bounds {
@@ -76,14 +78,15 @@ impl Bounds {
         sum
     }
 
-    /// The point of a combination. A coordinate at which all its atoms are 0, or all ±radius, is exact.
+    /// The point of a combination. A coordinate at which all its atoms are on one of its bounds is exact.
     pub fn point(self, x: &Combination) -> Vec<f64> {
         let (mut y, mut total) = (vec![0.0; self.n], 0.0);
         for (slot, &weight) in x.weights.iter().enumerate().filter(|(_, weight)| **weight > 0.0) {
             self.entries(slot, &x.atoms, |i, a| y[i] += weight * (a / self.radius));
             total += weight;
         }
-        y.into_iter().map(|y| y / total * self.radius).collect()
+        y.iter_mut().for_each(|y| *y = *y / total * self.radius);
+        if self.has_own_limits { between_atoms(y, x) } else { y }
     }
 
     /// A bound on Σ sⱼ|yⱼ| over the polytope, for s ≥ 0.
@@ -99,4 +102,17 @@ impl Bounds {
     pub fn is_on_surface(self, y: &[f64]) -> bool {
         norm_1(y) >= self.radius * (1.0 - 4.0 * gamma(y.len()))
     }
+}
+
+/// Cuts each entry of a combination's rounded point to the range of its atoms' entries.
+fn between_atoms(mut y: Vec<f64>, x: &Combination) -> Vec<f64> {
+    let (mut seen, mut count) = (vec![(f64::INFINITY, f64::NEG_INFINITY, 0); y.len()], 0);
+    for (atom, _) in x.atoms.iter().zip(&x.weights).filter(|(_, weight)| **weight > 0.0) {
+        atom.entries().iter().for_each(|&(j, a)| seen[j] = (seen[j].0.min(a), seen[j].1.max(a), seen[j].2 + 1));
+        count += 1;
+    }
+    for (y, (least, most, entries)) in y.iter_mut().zip(seen).filter(|(y, _)| y.is_finite()) {
+        *y = if entries < count { y.clamp(least.min(0.0), most.max(0.0)) } else { y.max(least).min(most) };
+    }
+    y
 }

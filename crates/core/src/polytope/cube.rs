@@ -59,7 +59,13 @@ impl Geometry for Cube {
     }
 
     fn bounds(&self) -> Bounds {
-        Bounds { n: self.n, radius: self.radius, extent: self.radius * self.n as f64, link: Link::None }
+        Bounds {
+            n: self.n,
+            radius: self.radius,
+            extent: self.radius * self.n as f64,
+            link: Link::None,
+            has_own_limits: false,
+        }
     }
 
     fn fault(&self) -> Option<(&'static str, String)> {

@@ -59,19 +59,22 @@ pub enum Shape {
     SimplexProduct,
     KSparse,
     Birkhoff,
+    Box,
+    Constraints,
 }
 
 impl Shape {
-    /// For a hull it is the simplex, on which the function is drawn.
-    pub fn domain(self, radius: f64, blocks: usize, k: usize) -> Domain {
-        match self {
+    /// For a hull it is the simplex, on which the function is drawn. Bounds and rows are data, and have none.
+    pub fn domain(self, radius: f64, blocks: usize, k: usize) -> Option<Domain> {
+        Some(match self {
+            Self::Box | Self::Constraints => return None,
             Self::Simplex | Self::Hull => Domain::Simplex,
             Self::L1Ball => Domain::L1Ball { radius },
             Self::Cube => Domain::Cube { radius },
             Self::SimplexProduct => Domain::SimplexProduct { blocks },
             Self::KSparse => Domain::KSparse { k, radius },
             Self::Birkhoff => Domain::Birkhoff,
-        }
+        })
     }
 
     pub fn has_radius(self) -> bool {
@@ -87,7 +90,7 @@ impl Domain {
             Self::Simplex => Arc::new(Simplex { n }),
             Self::L1Ball { radius } => Arc::new(L1Ball { n, radius }),
             Self::Cube { radius } => Arc::new(Cube { n, radius }),
-            Self::SimplexProduct { blocks } => Arc::new(SimplexProduct { n, blocks }),
+            Self::SimplexProduct { blocks } => Arc::new(SimplexProduct::equal(n, blocks)),
             Self::KSparse { k, radius } => Arc::new(KSparse { n, k, radius }),
             Self::Birkhoff => Arc::new(Birkhoff { n }),
         }
@@ -100,7 +103,7 @@ impl Domain {
             Self::Simplex => onto_simplex(point, 1.0),
             Self::L1Ball { radius } => L1Ball { n, radius }.nearest(point),
             Self::Cube { radius } => Cube { n, radius }.nearest(point),
-            Self::SimplexProduct { blocks } => SimplexProduct { n, blocks }.nearest(point),
+            Self::SimplexProduct { blocks } => SimplexProduct::equal(n, blocks).nearest(point),
             Self::KSparse { k, radius } => KSparse { n, k, radius }.nearest(point),
             Self::Birkhoff => Birkhoff { n }.nearest(point),
         }

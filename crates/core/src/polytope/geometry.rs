@@ -3,6 +3,7 @@
 use super::Polytope;
 use super::atoms::{Atom, Combination};
 use super::bounds::Bounds;
+use super::constraints::{Constrained, Cursor};
 use crate::linalg::interval::Interval;
 use crate::linalg::kernel::dot;
 use crate::linalg::random::Stream;
@@ -78,6 +79,21 @@ pub trait Geometry: Polytope {
     fn name(&self) -> &'static str;
 
     fn bounds(&self) -> Bounds;
+
+    /// Its bounds and rows, if it is given by those.
+    fn constraints(&self) -> Option<&Constrained> {
+        None
+    }
+
+    /// The sizes of its blocks, if it is a product of simplices that is given by those.
+    fn block_sizes(&self) -> Option<Vec<usize>> {
+        None
+    }
+
+    /// Whether it is a user's own, so that all that is known of it rests on that user's word.
+    fn is_declared(&self) -> bool {
+        false
+    }
 
     /// If the sizes describe no polytope, or pass a limit: the spec's key that is at fault, and a message.
     fn fault(&self) -> Option<(&'static str, String)> {
@@ -262,6 +278,16 @@ pub fn sums_to_one(polytope: &dyn Geometry, sum: f64, name: impl FnOnce() -> Str
 }
 
 impl dyn Geometry {
+    /// Whether the oracle may be asked only about gradients of f.
+    pub fn needs_gradients(&self) -> bool {
+        self.is_declared() && !self.takes_any_direction()
+    }
+
+    /// `best_vertex`, for a caller that keeps what one call leaves to the next.
+    pub fn best_vertex_from(&self, gradient: &[f64], warm: &mut Option<Cursor>) -> Vec<f64> {
+        self.constraints().map_or_else(|| self.best_vertex(gradient), |it| it.best_vertex_from(gradient, warm))
+    }
+
     /// The point y as weights where the atoms are listed, and otherwise as one atom.
     pub fn holding(&self, y: &[f64]) -> Combination {
         if self.bounds().listed().is_some() { self.decompose(y) } else { Combination::mixing([(Atom::point(y), 1.0)]) }

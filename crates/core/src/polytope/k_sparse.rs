@@ -131,7 +131,7 @@ impl Geometry for KSparse {
     }
 
     fn bounds(&self) -> Bounds {
-        Bounds { n: self.n, radius: self.radius, extent: self.budget(), link: Link::Oracle }
+        Bounds { n: self.n, radius: self.radius, extent: self.budget(), link: Link::Oracle, has_own_limits: false }
     }
 
     fn fault(&self) -> Option<(&'static str, String)> {

@@ -57,7 +57,7 @@ impl Geometry for L1Ball {
     }
 
     fn bounds(&self) -> Bounds {
-        Bounds { n: self.n, radius: self.radius, extent: self.radius, link: Link::Norm }
+        Bounds { n: self.n, radius: self.radius, extent: self.radius, link: Link::Norm, has_own_limits: false }
     }
 
     fn admit(&self, y: &[f64]) -> Result<Vec<f64>, String> {

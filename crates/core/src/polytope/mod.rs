@@ -3,6 +3,8 @@
 mod atoms;
 mod birkhoff;
 mod bounds;
+mod constrained;
+pub mod constraints;
 mod cube;
 pub mod directions;
 mod domain;
@@ -24,6 +26,7 @@ pub use domain::Shape;
 pub use geometry::Planting;
 pub use geometry::{Geometry, SLACK};
 pub use simplex::Simplex;
+pub use simplex_product::SimplexProduct;
 pub use user::UserPolytope;
 
 /// A polytope, known by its oracle. The built-in ones implement this trait too.
@@ -36,6 +39,14 @@ pub trait Polytope: Send + Sync + 'static {
 
     /// A vertex v with the least `gradient`ᵀv. It must be a vertex even where several are as good.
     fn best_vertex(&self, gradient: &[f64]) -> Vec<f64>;
+
+    /// Whether `best_vertex` may be given any vector. By default it is given only gradients of f, as a search for
+    /// shortest paths needs.
+    ///
+    /// With this, random starts are vertices for random costs, and so lie farther apart. A nonconvex solve gains most.
+    fn takes_any_direction(&self) -> bool {
+        false
+    }
 
     /// D², the greatest ‖u − v‖² over the vertices.
     fn squared_diameter(&self) -> f64;

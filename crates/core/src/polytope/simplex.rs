@@ -39,7 +39,7 @@ impl Geometry for Simplex {
     }
 
     fn bounds(&self) -> Bounds {
-        Bounds { n: self.n, radius: 1.0, extent: 1.0, link: Link::Sum }
+        Bounds { n: self.n, radius: 1.0, extent: 1.0, link: Link::Sum, has_own_limits: false }
     }
 
     fn admit(&self, y: &[f64]) -> Result<Vec<f64>, String> {

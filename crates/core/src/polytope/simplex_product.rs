@@ -1,4 +1,4 @@
-//! A product of simplices: the coordinates fall into consecutive blocks of one size, and each block sums to 1.
+//! A product of simplices: the coordinates fall into consecutive blocks, and each block sums to 1.
 
 use std::ops::Range;
 
@@ -11,17 +11,37 @@ use crate::linalg::argmin;
 use crate::linalg::real::Real;
 
 pub struct SimplexProduct {
-    pub n: usize,
-    pub blocks: usize,
+    n: usize,
+    blocks: usize,
+    /// Where each block starts, and then n. It is empty if the blocks have one size.
+    starts: Vec<usize>,
 }
 
 impl SimplexProduct {
-    fn size(&self) -> usize {
-        (self.n / self.blocks.max(1)).max(1)
+    pub fn equal(n: usize, blocks: usize) -> Self {
+        Self { n, blocks, starts: Vec::new() }
+    }
+
+    /// The sizes must be positive.
+    pub fn of_sizes(sizes: &[usize]) -> Self {
+        let ends = sizes.iter().scan(0, |end, size| {
+            *end += size;
+            Some(*end)
+        });
+        Self { n: sizes.iter().sum(), blocks: sizes.len(), starts: [0].into_iter().chain(ends).collect() }
+    }
+
+    fn start(&self, block: usize) -> usize {
+        self.starts.get(block).copied().unwrap_or_else(|| block * (self.n / self.blocks.max(1)).max(1))
     }
 
     fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
-        (0..self.blocks).map(|block| block * self.size()..(block + 1) * self.size())
+        (0..self.blocks).map(|block| self.start(block)..self.start(block + 1))
+    }
+
+    /// The sizes of the blocks that have more than one vertex.
+    fn varying(&self) -> impl Iterator<Item = usize> {
+        self.ranges().map(|block| block.len()).filter(|&size| size > 1 || self.starts.is_empty())
     }
 
     pub fn nearest<R: Real>(&self, point: &[R]) -> Vec<R> {
@@ -45,7 +65,7 @@ impl Polytope for SimplexProduct {
     }
 
     fn squared_diameter(&self) -> f64 {
-        2.0 * self.blocks as f64
+        2.0 * self.varying().count().max(1) as f64
     }
 
     fn project(&self, point: &[f64]) -> Option<Vec<f64>> {
@@ -67,8 +87,12 @@ impl Polytope for SimplexProduct {
 
     /// The upper end is the distance from the face that has half of each block.
     fn squared_facial_distance(&self) -> Option<[f64; 2]> {
-        let halves = [self.size() / 2, self.size().div_ceil(2)].map(|half| 1.0 / half.max(1) as f64);
-        Some([1.0 / self.n as f64, (halves[0] + halves[1]) / self.blocks as f64])
+        let own = |size: usize| [size / 2, size.div_ceil(2)].map(|half| 1.0 / half.max(1) as f64).iter().sum::<f64>();
+        let upper = match self.starts.is_empty() {
+            true => own(self.start(1)) / self.blocks as f64,
+            false => 1.0 / self.varying().map(|size| 1.0 / own(size)).sum::<f64>().max(0.5),
+        };
+        Some([1.0 / self.n as f64, upper])
     }
 }
 
@@ -78,14 +102,14 @@ impl Geometry for SimplexProduct {
     }
 
     fn bounds(&self) -> Bounds {
-        Bounds { n: self.n, radius: 1.0, extent: self.blocks as f64, link: Link::Oracle }
+        Bounds { n: self.n, radius: 1.0, extent: self.blocks as f64, link: Link::Oracle, has_own_limits: false }
     }
 
     fn fault(&self) -> Option<(&'static str, String)> {
-        let Self { n, blocks } = *self;
+        let Self { n, blocks, .. } = *self;
         match blocks {
-            0 => Some(("domain", "a product of simplices needs `blocks`, their number".into())),
-            _ if !n.is_multiple_of(blocks) => {
+            0 => Some(("domain", "a product of simplices needs `blocks`, their number, or `block_sizes`".into())),
+            _ if self.starts.is_empty() && !n.is_multiple_of(blocks) => {
                 Some(("blocks", format!("{n} variables make no {blocks} equal blocks; give `blocks` a divisor of {n}")))
             }
             _ => None,
@@ -129,19 +153,28 @@ impl Geometry for SimplexProduct {
     /// Each block has its first coordinate in the order of the draws, and the next ones add the dimensions.
     fn plant(&self, planting: &Planting) -> [Vec<f64>; 2] {
         let (mut is_begun, mut dimensions) = (vec![false; self.blocks], 1..planting.support);
+        let block_of: Vec<usize> =
+            self.ranges().enumerate().flat_map(|(number, block)| block.map(move |_| number)).collect();
         let [mut point, gradient] = planting.by_coordinate(|drawn| {
-            let is_first = !std::mem::replace(&mut is_begun[drawn.coordinate / self.size()], true);
+            let is_first = !std::mem::replace(&mut is_begun[block_of[drawn.coordinate]], true);
             if is_first || dimensions.next().is_some() { (drawn.weight, 0.0) } else { (0.0, drawn.spread.max(1.0)) }
         });
-        for block in point.chunks_mut(self.size()) {
+        for block in self.ranges() {
+            let block = &mut point[block];
             let sum: f64 = block.iter().sum();
             block.iter_mut().for_each(|y| *y /= sum);
         }
         [point, gradient]
     }
 
+    fn block_sizes(&self) -> Option<Vec<usize>> {
+        (!self.starts.is_empty()).then(|| self.ranges().map(|block| block.len()).collect())
+    }
+
+    /// One vertex for each place in the largest block. A smaller block goes round again.
     fn barycenter(&self) -> Combination {
-        let across = |place: usize| (Atom::of(self.ranges().map(|block| (block.start + place, 1.0))), 1.0);
-        Combination::distinct((0..self.size()).map(across))
+        let across =
+            |place: usize| (Atom::of(self.ranges().map(|block| (block.start + place % block.len(), 1.0))), 1.0);
+        Combination::distinct((0..self.ranges().map(|block| block.len()).max().unwrap_or(1)).map(across))
     }
 }

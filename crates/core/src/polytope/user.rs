@@ -41,8 +41,10 @@ impl<P: Polytope> UserPolytope<P> {
         // Every point is within D of that vertex. A power of two divides exactly.
         let radius = libm::ldexp(2.0, libm::ilogb(max_abs(&vertex) + diameter));
         let extent = (norm_1(&vertex) + (n as f64).sqrt() * diameter).max(radius);
-        let (bounds, witness) =
-            (Bounds { n, radius, extent, link: Link::Oracle }, Witness::new(polytope.squared_diameter()));
+        let (bounds, witness) = (
+            Bounds { n, radius, extent, link: Link::Oracle, has_own_limits: true },
+            Witness::new(polytope.squared_diameter()),
+        );
         Ok(Self { polytope, bounds, witness, contradiction: OnceLock::new(), limits: vec![OnceLock::new(); n] })
     }
 
@@ -69,6 +71,10 @@ impl<P: Polytope> Polytope for UserPolytope<P> {
         }
         self.witness.keep(&vertex);
         vertex
+    }
+
+    fn takes_any_direction(&self) -> bool {
+        self.polytope.takes_any_direction()
     }
 
     fn squared_diameter(&self) -> f64 {
@@ -98,6 +104,10 @@ impl<P: Polytope> Geometry for UserPolytope<P> {
 
     fn bounds(&self) -> Bounds {
         self.bounds
+    }
+
+    fn is_declared(&self) -> bool {
+        true
     }
 
     /// Without a projection any point is taken on trust.

@@ -23,7 +23,7 @@ impl Problem {
             (is_own && self.has_lipschitz(), "L and mu as declared"),
             (self.smoothness() == Smoothness::Unknown && f.modulus().is_some(), "convexity as declared"),
             (is_own && f.is_self_concordant(), "self-concordance as declared"),
-            (self.domain.is_none(), "the polytope as declared"),
+            (self.polytope.is_declared(), "the polytope as declared"),
         ];
         let parts: Vec<&str> = parts.into_iter().filter_map(|(applies, words)| applies.then_some(words)).collect();
         (!parts.is_empty()).then(|| parts.join("; "))

@@ -7,10 +7,11 @@ use super::evaluation::Evaluated;
 use super::hessian::ScaledForm;
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::double::Double;
+use crate::linalg::dyadic::Dyadic;
 use crate::linalg::eigenvalue::upper_triangle;
 use crate::linalg::real::{Real, approx, widen};
 use crate::polytope::Face;
-use crate::polytope::directions::{along, moving};
+use crate::polytope::directions::{FaceDirection, along, moving};
 
 /// The share of the radius within which a solver's point is taken to meet a constraint.
 pub const TIGHT: f64 = 1e-12;
@@ -21,7 +22,7 @@ const ROUNDS: usize = 4;
 const RIDGE: f64 = 1e-10;
 
 /// The factorised equations of a quadratic form along a face.
-struct FormInverse {
+pub struct FormInverse {
     scales: Vec<f64>,
     factor: Cholesky,
 }
@@ -38,7 +39,12 @@ impl FormInverse {
         Some(Self { scales, factor: factor? })
     }
 
-    fn solve(&self, mut b: Vec<f64>) -> Vec<f64> {
+    /// For ZᵀZ, with directions in n dimensions.
+    pub fn of_gram(directions: &[FaceDirection], n: usize) -> Option<Self> {
+        Self::new(ScaledForm::gram(directions, n), 0.0)
+    }
+
+    pub fn solve(&self, mut b: Vec<f64>) -> Vec<f64> {
         b.iter_mut().zip(&self.scales).for_each(|(b, scale)| *b /= scale);
         self.factor.solve(&mut b);
         b.iter().zip(&self.scales).map(|(t, scale)| t / scale).collect()
@@ -52,7 +58,7 @@ impl Face {
 
     /// The t for which Σ tₐzₐ is nearest to v.
     pub(crate) fn coefficients(&self, v: &[f64]) -> Option<Vec<f64>> {
-        let gram = FormInverse::new(ScaledForm::gram(&self.directions, v.len()), 0.0)?;
+        let gram = FormInverse::of_gram(&self.directions, v.len())?;
         Some(gram.solve(self.directions.iter().map(|z| along(z, v)).collect()))
     }
 
@@ -89,20 +95,35 @@ impl FaceMinimum {
             if moving(&face.directions).len() > limit {
                 return None;
             }
-            let offset: Vec<f64> = y.iter().zip(&face.vertex).map(|(y, v)| y - v).collect();
-            let coefficients = widen(&face.coefficients(&offset)?);
-            let point = Evaluated::at(problem, face.moved(&face.vertex, &coefficients));
-            let mut minimum = Self { face, coefficients, point };
-            // A Hessian that varies is computed once more, nearer the minimiser.
-            for _ in 0..1 + usize::from(minimum.point.at.concordance.is_some()) {
-                minimum.descend(problem)?;
-            }
+            let minimum = Self::on_hull(problem, face, &y)?;
             (face, y) = (read_face(problem, &minimum.point, 0.0)?, approx(&minimum.point.y));
             if face.is_same(&minimum.face) {
                 return Some(Self { face, ..minimum });
             }
         }
         None
+    }
+
+    /// The minimiser on a face's affine hull, even if it is not in the polytope.
+    pub fn on_hull(problem: &Problem, face: Face, y: &[f64]) -> Option<Self> {
+        let offset: Vec<f64> = y.iter().zip(&face.vertex).map(|(y, v)| y - v).collect();
+        let coefficients = widen(&face.coefficients(&offset)?);
+        let point = Evaluated::at(problem, face.moved(&face.vertex, &coefficients));
+        let mut minimum = Self { face, coefficients, point };
+        // A Hessian that varies is computed once more, nearer the minimiser.
+        for _ in 0..1 + usize::from(minimum.point.at.concordance.is_some()) {
+            minimum.descend(problem)?;
+        }
+        Some(minimum)
+    }
+
+    /// The nonzero entries of the point times a `factor`, without rounding, from the face's vertex times that factor.
+    pub fn exactly_from(&self, mut y: Vec<Dyadic>, factor: &Dyadic) -> Vec<(usize, Dyadic)> {
+        for (direction, &t) in self.face.directions.iter().zip(&self.coefficients) {
+            let t = &Dyadic::of_double(t) * factor;
+            direction.iter().for_each(|&(j, z)| y[j] = &y[j] + &(&t * &Dyadic::of(z)));
+        }
+        y.into_iter().enumerate().filter(|(_, y)| y.sign().is_ne()).collect()
     }
 
     /// Newton steps with one Hessian, for as long as each halves the slopes.

@@ -13,6 +13,8 @@ use crate::polytope::Bounds;
 
 /// How many vertices are tried.
 const VERTICES: usize = 3;
+/// Up to this many variables, f is taken in 31 digits at the vertices of bounds and rows.
+const PRECISE_LIMIT: usize = 300;
 
 /// A typical curvature that a few huge ones cannot inflate: the least positive one, but no less than the rounding error
 /// of the greatest.
@@ -40,7 +42,12 @@ impl Problem {
         let ([length, _], curvature) = (sizes.at(y), curvature_scale(sizes.roots.iter().map(|s| s * s)));
         let terms = length * length + linear + extent * low_cost + radius * radius * curvature;
         // A range is of use only if 31 digits can resolve a small share of it.
-        let range = self.range(at.value, 4.0 * at.value_error + 1e-20 * at.value.approx().abs());
+        let mut least = 4.0 * at.value_error + 1e-20 * at.value.approx().abs();
+        if self.polytope.constraints().is_some() {
+            // A point in doubles meets its rows only within rounding, and the reference points may have no more digits.
+            least += 1e-5 * (length * length + linear) + 1e-12 * at.value.approx().abs();
+        }
+        let range = self.range(at.value, least);
         if range > 0.0 { range.min(terms) } else { terms }
     }
 
@@ -75,7 +82,13 @@ impl Problem {
             point.inspect(|&j| y[j] = radius);
             self.precise_value(&y)
         };
-        if self.bounds.is_by_oracle() {
+        if let Some(polytope) = self.polytope.constraints() {
+            // A vertex may use every entry. So a large f is taken in doubles.
+            let points = (0..VERTICES as u64).map(|index| self.bounds.point(&self.polytope.vertex(index)));
+            let rough = |y: &[f64]| Double::of(self.function.value_at(y));
+            let value = |y: Vec<f64>| (None, if n > PRECISE_LIMIT { rough(&y) } else { self.precise_value(&y) });
+            reference_points.extend(points.chain([polytope.cursor().point()]).map(value));
+        } else if self.bounds.is_by_oracle() {
             let points =
                 (0..VERTICES as u64).map(|index| self.polytope.vertex(index)).chain([self.polytope.barycenter()]);
             let points = points.map(|x| self.bounds.point(&x)).chain(self.affordable_vertices().unwrap_or_default());
@@ -121,8 +134,9 @@ impl Problem {
         if let Some(screening) = self.function.screening() {
             return screening.scale(value.approx());
         }
-        let reference_points =
-            self.reference_points().iter().skip(usize::from(self.is_on_simplex() || self.bounds.is_by_oracle()));
+        let is_passed_over =
+            self.is_on_simplex() || (self.bounds.is_by_oracle() && self.polytope.constraints().is_none());
+        let reference_points = self.reference_points().iter().skip(usize::from(is_passed_over));
         let lowest = reference_points.map(|reference| (reference.1 - value).approx()).find(|rise| *rise > error);
         // A local minimum may lie above them all.
         let fall = self

@@ -43,6 +43,9 @@ impl Problem {
         if self.bounds.link != Link::Oracle {
             return Slopes::new(self.bounds, y, at).gap();
         }
+        if let Some(polytope) = self.polytope.constraints() {
+            return polytope.gap(y, &at.gradient, &at.errors);
+        }
         let (mut gradient, mut errors) = (at.gradient.clone(), at.errors.clone());
         self.cut_huge_costs(y, &mut gradient, &mut errors);
         if self.polytope.has_fixed_sum() {

@@ -13,14 +13,28 @@ use crate::problem::iterate::Iterate;
 pub fn step<O: Iterate>(iterate: &O, t: f64, noise: f64) -> Option<Vec<O::R>> {
     let ([x, gradient], polytope, real) = (iterate.point_and_gradient(), iterate.polytope(), O::R::of);
     let mut target: Vec<O::R> = x.iter().zip(&gradient).map(|(&x, &g)| x - real(t) * g).collect();
-    let Some(domain) = iterate.domain() else { return polytope.project(&approx(&target)).map(|y| widen(&y)) };
-    let (y, bounds) = (domain.nearest(&target), polytope.bounds());
+    let nearest = |target: &[O::R]| match iterate.domain() {
+        Some(domain) => Some(domain.nearest(target)),
+        None => polytope.project(&approx(target)).map(|y| widen(&y)),
+    };
+    let (y, bounds) = (nearest(&target)?, polytope.bounds());
+    if polytope.is_declared() {
+        return Some(y);
+    }
 
     // The error of the gradient, the rounding of the step, and the margin by which a proved L shortens it.
     let error = t * noise / bounds.radius
         + O::R::gamma(4) * max_abs(&approx(&x))
         + LIPSCHITZ_ROUNDING * distance_1(&approx(&y), &approx(&x));
     let is_tied = |distance: O::R| O::R::zero() < distance && distance <= real(error);
+    if polytope.constraints().is_some() {
+        let y = if y.iter().all(|y| y.approx().is_finite()) {
+            polytope.without_residues(approx(&y), error)
+        } else {
+            approx(&y)
+        };
+        return Some(widen(&y));
+    }
     let (unpushed, radius) = (target.clone(), real(bounds.radius));
     for (j, (entry, &y)) in target.iter_mut().zip(&y).enumerate() {
         let is_signed = polytope.limits(j)[0] < 0.0;
@@ -34,5 +48,5 @@ pub fn step<O: Iterate>(iterate: &O, t: f64, noise: f64) -> Option<Vec<O::R>> {
     if bounds.has_slack() && is_tied(slack) && y == unpushed {
         target.iter_mut().for_each(|entry| *entry = *entry + *entry * real(2.0) * slack / radius);
     }
-    Some(if target == unpushed { y } else { domain.nearest(&target) })
+    if target == unpushed { Some(y) } else { nearest(&target) }
 }

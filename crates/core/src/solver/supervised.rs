@@ -11,6 +11,7 @@ use crate::linalg::kernel::dot;
 use crate::linalg::real::approx;
 use crate::linalg::{gamma, norm_1};
 use crate::polytope::SLACK;
+use crate::polytope::constraints::shared;
 use crate::problem::iterate::{Direction, Iterate};
 
 pub struct Supervised<A> {
@@ -50,7 +51,7 @@ fn admit<O: Iterate>(x: &Current<O>, next: Next) -> Result<Next, String> {
         Next::Project(t) if !(t > 0.0 && t.is_finite()) => {
             Err(format!("the length {t} of a projected step is not positive"))
         }
-        Next::Project(_) if x.iterate.domain().is_none() && polytope.project(&x.point()).is_none() => {
+        Next::Project(_) if polytope.is_declared() && polytope.project(&x.point()).is_none() => {
             Err("a projected step needs the polytope's `project`".into())
         }
         Next::Correct(to) | Next::Step(Direction::Toward(to) | Direction::Pair { to, .. }) if !x.has_atom(to) => {
@@ -115,7 +116,11 @@ fn midpoint(a: &[f64], b: &[f64]) -> Vec<f64> {
 /// rounding, must be tight at y, to within the slack that any iterate of a user's method is given.
 fn is_in_face_of(iterate: &impl Iterate, inner: &[f64], y: &[f64]) -> bool {
     let (polytope, bounds, rounding) = (iterate.polytope(), iterate.polytope().bounds(), 4.0 * gamma(y.len()));
-    if iterate.domain().is_none() {
+    if let Some(polytope) = polytope.constraints() {
+        let held = polytope.system.held_at(inner);
+        return shared(&held, &polytope.system.held_at(y)) == held;
+    }
+    if polytope.is_declared() {
         // A user's polytope tells its constraints only through `face`. Without that function no M is certified anyway.
         let dimension = |point: &[f64], share: f64| {
             polytope.face(point, &vec![0.0; y.len()], share * bounds.radius).map(|face| face.directions.len())

@@ -23,6 +23,8 @@ pub struct Premises {
     pub trapping_level: Option<f64>,
     pub convex: Option<Convex>,
     pub concordant: Option<Concordant>,
+    /// For an f that is only curved along a face of bounds and rows: the same constants, with L²/μ_F in place of L.
+    pub curved: Option<Convex>,
 }
 
 /// For a self-concordant f: no step leaves the face from a point with a lower h, whose multipliers have no more noise.
@@ -35,7 +37,7 @@ pub struct Concordant {
 /// The constants of an f that is proved convex.
 #[derive(Clone, Copy, Debug)]
 pub struct Convex {
-    /// A lower bound on δ.
+    /// A lower bound on δ. With rows, D times the face's margin may stand for it.
     pub delta: f64,
     /// An upper bound on L·D²/2, for the L of f itself and never a step rule's.
     pub lipschitz: f64,
@@ -80,9 +82,11 @@ pub fn certify(premises: &Premises, x: &Position) -> Option<Certificate> {
     }
     // With convexity alone: ω(h) < δ for the greatest h that any later iterate can have. With no L, w(h) < λ*.
     let h = greatest_excess(premises, x)?;
-    let by_convexity = premises.convex.is_some_and(|f| omega(h, f.lipschitz) + 4.0 * x.noise < f.delta);
+    let keeps_face = |f: Convex| omega(h, f.lipschitz) + 4.0 * x.noise < f.delta;
+    let by_convexity = premises.convex.is_some_and(keeps_face);
     let by_concordance = premises.concordant.is_some_and(|f| h < f.level && x.noise <= f.noise);
-    (by_convexity || by_concordance).then_some(Certificate::OnFace)
+    let by_curvature = trend == Trend::Descent && premises.curved.is_some_and(keeps_face);
+    (by_convexity || by_concordance || by_curvature).then_some(Certificate::OnFace)
 }
 
 /// Whether the support stays that of x* from x_k on, in a run whose M is certified and at most k. It does if h stays
@@ -122,7 +126,7 @@ impl Premises {
     /// Whether some iterate could get [`Certificate::OnFace`].
     pub fn can_use_convexity(&self) -> bool {
         (self.trend.is_some() && self.convex.is_some())
-            || (self.trend == Some(Trend::Descent) && self.concordant.is_some())
+            || (self.trend == Some(Trend::Descent) && (self.concordant.is_some() || self.curved.is_some()))
     }
 }
 
@@ -130,8 +134,13 @@ impl Premises {
 mod tests {
     use super::*;
 
-    const CURVED: Premises =
-        Premises { trend: Some(Trend::Descent), trapping_level: Some(1e-3), convex: None, concordant: None };
+    const CURVED: Premises = Premises {
+        trend: Some(Trend::Descent),
+        trapping_level: Some(1e-3),
+        convex: None,
+        concordant: None,
+        curved: None,
+    };
     /// ω(h) < δ just when h < δ²/(4L) = 1/64.
     const CONVEX: Premises =
         Premises { trapping_level: None, convex: Some(Convex { delta: 0.5, lipschitz: 4.0 }), ..CURVED };
@@ -186,6 +195,15 @@ mod tests {
         ] {
             assert_eq!(certify(&CONVEX, &x), None, "{x:?}");
         }
+    }
+
+    #[test]
+    fn curvature_on_a_face_of_rows_certifies_m_only_for_a_descent_and_never_by_the_gap() {
+        let (premises, x) =
+            (Premises { curved: CONVEX.convex, convex: None, ..CONVEX }, Position { excess: 0.0156, ..NEAR });
+        assert_eq!(certify(&premises, &x), Some(Certificate::OnFace));
+        assert_eq!(certify(&premises, &Position { excess: 1.0 / 64.0, gap: 0.0, ..x }), None);
+        assert_eq!(certify(&Premises { trend: Some(Trend::OpenLoop(2.0)), ..premises }, &x), None);
     }
 
     #[test]

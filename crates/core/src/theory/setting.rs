@@ -10,6 +10,7 @@ use super::solution::Solution;
 use super::solution::levels::Levels;
 use super::solution::locate::{Located, certain};
 use super::{Finding, Instance, Options};
+use crate::linalg::gamma;
 use crate::linalg::interval::Interval;
 use crate::objective::constants::Origin;
 use crate::polytope::Combination;
@@ -122,13 +123,22 @@ impl<'a> Setting<'a> {
         };
         // The radius of a local L is mostly too small for doubles to confine a run to it.
         let curved = solution.filter(|it| it.growth > 0.0 && problem.has_lipschitz());
+        let margin = |it: &Solution| {
+            it.rows.as_ref().map_or(0.0, |face| face.margin * problem.polytope.squared_diameter().sqrt())
+        };
+        let delta = |it: &Solution| it.delta_range().lo.max(margin(it) * (1.0 - gamma(4)));
+        let is_curved_only = |it: &&Solution| it.rows.is_some() && it.curvature > 0.0 && !self.instance.has_one_limit();
         Premises {
+            curved: solution.filter(is_curved_only).filter(|_| lipschitz.is_finite()).map(|it| Convex {
+                delta: delta(it),
+                lipschitz: lipschitz * problem.constants().proved_lipschitz / it.curvature * (1.0 + gamma(4)),
+            }),
             trend: self.options.trend(),
             trapping_level: curved.map(|it| self.level_of_radius(it.growth).lo),
             concordant: solution.and_then(|it| it.levels).and_then(concordant),
             convex: solution
                 .filter(|_| self.instance.has_one_limit() && lipschitz.is_finite())
-                .map(|it| Convex { delta: it.delta_range().lo, lipschitz }),
+                .map(|it| Convex { delta: delta(it), lipschitz }),
         }
     }
 

@@ -59,6 +59,9 @@ fn choose(instance: &Instance, options: &Options) -> Result<Combination, String>
         Start::Near | Start::Basin => {}
     }
     let solution = certain(instance.minimiser()).map_err(|why| format!("no {} start: {why}", options.start))?;
+    if solution.rows.is_some() {
+        return Err(format!("no {} start: with rows, no point is proved to be inside the radius", options.start));
+    }
     let (centre, far) = (polytope.decompose(&solution.point.y), random(problem, options.seed));
     let r = Radius::Paper.at(solution.delta, weight_lipschitz(problem, options, solution));
     if options.start == Start::Near {

@@ -59,7 +59,8 @@ impl Study<'_, '_> {
 /// Runs the built-in method and step rule of `options`, on a fast path if there is one.
 pub fn study(instance: &Instance, options: &Options, tracer: Option<&mut dyn Tracer>) -> Result<Outcome, String> {
     let (problem, run) = (&instance.problem, Study { instance, options, tracer });
-    let projects = || problem.domain.is_some() || problem.polytope.project(&vec![0.0; problem.dimension()]).is_some();
+    let projects =
+        || !problem.polytope.is_declared() || problem.polytope.project(&vec![0.0; problem.dimension()]).is_some();
     if options.method.moves() == Moves::Projections && !projects() {
         return Err("projected gradient needs `project`".into());
     }

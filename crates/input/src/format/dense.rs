@@ -42,7 +42,8 @@ pub fn read(text: &Text, gaps: Gaps, overrides: &Overrides, notes: &mut Notes) -
         let cells = table.full_row(row)?;
         for &column in &columns {
             let is_gap = fills && table.mark.read(cells[column]) == Cell::Missing;
-            values.push(if is_gap { 0.0 } else { layout.number(row, column, cells[column])? });
+            let known = if overrides.are_bounds { table.mark.infinite(cells[column]) } else { is_gap.then_some(0.0) };
+            values.push(known.map_or_else(|| layout.number(row, column, cells[column]), Ok)?);
             filled |= is_gap;
         }
     }

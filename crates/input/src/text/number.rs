@@ -44,6 +44,11 @@ impl Mark {
         self.parse(text).filter(|value| value.is_finite())
     }
 
+    /// The largest double with the sign of an infinity in `text`, if it holds one.
+    pub fn infinite(self, text: &str) -> Option<f64> {
+        self.parse(text).filter(|value| value.is_infinite()).map(|value| f64::MAX.copysign(value))
+    }
+
     pub fn is_number(self, text: &str) -> bool {
         self.number(text).is_some()
     }

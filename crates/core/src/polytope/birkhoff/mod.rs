@@ -81,7 +81,7 @@ impl Geometry for Birkhoff {
     }
 
     fn bounds(&self) -> Bounds {
-        Bounds { n: self.n, radius: 1.0, extent: self.side() as f64, link: Link::Oracle }
+        Bounds { n: self.n, radius: 1.0, extent: self.side() as f64, link: Link::Oracle, has_own_limits: false }
     }
 
     fn fault(&self) -> Option<(&'static str, String)> {

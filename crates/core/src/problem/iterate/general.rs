@@ -1,6 +1,9 @@
 //! Any function on any domain, in any precision, through the weights of the atoms.
 
+use crate::linalg::kernel::dot;
+use crate::polytope::constraints::Cursor;
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
 use super::probed::Probed;
@@ -53,6 +56,9 @@ pub struct GeneralIterate<'a, R> {
     /// The features of a regression that is known to stay on a face of the ℓ1 ball's surface. The other entries of the
     /// gradient are then left at zero, where no step heads for them.
     pub face: Option<Vec<usize>>,
+    /// Where the oracle's simplex method last ended: for the gradient, and for the two searches of `least_of`.
+    warm: Option<Cursor>,
+    warm_beside: RefCell<[Option<Cursor>; 2]>,
 }
 
 impl<'a, R: Real> GeneralIterate<'a, R> {
@@ -81,6 +87,8 @@ impl<'a, R: Real> GeneralIterate<'a, R> {
             along: origin,
             search_time: None,
             face: None,
+            warm: None,
+            warm_beside: RefCell::default(),
         };
         iterate.restart(start);
         iterate
@@ -94,6 +102,15 @@ impl<'a, R: Real> GeneralIterate<'a, R> {
     /// A bound on the relative error of the weights and of y.
     pub fn weight_error(&self) -> f64 {
         R::unit() * self.weight_rounding
+    }
+
+    /// The least value over the vertices of each of two costs that change slowly along a run.
+    pub fn least_of(&self, costs: [Vec<f64>; 2]) -> [f64; 2] {
+        let (polytope, mut warm) = (&self.problem.polytope, self.warm_beside.borrow_mut());
+        [0, 1].map(|at| match polytope.constraints() {
+            Some(rows) => dot(&costs[at], &rows.best_vertex_from(&costs[at], &mut warm[at])),
+            None => polytope.least(&costs[at]),
+        })
     }
 
     /// What a user's function has shown of its rounding here.
@@ -205,7 +222,7 @@ impl<'a, R: Real> GeneralIterate<'a, R> {
             return first_least(0..self.weights.len(), |slot| self.score(slot), tie);
         }
         let (gradient, radius) = (approx(&self.gradient), bounds.radius);
-        let best = Atom::vertex(polytope.best_vertex(&gradient));
+        let best = Atom::vertex(polytope.best_vertex_from(&gradient, &mut self.warm));
         let least = R::of(radius) * R::total(best.entries().iter().map(|&(i, a)| self.gradient[i] * R::of(a / radius)));
         if let Some(first) = polytope.first_best(&gradient, tie) {
             return (least, self.slot_of(first));

@@ -13,9 +13,10 @@ use super::accelerated::Accelerated;
 use super::accuracy::estimated_target;
 use super::gate::{End, Gate};
 use super::steps::{StopWhen, exact_steps};
-use super::{Finish, Progress, Request};
+use super::{Finish, Progress, Request, by_constraints};
 use crate::linalg::gamma;
 use crate::linalg::spectrum::DENSE_LIMIT;
+use crate::polytope::constraints::Constrained;
 use crate::polytope::{Atom, Combination};
 use crate::problem::Problem;
 use crate::problem::iterate::{BestAtoms, Direction, GeneralIterate, Iterate};
@@ -120,10 +121,29 @@ fn descend_from(gate: &mut Gate, request: &Request, start: Combination) {
     correct(gate, request, &weights.filter(is_on_vertices).unwrap_or_else(|| problem.polytope.barycenter()));
 }
 
-/// Minimises f, first with its huge costs cut if it has any.
-pub fn solve(problem: &Problem, request: &Request) -> Finish {
-    let start = request.start.cloned().unwrap_or_else(|| problem.centre());
+/// Bounds and rows have a faster method, which leaves to the others only what it could not finish.
+fn solve_by_constraints(
+    problem: &Problem,
+    polytope: &Constrained,
+    request: &Request,
+    last: Option<Vec<f64>>,
+) -> Finish {
     let mut gate = Gate::new(problem, request.tolerance);
+    by_constraints::descend(&mut gate, request, polytope, request.start.map(|x| problem.bounds.point(x)).or(last));
+    if !gate.is_satisfied() && gate.end != End::Settled {
+        let start = gate.best_weights().unwrap_or_else(|| problem.centre());
+        descend_from(&mut gate, request, start);
+    }
+    gate.finish()
+}
+
+/// Minimises f, first with its huge costs cut if it has any. On a path, `last` is the answer to the problem before.
+pub fn solve(problem: &Problem, request: &Request, last: Option<Vec<f64>>) -> Finish {
+    if let Some(polytope) = problem.polytope.constraints() {
+        return solve_by_constraints(problem, polytope, request, last);
+    }
+    let start = request.start.cloned().or_else(|| Some(problem.polytope.decompose(&last?)));
+    let (start, mut gate) = (start.unwrap_or_else(|| problem.centre()), Gate::new(problem, request.tolerance));
     if let Some((vertex, costs)) = problem.huge_costs_from(&problem.bounds.point(&start))
         && let Some(cut) = problem.with_costs_cut(costs)
     {
@@ -141,7 +161,7 @@ pub fn solve(problem: &Problem, request: &Request) -> Finish {
 /// The stationary point that a descent reaches, as nearly as doubles can find it.
 pub fn descend(problem: &Problem, start: Option<&Combination>) -> Vec<f64> {
     let request = Request { start, limit: 1_000_000, ..Request::default() };
-    let first = solve(problem, &request);
+    let first = solve(problem, &request, None);
     // A constant in f can make the target loose, and the face may then not yet be the solution's. So a second solve
     // takes the gap down to its rounding error.
     let scale = problem.sizes_near(&first.x).of_multipliers(problem.bounds, &first.x);
@@ -149,6 +169,5 @@ pub fn descend(problem: &Problem, start: Option<&Combination>) -> Vec<f64> {
     if tolerance.is_none() || first.status != Status::Converged {
         return first.x;
     }
-    let start = problem.polytope.decompose(&first.x);
-    solve(problem, &Request { start: Some(&start), tolerance, ..request }).x
+    solve(problem, &Request { start: None, tolerance, ..request }, Some(first.x)).x
 }

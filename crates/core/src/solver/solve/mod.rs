@@ -7,15 +7,18 @@
 //! 3. Away steps go on from the best point so far.
 //!
 //! Each stage offers its point to the `Gate`, which alone gives a status, and the next stage runs only if the gate is
-//! not satisfied. A polytope that is known only by its oracle has stages of its own, in `by_oracle.rs`.
+//! not satisfied. A polytope that is known only by its oracle has stages of its own, in `by_oracle.rs`, and one of
+//! bounds and rows first takes those in `by_constraints.rs`.
 
 mod accelerated;
 mod accuracy;
 mod approach;
+mod by_constraints;
 mod by_oracle;
 mod direct;
 mod gate;
 mod newton;
+mod pairs;
 mod regression;
 mod screened;
 mod steps;
@@ -107,8 +110,7 @@ fn without_empty_columns(problem: &Problem, y: &[f64]) -> Option<(Problem, Vec<u
 /// Minimises f until the answer is proved good, or can be made no better. `warm` carries work along a path of problems.
 pub fn solve(problem: &Problem, request: &Request, lower_bound: LowerBound, warm: &mut WarmStart) -> Finish {
     let finish = if problem.bounds.is_by_oracle() {
-        let start = warm.start(problem).map(|y| problem.polytope.decompose(&y));
-        by_oracle::solve(problem, &Request { start: request.start.or(start.as_ref()), ..*request })
+        by_oracle::solve(problem, request, warm.start(problem))
     } else {
         finish(problem, request, lower_bound, approach(problem, request, warm))
     };

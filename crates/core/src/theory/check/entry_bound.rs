@@ -13,6 +13,8 @@ pub fn judge(setting: &Setting) -> Judging {
 pub fn finding(ball: &Ball, setting: &Setting, record: &Record) -> Finding {
     let Ok(solution) = setting.solution() else { return Finding::inconclusive(NOT_FINAL) };
     let note = if solution.off_face_size.is_some() { "" } else { "with the greatest |J_k| for |I^c|" };
+    let enclosed = solution.known_delta().is_none().then(|| format!("delta at most {:.3e}", solution.delta));
+    let note = &enclosed.map_or(note.to_owned(), |enclosed| format!("{note}, and {enclosed}"));
     let [early, late] = [ball.entered_lo, ball.entered_hi]
         .map(|k| record.bound_on_m(setting, k as f64 + record.off_face(setting), note));
     if record.certified_at.is_none() {

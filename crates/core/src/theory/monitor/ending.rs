@@ -13,6 +13,7 @@ use crate::theory::certificate::{Position, Premises, Trend, certify};
 use crate::theory::options::Author;
 use crate::theory::outcome::{AtLeast, Evidence, Outcome};
 use crate::theory::radius::Radius;
+use crate::theory::solution::Solution;
 use crate::theory::solution::locate::{NOT_FINITE, certain};
 use crate::theory::verdict::{Finding, Verdict};
 
@@ -193,8 +194,8 @@ impl Monitor<'_> {
             support_size: iterate.support_size(),
             drop_steps: self.drop_steps,
             lipschitz: setting.guarantee.lipschitz,
-            delta_min: proved.map(|s| s.delta).filter(|delta| delta.is_finite()),
-            r_star: with_radius.map(|s| Radius::Paper.at(s.delta, setting.nominal)),
+            delta_min: proved.and_then(Solution::known_delta).filter(|delta| delta.is_finite()),
+            r_star: with_radius.and_then(|s| Some(Radius::Paper.at(s.known_delta()?, setting.nominal))),
             face_size: proved.and_then(|s| s.face_size),
             identified_at,
             // k_r is withheld unless it is proved, since a reader would take it for final beside a certified M.

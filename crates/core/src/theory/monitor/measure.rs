@@ -24,6 +24,8 @@ pub struct Measure {
     pub drift: f64,
     /// δ_k.
     pub worst: f64,
+    /// Whether a vertex is in use of which it cannot be decided if it is on the face.
+    pub is_undecided: bool,
 }
 
 /// An iterate that can be measured against x*.
@@ -59,6 +61,7 @@ fn enclose(
         off_face_count: raw.off_face_count,
         drift: raw.drift - noise,
         worst: raw.worst + solution.multiplier_error,
+        is_undecided: false,
     }
 }
 
@@ -115,10 +118,12 @@ impl<R: Real> Measurable for GeneralIterate<'_, R> {
         let rough = self.rough_value().map(|(value, error)| (value - solution.value, 2.0 * error + solution.rounding));
         let rough = rough.filter(|(excess, error)| *excess > 1e4 * error);
         let (mut excess, mut error) = rough.unwrap_or_else(|| problem.function.rise(&ray, 1.0));
-        let (mut off_face_count, mut worst, mut mass) = (0, 0.0f64, 0.0);
+        let (mut off_face_count, mut worst, mut mass, mut is_undecided) = (0, 0.0f64, 0.0, false);
         for &slot in self.active() {
             let is_vertex = self.atoms.get(slot).is_none_or(|atom| atom.is_vertex);
-            let (count, multiplier) = solution.departure(problem, slot, &self.atoms);
+            let departure = solution.departure(problem, slot, &self.atoms);
+            let (count, multiplier) = departure.unwrap_or_default();
+            is_undecided |= departure.is_none();
             if count > 0 {
                 (off_face_count, worst) = (off_face_count + count, worst.max(multiplier));
                 mass += if is_vertex { weights[slot] } else { 0.0 };
@@ -129,7 +134,8 @@ impl<R: Real> Measurable for GeneralIterate<'_, R> {
         let change = |sign: f64| {
             gradient.iter().zip(&solution.gradient).map(|(g, limit)| sign * (g - limit)).collect::<Vec<_>>()
         };
-        let drift = (level - problem.polytope.least(&change(1.0))).max(-level - problem.polytope.least(&change(-1.0)));
+        let [least, negated] = self.least_of([1.0, -1.0].map(change));
+        let drift = (level - least).max(-level - negated);
 
         // Where many weights give y*, the distance to them is only enclosed.
         let (distance, reach) = match bounds.listed() {
@@ -157,7 +163,16 @@ impl<R: Real> Measurable for GeneralIterate<'_, R> {
         };
         let noise = noise + solution.rounding + gamma(2 * n) * self.sizes.of_multipliers(bounds, &y);
         let measure = enclose(raw, distance, solution, noise, weight_error, weights.len() + n);
-        let Interval { lo, hi } = measure.excess;
-        Measure { excess: Interval { lo: (lo - error).max(0.0), hi: hi + error }, ..measure }
+        let mut excess = Interval { lo: (measure.excess.lo - error).max(0.0), hi: measure.excess.hi + error };
+        if solution.rows.is_some()
+            && off_face_count == 0
+            && self.active().iter().all(|&slot| self.atoms[slot].is_vertex)
+        {
+            // On the face h ≤ L‖z‖²/2. With no facial distance, the errors above do not fall with z, and this does.
+            let length = norm_2(&along.y) + (solution.error + weight_error) * bounds.radius;
+            excess.hi = excess.hi.min(problem.constants().proved_lipschitz * length * length * (0.5 + gamma(n + 4)));
+            excess.lo = excess.lo.min(excess.hi);
+        }
+        Measure { excess, is_undecided, ..measure }
     }
 }

@@ -89,7 +89,8 @@ impl<'a> Monitor<'a> {
             tracer,
             convergence: Convergence::new(setting),
             premises: setting.premises(),
-            radius_margin: solution.map_or(0.0, |s| 3.0 / (setting.weight_lipschitz + s.delta / 2.0)),
+            radius_margin: solution
+                .map_or(0.0, |s| 3.0 / (setting.weight_lipschitz + s.known_delta().unwrap_or(0.0) / 2.0)),
             last: None,
             step: None,
             converged: None,
@@ -154,6 +155,10 @@ impl<'a> Monitor<'a> {
             record
                 .validity
                 .reject(k - 1, "it leaves the face or the radius, which the method's promise rules out".into());
+        }
+        if now.is_undecided {
+            let why = "it starts from a vertex at which the constraints are dependent only within rounding";
+            record.validity.reject(k, why.into());
         }
         record.see(k, &now);
         if record.confined_at.is_none() {

@@ -104,13 +104,9 @@ impl<'a> PointOnFace<'a> for ByFace<'a> {
         self.minimum.face.directions.clone()
     }
 
-    fn exact_point(&self) -> Vec<(usize, Dyadic)> {
-        let FaceMinimum { face, coefficients, .. } = &self.minimum;
-        let mut y: Vec<Dyadic> = face.vertex.iter().copied().map(Dyadic::of).collect();
-        for (direction, &t) in face.directions.iter().zip(coefficients) {
-            direction.iter().for_each(|&(j, z)| y[j] = &y[j] + &(&Dyadic::of_double(t) * &Dyadic::of(z)));
-        }
-        y.into_iter().enumerate().filter(|(_, y)| y.sign().is_ne()).collect()
+    fn exact_point(&self) -> (Vec<(usize, Dyadic)>, Dyadic) {
+        let (vertex, one) = (self.minimum.face.vertex.iter().copied().map(Dyadic::of).collect(), Dyadic::of(1.0));
+        (self.minimum.exactly_from(vertex, &one), one)
     }
 
     /// Each addition of a tₐzₐ is rounded, in proportion to the terms so far.

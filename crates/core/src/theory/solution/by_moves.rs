@@ -72,7 +72,7 @@ impl<'a> PointOnFace<'a> for ByMoves<'a> {
     }
 
     /// The pivot takes all the weight that the other coordinates leave.
-    fn exact_point(&self) -> Vec<(usize, Dyadic)> {
+    fn exact_point(&self) -> (Vec<(usize, Dyadic)>, Dyadic) {
         let pivot = self.slopes().pivot;
         let others = self.point.y.iter().enumerate().filter(|(j, _)| pivot.is_none_or(|pivot| pivot.coordinate != *j));
         let mut entries: Vec<(usize, Dyadic)> =
@@ -81,7 +81,7 @@ impl<'a> PointOnFace<'a> for ByMoves<'a> {
             let taken: Dyadic = entries.iter().map(|(_, y)| if y.sign().is_lt() { -y } else { y.clone() }).sum();
             entries.push((coordinate, &(&Dyadic::of(self.problem.bounds.radius) - &taken) * &Dyadic::of(sign)));
         }
-        entries
+        (entries, Dyadic::of(1.0))
     }
 
     fn offsets(&self) -> Vec<f64> {

@@ -27,8 +27,15 @@ pub struct Curvature {
 }
 
 impl Curvature {
-    /// Takes each of the `candidates` that adds curvature to those before it.
-    pub fn along(problem: &Problem, point: &Evaluated<Double>, candidates: &[FaceDirection]) -> Self {
+    /// Takes each of the `candidates` that adds curvature to those before it. Their entries may be off by the share
+    /// `inexact`, but for a first one that no other has. The bound is for the true directions.
+    pub fn along(problem: &Problem, point: &Evaluated<Double>, candidates: &[FaceDirection], inexact: f64) -> Self {
+        let found = Self::along_rounded(problem, point, candidates, inexact);
+        // This covers the lengths of the true directions in `unscaled`.
+        Self { least: found.least * (1.0 - 4.0 * inexact), ..found }
+    }
+
+    fn along_rounded(problem: &Problem, point: &Evaluated<Double>, candidates: &[FaceDirection], inexact: f64) -> Self {
         let none = Self { directions: Vec::new(), scales: Vec::new(), least: f64::INFINITY, is_local: false };
         let (k, has_hessian) = (candidates.len(), problem.has_proved_hessian(point));
         if k == 0 {
@@ -42,11 +49,11 @@ impl Curvature {
         if k > DENSE_LIMIT || !has_hessian {
             return none;
         }
-        let rough = Self::from_hessian::<f64>(problem, point, candidates).unwrap_or(none);
+        let rough = Self::from_hessian::<f64>(problem, point, candidates, inexact).unwrap_or(none);
         if rough.directions.len() == k || !problem.affords_precise_hessian(k) {
             return rough;
         }
-        let fine = Self::from_hessian::<Double>(problem, point, candidates);
+        let fine = Self::from_hessian::<Double>(problem, point, candidates, inexact);
         fine.filter(|fine| fine.directions.len() > rough.directions.len()).unwrap_or(rough)
     }
 
@@ -70,8 +77,11 @@ impl Curvature {
         problem: &Problem,
         point: &Evaluated<Double>,
         candidates: &[FaceDirection],
+        inexact: f64,
     ) -> Option<Self> {
-        let form = problem.hessian_along::<R, _>(point, candidates);
+        // No scaled entry exceeds 1, and each has two directions in it.
+        let mut form = problem.hessian_along::<R, _>(point, candidates);
+        form.error += 3.0 * inexact * candidates.len() as f64;
         let (kept, least) = match eigenvalue::least(&form.lower, form.error) {
             Some(least) => ((0..candidates.len()).collect(), least),
             None => {

@@ -23,3 +23,6 @@ pub const TOO_LARGE: Doubt = "the face of x* is not certain: over 5,000 coordina
 pub const NO_MINIMISER: Doubt =
     "the face of x* is not certain: f is flat along it, or x* is within rounding of its boundary";
 pub const DROWNED: Doubt = "the face of x* is not certain: in doubles a huge cost drowns the other multipliers";
+pub const NEARLY_DEPENDENT: Doubt = "the face of x* is not certain: its tight constraints are dependent only within rounding; write them as short decimals";
+pub const TOO_DENSE: Doubt =
+    "the face of x* is not certain: its tight rows are too many and too dense to solve exactly";

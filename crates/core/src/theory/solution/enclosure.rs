@@ -38,15 +38,16 @@ pub struct Enclosure {
 }
 
 impl Enclosure {
-    /// From the `directions` of a face, and a point that is off the face's affine hull by at most the `offsets`.
+    /// From the `directions` of a face, whose entries may be off by the share `inexact`, and a point that is off the
+    /// face's affine hull by at most the `offsets`.
     pub fn new(
         problem: &Problem,
         point: &Evaluated<Double>,
-        directions: &[FaceDirection],
+        (directions, inexact): (&[FaceDirection], f64),
         offsets: &[f64],
         bound: HessianBound,
     ) -> Option<Self> {
-        let (at, n, basis) = (&point.at, point.y.len(), Curvature::along(problem, point, directions));
+        let (at, n, basis) = (&point.at, point.y.len(), Curvature::along(problem, point, directions, inexact));
         // The Hessian has |Hⱼₗ| ≤ 2sⱼsₗ in the box, so a move z changes entry j of the gradient by 2sⱼ·Σ sₗ|zₗ| at
         // most.
         let uses_lipschitz = bound == HessianBound::Declared && problem.is_black_box() && at.concordance.is_none();
@@ -56,11 +57,14 @@ impl Enclosure {
             (0..n).map(|j| (change * sizes[j] + at.errors[j]).hi).collect()
         };
 
-        let on_hull = errors_within(offsets);
+        // An error in a direction does to its slope what the same share of each entry of the gradient would.
+        let with_direction =
+            |(error, g): (f64, &Double)| (Interval::exact(2.0 * inexact * (error + g.approx().abs())) + error).hi;
+        let on_hull: Vec<f64> = errors_within(offsets).into_iter().zip(&at.gradient).map(with_direction).collect();
         let scaled = |(z, &scale): (&FaceDirection, &f64)| Interval::exact(slope(at, &on_hull, z).magnitude()) / scale;
         let squares = basis.directions.iter().zip(&basis.scales).map(scaled).map(|r| r * r);
         let residual = Interval::exact(squares.sum::<Interval>().sqrt().hi);
-        let reach = residual * 2.0 / basis.least;
+        let reach = residual * (2.0 + 4.0 * inexact) / basis.least;
         let mut radii = offsets.to_vec();
         for (z, &scale) in basis.directions.iter().zip(&basis.scales) {
             z.iter().for_each(|&(j, entry)| radii[j] = (reach * entry.abs() / scale + radii[j]).hi);

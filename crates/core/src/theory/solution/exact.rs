@@ -84,12 +84,12 @@ pub fn fits_exactly(problem: &Problem, k: usize) -> bool {
     problem.model().filter(is_square).is_some_and(|f| f.loss == Loss::Squared && f.is_nonnegative() && f.ridge == 0.0)
 }
 
-/// Whether the slope along each of the `ties` is exactly zero at the minimiser along the `basis` from a `point`. The
-/// answer is `None` if that cannot be worked out.
+/// Whether the slope along each of the `ties` is exactly zero at the minimiser along the `basis` from a `point`,
+/// which has a common `denominator`. The answer is `None` if that cannot be worked out.
 pub fn are_level(
     problem: &Problem,
     basis: &[FaceDirection],
-    point: &[(usize, Dyadic)],
+    (point, denominator): &(Vec<(usize, Dyadic)>, Dyadic),
     ties: &[&FaceDirection],
 ) -> Option<bool> {
     let (k, model) = (basis.len(), problem.model());
@@ -118,12 +118,13 @@ pub fn are_level(
         return ties.iter().all(|z| along(z).is_some_and(is_spanned)).then_some(true);
     }
     let base = exact_image(problem, point)?.right;
-    let slopes = columns.iter().map(|column| -&(&dot(&column.left, &base) + &column.linear)).collect();
-    // All that follows is multiplied by the determinant.
+    // The slopes are multiplied by the denominator, and all that follows them by the determinant too.
+    let slopes = columns.iter().map(|column| -&(&dot(&column.left, &base) + &(denominator * &column.linear))).collect();
     let mut minimiser: Vec<Dyadic> = base.iter().map(|entry| entry * &determinant).collect();
     for (t, column) in elimination.solve(&determinant, slopes).iter().zip(&columns) {
         minimiser.iter_mut().zip(&column.right).for_each(|(sum, entry)| *sum = &*sum + &(t * entry));
     }
-    let is_level = |v: ExactImage| (&dot(&v.left, &minimiser) + &(&determinant * &v.linear)).sign().is_eq();
+    let factor = &determinant * denominator;
+    let is_level = |v: ExactImage| (&dot(&v.left, &minimiser) + &(&factor * &v.linear)).sign().is_eq();
     ties.iter().try_fold(true, |all, z| Some(all && is_level(along(z)?)))
 }

@@ -3,6 +3,7 @@
 use super::Solution;
 use super::by_face::ByFace;
 use super::by_moves::ByMoves;
+use super::by_rows::ByRows;
 pub use super::doubt::NOT_FINITE;
 use super::doubt::{Doubt, LOOSE_L, NO_L, NO_MODULUS, NOT_CONCORDANT, NOT_CURVED, UNSOLVED};
 use super::enclosure::HessianBound;
@@ -27,7 +28,11 @@ pub fn certain(located: &Located) -> Result<&Solution, Doubt> {
 
 /// The stationary point that a descent from `from` reaches.
 pub fn locate(problem: &Problem, from: Option<&Combination>) -> Located {
-    let prove = if problem.bounds.is_by_oracle() { prove::<ByFace> } else { prove::<ByMoves> };
+    let prove = match problem.polytope.constraints() {
+        Some(polytope) if !polytope.is_box() => prove::<ByRows>,
+        _ if problem.bounds.is_by_oracle() => prove::<ByFace>,
+        _ => prove::<ByMoves>,
+    };
     stop::during(|| "the search for x*".into(), || prove(problem, &refine(problem, from)))
 }
 

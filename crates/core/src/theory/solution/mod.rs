@@ -2,18 +2,24 @@
 
 mod by_face;
 mod by_moves;
+mod by_rows;
 mod curvature;
 mod doubt;
 mod enclosure;
 mod exact;
 pub mod levels;
 pub mod locate;
+mod margin;
 mod proof;
+mod row_face;
 #[cfg(test)]
 mod tests;
 mod ties;
 
+use std::sync::Arc;
+
 use levels::Levels;
+use row_face::RowFace;
 
 use crate::linalg::aligned::Aligned;
 use crate::linalg::interval::Interval;
@@ -83,7 +89,9 @@ pub struct Solution {
     /// |I| and |Iᶜ|, where they are counted.
     pub face_size: Option<f64>,
     pub off_face_size: Option<f64>,
-    /// δ as computed: infinite when Iᶜ is empty.
+    /// For a polytope with rows, once the face is proved.
+    pub rows: Option<Arc<RowFace>>,
+    /// δ as computed: infinite when Iᶜ is empty. With rows it is only an upper bound.
     pub delta: f64,
     pub delta_error: f64,
     /// A bound on the ℓ1 error of the weights, and on the error of any multiplier.
@@ -177,6 +185,7 @@ impl Solution {
             growth: 0.0,
             flat,
             levels: None,
+            rows: None,
         }
     }
 
@@ -191,21 +200,26 @@ impl Solution {
     }
 
     /// What the atom in `slot` adds to |J|, and its λ*. A vertex off the face adds 1. Another point adds each
-    /// coordinate that the face fixes at another value, or else 1 if it misses a sum that the face fixes.
+    /// coordinate that the face fixes at another value, or else 1 if it misses a sum that the face fixes. `None` if
+    /// it cannot be decided whether a vertex is on the face.
     #[inline]
-    pub fn departure(&self, problem: &Problem, slot: usize, atoms: &[Atom]) -> (usize, f64) {
+    pub fn departure(&self, problem: &Problem, slot: usize, atoms: &[Atom]) -> Option<(usize, f64)> {
         let Some(atom) = atoms.get(slot) else {
-            return (usize::from(self.multipliers[slot] > 0.0), self.multipliers[slot]);
+            return Some((usize::from(self.multipliers[slot] > 0.0), self.multipliers[slot]));
         };
         let multiplier = (problem.bounds.score(&self.gradient, slot, atoms) - self.least).max(0.0);
+        if let Some((face, polytope)) = self.rows.as_ref().zip(problem.polytope.constraints()) {
+            let is_far = atom.is_vertex && multiplier > self.zero;
+            return Some((if is_far { 1 } else { face.departure(&polytope.system, atom)? }, multiplier));
+        }
         if atom.is_vertex {
             let multiplier = problem.polytope.multiplier(&self.gradient, atom).unwrap_or(multiplier);
-            return (usize::from(multiplier > self.zero), multiplier);
+            return Some((usize::from(multiplier > self.zero), multiplier));
         }
         // A coordinate that is not zero may have been rounded on its way, or be fixed by a sum.
         let slack = if problem.bounds.is_by_oracle() { SLACK } else { 4.0 * UNIT };
         let differs = |&&(i, value): &&(usize, f64)| (atom.entry(i) - value).abs() > slack * value.abs();
-        (self.fixed.iter().filter(differs).count().max(usize::from(multiplier > self.point_zero)), multiplier)
+        Some((self.fixed.iter().filter(differs).count().max(usize::from(multiplier > self.point_zero)), multiplier))
     }
 
     /// Whether a coordinate is in use somewhere on the face.
@@ -221,12 +235,19 @@ impl Solution {
 
     /// Whether the solutions may form a set that is not known.
     pub fn may_be_many(&self) -> bool {
-        self.growth <= 0.0 && self.flat.is_none()
+        // With rows the growth in weights is not known, but a face along which f is curved has one solution.
+        self.growth <= 0.0 && self.flat.is_none() && (self.rows.is_none() || self.curvature <= 0.0)
     }
 
     /// The values that δ may have.
     pub fn delta_range(&self) -> Interval {
-        Interval::around(self.delta, self.delta_error)
+        self.rows.as_ref().map_or(Interval::around(self.delta, self.delta_error), |face| face.delta)
+    }
+
+    /// δ, unless it is only known to lie in a range that is wider than rounding.
+    pub fn known_delta(&self) -> Option<f64> {
+        let is_narrow = |face: &Arc<RowFace>| face.delta.lo >= (1.0 - 1e-6) * face.delta.hi;
+        self.rows.as_ref().is_none_or(is_narrow).then_some(self.delta)
     }
 }
 

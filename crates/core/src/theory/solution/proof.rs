@@ -35,8 +35,13 @@ pub trait PointOnFace<'a>: Sized {
     /// Directions that span the face, with those that should form the basis first.
     fn directions(&self) -> Vec<FaceDirection>;
 
-    /// The nonzero entries of a point that is exactly on the face's affine hull.
-    fn exact_point(&self) -> Vec<(usize, Dyadic)>;
+    /// The share of itself by which each entry of a direction may be off. Ties can be proved only if that is 0.
+    fn direction_error(&self) -> f64 {
+        0.0
+    }
+
+    /// A point that is exactly on the face's affine hull: its nonzero entries, over a common denominator.
+    fn exact_point(&self) -> (Vec<(usize, Dyadic)>, Dyadic);
 
     /// How far y may be from that point in each coordinate.
     fn offsets(&self) -> Vec<f64>;
@@ -79,8 +84,8 @@ fn enclose<'a, P: PointOnFace<'a>>(
 ) -> Result<(P, Enclosure), Doubt> {
     let mut y = P::read(problem, near)?;
     for _ in 0..ROUNDS {
-        let enclosure =
-            Enclosure::new(problem, y.point(), &y.directions(), &y.offsets(), bound).ok_or(ILL_CONDITIONED)?;
+        let basis = (&y.directions()[..], y.direction_error());
+        let enclosure = Enclosure::new(problem, y.point(), basis, &y.offsets(), bound).ok_or(ILL_CONDITIONED)?;
         match y.on_smaller_face(&enclosure.radii)? {
             Some(moved) => y = moved,
             None => return Ok((y, enclosure)),
@@ -137,7 +142,7 @@ fn face_curvature<F>(problem: &Problem, point: &Evaluated<Double>, enclosure: &E
     let curved = match () {
         () if ties.is_empty() => enclosure.basis.clone(),
         () if directions.len() > problem.defined_in::<f64>().greatest_rank() => return 0.0,
-        () => Curvature::along(problem, point, directions),
+        () => Curvature::along(problem, point, directions, 0.0),
     };
     if curved.directions.len() < directions.len() {
         return 0.0;

@@ -13,7 +13,7 @@ use crate::problem::Problem;
 pub fn are_level(
     problem: &Problem,
     basis: &[FaceDirection],
-    point: impl FnOnce() -> Vec<(usize, Dyadic)>,
+    point: impl FnOnce() -> (Vec<(usize, Dyadic)>, Dyadic),
     ties: &[FaceDirection],
 ) -> Option<bool> {
     if ties.is_empty() || exact::fits_exactly(problem, basis.len()) {
