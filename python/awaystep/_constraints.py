@@ -61,7 +61,7 @@ def _of_scipy(constraints: _data.Given) -> dict[str, Any]:
             i = np.repeat(np.arange(len(own), dtype=np.int64), [len(row[2]) for row in own])
             j = np.array([column for row in own for column in row[2]], dtype=np.int64)
             values = np.array([value for row in own for value in row[3]], dtype=float)
-            keys[f"A_{kind}"] = _data.Sparse((len(own), *widths), i, j, values, rows=[row[1] for row in own])
+            keys[f"A_{kind}"] = _data.Sparse((len(own), min(widths)), i, j, values, rows=[row[1] for row in own])
             keys[f"b_{kind}"] = np.array([row[4] for row in own])
     return keys
 
