@@ -98,8 +98,11 @@ fn an_oracle_alone_is_enough_to_solve_and_to_observe_m() {
     assert_eq!(outcome.finding(Check::EntryBound).unwrap().verdict, Verdict::Inconclusive);
     assert_eq!(outcome.finding(Check::StepRule).unwrap().verdict, Verdict::Holds);
 
-    options.x0 = Some(vec![0.5; 6]);
-    assert!(problem.check(&options).unwrap_err().to_string().contains("weights"));
+    // Any vertex may be x₀. A point that is better than the solution is not in the polytope.
+    options.x0 = Some(vec![0.0; 6]);
+    assert!((problem.check(&options).unwrap().objective - answer.objective).abs() < 1e-9);
+    options.x0 = Some(vec![1.4, 0.5, 0.9, 0.2, 0.4, -0.3]);
+    assert!(problem.check(&options).unwrap_err().to_string().contains("not in the polytope"));
     options.method = Method::ProjectedGradient;
     assert!(problem.check(&options).unwrap_err().to_string().contains("`project`"));
     assert!(projection(&[1.0]).on_polytope(Falling(2)).is_err());

@@ -43,13 +43,16 @@ class Polytope:
     Attributes:
         best_vertex: Takes a gradient, and returns a vertex v with the least `gradient @ v`. It must be a vertex even
             where several are as good.
-        squared_diameter: The greatest squared distance between two vertices.
+        squared_diameter: The greatest squared distance between two vertices, or an upper bound on it.
         project: Takes a point, and returns the nearest one of the polytope. Projected gradient needs it.
         face: Takes a point, a gradient and a tolerance, and returns the least `Face` that holds the point. A
             constraint is tight if moving each coordinate by the tolerance could make it so, or break it. The same face
             must always get the same vertex and directions. M is certified only with this.
         squared_facial_distance: A lower and an upper bound on the least squared distance from a face to the hull of
             the other vertices. The checks on distances and rates need it.
+        any_direction: Whether `best_vertex` may be given any vector. Otherwise it is given only gradients of f, as a
+            search for shortest paths needs. By default it may if there is a `project`, which takes any vector too.
+            With it, random starts lie farther apart, and a nonconvex solve gains most from that.
     """
 
     best_vertex: Callable[[Vector], ArrayLike]
@@ -58,6 +61,7 @@ class Polytope:
     project: Callable[[Vector], ArrayLike] | None = None
     face: Callable[[Vector, Vector, float], Face | None] | None = None
     squared_facial_distance: tuple[float, float] | None = None
+    any_direction: bool | None = None
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,9 @@ impl<'a> Search<'a> {
         let is_named = spec.given.contains("start")
             && matches!(spec.family, Family::Nonconvex | Family::Quadratic | Family::Objective);
         let options = spec.options_for(Run { point, seed });
-        (spec.has_x0() || is_named).then(|| start::draw(instance, &options).map_err(Error)).transpose()
+        let admitted = |start: Combination| instance.problem.admit_start(&start).map(|()| start);
+        let given = options.x0.as_ref().map(|x0| start::given(&instance.problem, x0).and_then(admitted));
+        given.or_else(|| is_named.then(|| start::draw(instance, &options))).transpose().map_err(Error)
     }
 
     /// The seeds of the further starts, if the user gave `seeds`. In a seeded family that key numbers instances.

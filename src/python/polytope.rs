@@ -1,5 +1,7 @@
 //! A polytope that is known by Python functions. What they return is tested against all else that is known of it.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -11,7 +13,8 @@ use crate::polytope::witness::{Witness, squared_distance};
 use crate::polytope::{Face, Polytope};
 
 /// A user's oracle may solve a linear program to a tolerance. Its vertex v is refused only if gᵀv exceeds an earlier
-/// vertex's gᵀw by more than this share of Σ|gᵢ|(|vᵢ| + |wᵢ|).
+/// vertex's gᵀw by more than this share of Σ(|gᵢ|(|vᵢ| + |wᵢ|) + G|vᵢ − wᵢ|). G is the largest entry of any gradient so
+/// far: near a minimum inside the polytope, g is only what is left of terms of that size.
 const LENIENCE: f64 = 1e-6;
 
 pub struct PythonPolytope {
@@ -21,7 +24,10 @@ pub struct PythonPolytope {
     n: usize,
     squared_diameter: f64,
     squared_facial_distance: Option<[f64; 2]>,
+    any_direction: bool,
     witness: Witness,
+    /// The bits of G, which are in the order of the numbers.
+    largest_cost: AtomicU64,
 }
 
 impl PythonPolytope {
@@ -30,9 +36,12 @@ impl PythonPolytope {
         let facial = arrays::optional(given, "squared_facial_distance")?;
         let facial = facial.map(|bounds| arrays::vector(&bounds, 2).map(|bounds| [bounds[0], bounds[1]])).transpose();
         let squared_diameter = arrays::number(&given.getattr("squared_diameter")?, "squared_diameter")?;
+        let project = Callback::optional(given, "project")?;
         Ok(Self {
             best_vertex: Callback::of(given, "best_vertex")?,
-            project: Callback::optional(given, "project")?,
+            any_direction: given.getattr("any_direction")?.extract::<Option<bool>>()?.unwrap_or(project.is_some()),
+            largest_cost: AtomicU64::new(0),
+            project,
             face: Callback::optional(given, "face")?,
             n,
             squared_diameter,
@@ -49,8 +58,10 @@ impl PythonPolytope {
 
     /// Why a point is not the best vertex for a gradient, if that can be told.
     fn refute(&self, vertex: &[f64], gradient: &[f64]) -> Option<String> {
-        let terms =
-            |other: &[f64]| (0..self.n).map(|i| gradient[i].abs() * (vertex[i].abs() + other[i].abs())).sum::<f64>();
+        let own = max_abs(gradient);
+        let largest = f64::from_bits(self.largest_cost.fetch_max(own.to_bits(), Ordering::Relaxed)).max(own);
+        let term = |g: f64, v: f64, w: f64| g.abs() * (v.abs() + w.abs()) + largest * (v - w).abs();
+        let terms = |other: &[f64]| (0..self.n).map(|i| term(gradient[i], vertex[i], other[i])).sum::<f64>();
         let loss = |other: &Vec<f64>| {
             Some(dot(gradient, vertex) - dot(gradient, other)).filter(|loss| *loss > LENIENCE * terms(other))
         };
@@ -102,6 +113,10 @@ impl Polytope for PythonPolytope {
         }
         self.witness.keep(&vertex);
         vertex
+    }
+
+    fn takes_any_direction(&self) -> bool {
+        self.any_direction
     }
 
     fn squared_diameter(&self) -> f64 {

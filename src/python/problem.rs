@@ -74,7 +74,8 @@ impl Posed {
         let (given, n) = (Given::new(document)?, self.spec.first_point().recipe.n);
         let polytope = PythonPolytope::new(polytope, n)?;
         guarded(document.py(), || {
-            let polytope = polytope::UserPolytope::new(polytope, n).map_err(|why| Error(why.into()))?;
+            let gradient = self.instance()?.problem.gradient_for_oracle();
+            let polytope = polytope::UserPolytope::new(polytope, n, gradient).map_err(|why| Error(why.into()))?;
             let data = Data { polytope: Some(Arc::new(polytope)), ..self.data().clone() };
             Self::of(given.of_problem(Some(data), Functions::default())?)
         })

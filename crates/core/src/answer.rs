@@ -85,9 +85,11 @@ pub fn is_convex(problem: &Problem) -> bool {
     problem.convexity() <= Convexity::Nearly
 }
 
-/// How many further starts a nonconvex f gets by default: for a quadratic 100, and fewer above n = 2,000.
+/// How many further starts a nonconvex f gets by default: for a quadratic 100, and fewer above n = 2,000. An
+/// oracle that takes only gradients offers three vertices to mix, and so few starts that differ.
 pub fn default_starts(problem: &Problem) -> u64 {
-    problem.function.quadratic().map_or(0, |_| (200_000 / problem.dimension() as u64).clamp(4, 100))
+    let most = if problem.polytope.needs_gradients() { 12 } else { 100 };
+    problem.function.quadratic().map_or(0, |_| (200_000 / problem.dimension() as u64).clamp(4, most))
 }
 
 /// The barycenter, and then by turns a vertex, a point among a few atoms, and one among them all.

@@ -93,7 +93,8 @@ impl Problem {
     /// The same function on your own polytope.
     pub fn on_polytope(self, polytope: impl Polytope) -> Result<Self, Error> {
         require(self.hull.is_none(), "the problem is already on a hull")?;
-        let polytope = polytope::UserPolytope::new(polytope, self.dimension()).map_err(|why| Error(why.into()))?;
+        let polytope = polytope::UserPolytope::new(polytope, self.dimension(), self.gradient_for_oracle())
+            .map_err(|why| Error(why.into()))?;
         Self::over(self.as_written(), Arc::new(polytope)).validated()
     }
 

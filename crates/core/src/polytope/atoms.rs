@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+/// The share of its largest entry by which a user's oracle may miss a vertex.
+const NEAR: f64 = 1e-11;
+
 /// A vertex that an oracle returned, by its nonzero entries. The iterate of a method that keeps no weights is an atom
 /// too, with all the weight.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,8 +36,23 @@ impl Atom {
         Self { is_vertex: false, ..Self::vertex(y.iter().copied()) }
     }
 
+    /// Whether two atoms differ by no more than an oracle's rounding, as two answers for one vertex may.
+    pub fn is_near(&self, other: &Self) -> bool {
+        let size = self.entries.iter().fold(0.0, |most: f64, entry| most.max(entry.1.abs()));
+        let is_within =
+            |a: &Self, b: &Self| a.entries.iter().all(|&(j, value)| (value - b.entry(j)).abs() <= NEAR * size);
+        is_within(self, other) && is_within(other, self)
+    }
+
     pub fn entry(&self, coordinate: usize) -> f64 {
         self.entries.binary_search_by_key(&coordinate, |entry| entry.0).map_or(0.0, |place| self.entries[place].1)
+    }
+
+    /// All its n entries.
+    pub fn dense(&self, n: usize) -> Vec<f64> {
+        let mut y = vec![0.0; n];
+        self.entries.iter().for_each(|&(j, value)| y[j] = value);
+        y
     }
 
     /// Each coordinate with its value, ascending.

@@ -95,6 +95,17 @@ pub trait Geometry: Polytope {
         false
     }
 
+    /// Whether the oracle may be asked only about gradients of f.
+    fn needs_gradients(&self) -> bool {
+        false
+    }
+
+    /// A vertex at which costs that are no gradient are low, for a start or a test. Only an oracle that takes any
+    /// direction gives the best one.
+    fn vertex_for(&self, costs: &[f64]) -> Vec<f64> {
+        self.best_vertex(costs)
+    }
+
     /// If the sizes describe no polytope, or pass a limit: the spec's key that is at fault, and a message.
     fn fault(&self) -> Option<(&'static str, String)> {
         None
@@ -184,7 +195,7 @@ pub trait Geometry: Polytope {
         }
         let end = |sign: f64| {
             let rising: Vec<f64> = (1..=self.dimension()).map(|i| sign * i as f64).collect();
-            (Atom::vertex(self.best_vertex(&rising)), 0.5)
+            (Atom::vertex(self.vertex_for(&rising)), 0.5)
         };
         Combination::mixing([end(1.0), end(-1.0)])
     }
@@ -220,8 +231,8 @@ pub trait Geometry: Polytope {
     }
 }
 
-fn best_for_random<P: Polytope + ?Sized>(polytope: &P, stream: &mut Stream) -> Atom {
-    Atom::vertex(polytope.best_vertex(&stream.normals(polytope.dimension()).to_vec()))
+fn best_for_random<P: Geometry + ?Sized>(polytope: &P, stream: &mut Stream) -> Atom {
+    Atom::vertex(polytope.vertex_for(&stream.normals(polytope.dimension()).to_vec()))
 }
 
 /// y, scaled into a ball if its `size` is above the radius by no more than the slack. `norm` names that size.
@@ -278,11 +289,6 @@ pub fn sums_to_one(polytope: &dyn Geometry, sum: f64, name: impl FnOnce() -> Str
 }
 
 impl dyn Geometry {
-    /// Whether the oracle may be asked only about gradients of f.
-    pub fn needs_gradients(&self) -> bool {
-        self.is_declared() && !self.takes_any_direction()
-    }
-
     /// `best_vertex`, for a caller that keeps what one call leaves to the next.
     pub fn best_vertex_from(&self, gradient: &[f64], warm: &mut Option<Cursor>) -> Vec<f64> {
         self.constraints().map_or_else(|| self.best_vertex(gradient), |it| it.best_vertex_from(gradient, warm))

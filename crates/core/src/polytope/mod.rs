@@ -27,7 +27,7 @@ pub use geometry::Planting;
 pub use geometry::{Geometry, SLACK};
 pub use simplex::Simplex;
 pub use simplex_product::SimplexProduct;
-pub use user::UserPolytope;
+pub use user::{Gradient, UserPolytope};
 
 /// A polytope, known by its oracle. The built-in ones implement this trait too.
 ///
@@ -40,12 +40,12 @@ pub trait Polytope: Send + Sync + 'static {
     /// A vertex v with the least `gradient`ᵀv. It must be a vertex even where several are as good.
     fn best_vertex(&self, gradient: &[f64]) -> Vec<f64>;
 
-    /// Whether `best_vertex` may be given any vector. By default it is given only gradients of f, as a search for
-    /// shortest paths needs.
+    /// Whether `best_vertex` may be given any vector. Otherwise it is given only gradients of f, as a search for
+    /// shortest paths needs. By default it may if the polytope has a projection, which takes any vector too.
     ///
     /// With this, random starts are vertices for random costs, and so lie farther apart. A nonconvex solve gains most.
     fn takes_any_direction(&self) -> bool {
-        false
+        self.project(&vec![0.0; self.dimension()]).is_some()
     }
 
     /// D², the greatest ‖u − v‖² over the vertices.

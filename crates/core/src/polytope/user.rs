@@ -1,16 +1,20 @@
 //! A library user's polytope.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::atoms::{Atom, Combination};
 use super::bounds::{Bounds, Link};
 use super::geometry::{Geometry, SLACK};
 use super::witness::Witness;
 use super::{Face, Polytope};
-use crate::linalg::{max_abs, norm_1};
+use crate::linalg::kernel::dot;
+use crate::linalg::{argmin, max_abs, norm_1};
 
 /// A user's projection may come from a solver with a tolerance. It may move an answer by this share of the radius.
 const INEXACT: f64 = 1e-6;
+
+/// ∇f at a point, unless f or its gradient is infinite there.
+pub type Gradient = Box<dyn Fn(&[f64]) -> Option<Vec<f64>> + Send + Sync>;
 
 /// A polytope of which only the public trait is known.
 pub struct UserPolytope<P> {
@@ -20,15 +24,37 @@ pub struct UserPolytope<P> {
     contradiction: OnceLock<String>,
     /// The least and the greatest value of each coordinate, from two calls of the oracle at first use.
     limits: Vec<OnceLock<[f64; 2]>>,
+    /// The oracle's last question and its answer. A call may be dear, so the same question is not put twice in a row.
+    last: Mutex<[Vec<f64>; 2]>,
+    /// `None` if the oracle takes any direction.
+    sampled: Option<Sampled>,
+}
+
+/// A few vertices that gradients of f lead to. They serve wherever another polytope would be asked about other costs.
+struct Sampled {
+    gradient: Gradient,
+    first: Vec<f64>,
+    all: OnceLock<Vec<Vec<f64>>>,
+}
+
+/// The first gradient that the oracle is asked about. No point of the polytope is known yet, so it is taken at a point
+/// that most functions allow.
+fn first_gradient(gradient: &Gradient, n: usize) -> Result<Vec<f64>, &'static str> {
+    [1.0 / n as f64, 0.0, 1.0].into_iter().find_map(|entry| gradient(&vec![entry; n])).ok_or(
+        "the oracle needs a gradient to start from, and f has none where every entry is 1/n, 0 or 1; if the oracle \
+         takes any direction, say so",
+    )
 }
 
 impl<P: Polytope> UserPolytope<P> {
-    /// For an objective of n variables.
-    pub fn new(polytope: P, n: usize) -> Result<Self, &'static str> {
+    /// For an objective of n variables with this gradient.
+    pub fn new(polytope: P, n: usize, gradient: Gradient) -> Result<Self, &'static str> {
         if polytope.dimension() != n {
             return Err("the polytope must have a coordinate for each variable");
         }
-        let (diameter, vertex) = (polytope.squared_diameter().sqrt(), polytope.best_vertex(&vec![1.0; n]));
+        let gradient = (!polytope.takes_any_direction()).then_some(gradient);
+        let costs = gradient.as_ref().map_or(Ok(vec![1.0; n]), |gradient| first_gradient(gradient, n))?;
+        let (diameter, vertex) = (polytope.squared_diameter().sqrt(), polytope.best_vertex(&costs));
         if !(diameter > 0.0 && diameter.is_finite()) {
             return Err("`squared_diameter` must be positive and finite");
         }
@@ -45,7 +71,19 @@ impl<P: Polytope> UserPolytope<P> {
             Bounds { n, radius, extent, link: Link::Oracle, has_own_limits: true },
             Witness::new(polytope.squared_diameter()),
         );
-        Ok(Self { polytope, bounds, witness, contradiction: OnceLock::new(), limits: vec![OnceLock::new(); n] })
+        let sampled = gradient.map(|gradient| Sampled { gradient, first: vertex.clone(), all: OnceLock::new() });
+        let (contradiction, limits, last) = (OnceLock::new(), vec![OnceLock::new(); n], Mutex::new([costs, vertex]));
+        Ok(Self { polytope, bounds, witness, contradiction, limits, last, sampled })
+    }
+
+    /// The first vertex, the best one for the gradient there, and the best one for the gradient between the two.
+    fn sample(&self, Sampled { gradient, first, .. }: &Sampled) -> Vec<Vec<f64>> {
+        self.witness.keep(first);
+        let second = gradient(first).map(|gradient| self.best_vertex(&gradient)).filter(|second| second != first);
+        let middle = |second: &Vec<f64>| first.iter().zip(second).map(|(a, b)| a / 2.0 + b / 2.0).collect::<Vec<_>>();
+        let third =
+            second.as_ref().and_then(|second| gradient(&middle(second))).map(|gradient| self.best_vertex(&gradient));
+        [first.clone()].into_iter().chain(second).chain(third).collect()
     }
 
     /// How far the projection moves an entry of y, or 0 if there is none.
@@ -65,7 +103,10 @@ impl<P: Polytope> Polytope for UserPolytope<P> {
     }
 
     fn best_vertex(&self, gradient: &[f64]) -> Vec<f64> {
-        let vertex = self.sized(self.polytope.best_vertex(gradient));
+        let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = Some(last()).filter(|last| last[0] == gradient).map(|last| last[1].clone());
+        let vertex = known.unwrap_or_else(|| self.sized(self.polytope.best_vertex(gradient)));
+        *last() = [gradient.to_vec(), vertex.clone()];
         if let Some(point) = self.witness.too_far(&vertex) {
             self.contradiction.get_or_init(|| format!("`best_vertex` returned {point}"));
         }
@@ -74,7 +115,7 @@ impl<P: Polytope> Polytope for UserPolytope<P> {
     }
 
     fn takes_any_direction(&self) -> bool {
-        self.polytope.takes_any_direction()
+        self.sampled.is_none()
     }
 
     fn squared_diameter(&self) -> f64 {
@@ -110,6 +151,16 @@ impl<P: Polytope> Geometry for UserPolytope<P> {
         true
     }
 
+    fn needs_gradients(&self) -> bool {
+        self.sampled.is_some()
+    }
+
+    fn vertex_for(&self, costs: &[f64]) -> Vec<f64> {
+        let Some(sampled) = &self.sampled else { return self.best_vertex(costs) };
+        let vertices = sampled.all.get_or_init(|| self.sample(sampled));
+        vertices[argmin(0..vertices.len(), |place| dot(costs, &vertices[place])).unwrap_or(0)].clone()
+    }
+
     /// Without a projection any point is taken on trust.
     fn admit(&self, y: &[f64]) -> Result<Vec<f64>, String> {
         let moved = self.distance_to(y);
@@ -133,13 +184,19 @@ impl<P: Polytope> Geometry for UserPolytope<P> {
     }
 
     fn limits(&self, coordinate: usize) -> [f64; 2] {
+        if self.needs_gradients() {
+            return [f64::NEG_INFINITY, f64::INFINITY];
+        }
         let along =
             |sign: f64| (0..self.bounds.n).map(|j| if j == coordinate { sign } else { 0.0 }).collect::<Vec<_>>();
         *self.limits[coordinate].get_or_init(|| [1.0, -1.0].map(|sign| self.best_vertex(&along(sign))[coordinate]))
     }
 
-    /// An oracle does not tell a point's weights.
+    /// An oracle does not tell a point's weights, but `face` tells whether it is a vertex.
     fn decompose(&self, y: &[f64]) -> Combination {
-        Combination::mixing([(Atom::point(y), 1.0)])
+        let face = self.face(y, &vec![0.0; y.len()], SLACK * max_abs(y));
+        let vertex = face.filter(|face| face.directions.is_empty()).map(|face| Atom::vertex(face.vertex));
+        let vertex = vertex.filter(|vertex| vertex.is_near(&Atom::point(y)));
+        Combination::mixing([(vertex.unwrap_or_else(|| Atom::point(y)), 1.0)])
     }
 }

@@ -31,15 +31,22 @@ impl Problem {
         gradient.iter().zip(errors).any(|(g, error)| HUGE * self.cap_above(g.abs() + error) < greatest)
     }
 
+    /// The bounds of each coordinate, for a test of huge costs. An oracle that takes only gradients does not tell them.
+    /// Its best vertex stands for them, since a huge cost puts its coordinate on a bound there.
+    pub(super) fn limits_along(&self, gradient: &[f64]) -> impl Fn(usize) -> [f64; 2] + use<'_> {
+        let best = self.polytope.needs_gradients().then(|| self.polytope.best_vertex(gradient));
+        move |j| best.as_ref().map_or_else(|| self.polytope.limits(j), |best| [best[j]; 2])
+    }
+
     /// The huge costs at y, if there are any. Each entry of the `gradient` may be off by its error.
     pub(crate) fn huge_costs(&self, y: &[f64], gradient: &[f64], errors: &[f64]) -> Option<HugeCosts> {
         let (size, greatest) = (|j: usize| gradient[j].abs() + errors[j], max_abs(gradient));
         if !self.are_unequal(gradient, errors) {
             return None;
         }
-        let is_held = |j: usize| {
-            gradient[j].abs() > 2.0 * errors[j] && y[j] == self.polytope.limits(j)[usize::from(gradient[j] < 0.0)]
-        };
+        let limits = self.limits_along(gradient);
+        let is_held =
+            |j: usize| gradient[j].abs() > 2.0 * errors[j] && y[j] == limits(j)[usize::from(gradient[j] < 0.0)];
         let mut order: Vec<usize> = (0..y.len()).collect();
         order.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
         let held = order.iter().take_while(|&&j| is_held(j)).count();
@@ -49,7 +56,11 @@ impl Problem {
     }
 
     /// The best vertex for the gradient at y, with the costs that are huge there and stay so all over the polytope.
+    /// Costs that are cut are no gradient, so there are none for an oracle that takes only gradients.
     pub(crate) fn huge_costs_from(&self, y: &[f64]) -> Option<(Vec<f64>, HugeCosts)> {
+        if self.polytope.needs_gradients() {
+            return None;
+        }
         let (gradient, sizes) = (self.function.gradient_at(y), self.sizes());
         // No entry of the gradient changes by more than this between two points.
         let farthest = 2.0 * sizes.over(self.bounds)[0];

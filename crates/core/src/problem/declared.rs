@@ -46,7 +46,7 @@ impl Problem {
             (0..VERTICES).map(|_| self.bounds.point(&self.polytope.random_vertex(&mut stream))).collect();
         // The worst vertex, and one that lies far from x.
         let uphill: Vec<f64> = answer.at.gradient.iter().map(|g| -g).collect();
-        vertices.extend([&uphill[..], x].map(|costs| self.polytope.best_vertex(costs)));
+        vertices.extend([&uphill[..], x].map(|costs| self.polytope.vertex_for(costs)));
         let test = |ends: &[Evaluated<f64>]| {
             let (here, there) = (&ends[0].at, &ends[1].at);
             let d: Vec<f64> = ends[1].y.iter().zip(&ends[0].y).map(|(to, from)| to - from).collect();

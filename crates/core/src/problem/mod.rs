@@ -29,7 +29,7 @@ use crate::objective::probe::{Probe, Room};
 use crate::objective::quadratic::Quadratic;
 use crate::objective::sizes::Sizes;
 use crate::objective::smooth::SmoothIn;
-use crate::polytope::{Bounds, Combination, Domain, Geometry};
+use crate::polytope::{Bounds, Combination, Domain, Geometry, Gradient};
 
 /// Data must lie between this and its inverse in size, so that no product overflows or vanishes.
 pub const SCALE_LIMIT: f64 = 1e100;
@@ -100,6 +100,16 @@ impl Problem {
     /// The function as it was given.
     pub fn as_written(&self) -> Function {
         self.written.clone().map_or_else(|| self.function.clone(), Function::from)
+    }
+
+    /// ∇f, for an oracle that takes only gradients.
+    pub fn gradient_for_oracle(&self) -> Gradient {
+        let f = self.as_written();
+        Box::new(move |y| {
+            let (f, mut gradient) = (f.objective(), vec![f64::NAN; y.len()]);
+            f.value(y).is_finite().then(|| f.gradient(y, &mut gradient));
+            gradient.iter().all(|entry| entry.is_finite()).then_some(gradient)
+        })
     }
 
     /// The function in the user's own data, from which nothing was rounded. On a hull it takes the atoms' combination.

@@ -7,7 +7,7 @@ use super::costs::HUGE;
 use crate::linalg::UNIT;
 use crate::linalg::double::Double;
 use crate::linalg::random::Stream;
-use crate::linalg::real::{Real, widen};
+use crate::linalg::real::{Real, approx, widen};
 use crate::objective::smooth::Evaluation;
 use crate::polytope::Bounds;
 
@@ -37,7 +37,8 @@ impl Problem {
         let low_cost = 16.0 * costs.get(costs.len() / 10).unwrap_or(&0.0);
         // A user's oracle is asked for the bounds of a coordinate only where that can matter.
         let has_huge_cost = costs.last().is_some_and(|greatest| *greatest > HUGE * low_cost);
-        let counts = |&j: &usize| y[j] != 0.0 && (!has_huge_cost || !self.polytope.limits(j).contains(&y[j]));
+        let limits = has_huge_cost.then(|| self.limits_along(&approx(&at.gradient)));
+        let counts = |&j: &usize| y[j] != 0.0 && limits.as_ref().is_none_or(|limits| !limits(j).contains(&y[j]));
         let linear: f64 = (0..y.len()).filter(counts).map(|j| sizes.offsets[j] * y[j].abs()).sum();
         let ([length, _], curvature) = (sizes.at(y), curvature_scale(sizes.roots.iter().map(|s| s * s)));
         let terms = length * length + linear + extent * low_cost + radius * radius * curvature;

@@ -7,7 +7,7 @@
 use super::Problem;
 use super::evaluation::Evaluated;
 use crate::linalg::real::{Real, approx, widen};
-use crate::linalg::{UNIT, argmin, gamma, norm_1};
+use crate::linalg::{UNIT, argmin, gamma, norm_1, norm_2};
 use crate::objective::smooth::Evaluation;
 use crate::polytope::{Bounds, Link};
 
@@ -55,11 +55,15 @@ impl Problem {
             self.cut_huge_costs(y, &mut gradient, &mut errors);
         }
         let rounded = approx(&gradient);
-        let vertex = self.polytope.best_vertex(&rounded);
+        let uncut = self.polytope.needs_gradients().then(|| approx(&at.gradient));
+        let vertex = self.polytope.best_vertex(uncut.as_ref().unwrap_or(&rounded));
         let gap = R::total((0..y.len()).map(|j| gradient[j] * (y[j] - R::of(vertex[j])))).approx().max(0.0);
         // The oracle works in doubles.
         errors.iter_mut().zip(rounded).for_each(|(error, g)| *error += gamma(y.len()) * g.abs());
-        (gap, gap + 2.0 * self.bounds.greatest_sum(&errors))
+        // A user's radius and extent were made from the diameter, which is the sharper bound.
+        let by_diameter =
+            self.polytope.is_declared().then(|| norm_2(&errors) * self.polytope.squared_diameter().sqrt());
+        (gap, gap + 2.0 * self.bounds.greatest_sum(&errors).min(by_diameter.unwrap_or(f64::INFINITY)))
     }
 
     /// A cost that is cut has no error, since any number between it and 0 would serve.

@@ -101,7 +101,8 @@ fn reaches_through_toward<O: Iterate>(state: &Current<O>, y: &[f64]) -> bool {
     let favour = 4.0 * state.noise() / polytope.bounds().radius;
     let is_released = |j: usize| y[j] != x[j] && (x[j] == 0.0 || polytope.limits(j).contains(&x[j]));
     let favoured = |j: usize| gradient[j] - if is_released(j) { favour.copysign(y[j] - x[j]) } else { 0.0 };
-    [&gradient, &(0..x.len()).map(favoured).collect()].into_iter().any(|costs| {
+    let questions = if polytope.needs_gradients() { 1 } else { 2 };
+    [&gradient, &(0..x.len()).map(favoured).collect()].into_iter().take(questions).any(|costs| {
         let s = polytope.best_vertex(costs);
         is_as_steep_as_gap(state, dot(&gradient, &x) - dot(&gradient, &s))
             && is_in_face_of(state.iterate, &midpoint(&x, &s), y)

@@ -7,8 +7,9 @@ use super::setting::weight_lipschitz;
 use super::solution::Solution;
 use super::solution::locate::certain;
 use super::{Instance, Options, Start};
+use crate::linalg::kernel::dot;
 use crate::linalg::random::Stream;
-use crate::polytope::Combination;
+use crate::polytope::{Atom, Combination};
 use crate::problem::Problem;
 use crate::problem::iterate::{GeneralIterate, Iterate};
 
@@ -33,24 +34,47 @@ fn lightened(x: &Combination, solution: &Solution) -> Combination {
     Combination::of(weights.into_iter().map(|w| w / total).collect())
 }
 
+/// A user's x₀, as weights on vertices if the polytope can tell them, and otherwise as one point.
+pub fn given(problem: &Problem, x0: &[f64]) -> Result<Combination, String> {
+    let (polytope, n) = (&problem.polytope, problem.dimension());
+    if x0.len() != n {
+        return Err(format!("x0 has {} entries, and the problem has {n} variables", x0.len()));
+    }
+    polytope.point_near(x0).map(|y| polytope.decompose(&y)).map_err(|why| format!("x0: {why}"))
+}
+
+/// Refuses an x₀ that a user's polytope took on trust, if it is lower along ∇f(x*) than any vertex. Otherwise it can
+/// change neither the minimum nor what is on the face.
+pub fn admit_on_trust(problem: &Problem, options: &Options, solution: &Solution) -> Result<(), String> {
+    let Some(x0) = options.x0.as_ref().filter(|_| problem.polytope.is_declared()) else { return Ok(()) };
+    let lead = dot(&solution.gradient, &solution.point.y) - dot(&solution.gradient, x0);
+    let terms: f64 =
+        (0..x0.len()).map(|j| solution.gradient[j].abs() * (x0[j].abs() + solution.point.y[j].abs())).sum();
+    if lead > 1e-6 * terms + solution.rounding {
+        return Err(format!("x0 is better than the best vertex by {lead:e}, so it is not in the polytope"));
+    }
+    Ok(())
+}
+
 /// x₀ for a run, or why there is none.
 pub fn draw(instance: &Instance, options: &Options) -> Result<Combination, String> {
-    let start = choose(instance, options)?;
+    let mut start = choose(instance, options)?;
     if options.keeps_weights() && start.atoms.iter().any(|atom| !atom.is_vertex) {
-        return Err(
-            "an oracle does not tell the weights of this start; use the barycenter, a vertex or a random one".into()
-        );
+        // Only `face` can tell a vertex from another point. Without it no verdict rests on the vertices, and the steps
+        // are those on the hull of the polytope's vertices and x₀.
+        let (polytope, y) = (&instance.problem.polytope, instance.problem.bounds.point(&start));
+        if !polytope.is_declared() || polytope.face(&y, &vec![0.0; y.len()], 0.0).is_some() {
+            return Err("an oracle does not tell the weights of this start; give a vertex, or another `start`".into());
+        }
+        start = Combination::mixing([(Atom::vertex(y), 1.0)]);
     }
     instance.problem.admit_start(&start).map(|()| start)
 }
 
 fn choose(instance: &Instance, options: &Options) -> Result<Combination, String> {
-    let (problem, polytope, n) = (&instance.problem, &instance.problem.polytope, instance.problem.dimension());
+    let (problem, polytope) = (&instance.problem, &instance.problem.polytope);
     if let Some(x0) = &options.x0 {
-        if x0.len() != n {
-            return Err(format!("x0 has {} entries, and the problem has {n} variables", x0.len()));
-        }
-        return polytope.point_near(x0).map(|y| polytope.decompose(&y)).map_err(|why| format!("x0: {why}"));
+        return given(problem, x0);
     }
     match options.start {
         Start::Barycenter => return Ok(polytope.barycenter()),

@@ -48,6 +48,7 @@ impl Study<'_, '_> {
         options.refusal(problem.smoothness()).map_or(Ok(()), Err)?;
         let start = start::draw(instance, options)?;
         let located = instance.limit(|| find_limit(problem, options, iterate_at(&start), solver()));
+        located.iter().try_for_each(|solution| start::admit_on_trust(problem, options, solution))?;
         let setting = Setting::new(instance, options, &located, &start);
         let monitor = Monitor::new(&setting, check::judges(&setting), tracer.map(|tracer| tracer as &mut dyn Tracer));
         let mut solver = solver();

@@ -227,12 +227,17 @@ impl<'a, R: Real> GeneralIterate<'a, R> {
         if let Some(first) = polytope.first_best(&gradient, tie) {
             return (least, self.slot_of(first));
         }
+        // A user's oracle may have a tolerance, within which a vertex in use is better than its answer.
+        let vertices = self.active.iter().filter(|&&slot| polytope.is_declared() && self.atoms[slot].is_vertex);
+        let least = vertices.fold(least, |least, &slot| least.lesser(self.score(slot)));
         let in_use = self.active.iter().copied().find(|&slot| self.score(slot) <= least + R::of(tie));
         (least, in_use.unwrap_or_else(|| self.slot_of(best)))
     }
 
     fn slot_of(&mut self, atom: Atom) -> usize {
-        if let Some(&slot) = self.active.iter().find(|&&slot| self.atoms[slot] == atom) {
+        let is_declared = self.problem.polytope.is_declared();
+        let is_same = |known: &Atom| *known == atom || (is_declared && known.is_vertex && known.is_near(&atom));
+        if let Some(&slot) = self.active.iter().find(|&&slot| is_same(&self.atoms[slot])) {
             return slot;
         }
         let slot = self.weights.iter().position(|&w| w == R::zero()).unwrap_or(self.weights.len());

@@ -2,7 +2,8 @@
 //!
 //! 1. Accelerated projected gradient steps, if the polytope has a projection.
 //! 2. Blended pairwise steps with corrections (`solver/correction.rs`), if the projected steps are slow. A correction
-//!    is a Newton step, so it does not depend on the units of the data.
+//!    is a Newton step, so it does not depend on the units of the data. A user's oracle may be dear, and is called
+//!    only once for each correction (`decomposition.rs`).
 //!
 //! Newton's method on the face adds digits after each. Huge costs, whose rounding errors would hide the other costs,
 //! are cut down before all of this (`problem/costs.rs`).
@@ -13,7 +14,7 @@ use super::accelerated::Accelerated;
 use super::accuracy::estimated_target;
 use super::gate::{End, Gate};
 use super::steps::{StopWhen, exact_steps};
-use super::{Finish, Progress, Request, by_constraints};
+use super::{Finish, Progress, Request, by_constraints, decomposition};
 use crate::linalg::gamma;
 use crate::linalg::spectrum::DENSE_LIMIT;
 use crate::polytope::constraints::Constrained;
@@ -71,9 +72,14 @@ fn correct(gate: &mut Gate, request: &Request, start: &Combination) {
     offer_with_face(gate, &iterate.point());
 }
 
-/// Offers y, and then the minimiser on its face. That is skipped if the gate is satisfied and the face is large.
+/// Offers y, and then the minimiser on its face.
 fn offer_with_face(gate: &mut Gate, y: &[f64]) {
     gate.offer(y);
+    offer_on_face(gate, y);
+}
+
+/// Offers the minimiser on the face of y, unless the gate is satisfied and the face is large.
+fn offer_on_face(gate: &mut Gate, y: &[f64]) {
     let limit = match gate.end {
         End::Stopped(_) => return,
         _ if gate.is_satisfied() => SMALL_FACE,
@@ -118,7 +124,24 @@ fn descend_from(gate: &mut Gate, request: &Request, start: Combination) {
         }
         weights = gate.best_weights();
     }
-    correct(gate, request, &weights.filter(is_on_vertices).unwrap_or_else(|| problem.polytope.barycenter()));
+    if !problem.polytope.is_declared() {
+        return correct(
+            gate,
+            request,
+            &weights.filter(is_on_vertices).unwrap_or_else(|| problem.polytope.barycenter()),
+        );
+    }
+    // A point that is not known to be in the polytope must be no part of the answer, but its gradient gives a vertex.
+    let is_inside = |x: &Combination| problem.fault_at(&problem.bounds.point(x)).is_none();
+    let toward = |x: &Combination| {
+        let gradient = problem.function.gradient_at(&problem.bounds.point(x));
+        Combination::mixing([(Atom::vertex(problem.polytope.best_vertex(&gradient)), 1.0)])
+    };
+    let start = weights.filter(is_inside).map(|x| if is_on_vertices(&x) { x } else { toward(&x) }).filter(is_inside);
+    decomposition::descend(gate, request, start.unwrap_or_else(|| problem.polytope.barycenter()));
+    if let Some(y) = gate.best_weights().map(|x| problem.bounds.point(&x)) {
+        offer_on_face(gate, &y);
+    }
 }
 
 /// Bounds and rows have a faster method, which leaves to the others only what it could not finish.
@@ -161,6 +184,10 @@ pub fn solve(problem: &Problem, request: &Request, last: Option<Vec<f64>>) -> Fi
 /// The stationary point that a descent reaches, as nearly as doubles can find it.
 pub fn descend(problem: &Problem, start: Option<&Combination>) -> Vec<f64> {
     let request = Request { start, limit: 1_000_000, ..Request::default() };
+    if problem.polytope.needs_gradients() {
+        // The weights of a first answer would be lost, and the oracle asked for its vertices again.
+        return solve(problem, &Request { tolerance: Some(0.0), ..request }, None).x;
+    }
     let first = solve(problem, &request, None);
     // A constant in f can make the target loose, and the face may then not yet be the solution's. So a second solve
     // takes the gap down to its rounding error.

@@ -15,6 +15,7 @@ mod accuracy;
 mod approach;
 mod by_constraints;
 mod by_oracle;
+mod decomposition;
 mod direct;
 mod gate;
 mod newton;

@@ -3,7 +3,7 @@
 //! It is about points and not steps, so it applies to every method. The paper assumes that J_k is not empty, and the
 //! lemma is also true when it is.
 
-use super::{Judging, Setting, Transition, on_steps};
+use super::{Judging, Setting, Transition, Verdict, on_steps};
 use crate::theory::verdict::Tightest;
 
 pub fn judge(setting: &Setting) -> Judging {
@@ -16,8 +16,11 @@ pub fn judge(setting: &Setting) -> Judging {
         near.see(transition.k, at.drift, (at.distance.lo + 2.0 * at.distance_error) * slope);
         far.see(transition.k, at.drift, at.distance.hi * slope);
     };
-    on_steps(Default::default(), see, |tightest, _, _| {
+    on_steps(Default::default(), see, |tightest, setting, _| {
         let [near, far] = tightest.map(|tightest| tightest.finding("was taken"));
+        if setting.problem().polytope.is_declared() && near.verdict == Verdict::Violated {
+            return near.doubted("on a polytope of your own, only an upper bound on the drift is known");
+        }
         near.or_unless(far, "the distance to the solutions is not known well enough")
     })
 }

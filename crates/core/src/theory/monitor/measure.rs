@@ -20,7 +20,7 @@ pub struct Measure {
     pub suboptimality: f64,
     /// |J_k|.
     pub off_face_count: usize,
-    /// ‖λ(x) − λ*‖∞, less its rounding error.
+    /// ‖λ(x) − λ*‖∞, less its rounding error. On a user's polytope it is an upper bound.
     pub drift: f64,
     /// δ_k.
     pub worst: f64,
@@ -134,8 +134,13 @@ impl<R: Real> Measurable for GeneralIterate<'_, R> {
         let change = |sign: f64| {
             gradient.iter().zip(&solution.gradient).map(|(g, limit)| sign * (g - limit)).collect::<Vec<_>>()
         };
-        let [least, negated] = self.least_of([1.0, -1.0].map(change));
-        let drift = (level - least).max(-level - negated);
+        let drift = if problem.polytope.is_declared() {
+            // The drift at a vertex v is Δ∇fᵀ(v − y) − ∇f(y*)ᵀz. A user's oracle is not called just to find the greatest.
+            norm_2(&change(1.0)) * problem.polytope.squared_diameter().sqrt() + dot(&solution.gradient, &along.y).abs()
+        } else {
+            let [least, negated] = self.least_of([1.0, -1.0].map(change));
+            (level - least).max(-level - negated)
+        };
 
         // Where many weights give y*, the distance to them is only enclosed.
         let (distance, reach) = match bounds.listed() {

@@ -51,11 +51,20 @@ impl ByFace<'_> {
         let random = stream.normals(self.problem.bounds.n).to_vec();
         let within: Vec<f64> = face.coefficients(&random)?.iter().map(|t| -t).collect();
         let (normal, tilt) = (face.moved(&random, &within), (64.0 * error / self.problem.bounds.radius).max(1e-200));
-        Some([tilt, -tilt].map(|tilt| {
-            let mut tilted = approx(&self.point().at.gradient);
-            axpy(tilt, &normal, &mut tilted);
-            self.problem.polytope.best_vertex(&tilted)
-        }))
+        let (Problem { polytope, function, .. }, Evaluated { y, at }) = (self.problem, self.point());
+        let tilted = |tilt: f64| {
+            // An oracle that takes only gradients gets that of a point which is moved along the normal.
+            let mut moved = approx(if polytope.needs_gradients() { y } else { &at.gradient });
+            let curvature = if polytope.needs_gradients() {
+                (max_abs(&at.sizes) * max_abs(&at.sizes)).max(1e6 * tilt.abs())
+            } else {
+                1.0
+            };
+            axpy(tilt / curvature, &normal, &mut moved);
+            let costs = if polytope.needs_gradients() { function.gradient_at(&moved) } else { moved };
+            costs.iter().all(|cost| cost.is_finite()).then(|| polytope.best_vertex(&costs))
+        };
+        Some([tilted(tilt)?, tilted(-tilt)?])
     }
 
     /// The least face that holds y and leaves each other vertex a multiplier above its error.

@@ -33,9 +33,7 @@ impl RowFace {
     /// does not meet. `None` for a vertex that is within rounding of the face, and not proved to be on it.
     pub fn departure(&self, system: &System, atom: &Atom) -> Option<usize> {
         let test = || {
-            let mut y = vec![0.0; system.n];
-            atom.entries().iter().for_each(|&(j, value)| y[j] = value);
-            let own = system.held_at(&y);
+            let own = system.held_at(&atom.dense(system.n));
             let is_left = |&v: &usize| self.held[v].is_some() && !system.is_fixed(v) && own[v] != self.held[v];
             match (0..own.len()).filter(is_left).count() {
                 count if !atom.is_vertex => Some(count),
