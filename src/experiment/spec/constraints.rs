@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::data::{Loader, is_path};
+use super::loader::{Loader, is_path};
 use crate::experiment::document::{Entry, Table, Value};
 use crate::experiment::{Result, suggest};
 use crate::family::{PerVariable, Rows, Written};

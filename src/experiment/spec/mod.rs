@@ -4,6 +4,7 @@ mod conflict;
 mod constraints;
 mod data;
 mod figures;
+mod loader;
 mod look;
 pub mod overrides;
 mod own;
@@ -13,7 +14,7 @@ mod sweep;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use data::Loader;
+use loader::Loader;
 use sets::DataSet;
 use sweep::{OwnNames, Sweep};
 

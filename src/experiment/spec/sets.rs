@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 
-use super::data::{Loader, is_path};
+use super::loader::{Loader, is_path};
 use crate::experiment::document::{Entry, Location, Table};
 use crate::experiment::key_column::FORMULA_STARTS;
 use crate::experiment::keys::{FILE_KEYS, Key};
