@@ -37,8 +37,8 @@ impl Problem {
     }
 
     /// The ways from x to a few vertices are cut into chords d. On each, twice f's rise above its tangent must lie
-    /// between μ‖d‖² and L‖d‖², and be one that self-concordance allows, if that is declared. A chord that leaves f's
-    /// domain is passed over.
+    /// between μ‖d‖² and L‖d‖², and be one that self-concordance allows, if that is declared. An f with an L is finite
+    /// on the whole polytope. Without one, a chord that leaves f's domain is passed over.
     fn contradiction_on_chords(&self, x: &[f64], least: f64) -> Option<String> {
         let (least, most) = (self.constants().convexity.max(least), self.constants().lipschitz);
         let (answer, mut stream) = (Evaluated::at(self, x.to_vec()), Stream::new("declared/1", 0));
@@ -49,6 +49,9 @@ impl Problem {
         vertices.extend([&uphill[..], x].map(|costs| self.polytope.vertex_for(costs)));
         let test = |ends: &[Evaluated<f64>]| {
             let (here, there) = (&ends[0].at, &ends[1].at);
+            if self.has_lipschitz() && there.value == f64::INFINITY {
+                return Some("f is infinite at a point of the polytope, and was declared to have an L".to_owned());
+            }
             let d: Vec<f64> = ends[1].y.iter().zip(&ends[0].y).map(|(to, from)| to - from).collect();
             let (rise, square) = (2.0 * (there.value - here.value - dot(&here.gradient, &d)), dot(&d, &d));
             let slope_error: f64 = here.errors.iter().zip(&d).map(|(error, d)| error * d.abs()).sum();

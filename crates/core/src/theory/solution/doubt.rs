@@ -16,6 +16,8 @@ pub const NO_MODULUS: Doubt =
 pub const LOOSE_L: Doubt =
     "the face of x* is not certain: the declared L is too far above f's curvature there to bound the multipliers";
 pub const NO_L: Doubt = "the face of x* is not certain: that needs `lipschitz`, or `self_concordant` with a `hessian`";
+pub const NOT_AS_DECLARED: Doubt =
+    "the face of x* is not certain: on a chord from it, f contradicts the declared `lipschitz` or `strong_convexity`";
 pub const NOT_CONCORDANT: Doubt =
     "the face of x* is not certain: around it f is not as declared, with this `hessian` and `self_concordant`";
 pub const NO_FACES: Doubt = "the face of x* is not certain: the polytope does not give its faces";

@@ -5,7 +5,7 @@ use super::by_face::ByFace;
 use super::by_moves::ByMoves;
 use super::by_rows::ByRows;
 pub use super::doubt::NOT_FINITE;
-use super::doubt::{Doubt, LOOSE_L, NO_L, NO_MODULUS, NOT_CONCORDANT, NOT_CURVED, UNSOLVED};
+use super::doubt::{Doubt, LOOSE_L, NO_L, NO_MODULUS, NOT_AS_DECLARED, NOT_CONCORDANT, NOT_CURVED, UNSOLVED};
 use super::enclosure::HessianBound;
 use super::levels::Levels;
 use super::proof::{PointOnFace, certify, least_value};
@@ -54,9 +54,12 @@ fn prove<'a, P: PointOnFace<'a>>(problem: &'a Problem, point: &Evaluated<Double>
     });
     let found = proved.or_else(|doubt| Ok(P::presume(problem, point).ok_or(UNSOLVED)?.doubted(doubt)) as Located)?;
     let found = Solution { scale: problem.scale(&approx(&point.y), &point.at), ..found };
+    let least = if problem.function.is_self_concordant() { 0.0 } else { f64::NEG_INFINITY };
+    let is_contradicted = || problem.is_black_box() && problem.contradiction_near(&found.point.y, least).is_some();
     Ok(match found.doubt {
+        None if !problem.function.is_self_concordant() && is_contradicted() => found.doubted(NOT_AS_DECLARED),
         None if !problem.function.is_self_concordant() => found,
-        None if problem.contradiction_near(&found.point.y, 0.0).is_some() => found.doubted(NOT_CONCORDANT),
+        None if is_contradicted() => found.doubted(NOT_CONCORDANT),
         None => Solution { levels: Levels::of(problem, &found), ..found },
         Some(_) => found,
     })
