@@ -33,6 +33,10 @@ impl Polytope for Ordered {
         self.vertices().into_iter().min_by(|a, b| dot(a, gradient).total_cmp(&dot(b, gradient))).unwrap()
     }
 
+    fn takes_any_direction(&self) -> bool {
+        true
+    }
+
     fn squared_diameter(&self) -> f64 {
         self.0 as f64
     }

@@ -102,6 +102,10 @@ impl Polytope for UnitBox {
         gradient.iter().map(|g| f64::from(*g < 0.0)).collect()
     }
 
+    fn takes_any_direction(&self) -> bool {
+        true
+    }
+
     fn squared_diameter(&self) -> f64 {
         self.0
     }

@@ -92,15 +92,15 @@ fn an_oracle_alone_is_enough_to_solve_and_to_observe_m() {
     assert!(answer.x.iter().zip([1.0, 0.7, 0.7, 0.3, 0.3, 0.0]).all(|(x, y)| (x - y).abs() < 1e-13), "{answer:?}");
 
     let mut options = Options::default();
+    // This vertex is off the face, and must be dropped.
+    options.x0 = Some(vec![0.0; 6]);
     let outcome = problem.check(&options).unwrap();
-    // Both vertices of the start are off the face, and must be dropped.
-    assert!(outcome.evidence == Evidence::Observed && outcome.identified_at >= Some(2), "{outcome:?}");
+    assert!(outcome.evidence == Evidence::Observed && outcome.identified_at >= Some(1), "{outcome:?}");
+    assert!((outcome.objective - answer.objective).abs() < 1e-9);
     assert_eq!(outcome.finding(Check::EntryBound).unwrap().verdict, Verdict::Inconclusive);
     assert_eq!(outcome.finding(Check::StepRule).unwrap().verdict, Verdict::Holds);
 
-    // Any vertex may be x₀. A point that is better than the solution is not in the polytope.
-    options.x0 = Some(vec![0.0; 6]);
-    assert!((problem.check(&options).unwrap().objective - answer.objective).abs() < 1e-9);
+    // A point that is better than the solution is not in the polytope.
     options.x0 = Some(vec![1.4, 0.5, 0.9, 0.2, 0.4, -0.3]);
     assert!(problem.check(&options).unwrap_err().to_string().contains("not in the polytope"));
     options.method = Method::ProjectedGradient;

@@ -51,8 +51,8 @@ class Polytope:
         squared_facial_distance: A lower and an upper bound on the least squared distance from a face to the hull of
             the other vertices. The checks on distances and rates need it.
         any_direction: Whether `best_vertex` may be given any vector. Otherwise it is given only gradients of f, as a
-            search for shortest paths needs. By default it may if there is a `project`, which takes any vector too.
-            With it, random starts lie farther apart, and a nonconvex solve gains most from that.
+            search for shortest paths needs. With it, random starts lie farther apart, and a nonconvex solve gains most
+            from that.
     """
 
     best_vertex: Callable[[Vector], ArrayLike]
@@ -61,7 +61,7 @@ class Polytope:
     project: Callable[[Vector], ArrayLike] | None = None
     face: Callable[[Vector, Vector, float], Face | None] | None = None
     squared_facial_distance: tuple[float, float] | None = None
-    any_direction: bool | None = None
+    any_direction: bool = False
 
 
 @dataclass(frozen=True)

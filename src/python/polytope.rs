@@ -36,12 +36,11 @@ impl PythonPolytope {
         let facial = arrays::optional(given, "squared_facial_distance")?;
         let facial = facial.map(|bounds| arrays::vector(&bounds, 2).map(|bounds| [bounds[0], bounds[1]])).transpose();
         let squared_diameter = arrays::number(&given.getattr("squared_diameter")?, "squared_diameter")?;
-        let project = Callback::optional(given, "project")?;
         Ok(Self {
             best_vertex: Callback::of(given, "best_vertex")?,
-            any_direction: given.getattr("any_direction")?.extract::<Option<bool>>()?.unwrap_or(project.is_some()),
+            any_direction: given.getattr("any_direction")?.is_truthy()?,
             largest_cost: AtomicU64::new(0),
-            project,
+            project: Callback::optional(given, "project")?,
             face: Callback::optional(given, "face")?,
             n,
             squared_diameter,

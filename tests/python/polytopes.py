@@ -51,7 +51,7 @@ def in_other_units(Q, c, keys, seed, spread=3):
         "b_eq": keys["b_eq"] * e,
     }
     scaled |= {"A_ub": r[:, None] * keys["A_ub"] * s, "A_eq": e[:, None] * keys["A_eq"] * s}
-    return s[:, None] * Q * s, c * s, scaled, s
+    return np.outer(s, s) * Q, c * s, scaled, s
 
 
 def as_rows(keys):
@@ -142,3 +142,27 @@ def capped_portfolio(seed, n=100):
     cap, limit = (0.05, 0.25) if seed % 2 == 0 else (rng.uniform(0.04, 0.08), rng.uniform(0.22, 0.3, 5))
     keys = {"lower": np.zeros(n), "upper": np.full(n, cap), "A_ub": sectors, "b_ub": np.ones(5) * limit}
     return Q, -rng.choice([0.05, 0.3, 1]) * rng.normal(size=n), keys | {"A_eq": np.ones((1, n)), "b_eq": np.ones(1)}
+
+
+def away_steps(Q, c, points, first, count):
+    """The vertices in use at each iterate of exact away steps from a vertex. They end early at a choice that rounding
+    could decide, and the flag says so."""
+    weights, used = np.eye(len(points))[first], []
+    for _ in range(count):
+        used.append(set(np.flatnonzero(weights)))
+        x = weights @ points
+        costs = (points - x) @ (Q @ x + c)
+        toward, (*rest, away) = costs.argsort(), sorted(used[-1], key=lambda a: costs[a])
+        if costs[toward[0]] > -1e-9:
+            break
+        is_toward = -costs[toward[0]] >= costs[away]
+        lead = costs[toward[1]] - costs[toward[0]] if is_toward else costs[away] - costs[rest[-1]]
+        vertex, cap = (toward[0], 1) if is_toward else (away, weights[away] / (1 - weights[away]))
+        way = points[vertex] - x
+        length = abs(costs[vertex]) / (way @ Q @ way)
+        if min(lead, abs(costs[toward[0]] + costs[away]), abs(length - cap)) < 1e-12:
+            return used, True
+        share = min(length, cap) * (1 if is_toward else -1)
+        weights = (1 - share) * weights + share * np.eye(len(points))[vertex]
+        weights[vertex] *= is_toward or length < cap
+    return used, False

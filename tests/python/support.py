@@ -7,6 +7,7 @@ import sysconfig
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import awaystep
 
@@ -18,6 +19,12 @@ PROGRAM = os.environ.get("AWAYSTEP_PROGRAM", SCRIPT)
 # The projection of P on the simplex is X. Off its face the multipliers are 0.5 and 0.1.
 P = np.array([0.9, 0.5, -0.3, 0.1])
 X = np.array([0.7, 0.3, 0, 0])
+
+
+def shared(name):
+    """The path of a reference file beside the project. Without it the test is skipped."""
+    path = ROOT.parent / "shared" / name
+    return path if path.exists() else pytest.skip(f"../shared/{name} is absent")
 
 
 def command(*arguments, program=PROGRAM):

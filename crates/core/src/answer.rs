@@ -86,9 +86,10 @@ pub fn is_convex(problem: &Problem) -> bool {
 }
 
 /// How many further starts a nonconvex f gets by default: for a quadratic 100, and fewer above n = 2,000. An
-/// oracle that takes only gradients offers three vertices to mix, and so few starts that differ.
+/// oracle that takes only gradients, and has no projection, offers three vertices to mix, and so few starts that differ.
 pub fn default_starts(problem: &Problem) -> u64 {
-    let most = if problem.polytope.needs_gradients() { 12 } else { 100 };
+    let (polytope, zeros) = (&problem.polytope, vec![0.0; problem.bounds.n]);
+    let most = if polytope.needs_gradients() && polytope.project(&zeros).is_none() { 12 } else { 100 };
     problem.function.quadratic().map_or(0, |_| (200_000 / problem.dimension() as u64).clamp(4, most))
 }
 

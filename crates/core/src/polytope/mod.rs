@@ -41,11 +41,11 @@ pub trait Polytope: Send + Sync + 'static {
     fn best_vertex(&self, gradient: &[f64]) -> Vec<f64>;
 
     /// Whether `best_vertex` may be given any vector. Otherwise it is given only gradients of f, as a search for
-    /// shortest paths needs. By default it may if the polytope has a projection, which takes any vector too.
+    /// shortest paths needs.
     ///
     /// With this, random starts are vertices for random costs, and so lie farther apart. A nonconvex solve gains most.
     fn takes_any_direction(&self) -> bool {
-        self.project(&vec![0.0; self.dimension()]).is_some()
+        false
     }
 
     /// D², the greatest ‖u − v‖² over the vertices.

@@ -12,6 +12,8 @@ use crate::linalg::{argmin, max_abs, norm_1};
 
 /// A user's projection may come from a solver with a tolerance. It may move an answer by this share of the radius.
 const INEXACT: f64 = 1e-6;
+/// A point is far from the polytope at so many diameters.
+const FAR: f64 = 100.0;
 
 /// ∇f at a point, unless f or its gradient is infinite there.
 pub type Gradient = Box<dyn Fn(&[f64]) -> Option<Vec<f64>> + Send + Sync>;
@@ -86,6 +88,28 @@ impl<P: Polytope> UserPolytope<P> {
         [first.clone()].into_iter().chain(second).chain(third).collect()
     }
 
+    /// The projection of a point that lies far along −`costs` has low costs. Its face gives a vertex, and if the
+    /// polytope has no faces, its gradient does.
+    fn by_projection(&self, Sampled { gradient, first, .. }: &Sampled, costs: &[f64]) -> Option<Vec<f64>> {
+        let length = FAR * self.squared_diameter().sqrt() / max_abs(costs);
+        let far: Vec<f64> = first.iter().zip(costs).map(|(y, cost)| y - length * cost).collect();
+        let y = length.is_finite().then(|| self.project(&far))??;
+        let vertex = self.face_of(&y).map(|face| face.vertex).inspect(|vertex| self.testify(vertex, "face"));
+        vertex.or_else(|| Some(self.best_vertex(&gradient(&y)?)))
+    }
+
+    fn face_of(&self, y: &[f64]) -> Option<Face> {
+        self.face(y, &vec![0.0; y.len()], SLACK * max_abs(y))
+    }
+
+    /// Tests the declared diameter on a vertex that this function of the user's gave.
+    fn testify(&self, vertex: &[f64], function: &str) {
+        if let Some(point) = self.witness.too_far(vertex) {
+            self.contradiction.get_or_init(|| format!("`{function}` returned {point}"));
+        }
+        self.witness.keep(vertex);
+    }
+
     /// How far the projection moves an entry of y, or 0 if there is none.
     fn distance_to(&self, y: &[f64]) -> f64 {
         self.project(y).map_or(0.0, |near| near.iter().zip(y).fold(0.0, |most, (a, b)| (a - b).abs().max(most)))
@@ -107,10 +131,7 @@ impl<P: Polytope> Polytope for UserPolytope<P> {
         let known = Some(last()).filter(|last| last[0] == gradient).map(|last| last[1].clone());
         let vertex = known.unwrap_or_else(|| self.sized(self.polytope.best_vertex(gradient)));
         *last() = [gradient.to_vec(), vertex.clone()];
-        if let Some(point) = self.witness.too_far(&vertex) {
-            self.contradiction.get_or_init(|| format!("`best_vertex` returned {point}"));
-        }
-        self.witness.keep(&vertex);
+        self.testify(&vertex, "best_vertex");
         vertex
     }
 
@@ -157,6 +178,9 @@ impl<P: Polytope> Geometry for UserPolytope<P> {
 
     fn vertex_for(&self, costs: &[f64]) -> Vec<f64> {
         let Some(sampled) = &self.sampled else { return self.best_vertex(costs) };
+        if let Some(vertex) = self.by_projection(sampled, costs) {
+            return vertex;
+        }
         let vertices = sampled.all.get_or_init(|| self.sample(sampled));
         vertices[argmin(0..vertices.len(), |place| dot(costs, &vertices[place])).unwrap_or(0)].clone()
     }
@@ -194,8 +218,7 @@ impl<P: Polytope> Geometry for UserPolytope<P> {
 
     /// An oracle does not tell a point's weights, but `face` tells whether it is a vertex.
     fn decompose(&self, y: &[f64]) -> Combination {
-        let face = self.face(y, &vec![0.0; y.len()], SLACK * max_abs(y));
-        let vertex = face.filter(|face| face.directions.is_empty()).map(|face| Atom::vertex(face.vertex));
+        let vertex = self.face_of(y).filter(|face| face.directions.is_empty()).map(|face| Atom::vertex(face.vertex));
         let vertex = vertex.filter(|vertex| vertex.is_near(&Atom::point(y)));
         Combination::mixing([(vertex.unwrap_or_else(|| Atom::point(y)), 1.0)])
     }

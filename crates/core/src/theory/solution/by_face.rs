@@ -51,20 +51,15 @@ impl ByFace<'_> {
         let random = stream.normals(self.problem.bounds.n).to_vec();
         let within: Vec<f64> = face.coefficients(&random)?.iter().map(|t| -t).collect();
         let (normal, tilt) = (face.moved(&random, &within), (64.0 * error / self.problem.bounds.radius).max(1e-200));
-        let (Problem { polytope, function, .. }, Evaluated { y, at }) = (self.problem, self.point());
-        let tilted = |tilt: f64| {
-            // An oracle that takes only gradients gets that of a point which is moved along the normal.
-            let mut moved = approx(if polytope.needs_gradients() { y } else { &at.gradient });
-            let curvature = if polytope.needs_gradients() {
-                (max_abs(&at.sizes) * max_abs(&at.sizes)).max(1e6 * tilt.abs())
-            } else {
-                1.0
-            };
-            axpy(tilt / curvature, &normal, &mut moved);
-            let costs = if polytope.needs_gradients() { function.gradient_at(&moved) } else { moved };
-            costs.iter().all(|cost| cost.is_finite()).then(|| polytope.best_vertex(&costs))
-        };
-        Some([tilted(tilt)?, tilted(-tilt)?])
+        let (polytope, gradient) = (&self.problem.polytope, approx(&self.point().at.gradient));
+        // The tilt is of the size of the gradient's rounding. Even that must not give a search for shortest paths a
+        // negative cost.
+        let is_unsigned = polytope.needs_gradients() && gradient.iter().all(|cost| *cost >= 0.0);
+        let least = if is_unsigned { 0.0 } else { f64::NEG_INFINITY };
+        Some([tilt, -tilt].map(|tilt| {
+            let tilted: Vec<f64> = gradient.iter().zip(&normal).map(|(g, z)| (g + tilt * z).max(least)).collect();
+            polytope.best_vertex(&tilted)
+        }))
     }
 
     /// The least face that holds y and leaves each other vertex a multiplier above its error.
