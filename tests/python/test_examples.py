@@ -28,6 +28,7 @@ def test_the_readme_prints_what_it_says(capsys):
 def test_the_examples_of_the_manual_and_the_docstring_run():
     exec(python_blocks("docs/python.md"), {})
     assert Path("results/own/runs.csv").exists()
+    exec(python_blocks("docs/constraints.md"), {})
     assert doctest.testmod(awaystep) == (0, 4)
 
 
