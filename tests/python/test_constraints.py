@@ -45,7 +45,8 @@ def assert_optimal(answer, Q, c, keys):
 
 
 def test_a_thousand_messy_polytopes_agree_with_clarabel_in_any_units():
-    for seed in range(1000):
+    # The last four have their minimum at 0, or a degenerate vertex with an ill-conditioned basis.
+    for seed in [*range(1000), 1209, 1276, 2224, 2507]:
         Q, c, keys = messy(seed, 14 if seed % 10 else 60)
         minimum, answers = by_clarabel(Q, c, keys)[1], [posed(Q, c, keys).solve()]
         answers.append(posed(*in_other_units(Q, c, keys, seed)[:3]).solve())

@@ -80,8 +80,7 @@ def test_a_function_with_an_l_may_not_be_infinite_in_the_polytope():
     problem = distance_to(value=lambda x: np.inf if x.max() > 0.9 else (x - P) @ (x - P) / 2)
     outcome = problem.check()
     assert outcome.evidence == "observed" and "contradicts the declared" in outcome.reason
-    with pytest.warns(Notice, match="f is infinite at a point of the polytope"):
-        assert problem.solve().local
+    assert problem.solve().x == pytest.approx(X)
 
 
 def test_a_function_whose_data_change_is_solved_afresh():

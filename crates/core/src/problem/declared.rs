@@ -32,26 +32,39 @@ impl Problem {
     /// What contradicts the constants that a user declared, now that a solve has ended at x. The curvature of f is
     /// taken to be at least `least` too, which is 0 where the user has said that f is convex.
     pub(crate) fn contradiction_near(&self, x: &[f64], least: f64) -> Option<String> {
-        let on_chords = self.is_black_box().then(|| self.contradiction_on_chords(x, least)).flatten();
+        let on_chords = self.is_black_box().then(|| self.contradiction_on(&self.ways_from(x), least)).flatten();
         on_chords.or_else(|| self.polytope.contradiction())
     }
 
-    /// The ways from x to a few vertices are cut into chords d. On each, twice f's rise above its tangent must lie
-    /// between μ‖d‖² and L‖d‖², and be one that self-concordance allows, if that is declared. An f with an L is finite
-    /// on the whole polytope. Without one, a chord that leaves f's domain is passed over.
-    fn contradiction_on_chords(&self, x: &[f64], least: f64) -> Option<String> {
-        let (least, most) = (self.constants().convexity.max(least), self.constants().lipschitz);
+    /// Whether a proof at x* may not use what a user declared of f. An answer needs no L, but a proof does, and an f
+    /// with an L is finite on the whole polytope.
+    pub(crate) fn is_refuted_near(&self, x: &[f64]) -> bool {
+        let ways = self.ways_from(x);
+        (self.has_lipschitz() && ways.iter().flatten().any(|point| point.at.value == f64::INFINITY))
+            || self.contradiction_on(&ways, f64::NEG_INFINITY).is_some()
+    }
+
+    /// Points on the ways from x to a few vertices.
+    fn ways_from(&self, x: &[f64]) -> Vec<Vec<Evaluated<f64>>> {
         let (answer, mut stream) = (Evaluated::at(self, x.to_vec()), Stream::new("declared/1", 0));
         let mut vertices: Vec<Vec<f64>> =
             (0..VERTICES).map(|_| self.bounds.point(&self.polytope.random_vertex(&mut stream))).collect();
         // The worst vertex, and one that lies far from x.
         let uphill: Vec<f64> = answer.at.gradient.iter().map(|g| -g).collect();
         vertices.extend([&uphill[..], x].map(|costs| self.polytope.vertex_for(costs)));
+        let way = |vertex: &Vec<f64>| {
+            let at = |share: f64| x.iter().zip(vertex).map(|(x, v)| (1.0 - share) * x + share * v).collect();
+            [answer.clone()].into_iter().chain(SHARES.map(|it| Evaluated::at(self, at(it)))).collect()
+        };
+        vertices.iter().map(way).collect()
+    }
+
+    /// On each chord d of the ways, twice f's rise above its tangent must lie between μ‖d‖² and L‖d‖², and be one that
+    /// self-concordance allows, if that is declared. A chord that leaves f's domain is passed over.
+    fn contradiction_on(&self, ways: &[Vec<Evaluated<f64>>], least: f64) -> Option<String> {
+        let (least, most) = (self.constants().convexity.max(least), self.constants().lipschitz);
         let test = |ends: &[Evaluated<f64>]| {
             let (here, there) = (&ends[0].at, &ends[1].at);
-            if self.has_lipschitz() && there.value == f64::INFINITY {
-                return Some("f is infinite at a point of the polytope, and was declared to have an L".to_owned());
-            }
             let d: Vec<f64> = ends[1].y.iter().zip(&ends[0].y).map(|(to, from)| to - from).collect();
             let (rise, square) = (2.0 * (there.value - here.value - dot(&here.gradient, &d)), dot(&d, &d));
             let slope_error: f64 = here.errors.iter().zip(&d).map(|(error, d)| error * d.abs()).sum();
@@ -71,11 +84,6 @@ impl Problem {
                 )
             })
         };
-        vertices.iter().find_map(|vertex| {
-            let at = |share: f64| x.iter().zip(vertex).map(|(x, v)| (1.0 - share) * x + share * v).collect();
-            let way: Vec<_> =
-                [answer.clone()].into_iter().chain(SHARES.map(|it| Evaluated::at(self, at(it)))).collect();
-            way.windows(2).find_map(test)
-        })
+        ways.iter().flat_map(|way| way.windows(2)).find_map(test)
     }
 }

@@ -47,6 +47,8 @@ impl Problem {
         if self.polytope.constraints().is_some() {
             // A point in doubles meets its rows only within rounding, and the reference points may have no more digits.
             least += 1e-5 * (length * length + linear) + 1e-12 * at.value.approx().abs();
+            // That holds at y = 0 too, where f has no terms.
+            least += 1e-15 * extent * low_cost + 1e-26 * radius * radius * curvature;
         }
         let range = self.range(at.value, least);
         if range > 0.0 { range.min(terms) } else { terms }

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::basis::{Basis, Rates};
-use super::system::System;
+use super::system::{ROW_ROUNDING, System};
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, widen};
 
@@ -189,6 +189,12 @@ impl Cursor {
             }
         }
         x.truncate(self.system.n);
+        // An ill-conditioned basis leaves residues in place of zeros, and a row that has no other terms is then missed.
+        let is_residue = |&j: &usize| x[j] != Double::zero() && x[j].approx().abs() <= OVERSHOOT * self.sizes[j];
+        let residues: Vec<usize> = self.basis.entries.iter().copied().filter(is_residue).collect();
+        if !residues.is_empty() && self.system.missed_row(&approx(&x), ROW_ROUNDING).is_some() {
+            residues.into_iter().for_each(|j| x[j] = Double::zero());
+        }
         x
     }
 

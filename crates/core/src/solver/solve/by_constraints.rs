@@ -145,7 +145,8 @@ fn newton(gate: &mut Gate, request: &Request, polytope: &Constrained, mut y: Vec
         let gain = Double::total((0..y.len()).map(|j| at.gradient[j] * (point.y[j] - next.y[j]))).approx().abs();
         idle += usize::from(gain <= at.value_error + 1e-18 * at.value.approx().abs() && gain >= last_gain / 4.0);
         if idle > 1 || next.y == point.y || !is_finished {
-            gate.end = if is_finished { End::Settled } else { gate.end };
+            let is_settled = is_finished && problem.polytope.contains(&approx(&next.y));
+            gate.end = if is_settled { End::Settled } else { gate.end };
             return gate.offer_precise(&next, |_, _| None);
         }
         (point, last_gain) = (next, gain);

@@ -54,14 +54,13 @@ fn prove<'a, P: PointOnFace<'a>>(problem: &'a Problem, point: &Evaluated<Double>
     });
     let found = proved.or_else(|doubt| Ok(P::presume(problem, point).ok_or(UNSOLVED)?.doubted(doubt)) as Located)?;
     let found = Solution { scale: problem.scale(&approx(&point.y), &point.at), ..found };
-    let least = if problem.function.is_self_concordant() { 0.0 } else { f64::NEG_INFINITY };
-    let is_contradicted = || problem.is_black_box() && problem.contradiction_near(&found.point.y, least).is_some();
+    let is_concordant = problem.function.is_self_concordant();
     Ok(match found.doubt {
-        None if !problem.function.is_self_concordant() && is_contradicted() => found.doubted(NOT_AS_DECLARED),
-        None if !problem.function.is_self_concordant() => found,
-        None if is_contradicted() => found.doubted(NOT_CONCORDANT),
-        None => Solution { levels: Levels::of(problem, &found), ..found },
-        Some(_) => found,
+        None if problem.is_black_box() && problem.is_refuted_near(&found.point.y) => {
+            found.doubted(if is_concordant { NOT_CONCORDANT } else { NOT_AS_DECLARED })
+        }
+        None if is_concordant => Solution { levels: Levels::of(problem, &found), ..found },
+        _ => found,
     })
 }
 
