@@ -196,7 +196,10 @@ impl Symmetric {
 
     pub fn magnitude(&self) -> Magnitude {
         match self {
-            Self::Dense(q) => Magnitude { largest: max_abs(q), terms: 1 },
+            Self::Dense(q) => {
+                let of_row = |i: usize| largest_size(&row(q, i)[..=i]);
+                Magnitude { largest: (0..q.nrows()).map(of_row).fold(0.0, f64::max), terms: 1 }
+            }
             Self::Sparse(q) => Magnitude { largest: max_abs(q.values()), terms: 1 },
             Self::LowRank { diagonal, scales, factors } => {
                 let terms = scales.iter().enumerate().map(|(k, s)| (s.abs(), max_abs(row(factors, k))));
@@ -211,9 +214,36 @@ impl Symmetric {
     }
 }
 
+/// `max_abs`, with eight running maxima, which fit in vector registers.
+fn largest_size(values: &[f64]) -> f64 {
+    let ((groups, rest), larger) =
+        (values.as_chunks::<8>(), |most: f64, v: f64| if v.abs() > most { v.abs() } else { most });
+    let lanes: [f64; 8] =
+        groups.iter().fold([0.0; 8], |most, group| std::array::from_fn(|k| larger(most[k], group[k])));
+    max_abs(lanes.iter().chain(rest))
+}
+
+/// Whether a matrix is its own transpose. Eight rows at a time are compared with eight columns, so that each line of
+/// the cache is fetched once.
+fn is_symmetric(entries: &[f64], n: usize) -> bool {
+    let whole = n - n % 8;
+    let strip_agrees = |top: usize| {
+        let rows: [&[f64]; 8] = std::array::from_fn(|k| &entries[(top + k) * n..][..n]);
+        (top..n).fold(true, |all, j| {
+            let across = &entries[j * n + top..][..8];
+            (0..8).fold(all, |all, k| all & (rows[k][j] == across[k]))
+        })
+    };
+    (0..whole).step_by(8).all(strip_agrees)
+        && (whole..n).all(|i| (i..n).all(|j| entries[i * n + j] == entries[j * n + i]))
+}
+
 /// Replaces a square matrix by its symmetric part, and returns the largest |Qᵢⱼ − Qⱼᵢ|.
 pub fn symmetrise(q: &mut Array2<f64>) -> f64 {
     let mut largest = 0.0f64;
+    if q.as_slice().is_some_and(|entries| is_symmetric(entries, q.nrows())) {
+        return largest;
+    }
     below_diagonal::<32>(q.nrows(), |i, j| {
         let (a, b) = (q[[i, j]], q[[j, i]]);
         if a != b {

@@ -1,6 +1,7 @@
 //! Proved bounds on a quadratic: its L and μ, the sizes of its terms, and the rounding error of its gradient.
 
 use super::Quadratic;
+use crate::linalg::kernel::{Isa, dispatch};
 use crate::linalg::max_abs;
 use crate::linalg::real::Real;
 use crate::linalg::spectrum::Spectrum;
@@ -43,25 +44,32 @@ pub fn sizes(f: &Quadratic) -> Sizes {
 fn hessian_roots(f: &Quadratic) -> Vec<f64> {
     let n = f.c.len();
     let diagonal: Vec<f64> = (0..n).map(|j| f.q.entry(j, j).abs().sqrt()).collect();
-    let (mut largest, mut excess) = (vec![0.0f64; n], 1.0f64);
-    let mut see = |j: usize, l: usize, entry: f64| {
-        largest[j] = largest[j].max(entry.abs());
+    let mut excess = 1.0f64;
+    let raised = |excess: f64, j: usize, l: usize, entry: f64| {
         if entry.abs() > excess * diagonal[j] * diagonal[l] {
-            excess = entry.abs() / (diagonal[j] * diagonal[l]);
+            entry.abs() / (diagonal[j] * diagonal[l])
+        } else {
+            excess
         }
     };
     match &*f.q {
         _ if f.definition.is_some() => return diagonal,
         Symmetric::Dense(q) if f.formed.is_none() => {
-            (0..n).for_each(|j| row(q, j).iter().enumerate().for_each(|(l, &entry)| see(j, l, entry)));
+            for (j, own) in diagonal.iter().enumerate() {
+                // Few rows raise the excess. The test for that has no branch, and so runs in vector registers.
+                let (entries, most) = (row(q, j).iter().zip(&diagonal), excess * own);
+                if dispatch!(Isa::best(), _lanes => entries.fold(false, |any, (q, s)| any | (q.abs() > most * s))) {
+                    excess = row(q, j).iter().enumerate().fold(excess, |so_far, (l, &q)| raised(so_far, j, l, q));
+                }
+            }
         }
-        Symmetric::Sparse(q) => q.entries().for_each(|(j, l, entry)| see(j as usize, l as usize, entry)),
+        Symmetric::Sparse(q) => q.entries().for_each(|(j, l, q)| excess = raised(excess, j as usize, l as usize, q)),
         _ => return vec![f.magnitude.largest.sqrt(); n],
     }
-    if excess <= 4.0 {
-        diagonal.iter().map(|t| t * excess.sqrt()).collect()
-    } else {
-        largest.iter().map(|p| p.sqrt()).collect()
+    match &*f.q {
+        Symmetric::Dense(q) if excess > 4.0 => (0..n).map(|j| max_abs(row(q, j)).sqrt()).collect(),
+        Symmetric::Sparse(q) if excess > 4.0 => (0..n).map(|j| max_abs(q.slices(j).1).sqrt()).collect(),
+        _ => diagonal.iter().map(|t| t * excess.sqrt()).collect(),
     }
 }
 

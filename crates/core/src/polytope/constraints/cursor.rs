@@ -7,6 +7,7 @@ use super::basis::{Basis, Rates};
 use super::system::{ROW_ROUNDING, System};
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, widen};
+use crate::linalg::sparse::each_entry;
 
 /// The shares of its size by which a step may take a variable past its bound for the sake of a larger pivot, and
 /// within which a variable counts as being on its bound.
@@ -103,6 +104,7 @@ impl Cursor {
     }
 
     /// Whether a variable that is not basic can move against this slope.
+    #[inline]
     pub fn can_descend(&self, v: usize, slope: f64) -> bool {
         !self.basis.is_basic[v]
             && if slope < 0.0 { self.x[v] < self.bounds[v][1] } else { self.x[v] > self.bounds[v][0] }
@@ -233,14 +235,23 @@ impl Cursor {
     pub fn cost_errors(&self, mut errors: Vec<f64>, reduced: &[f64], share: f64) -> Vec<f64> {
         let System { n, rows, units, .. } = &*self.system;
         errors.resize(self.x.len(), 0.0);
-        let mut is_linked = vec![false; self.x.len()];
+        let (mut is_linked, (of_entries, _)) = (vec![false; self.x.len()], errors.split_at_mut(*n));
         for &i in &self.basis.tight {
+            let (price, (entries, values)) = (share * reduced[n + i].abs(), rows.slices(i));
             is_linked[n + i] = true;
-            let price = share * reduced[n + i].abs();
-            rows.row(i).for_each(|(j, a)| (errors[j], is_linked[j]) = (errors[j] + price * a.abs(), true));
+            if entries.len() == *n {
+                is_linked[..*n].fill(true);
+                of_entries.iter_mut().zip(values).for_each(|(error, a)| *error += price * a.abs());
+            } else {
+                each_entry(entries, values, |j, a| {
+                    (of_entries[j], is_linked[j]) = (of_entries[j] + price * a.abs(), true)
+                });
+            }
         }
         let passed = self.basis.entries.iter().fold(0.0, |most: f64, &j| most.max(errors[j] * units[j]));
-        (0..errors.len()).filter(|&v| is_linked[v]).for_each(|v| errors[v] += passed / units[v]);
+        for ((error, is_linked), unit) in errors.iter_mut().zip(is_linked).zip(units) {
+            *error += if is_linked { passed / unit } else { 0.0 };
+        }
         errors
     }
 }

@@ -5,6 +5,7 @@ use super::cursor::Cursor;
 use crate::linalg::double::Double;
 use crate::linalg::real::{Real, approx, narrow};
 use crate::linalg::{gamma, norm_1};
+use crate::polytope::Polytope;
 
 /// A reduced cost below this share of its terms is left in the bound, since it adds less than any target.
 const NEGLIGIBLE: f64 = 1e-14;
@@ -29,8 +30,11 @@ impl Constrained {
     /// The reduced costs of the best basis for a gradient, which is sought from y. They are the same linear function as
     /// the gradient, even if that search fails.
     fn prices(&self, y: &[f64], gradient: Vec<Double>) -> Vec<Double> {
-        let mut cursor = Cursor::at(&self.system, y);
-        if norm_1(&approx(&gradient)).is_finite() {
+        let is_finite = norm_1(&approx(&gradient)).is_finite();
+        // From y, each free entry would cost a pivot. With one row, a sort makes them all at once.
+        let sorted = (is_finite && self.system.m() == 1).then(|| self.best_vertex(&approx(&gradient)));
+        let mut cursor = Cursor::at(&self.system, sorted.as_deref().unwrap_or(y));
+        if is_finite {
             _ = cursor.descend(&gradient, NEGLIGIBLE);
         }
         cursor.reduced(gradient, 3)

@@ -3,6 +3,9 @@
 //! Costs are reduced in doubles while that shows a way down, and then in 31 digits. So the end is the best vertex for
 //! the costs as they are given, and not one within a solver's tolerance of it.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::basis::Rates;
 use super::cursor::Cursor;
 use super::system::System;
@@ -49,18 +52,18 @@ impl Cursor {
 
     /// Lets the steepest of the `candidates` enter, and tells whether the point moved. A variable that only crosses to
     /// its other bound changes no reduced cost, so the next one then enters too.
-    fn enter(&mut self, mut candidates: Rates, stalled: usize, restores: bool) -> Result<bool, Failure> {
+    fn enter(&mut self, candidates: Rates, stalled: usize, restores: bool) -> Result<bool, Failure> {
         stop::poll();
-        if stalled < STALLED {
-            candidates.sort_unstable_by(|a, b| b.1.abs().total_cmp(&a.1.abs()).then(a.0.cmp(&b.0)));
-        } else {
+        let count = candidates.len();
+        let rank = |(place, &(v, slope)): (usize, &(usize, f64))| {
             // Bland's rule cannot be kept to the letter under rounding. Taking turns breaks any cycle that is left.
-            let turn = stalled / (8 * STALLED) % candidates.len();
-            candidates.rotate_left(turn);
-        }
-        let mut has_moved = false;
-        for (v, slope) in candidates {
-            let sign = -slope.signum();
+            let in_turn = count - (place + count - stalled / (8 * STALLED) % count) % count;
+            // The bits of a positive double are in the order of the numbers.
+            (if stalled < STALLED { slope.abs().to_bits() } else { in_turn as u64 }, Reverse(v), slope < 0.0)
+        };
+        let (mut waiting, mut has_moved) = (candidates.iter().enumerate().map(rank).collect::<BinaryHeap<_>>(), false);
+        while let Some((_, Reverse(v), rises)) = waiting.pop() {
+            let sign = if rises { 1.0 } else { -1.0 };
             let block = self.slide(v, sign, restores).ok_or_else(|| Failure::Unbounded(self.edge(v, sign)))?;
             has_moved |= block.length > 1e-12 * self.x[v].abs();
             if block.variable != v {

@@ -11,7 +11,7 @@ use crate::problem::Problem;
 use crate::solver::Status;
 
 /// The steps end once the greatest difference of two slopes has fallen to this share of the first.
-const REDUCTION: f64 = 3e-4;
+const REDUCTION: f64 = 1e-3;
 const STEPS_PER_ENTRY: u64 = 50;
 
 /// The greatest of the values, and the first place that has it. Eight running maxima fit in vector registers.
