@@ -74,7 +74,8 @@ pub fn read_vector(content: Content, name: &str, overrides: &Overrides, notes: &
     }
     let Labelled { matrix, rows, columns } = read(content, &overrides, notes)?;
     let labels = match matrix.size() {
-        (1, 1) => None,
+        // One bound may belong to one of many variables.
+        (1, 1) => rows.or(columns).filter(|_| overrides.are_bounds),
         (_, 1) => rows,
         (1, _) => columns,
         (rows, columns) => {

@@ -46,7 +46,8 @@ fn is_short_title<'a>(table: &Table<'a>, row: Row, below: &[Row<'a>]) -> bool {
 /// Whether a row is data. A title, or a line like `Rows,3`, has few numbers and comes before the header.
 fn is_data(table: &Table, cells: &[&str], below_header: bool) -> bool {
     let truths = cells.iter().filter(|cell| truth(cell).is_some()).count();
-    let numbers = cells.iter().filter(|cell| table.mark.is_number(cell)).count();
+    // An infinity counts, so that its row is read as a bound or refused, and not skipped as a title.
+    let numbers = cells.iter().filter(|cell| table.mark.is_number(cell) || table.mark.infinite(cell).is_some()).count();
     let words = cells.iter().filter(|cell| table.mark.read(cell) == Cell::Text).count();
     // A single `true` or `false` may be a name, but several are data.
     let (numbers, words) = if truths > 1 { (numbers + truths, words - truths) } else { (numbers, words) };
