@@ -131,12 +131,14 @@ impl Written {
         }
         constraints.names = names.cloned();
         let blamed = [("A_ub", !self.inequalities.rows.is_empty()), ("A_eq", !self.equalities.rows.is_empty())];
+        let are_left_out = !has_rows && blamed.iter().any(|key| key.1);
+        let hint = if are_left_out { ". A `box` has no rows; for those, set `domain = \"constraints\"`" } else { "" };
         let blamed = blamed
             .into_iter()
             .filter(|_| has_rows)
             .chain([("upper", self.upper.is_some()), ("lower", self.lower.is_some())]);
         let key = blamed.into_iter().find(|key| key.1).map_or("domain", |key| key.0);
-        let polytope = Arc::new(Constrained::new(constraints).map_err(|why| (key, why))?);
+        let polytope = Arc::new(Constrained::new(constraints).map_err(|why| (key, why + hint))?);
         Ok(Some(Feasible::Written(made.entry((n, has_rows)).or_insert(polytope).clone())))
     }
 

@@ -7,6 +7,7 @@ mod barriers;
 mod cases;
 mod claims;
 mod committed;
+mod constraints;
 mod costs;
 mod cut_off;
 mod data;
