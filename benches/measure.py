@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 import timeit
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -16,6 +16,7 @@ from statistics import median
 import numpy as np
 from barriers import barrier_table
 from common import ROOT, Program, build, duration, machine, table, times
+from constraints import constraint_table
 from from_python import call_table
 from own_data import frontier_table, growth_table, proof_table, read_portfolio, regression_table, step_table
 from peers import PEERS, QP_SOLVERS, TOLERANCE, Array, Matrix
@@ -201,15 +202,20 @@ def tables_of_the_command(program: Program) -> list[str]:
 def main() -> None:
     page = ROOT / "docs" / "performance.md"
     parts = page.read_text().split(MARKER)
-    # The tables by their places on the page, where the last two can be measured alone.
+    # The tables by their places on the page, where the last three can be measured alone.
     tables: dict[int, str] = {}
     with tempfile.TemporaryDirectory() as scratch:
-        if sys.argv[1:] not in (["--python"], ["--barriers"]):
+        last: dict[str, Callable[[], str]] = {
+            "--constraints": constraint_table,
+            "--barriers": barrier_table,
+            "--python": lambda: call_table(Program(Path(scratch))),
+        }
+        chosen = last.keys() & sys.argv[1:]
+        if not chosen:
             tables |= enumerate(tables_of_the_command(Program(Path(scratch))))
-        if sys.argv[1:] != ["--python"]:
-            tables[-2] = barrier_table()
-        if sys.argv[1:] != ["--barriers"]:
-            tables[-1] = call_table(Program(Path(scratch)))
+        for place, (flag, measure) in enumerate(last.items(), -len(last)):
+            if flag in chosen or not chosen:
+                tables[place] = measure()
     for place, text in tables.items():
         parts[2 * place + (place >= 0)] = f"\n{text}"
     page.write_text(MARKER.join(parts))
