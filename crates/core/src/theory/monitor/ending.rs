@@ -139,6 +139,13 @@ impl Monitor<'_> {
         let origin = record.origin.filter(|_| setting.is_local);
         let local = origin.map(|origin| format!("with the L of a level set, from k = {}", origin.k));
         let findings = setting.options.checks.iter().zip(&self.judges).map(|(&check, judging)| match judging {
+            // A step that refutes a declared constant is a surer reason than a doubt about x*.
+            Err(Finding { verdict: Verdict::Inconclusive, .. })
+                if ending != Ending::NotFinite
+                    && let Some(why) = record.validity.contradicted() =>
+            {
+                Finding::not_applicable(why).resting_on(declared)
+            }
             Err(finding) => finding.clone(),
             Ok(_) if ending == Ending::NotFinite => Finding::inconclusive(NOT_FINITE),
             Ok(judge) => match overruling(check, record).unwrap_or_else(|| judge.finding(setting, record)) {
