@@ -6,6 +6,7 @@ use ndarray::Array2;
 
 use super::design::Design;
 use super::gram::{Gram, below_diagonal};
+use super::kernel::extremes;
 use super::max_abs;
 use super::real::Real;
 use super::sparse::{Sparse, combine_rows, nonzero, scatter};
@@ -197,7 +198,7 @@ impl Symmetric {
     pub fn magnitude(&self) -> Magnitude {
         match self {
             Self::Dense(q) => {
-                let of_row = |i: usize| largest_size(&row(q, i)[..=i]);
+                let of_row = |i: usize| max_abs(&extremes(&row(q, i)[..=i]));
                 Magnitude { largest: (0..q.nrows()).map(of_row).fold(0.0, f64::max), terms: 1 }
             }
             Self::Sparse(q) => Magnitude { largest: max_abs(q.values()), terms: 1 },
@@ -212,15 +213,6 @@ impl Symmetric {
             Self::Gram(q) => Magnitude { largest: q.a.largest_norm().square, terms: q.a.largest_norm().count + 2 },
         }
     }
-}
-
-/// `max_abs`, with eight running maxima, which fit in vector registers.
-fn largest_size(values: &[f64]) -> f64 {
-    let ((groups, rest), larger) =
-        (values.as_chunks::<8>(), |most: f64, v: f64| if v.abs() > most { v.abs() } else { most });
-    let lanes: [f64; 8] =
-        groups.iter().fold([0.0; 8], |most, group| std::array::from_fn(|k| larger(most[k], group[k])));
-    max_abs(lanes.iter().chain(rest))
 }
 
 /// Whether a matrix is its own transpose. Eight rows at a time are compared with eight columns, so that each line of

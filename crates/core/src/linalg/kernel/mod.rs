@@ -88,6 +88,19 @@ pub fn sum(x: &[f64]) -> f64 {
     lanes.iter().chain(rest).sum()
 }
 
+/// The least and the greatest of some finite numbers.
+pub fn extremes(values: &[f64]) -> [f64; 2] {
+    let (groups, rest) = values.as_chunks::<8>();
+    let lanes = dispatch!(Isa::best(), s => {
+        let (mut least, mut most) = (s.splat(values[0]), s.splat(values[0]));
+        for group in groups {
+            (least, most) = (s.min(least, s.load(*group)), s.max(most, s.load(*group)));
+        }
+        [s.least(least), s.greatest(most)]
+    });
+    rest.iter().fold(lanes, |[least, most], &value| [least.min(value), most.max(value)])
+}
+
 /// y += t·x.
 pub fn axpy(t: f64, x: &[f64], y: &mut [f64]) {
     dispatch!(Isa::best(), lanes => axpy_with(lanes, t, x, y));

@@ -11,7 +11,7 @@ use ndarray::Array2;
 use super::{FLOOR, above_tangent, in_use, log_of_product, scaling};
 use crate::linalg::kernel::lanes::Lanes;
 use crate::linalg::kernel::product::{DEPTH, Panels, roundings};
-use crate::linalg::kernel::{Isa, axpy, dispatch};
+use crate::linalg::kernel::{Isa, axpy, dispatch, extremes};
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::symmetric::{Space, row};
 use crate::linalg::{UNIT, argmin, gamma};
@@ -132,19 +132,6 @@ impl Mixture {
         }
         (0..k).map(|a| (0..=a).map(|b| upper[b * k + a]).collect()).collect()
     }
-}
-
-/// The least and the greatest of some finite numbers.
-fn extremes(values: &[f64]) -> [f64; 2] {
-    let (groups, rest) = values.as_chunks::<8>();
-    let lanes = dispatch!(Isa::best(), s => {
-        let (mut least, mut most) = (s.splat(values[0]), s.splat(values[0]));
-        for group in groups {
-            (least, most) = (s.min(least, s.load(*group)), s.max(most, s.load(*group)));
-        }
-        [s.least(least), s.greatest(most)]
-    });
-    rest.iter().fold(lanes, |[least, most], &value| [least.min(value), most.max(value)])
 }
 
 fn are_positive<R: Real>(likelihoods: &[R]) -> bool {
