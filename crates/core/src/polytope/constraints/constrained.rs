@@ -52,15 +52,13 @@ impl Constrained {
             |&[lo, hi]: &[f64; 2]| if lo < hi { (term(hi, [lo, hi]) - term(lo, [lo, hi])) / (hi - lo) } else { 0.0 };
         let slopes: Vec<f64> = ranges.iter().map(slope).collect();
         let costs: Vec<f64> = slopes.iter().map(|slope| -slope).collect();
-        let (start, mut cursor) = (&self.start.x, self.start.clone());
+        let mut cursor = self.cursor();
         let best = if self.system.m() <= 1 {
             one_row::best_vertex(&self.system, &self.ranges, &costs)
         } else if cursor.descend(&widen(&costs), 1e-14).is_ok() {
             cursor.x
         } else {
-            (0..ranges.len())
-                .map(|j| if slopes[j] == 0.0 { start[j] } else { ranges[j][usize::from(slopes[j] > 0.0)] })
-                .collect()
+            ranges.iter().zip(&slopes).map(|(range, slope)| range[usize::from(*slope > 0.0)]).collect()
         };
         let chord = |j: usize| term(ranges[j][0], ranges[j]) + slopes[j] * (best[j] - ranges[j][0]);
         (0..ranges.len()).map(chord).sum::<f64>() * (1.0 + 1e-9)

@@ -65,13 +65,10 @@ impl ExactFace {
         Ok(Self { point: hull.point(n), held, hull, directions, is_exact, exits })
     }
 
-    /// The exact `point`, as its entries that are not zero over a common denominator.
-    pub fn exact_point(&self) -> (Vec<(usize, Dyadic)>, Dyadic) {
-        let numerators = self.hull.numerators[..self.point.len()].iter().enumerate().filter(|part| !part.1.is_zero());
-        (
-            numerators.map(|(j, above)| (j, Dyadic::whole(above.clone()))).collect(),
-            Dyadic::whole(self.hull.denominator.clone()),
-        )
+    /// The exact `point`, as its entries over a common denominator.
+    pub fn exact_point(&self) -> (Vec<Dyadic>, Dyadic) {
+        let numerators = self.hull.numerators[..self.point.len()].iter().cloned();
+        (numerators.map(Dyadic::whole).collect(), Dyadic::whole(self.hull.denominator.clone()))
     }
 }
 

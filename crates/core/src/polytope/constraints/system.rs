@@ -99,11 +99,6 @@ impl System {
     pub fn inward(&self, variable: usize, bound: f64) -> f64 {
         f64::from(bound < self.bounds[variable][1]) - f64::from(bound > self.bounds[variable][0])
     }
-
-    /// The bounds that leave only a face.
-    pub fn bounds_on(&self, held: &Held) -> Vec<[f64; 2]> {
-        held.iter().zip(&self.bounds).map(|(held, ends)| held.map_or(*ends, |bound| [bound; 2])).collect()
-    }
 }
 
 /// Divides each row, and then each column, by the geometric mean of its least and greatest entry, a few times over. A

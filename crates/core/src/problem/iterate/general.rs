@@ -1,13 +1,12 @@
 //! Any function on any domain, in any precision, through the weights of the atoms.
 
-use crate::linalg::kernel::dot;
-use crate::polytope::constraints::Cursor;
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
 use super::probed::Probed;
 use super::{BestAtoms, Chord, Direction, Iterate, Line, first_least};
+use crate::linalg::kernel::dot;
 use crate::linalg::real::{Real, approx, widen};
 use crate::linalg::{UNIT, gamma, max_abs, norm_1};
 use crate::objective::line::{Fit, Imaged, Ray};
@@ -15,6 +14,7 @@ use crate::objective::loss::{Loss, rough_softplus};
 use crate::objective::probe::Probe;
 use crate::objective::sizes::Sizes;
 use crate::objective::user::DIFFERENCE;
+use crate::polytope::constraints::Cursor;
 use crate::polytope::{Atom, Combination, Domain, Geometry};
 use crate::problem::Problem;
 

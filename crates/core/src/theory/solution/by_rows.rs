@@ -152,8 +152,7 @@ impl<'a> PointOnFace<'a> for ByRows<'a> {
     }
 
     fn exact_point(&self) -> (Vec<(usize, Dyadic)>, Dyadic) {
-        let ((entries, denominator), mut y) = (self.face.exact_point(), vec![Dyadic::default(); self.face.point.len()]);
-        entries.into_iter().for_each(|(j, entry)| y[j] = entry);
+        let (y, denominator) = self.face.exact_point();
         (self.minimum.exactly_from(y, &denominator), denominator)
     }
 
