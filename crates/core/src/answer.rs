@@ -88,9 +88,11 @@ pub fn is_convex(problem: &Problem) -> bool {
 /// How many further starts a nonconvex f gets by default: for a quadratic 100, and fewer above n = 2,000. An
 /// oracle that takes only gradients, and has no projection, offers three vertices to mix, and so few starts that differ.
 pub fn default_starts(problem: &Problem) -> u64 {
-    let (polytope, zeros) = (&problem.polytope, vec![0.0; problem.bounds.n]);
-    let most = if polytope.needs_gradients() && polytope.project(&zeros).is_none() { 12 } else { 100 };
-    problem.function.quadratic().map_or(0, |_| (200_000 / problem.dimension() as u64).clamp(4, most))
+    problem.function.quadratic().map_or(0, |_| {
+        let (polytope, n) = (&problem.polytope, problem.dimension());
+        let most = if polytope.needs_gradients() && polytope.project(&vec![0.0; n]).is_none() { 12 } else { 100 };
+        (200_000 / n as u64).clamp(4, most)
+    })
 }
 
 /// The barycenter, and then by turns a vertex, a point among a few atoms, and one among them all.
