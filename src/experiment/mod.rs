@@ -52,7 +52,7 @@ use std::path::Path;
 pub const FORMAT_VERSION: u64 = 1;
 
 /// Raised with any change to what a run computes, so that stored runs are not reused across it.
-pub const ALGORITHM_VERSION: u64 = 12;
+pub const ALGORITHM_VERSION: u64 = 13;
 
 /// Why a command cannot go on. The message names the file, the place and the fix.
 #[derive(Debug, thiserror::Error)]

@@ -16,6 +16,21 @@ fn the_trace_has_every_step_and_shows_m() {
 }
 
 #[test]
+fn the_trace_names_the_vertex_that_each_step_moves_to_the_end_of_the_run() {
+    let folder = Folder::with("[problem]\nfamily = \"strongly-convex\"\nn = 30\nsupport = 4\ndelta = 0.1");
+    folder.run(0, &["replay", "x.toml", "--trace", "t.csv", "--iterates", "i.csv"]);
+    let parse = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
+    let iterates: Vec<Vec<f64>> = folder.read("i.csv").lines().map(parse).collect();
+    assert!(iterates.len() > 100);
+    // A toward step raises one weight alone, and an away step lowers one alone.
+    for (row, pair) in rows(&folder.path("t.csv")).iter().zip(iterates.windows(2)) {
+        let (column, sign) = if row["kind"] == "toward" { ("to", 1.0) } else { ("from", -1.0) };
+        let moved: Vec<usize> = (0..30).filter(|&i| sign * (pair[1][i] - pair[0][i]) > 0.0).collect();
+        assert_eq!(moved, [number(row, column) as usize - 1], "{row:?}");
+    }
+}
+
+#[test]
 fn the_iterates_of_a_run_pass_the_audit_with_the_same_m() {
     let folder = Folder::ran("[problem]\nfamily = \"strongly-convex\"\nn = 9\nsupport = 3");
     let run = &folder.runs()[0];

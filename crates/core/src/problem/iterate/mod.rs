@@ -33,6 +33,15 @@ pub enum Direction {
 }
 
 impl Direction {
+    /// The same direction, with another number for each atom.
+    fn renumbered(self, number: impl Fn(usize) -> usize) -> Self {
+        match self {
+            Self::Toward(to) => Self::Toward(number(to)),
+            Self::Away(from) => Self::Away(number(from)),
+            Self::Pair { from, to } => Self::Pair { from: number(from), to: number(to) },
+        }
+    }
+
     /// The atom that the direction takes weight from, and the one that it gives weight to. `None` stands for x itself.
     pub(crate) fn ends(self) -> (Option<usize>, Option<usize>) {
         match self {
@@ -162,6 +171,12 @@ pub trait Iterate {
     }
 
     fn support_size(&self) -> usize;
+
+    /// A direction of this iterate, with its atoms numbered as in the whole problem. Only an iterate that is kept on a
+    /// face has numbers of its own.
+    fn in_whole_problem(&self, direction: Direction) -> Direction {
+        direction
+    }
 
     /// Zero for a number that is no atom's.
     fn weight(&self, atom: usize) -> f64;

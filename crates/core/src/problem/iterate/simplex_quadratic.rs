@@ -460,6 +460,10 @@ impl Iterate for SimplexQuadratic {
         self.support.len()
     }
 
+    fn in_whole_problem(&self, direction: Direction) -> Direction {
+        self.anchor.as_ref().map_or(direction, |anchor| direction.renumbered(|atom| anchor.coordinates[atom]))
+    }
+
     fn combination(&self) -> Combination {
         let total: f64 = self.support.iter().map(|i| self.w[i]).sum();
         let x = self.w.iter().map(|w| w / total);

@@ -268,6 +268,8 @@ impl<O: Measurable> Observer<O> for Monitor<'_> {
         let converged = self.convergence.is_met(iterate, best_atoms, measure.as_ref());
         if let Some(tracer) = self.tracer.as_mut().filter(|_| !repeated) {
             let on_face = self.solution.and_then(|solution| iterate.on_face(solution));
+            let renumbered =
+                |step: Step| Step { direction: step.direction.map(|it| iterate.in_whole_problem(it)), ..step };
             tracer.see(&Snapshot {
                 k,
                 gap: best_atoms.gap.max(0.0),
@@ -279,7 +281,7 @@ impl<O: Measurable> Observer<O> for Monitor<'_> {
                 costs: self.costs,
                 is_converged: converged,
                 off_face_count: self.solution.map(|_| measure.map_or(0, |m| m.off_face_count)),
-                step: self.step.as_ref(),
+                step: self.step.map(renumbered).as_ref(),
                 x: &|| iterate.brief_combination(),
                 at: iterate,
                 solution: self.solution,
