@@ -70,6 +70,13 @@ def test_every_format_has_the_same_bytes() -> None:
     assert_as_reference(["x.toml"])
 
 
+def test_a_certificate_has_the_same_bytes() -> None:
+    write("x.toml", '[problem]\nfamily = "nonconvex"\nn = 30\nnegative = 3\n[solver]\nstep = "adaptive"\n')
+    run(0, "replay", "x.toml", "--certificate", "ours.json")
+    run(0, "replay", "x.toml", "--certificate", "theirs.json", command=[REFERENCE])
+    assert Path("ours.json").read_bytes() == Path("theirs.json").read_bytes()
+
+
 def test_a_pattern_gives_the_same_runs_and_instances() -> None:
     # The files have one name, so their paths are the cells. `a/` sorts before `a0/`, and `a\` would sort after it.
     for place, folder in enumerate(["a", "a0", "δ é"]):

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Context, Exit, console, spare_inputs};
+use crate::experiment::certificate::Certificate;
 use crate::experiment::counterpart::Counterparts;
 use crate::experiment::grid::Run;
 use crate::experiment::output::write_whole;
@@ -33,6 +34,9 @@ pub struct Args {
     /// Write the run as a self-contained `quadratic` spec
     #[arg(long, value_name = "F.toml")]
     export: Option<PathBuf>,
+    /// Write a certificate of M, which `checker/check.py` proves in exact arithmetic
+    #[arg(long, value_name = "F.json")]
+    certificate: Option<PathBuf>,
     /// Repeat the run with this many decimal digits
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(17..=i64::from(MAX_DIGITS)))]
     digits: Option<u32>,
@@ -105,7 +109,7 @@ pub fn show(columns: &[String], record: &Record) -> Exit {
 
 pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let spec = context.load(&args.spec)?;
-    spare_inputs(args.trace.iter().chain(&args.iterates).chain(&args.export), &spec.files)?;
+    spare_inputs([&args.trace, &args.iterates, &args.export, &args.certificate].into_iter().flatten(), &spec.files)?;
     if args.run.is_none() && spec.run_count() > 1 {
         return Err(Error(format!("{}: the spec has several runs; name one with `--run ID`", args.spec.display())));
     }
@@ -116,6 +120,16 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     let write = |path: &PathBuf, text: String| {
         write_whole(path, text.as_bytes()).map(|()| context.console.say(format!("wrote {}", path.display())))
     };
+    if let Some(path) = &args.certificate {
+        let comment = format!("Run {id} of {}", spec.name);
+        let made = match args.digits {
+            Some(digits) => Certificate::in_digits(&instance, &options, &comment, digits),
+            None => Certificate::of(&instance, &options, &comment),
+        };
+        let Certificate { text, notices } = made.map_err(|why| failed(format!("it has no certificate: {why}")))?;
+        context.console.notices(&notices);
+        write(path, text)?;
+    }
     if let Some(path) = &args.export {
         let text = exported(&spec, run, &instance);
         write(path, text.map_err(|why| failed(format!("cannot export: {why}")))?)?;

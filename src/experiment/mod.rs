@@ -2,6 +2,7 @@
 
 pub mod align;
 mod called;
+pub mod certificate;
 pub mod claim;
 pub mod compare;
 pub mod counterpart;

@@ -30,6 +30,16 @@ fn nearly_all_well_scaled_problems_get_a_certificate_and_none_is_false() {
 }
 
 #[test]
+fn the_checker_accepts_every_certified_run_on_awkward_quadratics() {
+    passes("refereed.py", "500");
+}
+
+#[test]
+fn the_checker_refuses_every_false_change_to_a_certificate() {
+    passes("forgeries.py", "30");
+}
+
+#[test]
 fn m_is_that_of_exact_fractions_whatever_the_offset_and_scale() {
     passes("ties.py", "40");
 }

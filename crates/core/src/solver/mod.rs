@@ -162,7 +162,9 @@ impl<M: Proposer> Solver<M> {
                     None => self.stepper.length(&search, self.iterations),
                     Some(rule) => line_search::length(&mut **rule, &search, direction, self.iterations, lipschitz)?,
                 };
-                let step = if W::READS_STEPS { Step::along(direction, &search, alpha) } else { Step::default() };
+                let estimate = self.stepper.estimate();
+                let step =
+                    if W::READS_STEPS { Step::along(direction, &search, alpha, estimate) } else { Step::default() };
                 if step.decrease.is_finite() {
                     iterate.advance(alpha, alpha >= line.cap);
                 }

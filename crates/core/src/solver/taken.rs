@@ -34,6 +34,8 @@ pub struct Step {
     pub norm_error: f64,
     /// The norm of d in the Hessian at x, for a step along a direction on a self-concordant f.
     pub local_norm: Option<f64>,
+    /// The estimate of L that the adaptive rule took the step with.
+    pub estimate: Option<f64>,
     /// f(x) − f(x + αd), and its rounding error. It is computed from the slope and from the rise of f above its
     /// tangent, since a difference of two values of f would lose its digits.
     pub decrease: f64,
@@ -47,7 +49,7 @@ pub struct Step {
 impl Step {
     /// Describes the step of length `alpha` along the direction that the iterate is aimed at.
     #[inline]
-    pub fn along<O: Iterate>(direction: Direction, search: &Search<O>, alpha: O::R) -> Self {
+    pub fn along<O: Iterate>(direction: Direction, search: &Search<O>, alpha: O::R, estimate: Option<f64>) -> Self {
         let (rise, error) = search.iterate.rise(alpha);
         Self {
             direction: Some(direction),
@@ -58,6 +60,7 @@ impl Step {
             norm: search.line.norm.approx(),
             norm_error: search.line.norm_error,
             local_norm: search.line.local_norm,
+            estimate,
             decrease: (alpha * search.slope - rise).approx(),
             error: error + 2.0 * alpha.approx() * search.noise,
             costs: Costs::of_gradients(search.trials.get() + 1),

@@ -17,6 +17,7 @@ pub mod start;
 mod statement;
 pub mod study;
 pub mod timing;
+pub mod transcript;
 mod verdict;
 
 pub use constants::epsilon::Route;

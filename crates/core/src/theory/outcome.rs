@@ -93,6 +93,10 @@ pub struct Outcome {
     pub strong_convexity: f64,
     #[doc(hidden)]
     pub face_curvature: Option<f64>,
+    /// The iteration from which the run was proved to stay on the face and inside r*.
+    pub(crate) confined_at: Option<u64>,
+    /// ε̂, whichever route was taken.
+    pub(crate) epsilon_hat: Option<f64>,
 }
 
 /// Lower bounds on the values that the run ended too soon to fix.

@@ -93,4 +93,9 @@ impl Stepper {
     pub fn lipschitz(&self) -> Option<f64> {
         self.lipschitz
     }
+
+    /// The curvature that the last step assumed, if the rule keeps one.
+    pub fn estimate(&self) -> Option<f64> {
+        self.memory.estimate
+    }
 }

@@ -149,7 +149,7 @@ impl ObservedMove<'_> {
         let (slope, curvature) =
             (iterate.slope(direction), self.setting.weight_lipschitz * (line.norm + line.norm_error));
         let length = if maximal { line.cap } else { alpha.min(line.cap * (1.0 - 2.0 * UNIT)) };
-        let step = Step::along(direction, &Search::new(iterate, line, slope, noise), length);
+        let step = Step::along(direction, &Search::new(iterate, line, slope, noise), length, None);
 
         // The other solver's slope is only known to the noise, and its α to `doubt`.
         let least_slope = (slope - 2.0 * noise) * (1.0 - LIPSCHITZ_ROUNDING);

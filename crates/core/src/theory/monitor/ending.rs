@@ -234,6 +234,8 @@ impl Monitor<'_> {
             suboptimality: on_face.map(|[_, excess]| excess).or(self.suboptimality).filter(|_| ending.knows_limit()),
             strong_convexity: problem.constants().convexity.max(0.0),
             face_curvature: proved.map(|s| s.curvature).filter(|curvature| curvature.is_finite()),
+            confined_at: record.confined_at,
+            epsilon_hat: thresholds.and_then(|t| t.estimate).map(|estimate| estimate.epsilon),
         }
     }
 }

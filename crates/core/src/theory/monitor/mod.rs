@@ -175,6 +175,38 @@ impl<'a> Monitor<'a> {
         measure
     }
 
+    /// Shows x_k to the tracer. Most runs have none, so this stays out of the loop.
+    #[inline(never)]
+    fn trace(
+        &mut self,
+        k: u64,
+        iterate: &impl Measurable,
+        best_atoms: &BestAtoms<f64>,
+        measure: Option<&Measure>,
+        is_converged: bool,
+    ) {
+        let Some(tracer) = &mut self.tracer else { return };
+        let on_face = self.solution.and_then(|solution| iterate.on_face(solution));
+        let renumbered = |step: Step| Step { direction: step.direction.map(|it| iterate.in_whole_problem(it)), ..step };
+        tracer.see(&Snapshot {
+            k,
+            gap: best_atoms.gap.max(0.0),
+            noise: best_atoms.noise,
+            support_size: iterate.support_size(),
+            distance: measure
+                .map(|m| (m.distance.hi - m.distance_error - self.radius_margin * best_atoms.noise).max(0.0))
+                .or(on_face.map(|[distance, _]| distance)),
+            suboptimality: measure.map(|m| m.suboptimality).or(on_face.map(|[_, excess]| excess)),
+            costs: self.costs,
+            is_converged,
+            off_face_count: self.solution.map(|_| measure.map_or(0, |m| m.off_face_count)),
+            step: self.step.map(renumbered).as_ref(),
+            x: &|| iterate.brief_combination(),
+            at: iterate,
+            solution: self.solution,
+        });
+    }
+
     /// Where x_k stands, once the record has seen it.
     #[inline]
     fn position(&self, k: u64, best_atoms: &BestAtoms<f64>) -> Position {
@@ -266,26 +298,8 @@ impl<O: Measurable> Observer<O> for Monitor<'_> {
             self.follow_support(k, iterate.support_size(), best_atoms);
         }
         let converged = self.convergence.is_met(iterate, best_atoms, measure.as_ref());
-        if let Some(tracer) = self.tracer.as_mut().filter(|_| !repeated) {
-            let on_face = self.solution.and_then(|solution| iterate.on_face(solution));
-            let renumbered =
-                |step: Step| Step { direction: step.direction.map(|it| iterate.in_whole_problem(it)), ..step };
-            tracer.see(&Snapshot {
-                k,
-                gap: best_atoms.gap.max(0.0),
-                support_size: iterate.support_size(),
-                distance: measure
-                    .map(|m| (m.distance.hi - m.distance_error - self.radius_margin * best_atoms.noise).max(0.0))
-                    .or(on_face.map(|[distance, _]| distance)),
-                suboptimality: measure.map(|m| m.suboptimality).or(on_face.map(|[_, excess]| excess)),
-                costs: self.costs,
-                is_converged: converged,
-                off_face_count: self.solution.map(|_| measure.map_or(0, |m| m.off_face_count)),
-                step: self.step.map(renumbered).as_ref(),
-                x: &|| iterate.brief_combination(),
-                at: iterate,
-                solution: self.solution,
-            });
+        if self.tracer.is_some() && !repeated {
+            self.trace(k, iterate, best_atoms, measure.as_ref(), converged);
         }
         let best_weights =
             BestWeights { toward: iterate.weight(best_atoms.toward), away: iterate.weight(best_atoms.away) };

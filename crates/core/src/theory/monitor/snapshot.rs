@@ -10,6 +10,8 @@ use crate::theory::solution::Solution;
 pub struct Snapshot<'a> {
     pub k: u64,
     pub gap: f64,
+    /// A bound on the rounding error of any multiplier. Slopes that are closer than this count as tied.
+    pub noise: f64,
     pub support_size: usize,
     pub distance: Option<f64>,
     pub suboptimality: Option<f64>,
