@@ -1,7 +1,7 @@
 """The search for a counterexample."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +29,8 @@ class Falsification:
         spec: The instance as the text of a spec, which `run` takes with the functions that it names.
         path: The file to which that text was written.
         text: What the command line prints.
+        certificates: The certificate that was written beside a counterexample, and then that of any run that a claim
+            sets it against. If a run can have none, `text` says why.
     """
 
     refuted: bool
@@ -44,6 +46,7 @@ class Falsification:
     spec: str
     path: Path
     text: str
+    certificates: list[Path] = field(default_factory=list)
 
     def __repr__(self) -> str:
         start = [] if self.x0 is None else [f"x0 = {self.x0.tolist()}"]

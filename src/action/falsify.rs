@@ -1,13 +1,15 @@
 //! A search for a counterexample, from its start to the spec that it writes and the words that sum it up.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::experiment::certificate::Certificate;
 use crate::experiment::falsify::{DIGITS, Search, Trial};
-use crate::experiment::output::{Layout, write_whole};
+use crate::experiment::output::{Layout, spare_inputs, write_whole};
 use crate::experiment::pool::Pool;
 use crate::experiment::record::CheckRow;
 use crate::experiment::spec::Spec;
-use crate::experiment::{Error, Result, runner, slug};
+use crate::experiment::{AtPath, Error, Result, runner, slug};
 use crate::memory;
 use crate::theory::Verdict;
 
@@ -29,6 +31,9 @@ pub struct Hunted<'a> {
     #[cfg_attr(not(feature = "python"), allow(dead_code))]
     pub text: String,
     pub path: PathBuf,
+    /// The certificates that were written beside it.
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
+    pub certificates: Vec<PathBuf>,
     pub lines: Vec<String>,
 }
 
@@ -71,7 +76,8 @@ impl<'a> Hunt<'a> {
         let path =
             export.map_or_else(|| layout.path(&layout.result(&format!("falsify-{}.toml", slug(name)))), Path::to_owned);
         let title = if trial.confirmed { "A counterexample to" } else { "The tightest instance found for" };
-        let text = search.export(&trial, &format!("{title} {name}"))?;
+        let title = format!("{title} {name}");
+        let text = search.export(&trial, &title)?;
         write_whole(&path, text.as_bytes())?;
 
         let (n, [decided, inconclusive, not_applicable]) = (trial.size(), self.counts());
@@ -87,7 +93,33 @@ impl<'a> Hunt<'a> {
             },
             format!("wrote {}", path.display()),
         ];
+        let certificates = self.certify(&trial, &title, &path, &mut lines)?;
         lines.extend(trial.confirmed.then(|| CheckRow::new(name, &trial.finding).to_string()));
-        Ok(Hunted { trial, text, path, lines })
+        Ok(Hunted { trial, text, path, certificates, lines })
+    }
+
+    /// Writes the certificates of a counterexample beside its spec. `lines` gets their paths, or why there is none.
+    fn certify(&self, trial: &Trial, title: &str, spec: &Path, lines: &mut Vec<String>) -> Result<Vec<PathBuf>> {
+        let spec = if spec.is_symlink() { spec.canonicalize().unwrap_or_default() } else { spec.to_owned() };
+        if !spec.is_file() {
+            // Nothing lies beside a pipe or a device.
+            return Ok(Vec::new());
+        }
+        let paths = ["certificate.json", "other.certificate.json"].map(|ending| spec.with_extension(ending));
+        spare_inputs(&paths, &self.spec.files)?;
+        // Those of an earlier search are about another instance than the spec that is now there.
+        paths.iter().filter(|path| path.is_file()).try_for_each(|path| fs::remove_file(path).at(path, "remove it"))?;
+        let (made, mut written) = (if trial.confirmed { trial.certificates(title) } else { Vec::new() }, Vec::new());
+        for ((made, path), run) in made.into_iter().zip(paths).zip(["The run", "The other run"]) {
+            match made {
+                Ok(Certificate { text, notices }) => {
+                    write_whole(&path, text.as_bytes())?;
+                    lines.extend([format!("wrote {}", path.display())].into_iter().chain(notices));
+                    written.push(path);
+                }
+                Err(why) => lines.push(format!("{run} has no certificate: {why}.")),
+            }
+        }
+        Ok(written)
     }
 }

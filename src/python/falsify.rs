@@ -31,6 +31,7 @@ pub struct Found<'py> {
     not_applicable: u64,
     spec: String,
     path: PathBuf,
+    certificates: Vec<PathBuf>,
     text: String,
     notices: Vec<String>,
 }
@@ -52,7 +53,7 @@ pub fn falsify<'py>(
     };
     let (spec, (out, export), seed) = (&experiment.spec, paths, within("seed", seed, 0, u64::MAX)?);
     let budget = budget.map(|budget| within("budget", budget, 1, MOST_RUNS)).transpose()?;
-    let (hunt, Hunted { trial, text, path, lines }) = means.guarded(py, |computing| {
+    let (hunt, Hunted { trial, text, path, certificates, lines }) = means.guarded(py, |computing| {
         spare_inputs(&export, &spec.files)?;
         let (hunt, layout) = (Hunt::new(spec, check, seed)?, Layout { out, name: spec.name.clone() });
         let budget = budget.unwrap_or(if hunt.search.calls_functions() { BUDGET_IN_PYTHON } else { BUDGET });
@@ -76,6 +77,7 @@ pub fn falsify<'py>(
         not_applicable,
         spec: text,
         path,
+        certificates,
         text: lines.join("\n"),
         notices: Vec::from_iter(hunt.notice()),
     })

@@ -25,6 +25,7 @@ mod paper;
 mod paths;
 mod polytopes;
 mod progress;
+mod referee;
 mod regular;
 mod released;
 mod replay;

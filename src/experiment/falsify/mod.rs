@@ -13,6 +13,7 @@ use candidate::{Candidate, Source};
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 use solvers::{Runner, Solvers};
 
+use super::certificate::Certificate;
 use super::claim::{Claim, OTHER};
 use super::counterpart::Counterparts;
 use super::grid::Run;
@@ -24,7 +25,7 @@ use crate::family::Family;
 use crate::linalg::random::Stream;
 use crate::problem::Problem;
 use crate::stop;
-use crate::theory::{Check, Finding, Instance, Outcome, Verdict};
+use crate::theory::{Check, Finding, Instance, Options, Outcome, Verdict};
 
 /// The sizes that are searched, as far as the spec's n allows.
 const SIZES: [usize; 7] = [2, 3, 4, 5, 6, 8, 12];
@@ -69,6 +70,14 @@ impl Trial<'_> {
 
     pub fn size(&self) -> usize {
         self.candidate.size()
+    }
+
+    /// The certificate of the run, and then that of any run that a claim sets it against; or why one has none.
+    pub fn certificates(&self, title: &str) -> Vec<std::result::Result<Certificate, String>> {
+        // A search cuts its runs short, and M may become final only later.
+        let (instance, limit) = (Instance::new(self.candidate.problem()), Options::default().max_iterations);
+        let options = self.solvers.all().map(|runner| runner.solver.options.with(|it| it.max_iterations = limit));
+        options.map(|options| Certificate::of(&instance, &options, title)).collect()
     }
 
     /// Lower is better. A run with no slack at least meets the assumptions.

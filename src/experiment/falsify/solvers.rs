@@ -64,7 +64,7 @@ impl<'a> Runner<'a> {
 }
 
 impl<'a> Solvers<'a> {
-    fn all(&self) -> impl Iterator<Item = &Runner<'a>> {
+    pub fn all(&self) -> impl Iterator<Item = &Runner<'a>> {
         [&self.own].into_iter().chain(&self.other)
     }
 
