@@ -6,7 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Self
 
-__all__ = ["KEYS", "VERSION", "BlackBox", "Experiment", "Posed", "Step", "check", "command", "falsify", "solve"]
+__all__ = [
+    "KEYS",
+    "VERSION",
+    "BlackBox",
+    "Experiment",
+    "Posed",
+    "Replay",
+    "Step",
+    "check",
+    "command",
+    "falsify",
+    "solve",
+]
 
 KEYS: list[tuple[str, str, bool, bool, list[str]]]
 VERSION: str
@@ -44,6 +56,10 @@ class Step:
     def cap(self) -> float: ...
     @property
     def memory(self) -> dict[Any, Any]: ...
+
+@final
+class Replay:
+    def certificate(self, path: str | os.PathLike[str]) -> list[str]: ...
 
 @final
 class Posed:
@@ -86,7 +102,7 @@ def falsify(
     paths: tuple[str | os.PathLike[str], str | os.PathLike[str] | None],
     means: object,
 ) -> dict[str, Any]: ...
-def check(posed: Posed, document: object, functions: object, history: bool, iterates: bool) -> dict[str, Any]: ...
+def check(problem: Posed, document: object, functions: object, history: bool, iterates: bool) -> dict[str, Any]: ...
 def solve(
     posed: Posed,
     document: object,

@@ -1,13 +1,17 @@
 """What `Problem.check` returns."""
 
+import os
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from . import _core
 from ._display import Displayed
+from ._notice import notify
 from ._own import Vector
 
 # The columns of a history that hold whole numbers.
@@ -66,6 +70,28 @@ class Outcome(Displayed):
     support_identified_at: int | None = None
     history: pd.DataFrame | None = None
     iterates: NDArray[np.float64] | None = None
+    # The means to make the run again. It is no field, since it holds the problem, which cannot be copied or pickled.
+    _replay: InitVar[_core.Replay | None] = None
+
+    def __post_init__(self, _replay: _core.Replay | None) -> None:
+        vars(self)["_replay"] = _replay
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_replay": None}
+
+    def certificate(self, path: str | os.PathLike[str]) -> Path:
+        """Makes the run again, writes its certificate as JSON, and returns the path.
+
+        `python -m awaystep.check FILE` then proves M and the main verdicts in exact arithmetic. A certificate covers
+        a certified run on a quadratic over the simplex with n up to 1,000, by away, pairwise or blended pairwise steps.
+
+        Raises:
+            ValueError: With the reason, if the run can have no certificate, or the file cannot be written.
+        """
+        if (replay := vars(self).get("_replay")) is None:
+            raise ValueError("a pickled or copied outcome has lost its problem; call `certificate` on the original")
+        notify(replay.certificate(Path(path).absolute()))
+        return Path(path)
 
     @property
     def verdicts(self) -> dict[str, str]:

@@ -482,7 +482,7 @@ class Problem:
         values["checks"] = checks_of(checked["checks"])
         values["history"] = history_of(**checked["history"]) if history else None
         values["iterates"] = checked["iterates"]
-        return Outcome(**values)
+        return Outcome(**values, _replay=checked["replay"])
 
     def __repr__(self) -> str:
         family = "your own objective" if self._keys["family"] == "objective" else self._keys["family"]

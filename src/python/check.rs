@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use numpy::{PyArray1, PyArray2};
 use pyo3::prelude::*;
 
+use super::certificate::Replay;
 use super::document::Given;
 use super::functions;
 use super::guard::guarded;
@@ -14,7 +15,7 @@ use crate::experiment::grid::Run;
 use crate::experiment::record::Record;
 use crate::experiment::record::columns::{CHECK_COLUMNS, Type, type_of};
 use crate::experiment::{Error, outcome};
-use crate::theory::Tracer;
+use crate::theory::{Tracer, transcript};
 
 /// A cell in the type of its column.
 #[derive(IntoPyObject)]
@@ -53,20 +54,22 @@ pub struct Checked<'py> {
     history: Option<History<'py>>,
     iterates: Option<Bound<'py, PyArray2<f64>>>,
     notices: Vec<String>,
+    replay: Replay,
 }
 
 /// Makes the one run of a document that has the problem's keys, but not its data. `history` and `iterates` say
 /// whether those are kept.
 #[pyfunction]
 pub fn check<'py>(
-    posed: &Posed,
+    problem: Py<Posed>,
     document: &Bound<'py, PyAny>,
     functions: &Bound<'py, PyAny>,
     history: bool,
     iterates: bool,
 ) -> PyResult<Checked<'py>> {
     let (py, given, functions) = (document.py(), Given::new(document)?, functions::read(functions)?);
-    let (record, outcome, tables, notices) = guarded(py, || {
+    let posed = problem.get();
+    let (record, outcome, tables, notices, admitted) = guarded(py, || {
         let (spec, instance) = (posed.with_keys(given, functions)?, posed.instance()?);
         if let Some(key) = spec.grid.axes.first() {
             return Err(Error(format!("`{key}` must be one value here; `run` takes lists")));
@@ -76,8 +79,11 @@ pub fn check<'py>(
         let tracer = chronicle.as_mut().map(|chronicle| chronicle as &mut dyn Tracer);
         let outcome = outcome::of(&spec, run, instance, tracer).map_err(Error)?;
         let tables = chronicle.map(|chronicle| chronicle.finish(&outcome)).unwrap_or_default();
-        Ok((Record::measured(&outcome), outcome, tables, spec.notices))
+        let options = spec.options_for(run);
+        let admitted = transcript::admit(&instance.problem, &options).map(|_| options);
+        Ok((Record::measured(&outcome), outcome, tables, spec.notices, admitted))
     })?;
+    let replay = Replay { run: admitted.map(|options| (problem, options)) };
     let cells = record.cells.iter().map(|(name, cell)| (name.clone(), Value::of(cell, type_of(name)))).collect();
     let column = |(index, &(name, its_type)): (usize, &(&'static str, Type))| {
         (name, record.checks.iter().map(|row| Value::of(&row.0[index], Some(its_type))).collect())
@@ -86,5 +92,5 @@ pub fn check<'py>(
     let (x, solution) = (PyArray1::from_vec(py, outcome.x), outcome.solution.map(|x| PyArray1::from_vec(py, x)));
     let [history, iterates] = tables.map(|table| table.map(|table| PyArray2::from_owned_array(py, table)));
     let history = history.map(|rows| History { rows, columns: COLUMNS.into(), kinds: KINDS.into() });
-    Ok(Checked { cells, checks, x, solution, history, iterates, notices })
+    Ok(Checked { cells, checks, x, solution, history, iterates, notices, replay })
 }

@@ -16,6 +16,7 @@ mod polytope;
 
 mod problem;
 
+mod certificate;
 mod functions;
 mod history;
 
@@ -54,6 +55,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("KEYS", KEYS.iter().map(key_fields).collect::<Vec<_>>())?;
     module.add_class::<black_box::BlackBox>()?;
+    module.add_class::<certificate::Replay>()?;
     module.add_class::<experiment::Experiment>()?;
     module.add_class::<functions::Step>()?;
     module.add_class::<problem::Posed>()?;
