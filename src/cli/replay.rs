@@ -16,7 +16,7 @@ use crate::problem::Problem;
 use crate::problem::iterate::Direction;
 use crate::solver::Step;
 use crate::theory::study::study_in;
-use crate::theory::{Instance, Options, Snapshot, Start, Tracer, start};
+use crate::theory::{Instance, Options, Snapshot, Start, Tracer, start, transcript};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  awaystep replay sweep.toml --run r3f2a9 --digits 60 --trace steps.csv")]
@@ -115,6 +115,10 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
     }
     let Planned { run, id, .. } = find(&spec, args.run.as_deref())?;
     let failed = |why: String| Error(format!("run {id}: {why}"));
+    let uncertified = |why: String| failed(format!("it has no certificate: {why}"));
+    if args.certificate.is_some() {
+        transcript::admit_size(run.point.recipe.n).map_err(uncertified)?;
+    }
     let (instance, options) =
         (run.point.recipe.build(spec.data(run.point), run.seed).map_err(failed)?, spec.options_for(run));
     let write = |path: &PathBuf, text: String| {
@@ -126,7 +130,7 @@ pub fn main(context: &Context, args: &Args) -> Result<Exit> {
             Some(digits) => Certificate::in_digits(&instance, &options, &comment, digits),
             None => Certificate::of(&instance, &options, &comment),
         };
-        let Certificate { text, notices } = made.map_err(|why| failed(format!("it has no certificate: {why}")))?;
+        let Certificate { text, notices } = made.map_err(uncertified)?;
         context.console.notices(&notices);
         write(path, text)?;
     }

@@ -32,7 +32,8 @@ impl Certificate {
         // A precise run is slow, and has no need to go on far past the end of this one.
         let options = options.with(|it| it.max_iterations = it.max_iterations.min(2 * run.iterations + 100));
         let in_precision = match precisely(instance, &options, DIGITS) {
-            Ok(precise) if (precise.identified_at, &precise.face) == (run.identified_at, &run.face) => {
+            Ok(precise) if precise.face != run.face => format!("in {DIGITS} digits, it tends to another face"),
+            Ok(precise) if precise.identified_at == run.identified_at => {
                 return Ok(Self::new(&precise, &format!("{comment}, in {DIGITS} digits")));
             }
             Ok(precise) => format!("in {DIGITS} digits, M is {}", precise.identified_at),

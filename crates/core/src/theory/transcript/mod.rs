@@ -8,8 +8,8 @@ mod verdicts;
 
 pub use recorder::Entry;
 use recorder::Recorder;
-pub use scope::admit;
 use scope::{MOST_STEPS, TOLERANCE};
+pub use scope::{admit, admit_size};
 use verdicts::provable_verdicts;
 
 use super::{Check, Evidence, Instance, Options, Outcome, Tracer, Verdict, start};
