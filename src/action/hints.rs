@@ -1,8 +1,10 @@
-//! Suggestions to a user who fits a regression.
+//! Suggestions to a user whose data would be better posed in another way.
+
+use std::collections::BTreeSet;
 
 use crate::answer::Answer;
 use crate::experiment::spec::Spec;
-use crate::family::{Columns, Recipe};
+use crate::family::{Columns, Recipe, Source};
 use crate::objective::loss::Loss;
 use crate::polytope::Shape;
 use crate::solver::solve::Request;
@@ -11,6 +13,29 @@ use crate::solver::solve::Request;
 const REFIT_LIMIT: usize = 2_000_000;
 /// The 99% point of χ² with one degree of freedom.
 const SIGNIFICANT: f64 = 6.63;
+
+/// A cost is huge at this multiple of Q. Slopes then count as tied from about 10⁻⁶ of Q.
+const HUGE_COST: f64 = 1e6;
+
+/// Warns of a huge cost in a user's quadratic on the simplex, if Q has to decide between the other vertices.
+pub fn huge_cost(spec: &Spec) -> Option<String> {
+    let mut on_simplex = spec.grid.points.iter().filter(|point| point.recipe.shape == Shape::Simplex);
+    let mut seen = BTreeSet::new();
+    on_simplex.find_map(|point| {
+        let Source::Quadratic(f) = &seen.insert(point.set).then(|| spec.data(point))?.source else { return None };
+        // No entry of Qx differs from another by more than this, so a vertex that costs more is never added.
+        let (spread, least) = (2.0 * f.magnitude.largest, f.c.iter().copied().fold(f64::INFINITY, f64::min));
+        let huge = f.c.iter().position(|c| c - least > HUGE_COST * spread / 2.0)?;
+        (f.c.iter().filter(|&c| c - least < spread).count() > 1).then(|| {
+            format!(
+                "entry {} of c is huge beside Q. It sets the rounding error of every step, so M may differ from that of \
+                 exact steps; a cost of {:.1e} above the least keeps a vertex off the face too",
+                huge + 1,
+                2.0 * spread
+            )
+        })
+    })
+}
 
 /// For runs that were slow: suggests `standardize` if the features differ in scale by a factor of 30 or more.
 pub fn standardize(spec: &Spec) -> Option<String> {

@@ -113,7 +113,10 @@ impl Published {
     /// Suggestions of keys that would suit the data.
     pub fn hints(&self, spec: &Spec) -> Vec<String> {
         let standardize = self.tables.is_slow.then(|| hints::standardize(spec)).flatten();
-        standardize.into_iter().chain(hints::intercept(spec, None, &Request::default())).collect()
+        [standardize, hints::intercept(spec, None, &Request::default()), hints::huge_cost(spec)]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     /// The claims that no run decided.

@@ -66,7 +66,6 @@ fn a_planted_zero_multiplier_that_rounding_has_destroyed_is_refused_by_name() {
 
 #[test]
 fn beside_a_huge_cost_the_run_is_repeated_in_more_digits() {
-    // After the first drop, the away slope exceeds the gap by 1e-6. Doubles take that for a tie beside a cost of 1e9.
     let spec = |x0: &str| {
         let q = "[[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]]";
         format!("[problem]\nfamily = \"quadratic\"\nQ = {q}\nc = [0, 1, 2, 1e9]\nx0 = {x0}")
@@ -79,11 +78,20 @@ fn beside_a_huge_cost_the_run_is_repeated_in_more_digits() {
     assert_has(stated(&folder, "c.json")["comment"].as_str().unwrap(), &["in 40 digits"]);
     assert_has(&checked(&folder, 0, "c.json"), &["M = 3,"]);
 
+    // After the first drop, the away slope exceeds the gap by 2e-6. Doubles take that for a tie beside a cost of 1e9.
     folder.write("x.toml", spec("[0.30000045, 0.3, 0.29999955, 0.1]"));
     assert_has(&folder.run(0, &WRITE).err, &["rounding affects this run", "M is 2, and in 40 digits, M is 3"]);
     assert_has(&checked(&folder, 1, "c.json"), &["Step 1", "its direction is off by a slope of 0.00000"]);
     folder.run(0, &[&WRITE[..], &["--digits", "40"]].concat());
     assert_has(&checked(&folder, 0, "c.json"), &["M = 3,"]);
+}
+
+#[test]
+fn an_experiment_warns_of_a_huge_cost_that_can_change_m() {
+    let said = |c: &str| Folder::with(&IDENTITY.replace("[-0.9, -0.5, 0.3]", c)).run(0, &["x.toml"]).err;
+    assert_has(&said("[-0.9, -0.5, 1e9]"), &["entry 3 of c is huge beside Q", "a cost of 4.0e0 above the least"]);
+    // A modest cost and a common offset do no harm, and with one cheap vertex Q decides nothing.
+    assert!(["[-0.9, -0.5, 4]", "[1e9, 1e9, 1e9]", "[0, 1e9, 1e9]"].iter().all(|c| !said(c).contains("huge")));
 }
 
 #[test]
