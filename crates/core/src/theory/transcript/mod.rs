@@ -91,7 +91,7 @@ impl Transcript {
         };
         // The checker has no use for a θ from every face.
         let (options, mut recorder) =
-            (&options.with(|it| (it.checks, it.enumerate) = (checks, 0)), Recorder::default());
+            (&options.with(|it| (it.checks, it.enumerate) = (checks, 0)), Recorder::new(problem));
         let outcome = study(instance, options, Some(&mut recorder))?;
         let (Evidence::Certified, Some(identified_at), Some(solution)) =
             (outcome.evidence, outcome.identified_at, outcome.solution.clone())
@@ -116,7 +116,7 @@ impl Transcript {
         let rounded = (instance.is_planted() && has_tie).then_some(Rounded::PlantedTie);
         // The steps use f less any common level, and so does the checker's tolerance.
         let levelled = problem.standard_quadratic().unwrap_or(&f);
-        let size = levelled.magnitude.largest + max_abs(&Vec::from_iter(face.iter().map(|&i| levelled.c[i])));
+        let size = levelled.magnitude.largest + max_abs(face.iter().map(|&i| &levelled.c[i]));
         let allowed = (TOLERANCE * size).min(outcome.delta_min.unwrap_or(f64::INFINITY) / 8.0);
         Ok(Self {
             rounded: rounded.or(f.formed.map(|_| Rounded::Summed)),

@@ -1,6 +1,7 @@
 //! The steps of a run, in the form that the checker reads.
 
 use super::scope::{MOST_STEPS, TOLERANCE};
+use crate::problem::Problem;
 use crate::problem::iterate::Direction;
 use crate::solver::Step;
 use crate::theory::{Snapshot, Tracer};
@@ -23,8 +24,8 @@ pub struct Entry {
 }
 
 /// Keeps the first steps of a run, and what the run knew of x*.
-#[derive(Default)]
-pub struct Recorder {
+pub struct Recorder<'a> {
+    problem: &'a Problem,
     pub steps: Vec<Entry>,
     pub face: Vec<usize>,
     pub is_planted_segment: bool,
@@ -32,10 +33,16 @@ pub struct Recorder {
     noise: f64,
 }
 
-impl Tracer for Recorder {
+impl<'a> Recorder<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self { problem, steps: Vec::new(), face: Vec::new(), is_planted_segment: false, noise: 0.0 }
+    }
+}
+
+impl Tracer for Recorder<'_> {
     fn see(&mut self, snapshot: &Snapshot) {
         if let Some(solution) = snapshot.solution.filter(|_| snapshot.k == 0) {
-            self.face = (0..solution.multipliers.len()).filter(|&i| solution.multipliers[i] == 0.0).collect();
+            self.face = (0..self.problem.dimension()).filter(|&i| solution.is_on_face(self.problem, i)).collect();
             self.is_planted_segment = solution.flat.is_some();
         }
         let noise = std::mem::replace(&mut self.noise, snapshot.noise);
