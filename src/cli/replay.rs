@@ -11,11 +11,10 @@ use crate::experiment::plan::Planned;
 use crate::experiment::record::{Record, number};
 use crate::experiment::spec::Spec;
 use crate::experiment::{Error, Result, export, outcome, runner};
-use crate::linalg::wide::{MAX_DIGITS, Wide};
+use crate::linalg::wide::MAX_DIGITS;
 use crate::problem::Problem;
 use crate::problem::iterate::Direction;
 use crate::solver::Step;
-use crate::theory::study::study_in;
 use crate::theory::{Instance, Options, Snapshot, Start, Tracer, start, transcript};
 
 #[derive(clap::Args)]
@@ -173,7 +172,7 @@ fn measure(
 ) -> Result<Record> {
     let (options, id) = (spec.options_for(run), run.id());
     let outcome = match digits.filter(|_| admit_digits(&instance.problem, &options).is_ok()) {
-        Some(digits) => Wide::with_digits(digits, || study_in::<Wide>(instance, &options, tracer)),
+        Some(digits) => outcome::in_digits(digits, instance, &options, tracer),
         None => outcome::of(spec, run, instance, tracer),
     };
     let outcome = outcome.map_err(|why| Error(format!("run {id}: {why}")))?;

@@ -2,8 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::linalg::wide::Wide;
-use crate::theory::study::{study, study_in};
+use super::outcome;
+use crate::theory::study::study;
 use crate::theory::transcript::{Entry, Rounded, Transcript};
 use crate::theory::{Instance, Options};
 
@@ -59,7 +59,9 @@ impl Certificate {
 }
 
 fn precisely(instance: &Instance, options: &Options, digits: u32) -> Result<Transcript, String> {
-    let made = Wide::with_digits(digits, || Transcript::of(instance, options, study_in::<Wide>));
+    let made = Transcript::of(instance, options, |instance, options, tracer| {
+        outcome::in_digits(digits, instance, options, tracer)
+    });
     made.map_err(|why| format!("in {digits} digits, {why}"))
 }
 

@@ -5,8 +5,9 @@ use super::follow::Log;
 use super::grid::Run;
 use super::spec::Spec;
 use super::supplied::OwnMethod;
+use crate::linalg::wide::Wide;
 use crate::solver::{Solver, StepRule};
-use crate::theory::study::{Study, built_in, study, supervised};
+use crate::theory::study::{Study, built_in, study, study_in, supervised};
 use crate::theory::{Instance, Options, Outcome, Tracer, start, timing};
 
 /// What a run measures, or why it cannot be made.
@@ -40,6 +41,16 @@ pub fn with_options(
     } else {
         study(instance, options, tracer)
     }
+}
+
+/// A run of a built-in method and step rule, with so many decimal digits.
+pub fn in_digits(
+    digits: u32,
+    instance: &Instance,
+    options: &Options,
+    tracer: Option<&mut dyn Tracer>,
+) -> Result<Outcome, String> {
+    Wide::with_digits(digits, || study_in::<Wide>(instance, options, tracer))
 }
 
 /// The method's own seconds up to each of the `wanted` iterations. A log has none.

@@ -6,7 +6,6 @@ use crate::experiment::grid::Run;
 use crate::experiment::outcome;
 use crate::experiment::record::{Cells, Record};
 use crate::experiment::spec::Spec;
-use crate::linalg::wide::Wide;
 use crate::theory::study::study_in;
 use crate::theory::{Check, Instance, Outcome};
 
@@ -44,7 +43,7 @@ impl<'a> Runner<'a> {
     pub fn outcome(&self, spec: &Spec, instance: &Instance, is_precise: bool) -> Option<Outcome> {
         let options = &self.solver.options;
         let outcome = match is_precise && self.takes_any_precision() {
-            true => Wide::with_digits(DIGITS, || study_in::<Wide>(instance, options, None)),
+            true => outcome::in_digits(DIGITS, instance, options, None),
             false if is_precise && !self.is_own => study_in::<f64>(instance, options, None),
             false => outcome::with_options(spec, self.run, instance, options, None),
         };
