@@ -1,15 +1,14 @@
 //! A search for a counterexample, from its start to the spec that it writes and the words that sum it up.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::experiment::certificate::Certificate;
 use crate::experiment::falsify::{DIGITS, Search, Trial};
-use crate::experiment::output::{Layout, spare_inputs, write_whole};
+use crate::experiment::output::{Layout, Staging, spare_inputs, write_whole};
 use crate::experiment::pool::Pool;
 use crate::experiment::record::CheckRow;
 use crate::experiment::spec::Spec;
-use crate::experiment::{AtPath, Error, Result, runner, slug};
+use crate::experiment::{Error, Result, runner, slug};
 use crate::memory;
 use crate::theory::Verdict;
 
@@ -108,7 +107,8 @@ impl<'a> Hunt<'a> {
         let paths = ["certificate.json", "other.certificate.json"].map(|ending| spec.with_extension(ending));
         spare_inputs(&paths, &self.spec.files)?;
         // Those of an earlier search are about another instance than the spec that is now there.
-        paths.iter().filter(|path| path.is_file()).try_for_each(|path| fs::remove_file(path).at(path, "remove it"))?;
+        let stale: Vec<PathBuf> = paths.iter().filter(|path| path.is_file()).cloned().collect();
+        Staging::default().commit(&stale)?;
         let (made, mut written) = (if trial.confirmed { trial.certificates(title) } else { Vec::new() }, Vec::new());
         for ((made, path), run) in made.into_iter().zip(paths).zip(["The run", "The other run"]) {
             match made {
