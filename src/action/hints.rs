@@ -1,11 +1,10 @@
 //! Suggestions to a user whose data would be better posed in another way.
 
-use std::collections::BTreeSet;
-
 use crate::answer::Answer;
 use crate::experiment::spec::Spec;
 use crate::family::{Columns, Recipe, Source};
 use crate::objective::loss::Loss;
+use crate::objective::quadratic::Quadratic;
 use crate::polytope::Shape;
 use crate::solver::solve::Request;
 
@@ -19,21 +18,25 @@ const HUGE_COST: f64 = 1e6;
 
 /// Warns of a huge cost in a user's quadratic on the simplex, if Q has to decide between the other vertices.
 pub fn huge_cost(spec: &Spec) -> Option<String> {
-    let mut on_simplex = spec.grid.points.iter().filter(|point| point.recipe.shape == Shape::Simplex);
-    let mut seen = BTreeSet::new();
-    on_simplex.find_map(|point| {
-        let Source::Quadratic(f) = &seen.insert(point.set).then(|| spec.data(point))?.source else { return None };
-        // No entry of Qx differs from another by more than this, so a vertex that costs more is never added.
-        let (spread, least) = (2.0 * f.magnitude.largest, f.c.iter().copied().fold(f64::INFINITY, f64::min));
-        let huge = f.c.iter().position(|c| c - least > HUGE_COST * spread / 2.0)?;
-        (f.c.iter().filter(|&c| c - least < spread).count() > 1).then(|| {
-            format!(
-                "entry {} of c is huge beside Q. It sets the rounding error of every step, so M may differ from that of \
-                 exact steps; a cost of {:.1e} above the least keeps a vertex off the face too",
-                huge + 1,
-                2.0 * spread
-            )
-        })
+    let is_on_simplex = |set| spec.grid.points.iter().any(|it| it.set == set && it.recipe.shape == Shape::Simplex);
+    spec.sets.iter().enumerate().find_map(|(index, set)| {
+        let Source::Quadratic(f) = &set.data.source else { return None };
+        huge_entry(f).filter(|_| is_on_simplex(index))
+    })
+}
+
+fn huge_entry(f: &Quadratic) -> Option<String> {
+    let (largest, least) = (f.magnitude.largest, f.c.iter().copied().fold(f64::INFINITY, f64::min));
+    let huge = f.c.iter().position(|c| c - least > HUGE_COST * largest)?;
+    // No entry of Qx differs from another by more than this, so a vertex that costs more is never added.
+    let spread = 2.0 * largest;
+    (f.c.iter().filter(|&c| c - least < spread).count() > 1).then(|| {
+        format!(
+            "entry {} of c is huge beside Q. It sets the rounding error of every step, so M may differ from that of \
+             exact steps; a cost of {:.1e} above the least keeps a vertex off the face too",
+            huge + 1,
+            2.0 * spread
+        )
     })
 }
 
