@@ -307,7 +307,7 @@ class Stationary:
         self.face = face = sorted(stated.face, key=lambda i: -stated.solution[i])
         self.off_face = sorted(set(range(stated.n)) - set(face))
         require(sum(stated.solution[i] for i in face) == sum(stated.solution) > 0, "`solution` is not on the face.")
-        x = hint = Point(f, whole([stated.solution], 2**256)[0][0])
+        hint = Point(f, whole([stated.solution], 2**256)[0][0])
         # Vertices with the same row of H along the face have the same slope, so the heaviest stands for them all.
         distinct = sorted({tuple(f.h[i][j] for j in face): i for i in reversed(face)}.values(), key=face.index)
         modulus = curvature_bound(f, distinct, stated.face_curvature or f.size / 2**50) or ZERO
@@ -436,9 +436,10 @@ class Run:
     def __init__(self, stated: Certificate, f: Objective, limit: Stationary) -> None:
         self.x, self.estimate = Point(f, whole([stated.x0], 2**128)[0][0]), stated.lipschitz
         self.places, self.decreases, self.error = [limit.place(self.x)], list[Fraction](), ZERO
+        allowed = min(TOLERANCE * f.size, limit.delta[0] / 8)
         for k, step in enumerate(stated.steps):
             try:
-                self.take(step, stated, allowed=min(TOLERANCE * f.size, limit.delta[0] / 8))
+                self.take(step, stated, allowed)
             except Unproved as why:
                 raise Unproved(f"Step {k} is no {stated.method} step with the rule {stated.rule}: {why}.") from None
             self.places.append(limit.place(self.x))
